@@ -1,0 +1,13 @@
+"""How large a problem may be."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Sizes past which a request is refused."""
+
+    readings: int = 5_000_000
+    mesh_nodes: int = 500_000
+    grid_points: int = 4_000_000
+    formula_length: int = 1_000

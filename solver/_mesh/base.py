@@ -1,0 +1,64 @@
+"""What the rest of the solver knows of a domain and its meshes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from solver._arrays import Flags, Floats, Integers
+
+
+class Location(NamedTuple):
+    """For n points: the (n, d + 1) nodes of each one's cell, and their barycentric weights.
+
+    A point outside has `inside` false, node 0 and zero weights.
+    """
+
+    nodes: Integers
+    weights: Floats
+    inside: Flags
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mesh:
+    """Intervals, triangles or tetrahedra.
+
+    `points` (nodes, d) are relative to `origin`, since map coordinates in the millions would
+    cost the assembly its digits. `locate` takes the user's own coordinates. `facets` (F, d) are
+    those of the boundary, and `groups` holds a mask over them for each named part. `size`, sent
+    back to the region, gives this mesh again. `lattice` is the node count along x, y, z where
+    the nodes are evenly spaced and numbered with x fastest.
+    """
+
+    origin: Floats
+    points: Floats
+    cells: Integers
+    facets: Integers
+    groups: Mapping[str, Flags]
+    size: float
+    locate: Callable[[Floats], Location]
+    lattice: tuple[int, ...] | None = None
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+
+class Region(Protocol):
+    """A domain that can be meshed at any size."""
+
+    @property
+    def bounds(self) -> Floats:
+        """The (d, 2) bounding box."""
+
+    @property
+    def measure(self) -> float:
+        """Length, area or volume."""
+
+    def contains(self, points: Floats) -> Flags:
+        """Which points are inside or on the edge. Every mesh locates exactly these."""
+
+    def node_count(self, size: float) -> float:
+        """About how many nodes `mesh(size)` has, without building it."""
+
+    def mesh(self, size: float) -> Mesh:
+        """A mesh whose cells have sides of about `size`, or less."""

@@ -1,0 +1,33 @@
+"""A request that has passed validation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver._arrays import Floats, Integers
+from solver._result import Notice
+from solver._settings import Settings
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """Readings and settings. Arrays keep every input reading, in the input's order.
+
+    `sensors` is (n, d). A missing reading is NaN in `measurements`. The last three fields come
+    from a file reader: each reading's row in its file, the reader's warnings, and a JSON
+    account of which columns were read as what.
+    """
+
+    sensors: Floats
+    measurements: Floats
+    settings: Settings
+    times: Floats | None = None
+    relative_noise: Floats | None = None
+    rows: Integers | None = None
+    notices: tuple[Notice, ...] = ()
+    input: dict[str, Any] | None = None
+
+    def row_numbers(self, indices: Integers) -> Integers:
+        """The rows by which the user knows these readings, counted from 1."""
+        return np.asarray(indices + 1 if self.rows is None else self.rows[indices])

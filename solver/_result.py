@@ -1,0 +1,90 @@
+"""What a reconstruction returns."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from solver._arrays import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable `code`, and a message that a user can act on."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iteration:
+    """One step of the search for λ, counted from 0."""
+
+    iteration: int
+    lambda_: float
+    residual_rms: float
+    source_norm: float
+    mesh_size: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The step under its JSON names."""
+        return {name.rstrip("_"): value for name, value in asdict(self).items()}
+
+
+@dataclass(frozen=True)
+class PointSource:
+    """A source concentrated at `position`; `strength` is its part of ∫f."""
+
+    position: tuple[float, ...]
+    strength: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prior:
+    """The shape that the penalty `auto` learnt: a spectrum (1 + length² k²)^(−smoothness)."""
+
+    smoothness: float
+    length: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiscretizationUsed:
+    """The final mesh and time step; a steady problem has no time step."""
+
+    mesh_size: float
+    nodes: int
+    time_step: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """A recovered source. Names are those of the JSON result, with `lambda_` for `lambda`.
+
+    `source`, `state` and `source_std` are indexed [z][y][x] and hold NaN outside the domain.
+    `fitted`, `standardized_residuals` and `suspect` have one entry for each input reading;
+    where the reading was missing, the standardized residual is NaN.
+    """
+
+    grid: dict[str, Floats]
+    source: Floats
+    state: Floats
+    source_std: Floats | None
+    source_total_std: float | None
+    noise_level: float
+    residual_rms: float
+    lambda_: float
+    rule: str
+    penalty: str
+    prior: Prior | None
+    converged: bool
+    history: tuple[Iteration, ...]
+    source_norm: float
+    source_total: float
+    effective_dof: float
+    sensor_count: int
+    point_sources: tuple[PointSource, ...] | None
+    discretization: DiscretizationUsed
+    timings: dict[str, float]
+    version: str
+    warnings: tuple[Notice, ...]
+    fitted: Floats
+    standardized_residuals: Floats
+    suspect: Flags

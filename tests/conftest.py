@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# Tests run side by side on few cores, where spinning BLAS threads slow everything down.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("HEADWATER_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("HEADWATER_REFERENCE_DATA does not name the folder of reference data sets")
+    return Path(folder)
