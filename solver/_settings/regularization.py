@@ -1,0 +1,103 @@
+"""The penalty, and the rule that chooses its weight λ."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from solver._settings.values import Count, Model, Positive, Switch, mistake
+
+_RULE_TAKING = {
+    "initial": "self-consistent",
+    "tolerance": "self-consistent",
+    "max_iterations": "self-consistent",
+    "lambda_": "fixed",
+    "noise_level": "discrepancy",
+}
+
+
+def _hide_default_penalty(schema: dict[str, Any]) -> None:
+    # It depends on the rule, and a generated client would send the one that is shown.
+    schema["properties"]["penalty"].pop("default", None)
+
+
+class Regularization(Model):
+    """How the fit to the readings is balanced against the size or roughness of the source."""
+
+    model_config = ConfigDict(json_schema_extra=_hide_default_penalty)
+
+    rule: Literal["self-consistent", "fixed", "evidence", "gcv", "discrepancy"] = Field(
+        default="self-consistent", description="How λ is chosen."
+    )
+    penalty: Literal["l2", "h1", "h2", "sparse", "auto"] = Field(
+        default="l2",
+        description="What is penalised: size (l2), slope (h1), curvature (h2), the number of "
+        "point sources (sparse), or a smoothness learnt from the data (auto). "
+        "Default: auto under evidence, else l2.",
+    )
+    nonnegative: Switch = Field(default=False, description="Keep the source ≥ 0.")
+    lambda_: float | None = Field(
+        default=None, alias="lambda", strict=True, gt=0, description="For fixed: λ, in your units."
+    )
+    initial: float | None = Field(
+        default=None, strict=True, gt=0, description="For self-consistent: the first λ to try."
+    )
+    tolerance: float = Field(
+        default=1e-3,
+        strict=True,
+        gt=0,
+        lt=1,
+        description="For self-consistent: stop when λ changes by less than this fraction.",
+    )
+    max_iterations: Count = Field(
+        default=200, ge=1, le=10_000, description="For self-consistent: the most steps to take."
+    )
+    noise_level: Positive | None = Field(
+        default=None, description="For discrepancy: the standard deviation of the noise."
+    )
+
+    def idle_keys(self) -> set[str]:
+        return {key for key, rule in _RULE_TAKING.items() if rule != self.rule}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _resolve_penalty(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and given.get("penalty") is None:
+            rule = given.get("rule")
+            if isinstance(rule, str) and rule == "evidence":
+                return {**given, "penalty": "auto"}
+        return given
+
+    @model_validator(mode="after")
+    def _check_keys(self) -> Self:
+        if key := self.stray_key():
+            taker = _RULE_TAKING["lambda_" if key == "lambda" else key]
+            raise mistake(
+                f'the rule "{self.rule}" takes no {key}; add "rule": "{taker}", or remove it',
+                at=key,
+            )
+        if self.rule == "fixed" and self.lambda_ is None:
+            raise mistake('the rule "fixed" needs λ; add a positive "lambda"', at="lambda")
+        if self.rule == "discrepancy" and self.noise_level is None:
+            raise mistake(
+                'the rule "discrepancy" needs the standard deviation of the noise; '
+                'add "noise_level", or choose a rule that estimates it',
+                at="noise_level",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_penalty(self) -> Self:
+        if self.penalty == "auto" and self.rule == "self-consistent":
+            raise mistake(
+                '"auto" learns the smoothness from the data, and the self-consistent rule must '
+                'know it beforehand; add "rule": "evidence", or choose "l2", "h1" or "h2"',
+                at="penalty",
+            )
+        if self.penalty == "sparse" and self.rule not in ("self-consistent", "evidence"):
+            raise mistake(
+                '"sparse" chooses the number of sources from the data, so there is no λ for '
+                f'"{self.rule}" to set; leave the rule out',
+                at="rule",
+            )
+        return self

@@ -1,0 +1,84 @@
+"""All of a request but its arrays."""
+
+from typing import Annotated, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from solver._settings.domain import Domain
+from solver._settings.physics import Boundary, Equation
+from solver._settings.regularization import Regularization
+from solver._settings.values import Count, Items, Model, Positive, Switch, mistake
+
+Unit: TypeAlias = Annotated[str, Field(strict=True, max_length=100)]
+
+
+class Discretization(Model):
+    """The mesh and the time step. Each is chosen from λ when left out."""
+
+    mesh_size: Positive | None = Field(default=None, description="The side of a cell.")
+    time_step: Positive | None = Field(default=None, description="The step of backward Euler.")
+
+
+class Grid(Model):
+    """Where the result is given: evenly over the domain's bounding box, ends included."""
+
+    shape: Items[Annotated[Count, Field(ge=2)]] | None = Field(
+        default=None, description="The number of points along x, y and z."
+    )
+
+
+class Units(Model):
+    """Labels for the outputs. Nothing is converted."""
+
+    length: Unit | None = Field(default=None, description='Of the coordinates, such as "m".')
+    time: Unit | None = Field(default=None, description='Of the times, such as "s".')
+    measurement: Unit | None = Field(default=None, description='Of the readings, such as "K".')
+    source: Unit | None = Field(default=None, description='Of the source, such as "K s-1".')
+
+
+class Settings(Model):
+    """The model behind the readings, and how to solve it. Everything has a default."""
+
+    domain: Domain | None = Field(
+        default=None, description="Default: the unit box with as many axes as the sensors have."
+    )
+    equation: Equation = Field(default_factory=Equation, description="The physics.")
+    boundary: Items[Boundary] = Field(
+        default=(),
+        max_length=1000,
+        description="Starts as u = 0 everywhere; each entry overrides the part that it names.",
+    )
+    regularization: Regularization = Field(
+        default_factory=Regularization, description="The penalty, and the rule for λ."
+    )
+    discretization: Discretization = Field(
+        default_factory=Discretization, description="The mesh size and the time step."
+    )
+    grid: Grid = Field(default_factory=Grid, description="The grid of the result.")
+    units: Units = Field(default_factory=Units, description="Labels for the outputs.")
+    crs: str | None = Field(
+        default=None,
+        strict=True,
+        max_length=10_000,
+        description='The projected system that the coordinates are in, such as "EPSG:25832".',
+    )
+    label: str | None = Field(
+        default=None, strict=True, max_length=500, description="Your own name for the job."
+    )
+    uncertainty: Switch = Field(
+        default=False, description="Add the standard deviation of the source and of its total."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.uncertainty and self.regularization.penalty == "sparse":
+            raise mistake(
+                "is the standard deviation of a source spread over the grid, which the penalty "
+                '"sparse" does not give; remove one of the two',
+                at="uncertainty",
+            )
+        if self.equation.type == "steady" and self.discretization.time_step is not None:
+            raise mistake(
+                "a steady equation has no time step; remove it", at="discretization/time_step"
+            )
+        return self
