@@ -1,0 +1,1 @@
+"""Where jobs are kept: records and messages in Redis, arrays in blobs."""
