@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from solver._settings.values import Count, Model, Positive, Switch, mistake
+from solver._settings.values import Model, Positive, Steps, Switch, mistake
 
 _RULE_TAKING = {
     "initial": "self-consistent",
@@ -49,8 +49,8 @@ class Regularization(Model):
         lt=1,
         description="For self-consistent: stop when λ changes by less than this fraction.",
     )
-    max_iterations: Count = Field(
-        default=200, ge=1, le=10_000, description="For self-consistent: the most steps to take."
+    max_iterations: Steps = Field(
+        default=200, description="For self-consistent: the most steps to take."
     )
     noise_level: Positive | None = Field(
         default=None, description="For discrepancy: the standard deviation of the noise."

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from solver._settings.domain import Domain
 from solver._settings.physics import Boundary, Equation
 from solver._settings.regularization import Regularization
-from solver._settings.values import Count, Items, Model, Positive, Switch, mistake
+from solver._settings.values import AxisPoints, Items, Model, Positive, Switch, mistake
 
 Unit: TypeAlias = Annotated[str, Field(strict=True, max_length=100)]
 
@@ -22,7 +22,7 @@ class Discretization(Model):
 class Grid(Model):
     """Where the result is given: evenly over the domain's bounding box, ends included."""
 
-    shape: Items[Annotated[Count, Field(ge=2)]] | None = Field(
+    shape: Items[AxisPoints] | None = Field(
         default=None, description="The number of points along x, y and z."
     )
 

@@ -99,7 +99,8 @@ Rows: TypeAlias = Annotated[
 
 Number: TypeAlias = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Positive: TypeAlias = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
-Count: TypeAlias = Annotated[int, Field(strict=True), BeforeValidator(_plain)]
+AxisPoints: TypeAlias = Annotated[int, Field(strict=True, ge=2), BeforeValidator(_plain)]
+Steps: TypeAlias = Annotated[int, Field(strict=True, ge=1, le=10_000), BeforeValidator(_plain)]
 Switch: TypeAlias = Annotated[bool, Field(strict=True), BeforeValidator(_plain)]
 Text: TypeAlias = Annotated[str, Field(strict=True, min_length=1)]
 Point: TypeAlias = Annotated[tuple[Number, ...], Field(min_length=1, max_length=3, fail_fast=True)]

@@ -1,0 +1,125 @@
+"""Coefficients and time profiles as functions, however the request gave them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._arrays import AXES, Floats
+from solver._errors import refuse
+from solver._formula import Formula, parse
+from solver._scattered import interpolant
+from solver._settings import DiffusivitySpec, FieldSpec, PerAxis, ProfileSpec, Samples, TimeSamples
+from solver._wording import place
+
+_NOT_FINITE = "look for a division by zero, an overflow, or the root or log of a negative number"
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A function of place. `constant` is its value if it is known to have only one."""
+
+    pointer: str
+    constant: float | None
+    _evaluate: Callable[[Floats], Floats]
+
+    def __call__(self, points: Floats) -> Floats:
+        """The (n,) values at (n, d) points in the user's coordinates."""
+        values = self._evaluate(points)
+        if not (finite := np.isfinite(values)).all():
+            where = place(points[np.argmin(finite)])
+            raise refuse(self.pointer, f"is not finite at {where}; {_NOT_FINITE}")
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A function of time. `knots` are the times of its samples, if it was given by any."""
+
+    pointer: str
+    constant: float | None
+    knots: Floats
+    _evaluate: Callable[[Floats], Floats]
+
+    def __call__(self, times: Floats) -> Floats:
+        """The values at `times`, in their shape."""
+        times = np.asarray(times, dtype=float)
+        values = np.asarray(self._evaluate(times))
+        if not (finite := np.isfinite(values)).all():
+            when = times.flat[np.argmin(finite)]
+            raise refuse(self.pointer, f"is not finite at t = {when:.9g}; {_NOT_FINITE}")
+        return values
+
+
+def field(spec: FieldSpec, pointer: str) -> Field:
+    """The field that a number, a formula or samples describe; errors name `pointer`."""
+    if isinstance(spec, Samples):
+        return _sampled(spec, pointer)
+    if not isinstance(spec, str):
+        return Field(pointer, float(spec), lambda points: np.full(len(points), float(spec)))
+    formula = _arithmetic(spec, AXES, pointer)
+    return Field(
+        pointer, _constant(formula), lambda points: formula(dict(zip(AXES, points.T, strict=False)))
+    )
+
+
+def diffusivity_fields(spec: DiffusivitySpec, dimension: int) -> tuple[Field, ...]:
+    """One field for each axis: the same object throughout when they are all alike."""
+    pointer = "/equation/diffusivity"
+    if not isinstance(spec, PerAxis):
+        return (field(spec, pointer),) * dimension
+    given = {axis: part for axis in AXES if (part := getattr(spec, axis)) is not None}
+    if tuple(given) != AXES[:dimension]:
+        wanted = ", ".join(f'"{axis}"' for axis in AXES[:dimension])
+        raise refuse(pointer, f"the domain is {dimension}D; give exactly the axes {wanted}")
+    if all(part == spec.x for part in given.values()):
+        return (field(spec.x, f"{pointer}/x"),) * dimension
+    return tuple(field(part, f"{pointer}/{axis}") for axis, part in given.items())
+
+
+def profile(spec: ProfileSpec) -> Profile:
+    """g(t). Samples are linear between their times, and constant before and after."""
+    pointer, no_knots = "/equation/time_profile", np.empty(0)
+    if isinstance(spec, TimeSamples):
+        knots, values = np.array(spec.times), np.array(spec.values)
+        return Profile(pointer, _only(values), knots, lambda times: np.interp(times, knots, values))
+    if not isinstance(spec, str):
+        return Profile(pointer, float(spec), no_knots, lambda times: np.full_like(times, spec))
+    formula = _arithmetic(spec, ("t",), pointer)
+    return Profile(pointer, _constant(formula), no_knots, lambda times: formula({"t": times}))
+
+
+def _arithmetic(text: str, variables: Sequence[str], pointer: str) -> Formula:
+    formula = parse(text, variables, pointer)
+    if formula.is_condition:
+        raise refuse(pointer, "is a condition, not a value; write where(condition, 1, 0)")
+    return formula
+
+
+def _constant(formula: Formula) -> float | None:
+    if formula.variables:
+        return None
+    value = float(formula({}))
+    if not np.isfinite(value):
+        raise refuse(formula.pointer, f"is not finite; {_NOT_FINITE}")
+    return value
+
+
+def _only(values: Floats) -> float | None:
+    return float(values[0]) if (values == values[0]).all() else None
+
+
+def _sampled(samples: Samples, pointer: str) -> Field:
+    known, values = np.array(samples.points), np.array(samples.values)
+    between = interpolant(known, values)
+
+    def evaluate(points: Floats) -> Floats:
+        if points.shape[1] != known.shape[1]:
+            raise refuse(
+                f"{pointer}/points",
+                f"are {known.shape[1]}D, but the domain is {points.shape[1]}D; "
+                "give each sample one coordinate for each axis",
+            )
+        return between(points)
+
+    return Field(pointer, _only(values), evaluate)

@@ -1,0 +1,7 @@
+"""Domains, their meshes, and where points lie in them."""
+
+from solver._mesh.base import Location, Mesh, Region
+from solver._mesh.regions import region_of
+from solver._mesh.selection import select_facets
+
+__all__ = ["Location", "Mesh", "Region", "region_of", "select_facets"]

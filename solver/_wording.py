@@ -1,0 +1,31 @@
+"""Pieces of messages, kept short whatever the user sent."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from solver._arrays import Floats
+
+
+def clip(text: object, length: int = 40) -> str:
+    """The user's own word, cut short and made safe to print."""
+    whole = str(text)
+    shown = "".join(letter if letter.isprintable() else "?" for letter in whole[:length])
+    return shown + ("…" if len(whole) > length else "")
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The known word that was probably meant, or else a list of them."""
+    choices = list(known)
+    if close := get_close_matches(clip(word).lower(), choices, n=1, cutoff=0.7):
+        return f'did you mean "{clip(close[0])}"?'
+    return "use one of " + ", ".join(map(clip, choices[:16])) + (", …" if choices[16:] else "")
+
+
+def place(point: Iterable[float]) -> str:
+    """A point, with digits enough for map coordinates."""
+    return "(" + ", ".join(f"{coordinate:.9g}" for coordinate in point) + ")"
+
+
+def box(bounds: Floats) -> str:
+    """A (d, 2) bounding box."""
+    return " × ".join(f"[{low:.9g}, {high:.9g}]" for low, high in bounds)
