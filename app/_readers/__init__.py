@@ -1,0 +1,83 @@
+"""Requests and users' files → a validated `Problem`.
+
+Whatever the bytes, the only exception that comes out is `InputError` (`LimitError` past a limit).
+Pointers name a setting (`/columns/value`, `/file/decimal`, `/domain`) or a part of the upload
+(`/data`, `/settings`). All of these block, so a server calls them in a thread.
+
+With files, the settings are a JSON request without its arrays, and may also hold:
+
+    "columns": {"x" | "y" | "z" | "longitude" | "latitude" | "time" | "value" | "relative_noise":
+                a column's name, its number counted from 1, or null for "there is none"}
+    "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first",
+                "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
+                "sheet": name or number, "missing": [markers], "encoding": "cp1250",
+                "outline_order": "xy" | "yx"}
+    "domain":  {"type": "extent", "margin": 0.1}     the sensors' bounding box, widened
+"""
+
+from typing import Any
+
+from app._readers._json import MAX_DEPTH, decode
+from app._readers._request import as_request
+from app._readers._upload import MAX_UNPACKED_BYTES, Upload
+from solver._limits import Limits
+from solver._problem import Problem
+from solver._validation import validate
+
+__all__ = ["Upload", "preview", "read_json", "read_upload"]
+
+_DEFAULT_LIMITS = Limits()
+
+
+def read_json(body: bytes, limits: Limits = _DEFAULT_LIMITS, max_depth: int = MAX_DEPTH) -> Problem:
+    """The problem that a JSON request states."""
+    return validate(as_request(decode(body, "", max_depth), limits), limits)
+
+
+def read_upload(
+    data: Upload,
+    settings: bytes | None = None,
+    domain: Upload | None = None,
+    limits: Limits = _DEFAULT_LIMITS,
+    max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
+) -> Problem:
+    """The problem in a table, workbook, GeoJSON file or JSON request, with its settings and domain.
+
+    `Problem.input` becomes, for example:
+
+        {"file": "wells.csv", "format": "table", "rows": 494,
+         "columns": {"x": {"number": 3, "name": "lon"}, "y": …, "value": …},
+         "projection": {"from": "EPSG:4326", "to": "EPSG:32632", "description": "…"},
+         "time": {"origin": "2024-03-01T00:00:00", "unit": "d"}}
+    """
+    raise NotImplementedError
+
+
+def preview(
+    data: Upload,
+    settings: bytes | None = None,
+    domain: Upload | None = None,
+    limits: Limits = _DEFAULT_LIMITS,
+    max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
+    max_sensors: int = 5_000,
+) -> dict[str, Any]:
+    """What `read_upload` sees in the files, as plain JSON values.
+
+    It raises only where there are no columns to show. What is still to be settled is in `errors`,
+    and what cannot be known until then is null or empty. The equation is not validated.
+
+        {"format": "table" | "workbook" | "geojson" | "request",
+         "columns": [{"number": 1, "name": "X (m)" | null, "kind": "number" | "date" | "text",
+                      "samples": ["0.5", …]}, …],          empty for a request
+         "chosen": {"x": 1, "y": 2, "value": 4},           role → column number, as far as known
+         "row_count": 494,
+         "extent": [[xmin, xmax], [ymin, ymax]] | null,    projected, like all coordinates here
+         "time_range": [first, last] | null,
+         "sensors": [[x, y], …], "values": [1.5 | null, …],       thinned to `max_sensors`
+         "outline": [ring, hole, …] | null,                lines of [x, y], from the domain file
+         "groups": ["left", …],                            a mesh file's boundary groups
+         "settings": {…} | null,                           a request's own, without its arrays
+         "input": {…} | null,                              as `Problem.input`
+         "warnings": [{"code", "message"}, …], "errors": [{"pointer", "detail"}, …]}
+    """
+    raise NotImplementedError

@@ -1,0 +1,43 @@
+"""A JSON request, with its readings as arrays."""
+
+from typing import Any
+
+from app._readers._json import LongArray, expand
+from solver._errors import refuse, too_large
+from solver._limits import Limits
+
+READINGS = ("sensors", "measurements", "times", "relative_noise")
+# A point in space takes two brackets and three commas.
+_MARKS_PER_READING = 5
+# A mesh of tetrahedra has about six cells for each node.
+_MARKS_PER_NODE = 50
+
+
+def too_many_readings(pointer: str, limits: Limits) -> Exception:
+    return too_large(
+        pointer,
+        f"there are more readings than the limit of {limits.readings:,}; thin or average them",
+    )
+
+
+def as_request(document: Any, limits: Limits) -> dict[str, Any]:
+    """Decodes the long arrays of a document, once they are known to be within the limits."""
+    if not isinstance(document, dict):
+        raise refuse("", 'the request must be a JSON object: {"sensors": …, "measurements": …}')
+    long = {key: document[key] for key in READINGS if isinstance(document.get(key), LongArray)}
+    for key, array in long.items():
+        if array.length > limits.readings or array.marks > _MARKS_PER_READING * max(
+            limits.readings, 100_000
+        ):
+            raise too_many_readings(f"/{key}", limits)
+    request = plain({key: value for key, value in document.items() if key not in long}, "", limits)
+    for key, array in long.items():
+        numbers = array.numbers()
+        # Validation names what is wrong with an irregular array.
+        request[key] = list(array) if numbers is None else numbers
+    return dict(request)
+
+
+def plain(document: Any, pointer: str, limits: Limits) -> Any:
+    """Settings or an outline as plain lists, if they are no larger than the largest mesh."""
+    return expand(document, pointer, _MARKS_PER_NODE * max(limits.mesh_nodes, 100_000))
