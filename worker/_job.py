@@ -1,8 +1,11 @@
 """What the service knows of a job, and of itself."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, TypeAlias, get_args
+
+from solver._errors import FieldError
 
 Status: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -34,6 +37,12 @@ class Job:
     @property
     def finished(self) -> bool:
         return self.status in OUTCOMES
+
+
+def failure(code: str, message: str, errors: Iterable[FieldError] = ()) -> dict[str, Any]:
+    """The `error` of a failed job."""
+    fields = [{"pointer": error.pointer, "detail": error.detail} for error in errors]
+    return {"code": code, "message": message, "errors": fields}
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,17 @@ from contextlib import suppress
 from solver._problem import Problem
 from solver._result import Result
 from worker._config import Config
-from worker._errors import NotReadyError, QueueFullError, StoredDataError, UnavailableError
+from worker._errors import (
+    IdempotencyConflictError,
+    NotReadyError,
+    QueueFullError,
+    StoredDataError,
+    UnavailableError,
+)
 from worker._job import Figures, Health, Idempotency, Job, Page, Status
-from worker._store.blobs import open_blobs
-from worker._store.formats import PROBLEM, decode_problem, decode_result, encode_problem
+from worker._store.blobs import PROBLEM, open_blobs
+from worker._store.connection import Connection
+from worker._store.formats import decode_problem, decode_result, encode_problem
 from worker._store.queue import Queue
 from worker._store.records import Records
 from worker._store.waiting import Waiting
@@ -31,10 +38,11 @@ class Jobs:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._records = Records(config)
+        self._connection = Connection(config)
+        self._records = Records(self._connection, config)
         self._blobs = open_blobs(config)
-        self._queue = Queue(config)
-        self._waiting = Waiting(config)
+        self._queue = Queue(self._connection, config)
+        self._waiting = Waiting(self._connection)
 
     def admit(self, *, owner: str = "", idempotency: Idempotency | None = None) -> Job | None:
         """What `submit` checks first, for a quick refusal before a large body is parsed.
@@ -59,10 +67,8 @@ class Jobs:
             job = self._records.create(
                 job_id, owner, idempotency, label=problem.settings.label, input=problem.input
             )
-        except UnavailableError:
-            # Redis may yet make the record, so the blob must stay. If not, it is swept.
-            raise
-        except Exception:
+        except (IdempotencyConflictError, QueueFullError):
+            # Not after a timeout: Redis may yet make the record, and then needs the blob.
             self._discard(job_id)
             raise
         if job.id != job_id:
@@ -141,7 +147,7 @@ class Jobs:
         """Let go of connections and threads."""
         self._waiting.close()
         self._queue.close()
-        self._records.close()
+        self._connection.close()
 
     def _read(self, job_id: str, name: str, owner: str) -> memoryview:
         try:

@@ -1,0 +1,152 @@
+"""Blobs: a job's named runs of bytes, each written whole or not at all."""
+
+import errno
+import logging
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Protocol
+from urllib.parse import unquote, urlsplit
+
+from worker._config import Config
+from worker._errors import StoredDataError, UnavailableError
+
+PROBLEM = "problem"
+MISSING = (
+    "The job's stored data is missing. Every API and worker must use the same "
+    "HEADWATER_BLOB_URL, or else the same data folder."
+)
+UNAVAILABLE = "The blob store cannot be used just now. Try again shortly."
+_DISK_FULL = "The service's disk is full. Try again later, or delete finished jobs."
+_MOST_KEPT_FREE = 128 * 2**20
+
+_log = logging.getLogger("headwater.store")
+
+
+class Blobs(Protocol):
+    """Every method raises `UnavailableError` when the store fails."""
+
+    def write(
+        self, job_id: str, name: str, parts: Sequence[memoryview], *, leave_room: bool = False
+    ) -> None:
+        """Store `parts` end to end, durably. With `leave_room`, never fill the disk."""
+
+    def read(self, job_id: str, name: str) -> memoryview:
+        """A blob, in writable memory. Raises `StoredDataError` if there is none."""
+
+    def delete(self, job_id: str, name: str | None = None) -> None:
+        """Remove one blob, or all of a job's, if they exist."""
+
+    def written_before(self, time: float) -> set[str]:
+        """The jobs that have a blob older than this Unix time."""
+
+    def probe(self) -> None:
+        """Check that a new job's blob could be written."""
+
+
+def open_blobs(config: Config) -> Blobs:
+    """The store that the settings name."""
+    if config.blob_url is None:
+        return Folder(config.data_dir / "blobs")
+    parts = urlsplit(config.blob_url)
+    if parts.scheme == "file":
+        return Folder(Path(unquote(parts.netloc + parts.path)).resolve())
+    from worker._store.bucket import Bucket
+
+    return Bucket(config.blob_url)
+
+
+class Folder:
+    """A folder for each job, and in it a file for each blob."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def write(
+        self, job_id: str, name: str, parts: Sequence[memoryview], *, leave_room: bool = False
+    ) -> None:
+        folder = self._root / job_id
+        partial = folder / f"{name}.partial"
+        with _disk_errors():
+            if leave_room:
+                self._check_room(sum(part.nbytes for part in parts))
+            is_new = not folder.exists()
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                with partial.open("wb") as file:
+                    file.writelines(parts)
+                    file.flush()
+                    os.fsync(file.fileno())
+                partial.replace(folder / name)
+            except OSError:
+                partial.unlink(missing_ok=True)
+                if is_new:
+                    folder.rmdir()
+                raise
+            _sync(folder)
+            if is_new:
+                _sync(self._root)
+
+    def read(self, job_id: str, name: str) -> memoryview:
+        with _disk_errors():
+            try:
+                with (self._root / job_id / name).open("rb") as file:
+                    content = memoryview(bytearray(os.fstat(file.fileno()).st_size))
+                    return content[: file.readinto(content)]
+            except FileNotFoundError:
+                raise StoredDataError(MISSING) from None
+
+    def delete(self, job_id: str, name: str | None = None) -> None:
+        folder = self._root / job_id
+        with _disk_errors(), suppress(FileNotFoundError):
+            pattern = "*" if name is None else f"{name}*"
+            for path in list(folder.glob(pattern)):
+                path.unlink(missing_ok=True)
+            if not any(folder.iterdir()):
+                folder.rmdir()
+
+    def written_before(self, time: float) -> set[str]:
+        found = set()
+        with _disk_errors():
+            for folder in self._root.glob("*/"):
+                with suppress(FileNotFoundError):
+                    if folder.stat().st_mtime < time:
+                        found.add(folder.name)
+        return found
+
+    def probe(self) -> None:
+        path = self._root / f"probe-{secrets.token_hex(8)}"
+        with _disk_errors():
+            self._check_room(0)
+            try:
+                path.write_bytes(b"probe")
+            finally:
+                path.unlink(missing_ok=True)
+
+    def _check_room(self, size: int) -> None:
+        """Jobs that were accepted need the last of the disk for their records and results."""
+        self._root.mkdir(parents=True, exist_ok=True)
+        usage = shutil.disk_usage(self._root)
+        if usage.free - size < min(usage.total // 20, _MOST_KEPT_FREE):
+            raise OSError(errno.ENOSPC, "Too little space is left", str(self._root))
+
+
+def _sync(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _disk_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        _log.warning("the blob folder is unavailable", extra={"cause": str(error)})
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        raise UnavailableError(_DISK_FULL if is_full else UNAVAILABLE) from error

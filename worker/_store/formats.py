@@ -1,0 +1,130 @@
+"""Problems and results as blobs.
+
+Every later release must read what is written here, so each stored name is spelt out. A new
+field needs a default for the blobs that lack it; any other change needs a new format version.
+"""
+
+from typing import Any
+
+from solver import _settings
+from solver._problem import Problem
+from solver._result import DiscretizationUsed, Iteration, Notice, PointSource, Prior, Result
+from worker._store.container import pack, unpack
+
+_PROBLEM_ARRAYS = ("sensors", "measurements", "times", "relative_noise", "rows")
+_RESULT_ARRAYS = ("source", "state", "source_std", "fitted", "standardized_residuals", "suspect")
+_RESULT_VALUES = (
+    "source_total_std",
+    "noise_level",
+    "residual_rms",
+    "rule",
+    "penalty",
+    "converged",
+    "source_norm",
+    "source_total",
+    "effective_dof",
+    "sensor_count",
+    "timings",
+    "version",
+)
+_ITERATION = ("iteration", "residual_rms", "source_norm", "mesh_size")
+_DISCRETIZATION = ("mesh_size", "nodes", "time_step")
+_PRIOR = ("smoothness", "length")
+_NOTICE = ("code", "message")
+
+_MODEL_BY_KEY: dict[str, Any] = {
+    "settings": _settings.Settings,
+    "equation": _settings.Equation,
+    "boundary": _settings.Boundary,
+    "regularization": _settings.Regularization,
+    "discretization": _settings.Discretization,
+    "grid": _settings.Grid,
+    "units": _settings.Units,
+}
+_MODEL_BY_MARK: dict[str, Any] = {
+    "bounds": _settings.Box,
+    "outline": _settings.Polygon,
+    "cells": _settings.Mesh,
+    "points": _settings.Samples,
+    "times": _settings.TimeSamples,
+    "x": _settings.PerAxis,
+}
+
+
+def encode_problem(problem: Problem) -> list[memoryview]:
+    """Settings are stored as a request spells them, with the defaults of the day filled in."""
+    document = {
+        "settings": problem.settings.model_dump(mode="python", by_alias=True),
+        "notices": [_pick(notice, _NOTICE) for notice in problem.notices],
+        "input": problem.input,
+    }
+    return pack(document, _pick(problem, _PROBLEM_ARRAYS))
+
+
+def decode_problem(blob: memoryview) -> Problem:
+    document, arrays = unpack(blob)
+    return Problem(
+        **{name: arrays[name] for name in _PROBLEM_ARRAYS if name in arrays},
+        settings=_restore("settings", document["settings"]),
+        notices=tuple(Notice(**notice) for notice in document["notices"]),
+        input=document["input"],
+    )
+
+
+def encode_result(result: Result) -> list[memoryview]:
+    sources = result.point_sources
+    document = {
+        **_pick(result, _RESULT_VALUES),
+        "lambda": result.lambda_,
+        "axes": list(result.grid),
+        "prior": result.prior and _pick(result.prior, _PRIOR),
+        "history": [{**_pick(step, _ITERATION), "lambda": step.lambda_} for step in result.history],
+        "point_sources": sources and [_pick(one, ("position", "strength")) for one in sources],
+        "discretization": _pick(result.discretization, _DISCRETIZATION),
+        "warnings": [_pick(notice, _NOTICE) for notice in result.warnings],
+    }
+    axes = {f"grid.{axis}": values for axis, values in result.grid.items()}
+    return pack(document, {**axes, **_pick(result, _RESULT_ARRAYS)})
+
+
+def decode_result(blob: memoryview) -> Result:
+    document, arrays = unpack(blob)
+    plain: dict[str, Any] = {name: document[name] for name in _RESULT_VALUES}
+    plain |= {name: arrays.get(name) for name in _RESULT_ARRAYS}
+    sources = document["point_sources"]
+    if sources is not None:
+        sources = tuple(PointSource(tuple(one["position"]), one["strength"]) for one in sources)
+    return Result(
+        **plain,
+        lambda_=document["lambda"],
+        grid={axis: arrays[f"grid.{axis}"] for axis in document["axes"]},
+        prior=document["prior"] and Prior(**document["prior"]),
+        history=tuple(
+            Iteration(lambda_=step["lambda"], **{name: step[name] for name in _ITERATION})
+            for step in document["history"]
+        ),
+        point_sources=sources,
+        discretization=DiscretizationUsed(**document["discretization"]),
+        warnings=tuple(Notice(**notice) for notice in document["warnings"]),
+    )
+
+
+def _pick(item: object, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(item, name) for name in names}
+
+
+def _restore(key: str, value: Any) -> Any:
+    """Settings from their JSON, unchecked: a rule added since must not shut an old job."""
+    if isinstance(value, list):
+        is_nested = bool(value) and not isinstance(value[0], int | float)
+        if is_nested or key == "velocity":
+            return tuple(_restore(key, item) for item in value)
+        return tuple(value)
+    if not isinstance(value, dict):
+        return value
+    if key == "groups":
+        return {name: _restore("", facets) for name, facets in value.items()}
+    model = _MODEL_BY_KEY.get(key) or next(
+        model for mark, model in _MODEL_BY_MARK.items() if mark in value
+    )
+    return model.model_construct(**{name: _restore(name, item) for name, item in value.items()})

@@ -1,0 +1,96 @@
+"""The Celery queues. A message only wakes a worker, so it may be lost or repeated."""
+
+import json
+from typing import Any
+from urllib.parse import parse_qs, urlencode, urlsplit, urlunsplit
+
+import redis
+from celery import Celery
+from kombu import Queue as Channel
+from kombu.exceptions import KombuError
+
+from worker._config import Config
+from worker._errors import UnavailableError
+from worker._store.connection import PREFIX, TIMEOUT, Connection, redis_url
+
+TASK = "headwater.run"
+# Workers look at `_AGAIN` first, so that an interrupted job does not wait a second time.
+_AGAIN = PREFIX + "messages:again"
+_NEW = PREFIX + "messages:new"
+# Twice as many as the jobs that the sweeper asks about at a time.
+_LOOKED_AT = 200
+
+
+def _broker_url(url: str) -> str:
+    """A redis-py URL as kombu spells it."""
+    parts = urlsplit(url)
+    query = {name: values[0] for name, values in parse_qs(parts.query).items()}
+    if parts.scheme == "unix":
+        database = query.get("db", "0")
+        return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database}"
+    if parts.scheme == "rediss":
+        # Left to itself, kombu does not check the certificate.
+        query.setdefault("ssl_cert_reqs", "required")
+    path = f"/{query['db']}" if "db" in query else parts.path
+    tls = {name: value for name, value in query.items() if name.startswith("ssl_")}
+    return urlunsplit((parts.scheme, parts.netloc, path, urlencode(tls), ""))
+
+
+def celery_app(config: Config) -> Any:
+    """An app without a result backend or redelivery: the records do both jobs."""
+    app = Celery("headwater", set_as_current=False, fixups=[])
+    url = _broker_url(redis_url(config))
+    app.conf.update(
+        broker_url=url,
+        broker_read_url=url,
+        broker_write_url=url,
+        broker_connection_timeout=TIMEOUT,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        broker_pool_limit=64,
+        broker_transport_options={
+            "socket_timeout": TIMEOUT,
+            "socket_connect_timeout": TIMEOUT,
+            "socket_keepalive": True,
+            "max_retries": 0,
+            "ack_emulation": False,
+            "queue_order_strategy": "sorted",
+            "priority_steps": [0],
+        },
+        task_queues=[Channel(name, routing_key=name) for name in (_AGAIN, _NEW)],
+        task_default_queue=_NEW,
+        task_publish_retry=False,
+        task_ignore_result=True,
+        task_serializer="json",
+        accept_content=["json"],
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,
+    )
+    return app
+
+
+class Queue:
+    """Sends workers the ids of jobs."""
+
+    def __init__(self, connection: Connection, config: Config) -> None:
+        self._connection = connection
+        self._app = celery_app(config)
+
+    def publish(self, job_id: str, *, again: bool = False) -> None:
+        try:
+            self._app.send_task(
+                TASK, [job_id], task_id=job_id, queue=_AGAIN if again else _NEW, ignore_result=True
+            )
+        except (KombuError, redis.RedisError, OSError) as error:
+            raise UnavailableError("The queue cannot be reached just now.") from error
+
+    def next_ids(self) -> set[str]:
+        """The jobs whose messages are at the front of the queues."""
+        with self._connection.guard() as client:
+            messages = client.lrange(_NEW, -_LOOKED_AT, -1) + client.lrange(_AGAIN, 0, -1)
+        return {json.loads(message)["headers"]["id"] for message in messages}
+
+    def close(self) -> None:
+        self._app.close()
