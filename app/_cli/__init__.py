@@ -1,0 +1,176 @@
+"""The `headwater` command. Each command imports what it needs, so that help comes at once."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from solver._errors import HeadwaterError
+
+cli = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where jobs are kept.  [default: headwater-data]"),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"headwater {version('headwater')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _headwater(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find where heat, water or a pollutant comes from, from noisy scattered readings."""
+
+
+@cli.command()
+def serve(
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on.  [default: 127.0.0.1]")
+    ] = None,
+    port: Annotated[int | None, typer.Option(help="The port.  [default: 8000]")] = None,
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Jobs to run at once; 0 is the API alone.  [default: 2]")
+    ] = None,
+    allow_unauthenticated: Annotated[
+        bool,
+        typer.Option(
+            "--allow-unauthenticated", help="Listen beyond loopback without HEADWATER_API_KEYS."
+        ),
+    ] = False,
+    example: Annotated[
+        bool, typer.Option("--example", help="Once up, put the example through the service.")
+    ] = False,
+) -> None:
+    """Run the web page, the API and the workers.
+
+    Unless HEADWATER_REDIS_URL is set, an embedded Redis runs too. Ctrl-C stops them all. Each
+    option is also a variable, such as HEADWATER_PORT.
+    """
+    from app._cli._greeting import greet
+    from worker import _supervisor
+    from worker._config import load_config
+
+    config = load_config(
+        host=host,
+        port=port,
+        data_dir=data_dir,
+        workers=workers,
+        allow_unauthenticated=allow_unauthenticated or None,
+    )
+    _supervisor.serve(
+        config,
+        api_command=[sys.executable, "-P", "-m", "app._http"],
+        on_ready=lambda url: greet(url, config, with_example=example),
+    )
+
+
+@cli.command()
+def worker(data_dir: DataDir = None) -> None:
+    """Run one more worker, on any machine.
+
+    It takes jobs from HEADWATER_REDIS_URL, or else from the service in the data folder.
+    """
+    from worker import _supervisor
+    from worker._config import load_config
+
+    _supervisor.work(load_config(data_dir=data_dir))
+
+
+@cli.command()
+def solve(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A table, workbook, GeoJSON file or JSON request; - is standard input.",
+        ),
+    ],
+    settings: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A JSON file of settings, or the JSON itself."),
+    ] = None,
+    domain: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help='An outline or a Gmsh mesh; or "extent", for the box around the sensors.',
+        ),
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="A .json, .nc, .csv or .png file; may be repeated.  [default: JSON on stdout]",
+        ),
+    ] = None,
+    residuals: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="A .csv file with a row for each reading.")
+    ] = None,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", "-q", help="Show warnings and errors only.")
+    ] = False,
+) -> None:
+    """Recover a source from a file, with no server."""
+    from app._cli._solve import run
+
+    run(file, settings, domain, output or [], residuals, quiet=quiet)
+
+
+@cli.command()
+def example(
+    sensors: Annotated[
+        int | None,
+        typer.Option(min=1, max=5_000_000, metavar="N", help="How many.  [default: 10000]"),
+    ] = None,
+    noise: Annotated[
+        float | None,
+        typer.Option(metavar="σ", help="Standard deviation of the noise.  [default: 0.0002]"),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the random sample.")] = 0,
+) -> None:
+    """Print a request made from a known source."""
+    import orjson
+
+    from app._example import DEFAULT_NOISE, DEFAULT_SENSORS, example_request
+
+    noise = DEFAULT_NOISE if noise is None else noise
+    if not 0 <= noise < 1e100:
+        raise HeadwaterError("--noise must be a finite number, 0 or more")
+    request = example_request(sensors or DEFAULT_SENSORS, noise, seed)
+    sys.stdout.buffer.write(orjson.dumps(request, option=orjson.OPT_APPEND_NEWLINE))
+    sys.stdout.buffer.flush()
+
+
+def main() -> None:
+    """The entry point. An error that was foreseen becomes one line, with no traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        cli(prog_name="headwater")
+    except HeadwaterError as error:
+        from app._cli._terminal import say
+
+        say(f"error: {error}")
+        sys.exit(1)

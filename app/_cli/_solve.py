@@ -1,0 +1,138 @@
+"""`headwater solve`: files in, files out."""
+
+import os
+import secrets
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from app._cli._terminal import progress, say
+from app._readers import Upload, read_upload
+from app._writers import FORMATS, Format, write_json
+from app._writers._captions import headline, point_source_lines
+from solver._errors import HeadwaterError
+from solver._problem import Problem
+from solver._result import Result
+from worker._config import load_config
+
+
+def run(
+    file: str,
+    settings: str | None,
+    domain: str | None,
+    outputs: list[Path],
+    residuals: Path | None,
+    *,
+    quiet: bool,
+) -> None:
+    config = load_config()
+    inputs = [name for name in (file, settings, domain) if name]
+    targets = _plan(outputs, residuals, inputs)
+    started = time.perf_counter()
+    with progress(quiet=quiet) as show:
+        show(f"Reading {file}")
+        problem = read_upload(
+            _load(file),
+            None if settings is None else _load_settings(settings),
+            None if domain is None else _load_domain(domain),
+            config.limits,
+            config.max_body_bytes,
+        )
+        show(f"Solving for {len(problem.measurements):,} readings")
+        from solver._solve import solve
+
+        result = solve(
+            problem,
+            limits=config.limits,
+            on_iteration=lambda step: show(
+                f"Choosing λ: step {step.iteration}, λ = {step.lambda_:.3g}, "
+                f"residual {step.residual_rms:.3g}"
+            ),
+        )
+        for path, form in targets.items():
+            show(f"Writing {path}")
+            _save(path, form.write(problem, result))
+    if not quiet:
+        for line in _summary(problem, result, time.perf_counter() - started):
+            say(line)
+        if targets:
+            say("Wrote " + ", ".join(map(str, targets)))
+    for warning in result.warnings:
+        say(f"warning: {warning.message}")
+    if not outputs:
+        sys.stdout.buffer.write(write_json(problem, result))
+        sys.stdout.buffer.flush()
+
+
+def _plan(outputs: list[Path], residuals: Path | None, inputs: list[str]) -> dict[Path, Format]:
+    """What to write where. A mistake in this should not wait for the end of a long solve."""
+    targets = {}
+    for path in outputs:
+        if (form := FORMATS.get("result" + path.suffix.lower())) is None:
+            raise HeadwaterError(f"{path}: the name must end in .json, .nc, .csv or .png")
+        targets[path] = form
+    if residuals is not None:
+        if residuals.suffix.lower() != ".csv":
+            raise HeadwaterError(f"{residuals}: the residuals are a table; end the name in .csv")
+        if os.path.realpath(residuals) in map(os.path.realpath, outputs):
+            raise HeadwaterError(f"{residuals} is named twice; give the residuals another name")
+        targets[residuals] = FORMATS["residuals.csv"]
+    for path in targets:
+        if os.path.realpath(path) in map(os.path.realpath, inputs):
+            raise HeadwaterError(f"{path} is an input and would be lost; choose another name")
+        try:
+            if not path.parent.is_dir():
+                raise HeadwaterError(f"{path}: there is no folder {path.parent}")
+            if path.is_dir():
+                raise HeadwaterError(f"{path} is a folder; name a file")
+        except OSError as error:
+            raise HeadwaterError(f"cannot write {path}: {error.strerror}") from None
+        if not os.access(path.parent, os.W_OK):
+            raise HeadwaterError(f"{path}: no permission to write in {path.parent}")
+    return targets
+
+
+def _load(name: str) -> Upload:
+    if name == "-":
+        return Upload(sys.stdin.buffer.read())
+    try:
+        return Upload(Path(name).read_bytes(), Path(name).name)
+    except OSError as error:
+        raise HeadwaterError(f"cannot read {name}: {error.strerror}") from None
+
+
+def _load_settings(name: str) -> bytes:
+    return os.fsencode(name) if name.lstrip().startswith("{") else _load(name).content
+
+
+def _load_domain(name: str) -> Upload:
+    return Upload(b'{"type": "extent"}') if name == "extent" else _load(name)
+
+
+def _save(path: Path, content: bytes) -> None:
+    """Writes beside the file and renames, so that it is never seen half written."""
+    path = Path(os.path.realpath(path))
+    draft = path.with_name(f".headwater-{secrets.token_hex(4)}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        raise HeadwaterError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
+    account = problem.input or {}
+    if columns := account.get("columns"):
+        yield "Read " + ", ".join(
+            f"{role} from column {column['number']}"
+            + (f' "{column["name"]}"' if column["name"] else "")
+            for role, column in columns.items()
+        )
+    for topic in ("projection", "time"):
+        if topic in account:
+            yield account[topic]["description"]
+    yield f"Solved in {seconds:.1f} s on {result.discretization.nodes:,} nodes"
+    yield from (f"  {line}" for line in headline(problem, result) + point_source_lines(result))

@@ -1,0 +1,31 @@
+"""Messages and progress, all on standard error, so that standard output can be piped."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def one_line(text: str) -> str:
+    """The text without the line breaks and escape codes that a user's file may hold."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def say(line: str) -> None:
+    print(one_line(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(*, quiet: bool) -> Iterator[Callable[[str], None]]:
+    """Gives a function that shows the current stage beside a spinner, on a terminal only."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda stage: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+
+        def show(stage: str) -> None:
+            status.update(Text(one_line(stage)))
+
+        yield show
