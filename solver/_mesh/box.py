@@ -9,13 +9,14 @@ import numpy as np
 
 from solver._arrays import AXES, Flags, Floats, Integers
 from solver._mesh.base import Location, Mesh
-from solver._mesh.tolerance import edge_tolerance
+from solver._mesh.tolerance import check_extent, edge_tolerance
 
 
 class BoxRegion:
     """An interval, rectangle or cuboid. Every simplex holds its cube's rising diagonal."""
 
     def __init__(self, bounds: Floats) -> None:
+        check_extent(bounds, "/domain/bounds")
         self.bounds = bounds
         self._lengths: list[float] = (bounds[:, 1] - bounds[:, 0]).tolist()
         self.measure = math.prod(self._lengths)

@@ -44,12 +44,13 @@ def _meeting(mesh: Mesh, text: str, pointer: str) -> Flags:
         raise refuse(pointer, 'is a value, not a condition; write a comparison such as "x < 0.5"')
 
     def holds(weights: Floats) -> Flags:
-        points = mesh.origin + np.einsum("k,fkd->fd", weights, corners)
-        return np.asarray(condition(dict(zip(AXES, points.T, strict=False))) != 0)
+        points = mesh.origin + weights @ corners
+        return np.asarray(condition(dict(zip(AXES, points.T, strict=False))).any(axis=0))
 
-    chosen = holds(np.full(mesh.dimension, 1 / mesh.dimension))
+    chosen = holds(np.full((1, mesh.dimension), 1 / mesh.dimension))
     if not chosen.any():
-        for weights in _inner_weights(mesh.dimension):
+        inner = _inner_weights(mesh.dimension)
+        for weights in np.array_split(inner, min(len(inner), 1 + len(corners) // 2000)):
             chosen |= holds(weights)
     if not chosen.any():
         extent = box(np.column_stack([low, high]) + mesh.origin[:, None])

@@ -45,7 +45,7 @@ class Settings(Model):
     equation: Equation = Field(default_factory=Equation, description="The physics.")
     boundary: Items[Boundary] = Field(
         default=(),
-        max_length=1000,
+        max_length=256,
         description="Starts as u = 0 everywhere; each entry overrides the part that it names.",
     )
     regularization: Regularization = Field(

@@ -1,0 +1,46 @@
+"""The check of the coordinate reference system."""
+
+import numpy as np
+
+from solver._errors import refuse
+from solver._mesh import Region
+from solver._result import Notice
+from solver._wording import box
+
+_EXAMPLE = 'give a code such as "EPSG:25832", or WKT'
+
+
+def check_crs(text: str | None, region: Region) -> tuple[Notice, ...]:
+    """Refuse a system that cannot place the result on a map; warn of one in degrees."""
+    if text is None:
+        return ()
+    if len(region.bounds) == 1:
+        raise refuse("/crs", "places x and y on a map, but the domain is 1D; remove it")
+    # PROJ would open the file that "+init=" names.
+    if "init" in text.lower() and "[" not in text[:20]:
+        raise refuse("/crs", f'the form "+init=" is not read; {_EXAMPLE}')
+
+    import pyproj
+
+    try:
+        crs = pyproj.CRS.from_user_input(text)
+    except (pyproj.exceptions.CRSError, ValueError, TypeError, AttributeError, RecursionError):
+        raise refuse("/crs", f"is not a known coordinate reference system; {_EXAMPLE}") from None
+    if crs.is_projected or crs.is_engineering:
+        return ()
+    if not crs.is_geographic:
+        raise refuse("/crs", f"is not a system of map coordinates; {_EXAMPLE}")
+    if (np.abs(region.bounds[:2]).max(axis=1) > [360, 90]).any():
+        raise refuse(
+            "/crs",
+            f"is in degrees, but the domain {box(region.bounds)} is not longitude × latitude; "
+            "name the projected system that the coordinates are in",
+        )
+    return (
+        Notice(
+            "geographic_crs",
+            "The crs is in degrees, so x and y were used as they are, though a degree of longitude "
+            "is shorter than one of latitude. Give projected coordinates, or upload a table with "
+            "columns lon and lat, which is projected for you.",
+        ),
+    )

@@ -1,0 +1,126 @@
+"""Checks of counts against the limits, and of magnitudes against floating point."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from solver._arrays import AXES
+from solver._errors import refuse, too_large
+from solver._limits import Limits
+from solver._mesh import Region
+from solver._settings import Mesh, PerAxis, Samples, Settings
+from solver._validation.settings import ARRAYS
+
+# The solver squares products of several of these, so each must stay far inside a float's range.
+COEFFICIENT_RANGE = 1e30
+VALUE_RANGE = 1e50
+_LAMBDA_RANGE = 1e200
+
+
+def check_scale(magnitude: float, pointer: str, reach: float = COEFFICIENT_RANGE) -> None:
+    """Refuse a positive quantity that is further than the factor `reach` from 1."""
+    if not 1 / reach <= magnitude <= reach:
+        raise refuse(
+            pointer,
+            f"is too {'large' if magnitude > 1 else 'small'} to compute with; "
+            f"use units that bring it between {1 / reach:g} and {reach:g}",
+        )
+
+
+def check_counts(request: Mapping[str, Any], limits: Limits) -> None:
+    """Refuse overlong lists before any work is spent on their entries."""
+    for name in ARRAYS:
+        _check_count(request.get(name), f"/{name}", limits.readings, "readings", "thin them out")
+    if isinstance(domain := request.get("domain"), Mapping):
+        for name, most, things in (
+            ("points", limits.mesh_nodes, "mesh nodes"),
+            ("outline", limits.mesh_nodes, "mesh nodes"),
+            ("cells", 8 * limits.mesh_nodes, "cells"),
+        ):
+            _check_count(domain.get(name), f"/domain/{name}", most, things, "coarsen the domain")
+
+
+def _check_count(entries: Any, pointer: str, most: int, things: str, mend: str) -> None:
+    is_list = isinstance(entries, list | tuple | range) or getattr(entries, "ndim", 0) > 0
+    if is_list and len(entries) > most:
+        raise too_large(
+            pointer, f"has {len(entries):,} entries, over the limit of {most:,} {things}; {mend}"
+        )
+
+
+def check_formulas_and_samples(settings: Settings, limits: Limits) -> None:
+    for pointer, spec in _specs(settings):
+        if isinstance(spec, str) and len(spec) > limits.formula_length:
+            raise too_large(
+                pointer,
+                f"has {len(spec):,} characters, over the limit of {limits.formula_length:,} for "
+                "a formula; shorten it, or give samples",
+            )
+        if isinstance(spec, Samples):
+            most = limits.mesh_nodes
+            _check_count(spec.points, f"{pointer}/points", most, "samples", "thin them out")
+
+
+def _specs(settings: Settings) -> Iterator[tuple[str, object]]:
+    equation = settings.equation
+    for name in ("diffusivity", "decay", "time_profile", "initial"):
+        yield f"/equation/{name}", getattr(equation, name)
+    if isinstance(equation.diffusivity, PerAxis):
+        for axis in AXES:
+            yield f"/equation/diffusivity/{axis}", getattr(equation.diffusivity, axis)
+    for index, component in enumerate(equation.velocity or ()):
+        yield f"/equation/velocity/{index}", component
+    for index, entry in enumerate(settings.boundary):
+        for name in ("on", "value", "coefficient"):
+            yield f"/boundary/{index}/{name}", getattr(entry, name)
+
+
+def check_mesh_size(settings: Settings, region: Region, limits: Limits) -> None:
+    size, pointer = settings.discretization.mesh_size, "/discretization/mesh_size"
+    if size is None:
+        return
+    width = float((region.bounds[:, 1] - region.bounds[:, 0]).max())
+    # A user's own mesh is never coarsened, so any size is harmless there.
+    if size >= width * (1 - 1e-9) and not isinstance(settings.domain, Mesh):
+        raise refuse(
+            pointer,
+            f"is the side of one cell, and must be well below the domain's width of {width:.9g}; "
+            f"try {width / 50:.2g}, or leave it out",
+        )
+    if region.node_count(max(size, width * 1e-18)) > limits.mesh_nodes:
+        enough = max(size, width / limits.mesh_nodes)
+        while enough < width and region.node_count(enough) > limits.mesh_nodes:
+            enough *= 1.05
+        raise too_large(
+            pointer,
+            f"needs more than the limit of {limits.mesh_nodes:,} mesh nodes; "
+            f"use at least {enough * 1.01:.3g}, or leave it out",
+        )
+
+
+def check_grid(settings: Settings, region: Region, limits: Limits) -> None:
+    shape, dimension = settings.grid.shape, len(region.bounds)
+    if shape is None:
+        return
+    if len(shape) != dimension:
+        raise refuse(
+            "/grid/shape",
+            f"the domain is {dimension}D; give one count for each axis, as {[101] * dimension}",
+        )
+    if math.prod(shape) > limits.grid_points:
+        raise too_large(
+            "/grid/shape",
+            f"asks for more than the limit of {limits.grid_points:,} grid points; "
+            "use fewer, or leave it out",
+        )
+
+
+def check_lambda(settings: Settings) -> None:
+    options = settings.regularization
+    for name, value, reach in (
+        ("lambda", options.lambda_, _LAMBDA_RANGE),
+        ("initial", options.initial, _LAMBDA_RANGE),
+        ("noise_level", options.noise_level, VALUE_RANGE),
+    ):
+        if value is not None:
+            check_scale(value, f"/regularization/{name}", reach)
