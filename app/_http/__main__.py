@@ -1,0 +1,56 @@
+"""Serve the API alone. `headwater serve` runs this as one of its children."""
+
+import gc
+import socket
+import sys
+
+import uvicorn
+
+from app._http import create_app
+from app._http.service import Service
+from worker._config import load_config
+from worker._errors import ConfigError
+from worker._logs import configure_logs
+
+# The supervisor kills an API that takes more than five seconds to stop.
+_GRACE_SECONDS = 3
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, service: Service) -> None:
+        super().__init__(config)
+        self._service = service
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # A client that waits on a job it has just submitted must still learn the job's id.
+        self._service.stopping.set()
+        await super().shutdown(sockets)
+
+
+def main() -> None:
+    try:
+        config = load_config()
+        config.check_exposure()
+    except ConfigError as error:
+        sys.exit(str(error))
+    configure_logs(config.log_level, "api")
+    app = create_app(config)
+    # Parsing makes many lists, and each full collection would walk all that was imported.
+    gc.freeze()
+    options = uvicorn.Config(
+        app,
+        host=config.host,
+        port=config.port,
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        # Longer than clients keep idle connections, so that none is closed as it is reused.
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+    )
+    _Server(options, app.state.service).run()
+
+
+if __name__ == "__main__":
+    main()

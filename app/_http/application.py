@@ -1,0 +1,94 @@
+"""Putting the routes, the page and the docs together."""
+
+import asyncio
+import mimetypes
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from app._http.envelope import Envelope
+from app._http.problems import Refusal, bad_parameters
+from app._http.responses import problem_response
+from app._http.routes import example, jobs, operation, results
+from app._http.routes.common import authenticate, refusals
+from app._http.schemas.openapi import describe
+from app._http.service import Service
+from worker._config import Config
+
+_PAGE = Path(__file__).parent.parent / "_page"
+# The reader's imports would compete with those of the workers, which start at the same time.
+_WARM_AFTER_SECONDS = 2
+
+
+def build(config: Config) -> FastAPI:
+    app = FastAPIOffline(
+        title="Headwater",
+        version=version("headwater"),
+        summary="Find where heat, water or a pollutant comes from, from noisy scattered readings.",
+        description="Submit a job, wait until it has `succeeded`, then fetch its result. "
+        "The example under `POST /v1/jobs` runs as it is shown.",
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
+        generate_unique_id_function=lambda route: route.name,
+        # A redirect would be built from the Host header, and with the wrong scheme behind a proxy.
+        redirect_slashes=False,
+        lifespan=_lifespan,
+    )
+    app.state.service = Service(config)
+    for router in (jobs.router, results.router, example.router):
+        app.include_router(
+            router, dependencies=[Depends(authenticate)], responses=refusals(401, 403)
+        )
+    app.include_router(operation.router)
+    _add_page(app)
+    app.exception_handler(HTTPException)(_no_such_route)
+    app.exception_handler(RequestValidationError)(_bad_parameters)
+    app.add_middleware(Envelope, service=app.state.service)
+    app.openapi = cache(partial(describe, app))  # type: ignore[method-assign]
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    service: Service = app.state.service
+    warming = asyncio.get_running_loop().call_later(_WARM_AFTER_SECONDS, service.pool.warm)
+    yield
+    warming.cancel()
+    service.close()
+
+
+def _add_page(app: FastAPI) -> None:
+    # Some systems' tables call scripts plain text, which browsers then refuse to run.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static", StaticFiles(directory=_PAGE))
+
+    @app.get("/", include_in_schema=False)
+    async def get_page() -> Response:
+        return FileResponse(_PAGE / "index.html")
+
+
+async def _no_such_route(request: Request, error: HTTPException) -> Response:
+    if error.status_code == 405:
+        detail = "This route does not take this method. /docs lists those that it takes."
+        return problem_response(Refusal(405, "method_not_allowed", detail, headers=error.headers))
+    detail = "Nothing is at this path. /docs lists the routes."
+    return problem_response(Refusal(404, "not_found", detail))
+
+
+async def _bad_parameters(request: Request, error: RequestValidationError) -> Response:
+    details = {
+        str(item["loc"][-1]): "is not a parameter of this route; /docs lists them"
+        if item["type"] == "extra_forbidden"
+        else item["msg"].removeprefix("Input ")
+        for item in error.errors()
+    }
+    return problem_response(bad_parameters(details))

@@ -1,0 +1,1 @@
+"""The routes, by subject. `common` holds the parameters that they share."""

@@ -1,0 +1,1 @@
+"""The OpenAPI schema. Its models only describe: large arrays never pass through pydantic."""

@@ -1,0 +1,53 @@
+"""The bodies that a job can be sent as."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from solver._settings import Settings
+from solver._settings.values import Number, Point, Positive
+
+
+class Request(Settings):
+    """Readings and settings. Only `sensors` and `measurements` are required."""
+
+    sensors: Annotated[list[Point] | list[Number], Field(min_length=1)] = Field(
+        description="n points of 1, 2 or 3 coordinates; a flat list is 1D. Repeats are replicates."
+    )
+    measurements: list[Number | None] = Field(
+        min_length=1, description="n readings. null means missing: it is dropped with a warning."
+    )
+    times: list[Number] | None = Field(
+        default=None, description="The time of each reading. Default: `equation.final_time`."
+    )
+    relative_noise: list[Positive] | None = Field(
+        default=None, description="How noisy each reading is next to the others."
+    )
+
+
+AS_JSON = {"application/json": {"schema": {"$ref": "#/components/schemas/Request"}}}
+
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {
+    "type": "object",
+    "required": ["data"],
+    "additionalProperties": False,
+    "properties": {
+        "data": {**_FILE, "description": "A table, workbook, GeoJSON file or JSON request."},
+        "settings": {
+            "type": "string",
+            "description": "The JSON request without its arrays, as a file or a plain field. "
+            "It may also hold `columns` and `file`, which say how to read the table.",
+            "example": '{"label": "from a file"}',
+        },
+        "domain": {**_FILE, "description": "An outline, as GeoJSON or a table, or a Gmsh mesh."},
+    },
+}
+BODY: dict[str, Any] = {
+    "required": True,
+    "content": {
+        **AS_JSON,
+        "multipart/form-data": {"schema": _FORM},
+        "text/csv": {"schema": {"type": "string"}},
+    },
+}

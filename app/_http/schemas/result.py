@@ -1,0 +1,83 @@
+"""A result as JSON."""
+
+from typing import Any, TypeAlias
+
+from pydantic import Field
+
+from app._http.schemas.answers import Answer, Iteration, Notice
+
+Row: TypeAlias = list[float | None]
+GridValues: TypeAlias = Row | list[Row] | list[list[Row]]
+
+
+class Axes(Answer):
+    """The coordinates of the grid's points."""
+
+    x: list[float]
+    y: list[float] | None = None
+    z: list[float] | None = None
+
+
+class Prior(Answer):
+    """The prior that the penalty `auto` learnt: a spectrum (1 + length² k²)^(−smoothness)."""
+
+    smoothness: float
+    length: float
+
+
+class PointSource(Answer):
+    position: list[float]
+    strength: float
+    """Its part of ∫f."""
+
+
+class DiscretizationUsed(Answer):
+    mesh_size: float
+    nodes: int
+    time_step: float | None
+
+
+class Result(Answer):
+    """Fields that do not apply to a job are left out."""
+
+    grid: Axes
+    source: GridValues
+    """f, indexed [z][y][x]; null outside the domain."""
+    state: GridValues
+    """The fitted u at the final time."""
+    source_std: GridValues | None = None
+    """With `uncertainty`: the standard deviation of f."""
+    noise_level: float
+    """The estimated standard deviation of the noise."""
+    residual_rms: float
+    """The root mean square of fitted minus measured."""
+    lambda_: float = Field(alias="lambda")
+    """The weight of the penalty, in your units."""
+    rule: str
+    """The rule that was used in the end."""
+    penalty: str
+    prior: Prior | None = None
+    converged: bool
+    """Whether the rule really converged."""
+    history: list[Iteration]
+    source_norm: float
+    """‖f‖ in L²."""
+    source_total: float
+    """∫f."""
+    source_total_std: float | None = None
+    effective_dof: float
+    """The degrees of freedom that the fit used."""
+    sensor_count: int
+    """The readings that were used."""
+    point_sources: list[PointSource] | None = None
+    """Under `sparse`; the strongest first."""
+    discretization: DiscretizationUsed
+    timings: dict[str, float]
+    """Seconds for each stage."""
+    version: str
+    warnings: list[Notice]
+    label: str | None = None
+    units: dict[str, str]
+    crs: str | None = None
+    input: dict[str, Any] | None = None
+    """For a file: which columns were read as what, and any projection."""
