@@ -1,0 +1,48 @@
+// Requests to the service, and its problem documents as errors.
+
+import { askForKey, currentKey } from "./key.js";
+
+/** A refusal or a failure. `status` is 0 when no answer came; `errors` names bad fields. */
+export class Problem extends Error {
+  constructor(status, message, errors = []) {
+    super(message);
+    Object.assign(this, { status, errors });
+  }
+
+  /** Whether the same request may well succeed a little later. */
+  get passing() {
+    return this.status === 0 || this.status === 429 || this.status >= 502;
+  }
+}
+
+export const jobPath = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+
+/** The response to a request, asking for the API key for as long as the service wants one. */
+export async function request(path, options = {}) {
+  for (;;) {
+    const key = currentKey();
+    const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+    const response = await fetch(path, { ...options, headers }).catch((error) => {
+      if (error.name === "AbortError") throw error;
+      throw new Problem(0, "The service does not answer. Check that it is running.");
+    });
+    if (response.ok) return response;
+    if (response.status === 401 && (key !== currentKey() || (await askForKey(Boolean(key))))) {
+      continue;
+    }
+    const problem = await response.json().catch(() => ({}));
+    const detail = problem.detail ?? problem.title ?? `The service answered ${response.status}.`;
+    throw new Problem(response.status, detail, problem.errors ?? []);
+  }
+}
+
+export const json = async (path, options) => (await request(path, options)).json();
+
+/** The multipart body that both a preview and a job take. */
+export function uploadBody({ data, domain, settings }) {
+  const body = new FormData();
+  body.append("data", data);
+  if (domain) body.append("domain", domain);
+  body.append("settings", new Blob([JSON.stringify(settings)]), "settings.json");
+  return body;
+}

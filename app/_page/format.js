@@ -1,0 +1,45 @@
+// Numbers, units and times as people read them.
+
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+const superscript = (power) =>
+  String(power).replace("-", "⁻").replace(/\d/g, (digit) => SUPERSCRIPTS[digit]);
+
+const decimals = (value, places) =>
+  value.toLocaleString("en-US", { maximumFractionDigits: Math.min(places, 20) }).replace("-", "−");
+
+export const powerOfTen = (power) => `10${superscript(power)}`;
+
+export const count = (value) => value.toLocaleString("en-US");
+
+export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+export function number(value, digits = 3) {
+  if (!Number.isFinite(value)) return "–";
+  if (value === 0) return "0";
+  const [mantissa, exponent] = value.toExponential(digits - 1).split("e").map(Number);
+  if (exponent >= -3 && exponent < 7) return decimals(value, Math.max(0, digits - 1 - exponent));
+  return `${decimals(mantissa, digits - 1)}×${powerOfTen(exponent)}`;
+}
+
+/** A value with just the digits that tell it from one `step` away, as map coordinates need. */
+export function toStep(value, step) {
+  if (Math.abs(value) < step * 1e-6) return "0";
+  const magnitude = (of) => Math.floor(Math.log10(Math.abs(of)) + 1e-9);
+  const digits = Math.min(15, Math.max(1, magnitude(value) - magnitude(step) + 1));
+  if (step >= 1e-4 && Math.abs(value) < 1e8) return decimals(value, Math.max(0, -magnitude(step)));
+  return number(value, digits);
+}
+
+export const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
+
+export const titled = (name, unit) => (unit ? `${name} (${unit})` : name);
+
+export function duration(seconds) {
+  if (seconds < 1) return `${Math.max(1, Math.round(seconds * 1000))} ms`;
+  if (seconds < 90) return `${number(seconds, 2)} s`;
+  return `${Math.round(seconds / 60)} min`;
+}
+
+export const moment = (stamp) =>
+  new Date(stamp).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -1,0 +1,44 @@
+// The panels of a result in one dimension.
+
+import { ACCENT, WARM } from "../plot/colors.js";
+import { curveDrawing } from "../plot/curve.js";
+import { asDots } from "./sensors.js";
+
+const NORMAL_QUANTILE_95 = 1.96;
+
+export function curvePanels({ grid: [x], fields, sensors, pointSources, units }, { showSensors }) {
+  const along = (sensor) => sensor.position[0];
+  const panel = (quantity, parts) =>
+    curveDrawing({
+      axis: { name: "x", limits: [x[0], x.at(-1)] },
+      lengthUnit: units.length,
+      quantity,
+      ...parts,
+    });
+  const { source, state, spread } = fields;
+  return {
+    source: panel(
+      { name: "Source", unit: units.source, color: WARM, fromZero: true },
+      {
+        line: { x, values: source, margins: spread?.map((value) => NORMAL_QUANTILE_95 * value) },
+        rug: showSensors ? sensors.map(along) : [],
+        pointSources: pointSources.map(({ position }, index) => ({ x: position[0], rank: index + 1 })),
+        tallest: (width) => Math.max(220, width * 0.8),
+      },
+    ),
+    state: panel(
+      { name: "Fitted", unit: units.measurement, color: ACCENT },
+      { line: { x, values: state }, dots: asDots(sensors, along, (sensor) => sensor.measured) },
+    ),
+    residuals: panel(
+      { name: "Residual", unit: units.measurement, fromZero: true },
+      { dots: asDots(sensors, along, (sensor) => sensor.residual) },
+    ),
+    spread:
+      spread &&
+      panel(
+        { name: "Standard deviation", unit: units.source, color: "#704ea8", fromZero: true },
+        { line: { x, values: spread } },
+      ),
+  };
+}

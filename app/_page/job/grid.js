@@ -1,0 +1,33 @@
+// The result's nested lists as flat arrays: their peak, and plane slices of them.
+
+export const AXES = ["x", "y", "z"];
+
+/** `[z][y][x]` lists as one array, with NaN outside the domain. */
+export const flatten = (nested) => Float64Array.from(nested.flat(2), (value) => value ?? NaN);
+
+const strides = (grid) => [1, grid[0].length, grid[0].length * (grid[1]?.length ?? 1)];
+
+/** Where the source is largest in size: its `value`, grid `indices` and `position`. */
+export function findPeak(grid, values) {
+  let best = 0;
+  let largest = -1;
+  values.forEach((value, index) => {
+    if (Math.abs(value) > largest) [best, largest] = [index, Math.abs(value)];
+  });
+  const indices = grid.map((line, axis) => Math.floor(best / strides(grid)[axis]) % line.length);
+  return { value: values[best], indices, position: indices.map((index, axis) => grid[axis][index]) };
+}
+
+/** The two axes that remain when `normal` is looked along. */
+export const planeAxes = (normal) => [0, 1, 2].filter((axis) => axis !== normal);
+
+/** The field `{x, y, values}` at grid line `index` of the axis `normal`. */
+export function slice(grid, values, normal, index) {
+  const [across, up] = planeAxes(normal);
+  const step = strides(grid);
+  const columns = grid[across].length;
+  const at = (_, cell) =>
+    values[index * step[normal] + (cell % columns) * step[across] + Math.floor(cell / columns) * step[up]];
+  const length = columns * grid[up].length;
+  return { x: grid[across], y: grid[up], values: Float64Array.from({ length }, at) };
+}

@@ -1,0 +1,73 @@
+// The panels of a result in two dimensions, or of one slice of a result in three.
+
+import { sequential, signed, VIOLET, WATER } from "../plot/colors.js";
+import { mapDrawing } from "../plot/map.js";
+import { range, roundStep } from "../plot/scale.js";
+import { AXES, planeAxes, slice } from "./grid.js";
+import { asDots } from "./sensors.js";
+
+// More marks than this would hide the source under them.
+const MOST_MARKED = 2000;
+// Sensors and point sources count as in a slice within this part of the domain's depth.
+const SLAB = 0.06;
+const CONTOURS = 12;
+
+/** One scale a panel, for all slices, so that a colour means the same in each. */
+export function colorScales({ fields: { source, state, spread }, sensors }) {
+  // A faulty reading would wash out all the others.
+  const sound = sensors.filter((sensor) => !sensor.suspect);
+  const reach = range(sound.map((sensor) => Math.abs(sensor.residual)))[1];
+  return {
+    source: signed(range(source)),
+    state: sequential(range(state), WATER),
+    residuals: signed([-reach, reach]),
+    spread: spread && sequential(range(spread), VIOLET),
+  };
+}
+
+export function mapPanels(view, { normal, index, showSensors }) {
+  const { grid, fields, scales, units } = view;
+  const plane = planeAxes(normal);
+  const depths = grid[normal];
+  const inSlab = ({ position }) =>
+    !depths ||
+    Math.abs(position[normal] - depths[index]) <=
+      Math.max(SLAB * (depths.at(-1) - depths[0]), (depths[1] - depths[0]) / 2);
+  const sensors = view.sensors.filter(inSlab);
+  const [x, y] = plane.map((axis) => (item) => item.position[axis]);
+  const marked = scatterSample(sensors, MOST_MARKED);
+
+  const panel = (key, name, unit, parts) =>
+    mapDrawing({
+      axes: plane.map((axis) => ({ name: AXES[axis], limits: [grid[axis][0], grid[axis].at(-1)] })),
+      lengthUnit: units.length,
+      quantity: { name, unit, scale: scales[key] },
+      field: fields[key] && slice(grid, fields[key], normal, index),
+      outline: view.outline,
+      ...parts,
+    });
+  const [low, high] = scales.state.limits;
+  return {
+    marked: marked.length,
+    source: panel("source", "Source", units.source, {
+      dots: showSensors && asDots(marked, x, y),
+      pointSources: view.pointSources
+        .map((source, order) => ({ ...source, x: x(source), y: y(source), rank: order + 1 }))
+        .filter(inSlab),
+    }),
+    state: panel("state", "Fitted value", units.measurement, {
+      contourStep: roundStep((high - low) / CONTOURS),
+    }),
+    residuals: panel("residuals", "Measured − fitted", units.measurement, {
+      dots: asDots(sensors, x, y, (sensor) => sensor.residual),
+    }),
+    spread: fields.spread && panel("spread", "Standard deviation", units.source),
+  };
+}
+
+/** Steps of the golden ratio spread evenly; every k-th sensor of a lattice would form stripes. */
+function scatterSample(items, most) {
+  if (items.length <= most) return items;
+  const goldenRatio = (1 + Math.sqrt(5)) / 2;
+  return items.filter((_, index) => (index * goldenRatio) % 1 < most / items.length);
+}

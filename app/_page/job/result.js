@@ -1,0 +1,96 @@
+// A finished job's panels, and the controls that choose what they show.
+
+import { byId, listWarnings, say } from "../dom.js";
+import { count, counted, toStep, withUnit } from "../format.js";
+import { convergenceDrawing } from "../plot/convergence.js";
+import { nearestIndex } from "../plot/scale.js";
+import { Surface } from "../plot/surface.js";
+import { curvePanels } from "./curves.js";
+import { AXES, findPeak, flatten } from "./grid.js";
+import { colorScales, mapPanels } from "./maps.js";
+import { gatherSensors } from "./sensors.js";
+import { showSummary } from "./summary.js";
+
+const PANELS = ["source", "state", "residuals", "spread"];
+const surfaces = Object.fromEntries(
+  [...PANELS, "history"].map((name) => [name, new Surface(byId(`${name}-plot`))]),
+);
+const [sliceAxis, slicePlace, sensorSwitch] = ["slice-axis", "slice-place", "show-sensors"].map(byId);
+let view;
+let pendingFrame;
+
+function drawSoon() {
+  cancelAnimationFrame(pendingFrame);
+  pendingFrame = requestAnimationFrame(draw);
+}
+sensorSwitch.addEventListener("change", drawSoon);
+slicePlace.addEventListener("input", drawSoon);
+sliceAxis.addEventListener("change", () => {
+  sliceThroughPeak();
+  drawSoon();
+});
+
+export function showResult(result, readings, job) {
+  const grid = AXES.map((name) => result.grid[name]).filter(Boolean);
+  const units = readings.units ?? {};
+  const source = flatten(result.source);
+  const spread = result.source_std && flatten(result.source_std);
+  view = {
+    grid,
+    units,
+    fields: { source, state: flatten(result.state), spread },
+    sensors: gatherSensors(readings, units),
+    pointSources: result.point_sources ?? [],
+    outline: readings.outline ?? [],
+    peak: findPeak(grid, source),
+    thinned: readings.sensors.length < readings.count,
+  };
+  view.scales = colorScales(view);
+
+  byId("result").hidden = false;
+  byId("slicer").hidden = grid.length < 3;
+  byId("spread-plot").hidden = !spread;
+  byId("spread-absent").hidden = Boolean(spread);
+  listWarnings(byId("warnings"), result.warnings);
+  showSummary(result, job, view);
+  say(byId("residuals-note"), residualsNote(readings));
+  surfaces.history.show(convergenceDrawing(result.history));
+  sliceAxis.value = "2";
+  if (grid.length === 3) sliceThroughPeak();
+  draw();
+}
+
+function residualsNote(readings) {
+  const repeated = view.sensors.some(({ members }) => members.length > 1);
+  return [
+    view.thinned && `${count(readings.sensors.length)} of ${count(readings.count)} readings.`,
+    repeated && "The mean at each place.",
+    view.sensors.some(({ suspect }) => suspect) && "Ringed: looks faulty.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function sliceThroughPeak() {
+  const axis = Number(sliceAxis.value);
+  const { position } = view.pointSources[0] ?? view.peak;
+  slicePlace.max = view.grid[axis].length - 1;
+  slicePlace.value = nearestIndex(view.grid[axis], position[axis]);
+}
+
+function draw() {
+  const { grid, units } = view;
+  const solid = grid.length === 3;
+  const [normal, index] = solid ? [Number(sliceAxis.value), slicePlace.valueAsNumber] : [2, 0];
+  const choices = { normal, index, showSensors: sensorSwitch.checked };
+  const panels = (grid.length === 1 ? curvePanels : mapPanels)(view, choices);
+  for (const name of PANELS) if (panels[name]) surfaces[name].show(panels[name]);
+
+  const some = view.thinned || panels.marked < view.sensors.length;
+  const shown = counted(panels.marked ?? view.sensors.length, "sensor");
+  byId("sensors-label").textContent = solid ? `${shown} near the slice` : some ? `${shown} (a sample)` : shown;
+  if (!solid) return;
+  const line = grid[normal];
+  const place = withUnit(toStep(line[index], (line[1] - line[0]) / 2), units.length);
+  byId("slice-value").textContent = slicePlace.ariaValueText = `${AXES[normal]} = ${place}`;
+}

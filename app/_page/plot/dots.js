@@ -1,0 +1,66 @@
+// Sensors as dots `{x, y}`: drawing them, and finding the one under the pointer.
+
+import { css } from "./colors.js";
+import { rasterize, setPixel } from "./raster.js";
+import { clamp } from "./scale.js";
+
+const MOST_CIRCLES = 4000;
+
+/** The radius at which `length` dots fill a fair part of the area. */
+export const fittingRadius = ({ area }, length) =>
+  clamp(0.36 * Math.sqrt((area.width * area.height) / length), 0.8, 6);
+
+export function circle(context, left, top, radius) {
+  context.beginPath();
+  context.arc(left, top, radius, 0, 2 * Math.PI);
+}
+
+/** `color(index)` gives [red, green, blue]; `edge` is a CSS colour for larger dots' rims. */
+export function drawDots(context, frame, dots, { radius, color, edge }) {
+  if (dots.x.length > MOST_CIRCLES) return stampDots(context, frame, dots, radius, color);
+  Object.assign(context, { strokeStyle: edge, lineWidth: 0.75 });
+  for (let index = 0; index < dots.x.length; index++) {
+    circle(context, frame.x(dots.x[index]), frame.y(dots.y[index]), radius);
+    context.fillStyle = css(color(index));
+    context.fill();
+    if (edge && radius >= 2) context.stroke();
+  }
+}
+
+function stampDots(context, frame, dots, radius, color) {
+  const { area, density } = frame;
+  const reach = radius * density;
+  const stamp = [];
+  for (let down = -Math.ceil(reach); down <= reach; down++) {
+    for (let across = -Math.ceil(reach); across <= reach; across++) {
+      if (Math.hypot(across, down) <= reach + 0.25) stamp.push({ across, down });
+    }
+  }
+  rasterize(context, frame, (pixels, width, height) => {
+    for (let index = 0; index < dots.x.length; index++) {
+      const left = Math.floor((frame.x(dots.x[index]) - area.left) * density);
+      const top = Math.floor((frame.y(dots.y[index]) - area.top) * density);
+      const fill = color(index);
+      for (const { across, down } of stamp) {
+        const column = left + across;
+        const row = top + down;
+        if (column < 0 || column >= width || row < 0 || row >= height) continue;
+        setPixel(pixels, row * width + column, fill);
+      }
+    }
+  });
+}
+
+/** The index of the nearest dot within `reach` pixels, or −1. A plain scan is quick enough. */
+export function nearestDot(frame, dots, left, top, reach) {
+  let best = -1;
+  let least = reach * reach;
+  for (let index = 0; index < dots.x.length; index++) {
+    const distance = (frame.x(dots.x[index]) - left) ** 2 + (frame.y(dots.y[index]) - top) ** 2;
+    if (distance < least) {
+      best = index;
+      least = distance;
+    }
+  }
+  return best;
+}

@@ -1,0 +1,106 @@
+// A map at its true shape: a field or coloured dots, the outline, sensors and point sources.
+
+import { number, titled, toStep, withUnit } from "../format.js";
+import { colorBar } from "./colorbar.js";
+import { INK } from "./colors.js";
+import { drawDots, fittingRadius, nearestDot } from "./dots.js";
+import { drawPointSource, ringSuspects } from "./marks.js";
+import { interpolate, paintField } from "./raster.js";
+import { clamp } from "./scale.js";
+
+const SENSOR_COLOR = [20, 37, 46];
+
+/**
+ * A drawing for a `Surface`.
+ *
+ * `axes` is two of `{name, limits}`; `quantity` is `{name, unit, scale}`. `field` is
+ * `{x, y, values}`. `dots` is `{x, y, describe(index)}`, coloured by its `values` where there is
+ * no field. `outline` is a list of rings, `pointSources` one of `{x, y, rank}`.
+ */
+export function mapDrawing(map) {
+  const { axes, lengthUnit, quantity, field, dots, outline = [], pointSources = [] } = map;
+  const [x, y] = axes.map(({ name, limits }) => ({ limits, title: titled(name, lengthUnit) }));
+  const title = titled(quantity.name, quantity.unit);
+  const [low, high] = quantity.scale.limits;
+  const context2d = new OffscreenCanvas(1, 1).getContext("2d");
+  let edge;
+
+  function draw(context, frame) {
+    edge = outline.length ? outlinePath(outline, frame) : null;
+    if (field) {
+      context.save();
+      if (edge) context.clip(edge, "evenodd");
+      paintField(context, frame, field, quantity.scale, map.contourStep);
+      context.restore();
+    } else if (edge) {
+      context.fillStyle = "rgb(11 107 125 / 5%)";
+      context.fill(edge, "evenodd");
+    }
+    if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
+    Object.assign(context, { strokeStyle: INK, lineWidth: 1 });
+    if (edge) context.stroke(edge);
+    for (const source of pointSources) {
+      drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
+    }
+  }
+
+  function probe(left, top, frame) {
+    const index = dots ? nearestDot(frame, dots, left, top, field ? 5 : 24) : -1;
+    if (index >= 0) [left, top] = [frame.x(dots.x[index]), frame.y(dots.y[index])];
+    const place = [frame.x.invert(left), frame.y.invert(top)];
+    const rows = axes.map(({ name, limits }, axis) => [
+      name,
+      withUnit(toStep(place[axis], (limits[1] - limits[0]) / 500), lengthUnit),
+    ]);
+    if (field) {
+      const inside = index >= 0 || !edge || context2d.isPointInPath(edge, left, top, "evenodd");
+      const value = inside ? interpolate(field, ...place) : NaN;
+      const text = withUnit(toStep(value, (high - low) / 500), quantity.unit);
+      rows.unshift([quantity.name, Number.isNaN(value) ? "outside the domain" : text]);
+    }
+    return { left, top, rows: index < 0 ? rows : [...rows, ...dots.describe(index)] };
+  }
+
+  return {
+    description: `Map: ${title}, from ${number(low)} to ${number(high)}.`,
+    axes: (width) => ({ x, y, trueShape: true, tallest: map.tallest?.(width) ?? width }),
+    draw,
+    probe,
+    legend({ area }) {
+      const width = clamp(area.width, 170, 420);
+      const bar = colorBar(quantity.scale, title, width);
+      bar.style.marginLeft = `${Math.max(0, area.left + (area.width - width) / 2)}px`;
+      return bar;
+    },
+  };
+}
+
+function outlinePath(rings, frame) {
+  const path = new Path2D();
+  for (const ring of rings) {
+    ring.forEach(([x, y], index) => path[index ? "lineTo" : "moveTo"](frame.x(x), frame.y(y)));
+    path.closePath();
+  }
+  return path;
+}
+
+function drawSensors(context, frame, dots) {
+  const radius = clamp(fittingRadius(frame, dots.x.length) / 3.5, 0.7, 3);
+  const sparse = dots.x.length <= 400;
+  context.globalAlpha = sparse ? 0.85 : 0.4;
+  drawDots(context, frame, dots, {
+    radius: sparse ? Math.max(radius, 2.5) : radius,
+    color: () => SENSOR_COLOR,
+    edge: "#fff",
+  });
+  context.globalAlpha = 1;
+}
+
+function drawValues(context, frame, dots, scale) {
+  drawDots(context, frame, dots, {
+    radius: fittingRadius(frame, dots.x.length),
+    color: (index) => scale.color(dots.values[index]),
+    edge: "rgb(20 37 46 / 35%)",
+  });
+  ringSuspects(context, frame, dots);
+}

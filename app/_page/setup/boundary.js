@@ -1,0 +1,70 @@
+// The boundary: one condition for the whole edge, then any number for parts of it.
+
+import { byId, fromTemplate, option } from "../dom.js";
+import { fillControls, labelFields } from "./controls.js";
+
+const VALUE_LABELS = {
+  dirichlet: "Value there",
+  neumann: "Inflow (0: closed)",
+  robin: "Value outside",
+};
+
+const host = byId("boundaries");
+const addButton = byId("add-boundary");
+const fieldOf = (row, key) => row.querySelector(`[data-key=${key}]`);
+
+function addRow() {
+  const row = fromTemplate("boundary-row");
+  const remove = row.querySelector("button");
+  if (host.children.length === 0) {
+    fieldOf(row, "on").hidden = remove.hidden = true;
+    fieldOf(row, "type").querySelector("label").textContent = "Along the whole edge";
+  }
+  remove.addEventListener("click", () => {
+    row.remove();
+    addButton.focus();
+    showBoundary();
+  });
+  labelFields(row);
+  host.append(row);
+  return row;
+}
+
+addButton.addEventListener("click", () => {
+  const row = addRow();
+  row.querySelector("select").value = "dirichlet";
+  showBoundary();
+  row.querySelector("input").focus();
+});
+
+/** Names the controls by their rows' places, and shows those that each row's type takes. */
+export function showBoundary() {
+  [...host.children].forEach((row, index) => {
+    for (const field of row.querySelectorAll("[data-key]")) {
+      field.querySelector("input, select").name = `/boundary/${index}/${field.dataset.key}`;
+    }
+    const type = row.querySelector("select").value;
+    fieldOf(row, "value").hidden = type === "unknown";
+    fieldOf(row, "value").querySelector("label").textContent = VALUE_LABELS[type] ?? "";
+    fieldOf(row, "coefficient").hidden = type !== "robin";
+  });
+}
+
+export function setBoundary(entries) {
+  const whole = entries.length > 0 && !entries[0].on ? entries : [{}, ...entries];
+  const boundary = whole.map((entry) => ({ type: "dirichlet", ...entry }));
+  host.replaceChildren();
+  boundary.forEach(addRow);
+  showBoundary();
+  fillControls({ boundary });
+  showBoundary();
+}
+
+export const hasBoundaryParts = () => host.children.length > 1;
+
+export function offerParts(names) {
+  const list = byId("boundary-parts");
+  // Replacing the options would close the list while it is being used.
+  if ([...list.options].map(({ value }) => value).join() === names.join()) return;
+  list.replaceChildren(...names.map((name) => option(name)));
+}

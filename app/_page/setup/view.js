@@ -1,0 +1,157 @@
+// Setting up a job: keeps the preview and the form in step, and submits.
+
+import { json, uploadBody } from "../api.js";
+import { keepCommand, submitCommand } from "../curl.js";
+import { byId, save, say, whileBusy } from "../dom.js";
+import { number } from "../format.js";
+import { hasBoundaryParts, offerParts, setBoundary, showBoundary } from "./boundary.js";
+import { columnChoices, forgetColumns, showColumns } from "./columns.js";
+import { fillControls, labelFields, readControls, showRelevant } from "./controls.js";
+import { requestDefaults, tableDefaults } from "./defaults.js";
+import * as domain from "./domain.js";
+import { control, draft, form } from "./draft.js";
+import { clearErrors, focusFirstError, sentence, showErrors } from "./errors.js";
+import { applyPreset, forgetPreset, presetDefaults } from "./presets.js";
+import { showPreview } from "./preview.js";
+
+let reading = new AbortController();
+// Until the user touches the model, its defaults follow the columns.
+let modelChosen = false;
+// A submission that got no answer is repeated under the same key, so that it makes one job.
+let submissionKey = null;
+
+const fetchPreview = (upload, signal) =>
+  json("/v1/preview", { method: "POST", body: uploadBody(upload), signal });
+
+/** Starts a new draft from a file; `exampleSettings` come with the example. */
+export async function openFile(data, exampleSettings) {
+  reading.abort();
+  const preview = await fetchPreview({ data, settings: {} });
+  Object.assign(draft, { data, preview, jobId: null });
+  submissionKey = null;
+  form.reset();
+  forgetColumns();
+  forgetPreset();
+  const given = exampleSettings ?? preview.settings;
+  modelChosen = Boolean(given);
+  setModel(given ? requestDefaults(preview, given) : tableDefaults(preview));
+  byId("file-name").textContent = data.name;
+  byId("save-example").hidden = !exampleSettings;
+  showReading();
+}
+
+function setModel(settings) {
+  domain.setDomain(settings.domain);
+  fillControls({ ...settings, boundary: null });
+  setBoundary(settings.boundary);
+  applyPreset();
+}
+
+function upload() {
+  const settings = { columns: columnChoices(), domain: domain.domainSetting(), ...readControls() };
+  return { data: draft.data, domain: domain.domainFile(), settings };
+}
+
+async function readAgain() {
+  reading.abort();
+  const { signal } = (reading = new AbortController());
+  const { settings, ...files } = upload();
+  form.ariaBusy = "true";
+  try {
+    const { columns, file, crs } = settings;
+    draft.preview = await fetchPreview({ ...files, settings: { columns, file, crs } }, signal);
+    if (modelChosen) domain.followSensors();
+    else setModel(tableDefaults(draft.preview));
+    showReading();
+  } catch (error) {
+    if (!signal.aborted) showProblem(error);
+  } finally {
+    if (!signal.aborted) form.ariaBusy = null;
+  }
+}
+
+function showReading() {
+  const { errors, time_range: timeRange } = draft.preview;
+  form.ariaBusy = null;
+  showColumns(draft.preview);
+  control("/equation/final_time").placeholder = timeRange ? `${number(timeRange[1])} (the last reading)` : "1";
+  refresh();
+  showProblem({ errors });
+}
+
+function refresh() {
+  showRelevant();
+  showBoundary();
+  domain.describeExtent();
+  offerParts(domain.boundaryParts());
+  const current = upload();
+  showPreview(draft.preview, domain.domainShape(), current.settings.units ?? {});
+  byId("setup-curl").textContent = submitCommand(current);
+}
+
+function showProblem({ message, errors = [] }) {
+  clearErrors();
+  const unplaced = showErrors(errors).map(({ detail }) => sentence(detail));
+  const summary = errors.length ? unplaced.join(" ") || "Mend what is marked above." : message;
+  say(byId("setup-error"), summary);
+}
+
+/** Shows the errors of a job that failed after it was accepted, for when the user comes back. */
+export const showJobErrors = showProblem;
+
+function followPreset() {
+  const { type, boundary } = presetDefaults();
+  if (type) control("/equation/type").value = draft.preview.time_range ? "transient" : type;
+  if (boundary && !hasBoundaryParts() && !Number(control("/boundary/0/value").value)) {
+    setBoundary([{ type: boundary }]);
+  }
+}
+
+async function submit() {
+  if (domain.lacksDomainFile()) {
+    showProblem({ errors: [{ pointer: "/domain", detail: "Choose a file, or another kind of domain." }] });
+    return focusFirstError();
+  }
+  const current = upload();
+  submissionKey ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
+  showProblem({});
+  try {
+    const headers = { "Idempotency-Key": submissionKey };
+    const job = await json("/v1/jobs", { method: "POST", body: uploadBody(current), headers });
+    submissionKey = null;
+    draft.jobId = job.id;
+    keepCommand(job.id, submitCommand(current));
+    location.hash = `#/jobs/${job.id}`;
+  } catch (error) {
+    showProblem(error);
+    focusFirstError();
+  }
+}
+
+labelFields(form);
+form.addEventListener("input", ({ target }) => {
+  submissionKey = null;
+  if (!byId("readings-section").contains(target)) modelChosen = true;
+  if (target.name === "preset") followPreset();
+  if (target.name === "preset" || target.name === "/equation/type") applyPreset();
+  clearErrors(target.closest(".field") ?? target.closest(".card"));
+  if (!form.querySelector(".field-error")) say(byId("setup-error"));
+  refresh();
+});
+form.addEventListener("change", ({ target }) => {
+  const rereads = target.id === "domain-file" || ["/crs", "/file/outline_order"].includes(target.name);
+  const fileChosen = target.name === "domain" && byId("domain-file").files.length > 0;
+  if (rereads || fileChosen || byId("readings-section").contains(target)) readAgain();
+});
+// These buttons add, remove or fill controls without an input event.
+form.addEventListener("click", ({ target }) => {
+  if (target.type !== "button") return;
+  modelChosen = true;
+  submissionKey = null;
+  refresh();
+});
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  whileBusy(byId("submit"), submit);
+});
+byId("save-example").addEventListener("click", () => save(draft.data, draft.data.name));
