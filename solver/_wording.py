@@ -13,6 +13,11 @@ def clip(text: object, length: int = 40) -> str:
     return shown + ("…" if len(whole) > length else "")
 
 
+def pointer_step(key: object) -> str:
+    """A key as one step of a JSON pointer."""
+    return clip(key).replace("~", "~0").replace("/", "~1")
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The known word that was probably meant, or else a list of them."""
     choices = list(known)

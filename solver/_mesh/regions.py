@@ -1,16 +1,39 @@
 """From a request's domain to a region that can be meshed."""
 
+import weakref
+
 import numpy as np
 
 from solver._mesh.base import Region
 from solver._mesh.box import BoxRegion
-from solver._settings import Box, Domain
+from solver._mesh.supplied import SuppliedRegion
+from solver._settings import Box, Domain, Mesh, Polygon
+
+# Validation and the solver both ask for the region, and checking a large mesh takes seconds.
+# It is kept for as long as its domain lives, by identity, since hashing one is slow too.
+_REGIONS: dict[int, Region] = {}
 
 
 def region_of(domain: Domain | None, dimension: int) -> Region:
-    """The domain's region; without a domain, the unit box of `dimension` axes."""
+    """The domain's region; without a domain, the unit box of `dimension` axes.
+
+    Raises `InputError` for a domain that cannot be meshed.
+    """
     if domain is None:
         return BoxRegion(np.tile([0.0, 1.0], (dimension, 1)))
     if isinstance(domain, Box):
         return BoxRegion(np.array(domain.bounds))
-    raise NotImplementedError(domain.type)
+    if id(domain) not in _REGIONS:
+        _REGIONS[id(domain)] = _unstructured(domain)
+        weakref.finalize(domain, _REGIONS.pop, id(domain), None)
+    return _REGIONS[id(domain)]
+
+
+def _unstructured(domain: Polygon | Mesh) -> Region:
+    if isinstance(domain, Polygon):
+        # Imported here, so that other domains do not wait for the mesher's libraries.
+        from solver._mesh.polygon import PolygonRegion
+
+        return PolygonRegion(np.array(domain.outline), [np.array(hole) for hole in domain.holes])
+    groups = {name: np.array(facets) for name, facets in domain.groups.items()}
+    return SuppliedRegion(np.array(domain.points), np.array(domain.cells), groups)

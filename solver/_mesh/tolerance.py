@@ -19,6 +19,11 @@ def edge_tolerance(bounds: Floats) -> Floats:
     return np.asarray(1e-7 * (bounds[:, 1] - bounds[:, 0]) + rounding)
 
 
+def slanted_edge_tolerance(bounds: Floats) -> float:
+    """Wider than a box's, since no number of digits puts a point exactly on a slanted edge."""
+    return 10 * float(edge_tolerance(bounds).max())
+
+
 def check_extent(bounds: Floats, pointer: str) -> None:
     """Refuse a bounding box within which there are too few digits to work."""
     widths = bounds[:, 1] - bounds[:, 0]

@@ -1,35 +1,39 @@
-"""How the simplices of a mesh join up."""
+"""How the simplices of a mesh join up. Each cell lists its nodes in rising order."""
 
 from itertools import combinations
 
 import numpy as np
 
-from solver._arrays import Integers
+from solver._arrays import AXES, Flags, Floats, Integers
 
 
-def label_rows(rows: Integers) -> Integers:
-    """A number for each row of node indices, the same for rows with the same nodes."""
-    ordered = np.sort(rows, axis=1)
-    labels = ordered[:, 0].astype(np.int64)
-    span = int(ordered.max(initial=0)) + 1
-    for column in ordered.T[1:]:
-        if int(labels.max(initial=0)) * span >= 2**62:
-            labels = np.unique(labels, return_inverse=True)[1]
-        labels = labels * span + column
-    return np.unique(labels, return_inverse=True)[1]
+def row_keys(rows: Integers) -> Integers:
+    """One number for each row of non-negative integers, shared only by equal rows."""
+    keys = rows[:, 0].astype(np.int64)
+    for column in rows.T[1:]:
+        span = int(column.max()) + 1
+        if (int(keys.max()) + 1) * span >= 2**63:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * span + column
+    return keys
 
 
-def parts(simplices: Integers, corner_count: int) -> Integers:
-    """Each simplex's edges (2 corners) or triangles (3), as (simplices, parts, corner_count)."""
-    return simplices[:, list(combinations(range(simplices.shape[1]), corner_count))]
+def facets_of(cells: Integers) -> Integers:
+    """(cells, d + 1, d): each cell's facets, the k-th being opposite its k-th node."""
+    corners = cells.shape[1]
+    return cells[:, list(combinations(range(corners), corners - 1))[::-1]]
 
 
-def boundary_facets(cells: Integers) -> Integers:
-    """The facets that belong to one cell only."""
-    dimension = cells.shape[1] - 1
-    facets = parts(cells, dimension).reshape(-1, dimension)
-    labels = label_rows(facets)
-    return np.asarray(facets[np.bincount(labels)[labels] == 1])
+def neighbours_of(cells: Integers) -> Integers:
+    """(cells, d + 1): the cell across each facet, or −1 at the boundary."""
+    corners = cells.shape[1]
+    keys = row_keys(facets_of(cells).reshape(-1, corners - 1))
+    order = np.argsort(keys, kind="stable")
+    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    one, other = order[shared], order[shared + 1]
+    neighbours = np.full(cells.size, -1, dtype=np.int32)
+    neighbours[one], neighbours[other] = other // corners, one // corners
+    return neighbours.reshape(cells.shape)
 
 
 def components(simplices: Integers, node_count: int) -> Integers:
@@ -42,3 +46,14 @@ def components(simplices: Integers, node_count: int) -> Integers:
         (np.ones(len(first), dtype=bool), (first, simplices.ravel())), shape=(node_count,) * 2
     )
     return np.asarray(connected_components(links, directed=False)[1])
+
+
+def side_groups(points: Floats, facets: Integers) -> dict[str, Flags]:
+    """xmin … zmax: the facets that lie in each side of the bounding box."""
+    groups = {}
+    for axis, coordinates in zip(AXES, points.T, strict=False):
+        low, high = coordinates.min(), coordinates.max()
+        slack = 1e-9 * (high - low)
+        groups[f"{axis}min"] = np.asarray((coordinates[facets] <= low + slack).all(axis=1))
+        groups[f"{axis}max"] = np.asarray((coordinates[facets] >= high - slack).all(axis=1))
+    return groups

@@ -7,8 +7,10 @@ from typing import Any
 from solver._arrays import Floats, Integers
 from solver._errors import refuse
 from solver._limits import Limits
-from solver._mesh import region_of
+from solver._mesh import Region, region_of
+from solver._mesh.supplied import SuppliedRegion
 from solver._problem import Problem
+from solver._result import Notice
 from solver._validation import readings, sizes
 from solver._validation.arrays import read_numbers, read_points
 from solver._validation.findings import Findings
@@ -16,6 +18,7 @@ from solver._validation.georeference import check_crs
 from solver._validation.physics import check_physics
 from solver._validation.settings import ARRAYS, read_settings
 from solver._validation.timeline import check_profile, check_time_step, resolve_times
+from solver._wording import place
 
 
 def validate(
@@ -53,7 +56,7 @@ def validate(
     with findings.gathering():
         sizes.check_lambda(problem.settings)
     with findings.gathering():
-        problem = replace(problem, notices=check_crs(problem.settings.crs, region))
+        problem = replace(problem, notices=check_crs(problem.settings.crs, region) + _seams(region))
     with findings.gathering():
         check_physics(problem.settings, region, limits)
     findings.raise_any()
@@ -86,3 +89,14 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
         settings=settings,
         rows=rows,
     )
+
+
+def _seams(region: Region) -> tuple[Notice, ...]:
+    """A warning, not an error, since a slit may stand for a thin wall."""
+    if not isinstance(region, SuppliedRegion) or (seam := region.seam()) is None:
+        return ()
+    message = (
+        f"Cells of the mesh meet at {place(seam)} without sharing their nodes, so the seam is "
+        "treated as a boundary. Unless it is meant as one, merge the nodes and mesh again."
+    )
+    return (Notice("mesh_seam", message),)

@@ -10,7 +10,7 @@ from solver import _settings as models
 from solver._errors import FieldError, InputError
 from solver._settings.values import LARGEST, Model
 from solver._validation.findings import MOST_ERRORS
-from solver._wording import clip, suggestion
+from solver._wording import pointer_step, suggestion
 
 ARRAYS = {
     "sensors": "the place of each reading, as [[x, y], …]",
@@ -71,8 +71,8 @@ def read_settings(given: Mapping[str, Any]) -> models.Settings:
 
 
 def _pointer(entry: ErrorDetails) -> str:
-    steps = [clip(step) for step in entry["loc"] if step not in _TAGS and step != "[key]"]
-    pointer = "".join("/" + step.replace("~", "~0").replace("/", "~1") for step in steps)
+    steps = [step for step in entry["loc"] if step not in _TAGS and step != "[key]"]
+    pointer = "".join("/" + pointer_step(step) for step in steps)
     below = entry.get("ctx", {}).get("at")
     return f"{pointer}/{below}" if below else pointer
 
