@@ -76,7 +76,7 @@ class Config(BaseSettings):
     allow_unauthenticated: bool = False
     # Host names that a keyless service answers to, besides its own addresses.
     allowed_hosts: _Words = ()
-    # Origins, such as https://maps.example.org, whose pages may call the service.
+    # Origins, such as https://maps.example.org, at which a proxy serves a keyless service.
     allowed_origins: _Words = ()
 
     max_body_bytes: _Size = ByteSize(256 * 2**20)

@@ -42,7 +42,7 @@ def pack(document: dict[str, Any], arrays: Mapping[str, NDArray[Any] | None]) ->
         padding = bytes(-array.nbytes % _ALIGNMENT)
         parts += [array.reshape(-1).view(np.uint8).data, memoryview(padding)]
         offset += array.nbytes + len(padding)
-    header = json.dumps({"document": document, "arrays": entries}, default=_plain).encode()
+    header = json.dumps({"document": document, "arrays": entries}, default=plain).encode()
     header += b" " * (-(_START.size + len(header)) % _ALIGNMENT)
     return [memoryview(_START.pack(_MAGIC, FORMAT, len(header)) + header), *parts]
 
@@ -69,5 +69,6 @@ def _array(data: memoryview, dtype: str, shape: list[int], offset: int) -> NDArr
     return np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
 
 
-def _plain(value: np.generic | NDArray[Any]) -> Any:
+def plain(value: np.generic | NDArray[Any]) -> Any:
+    """NumPy's values as `json` can write them."""
     return value.tolist()

@@ -64,9 +64,9 @@ def celery_app(config: Config) -> Any:
         task_ignore_result=True,
         task_serializer="json",
         accept_content=["json"],
-        worker_prefetch_multiplier=1,
+        # The solo pool fetches nothing while it works, and a limit would only add pauses.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
-        worker_cancel_long_running_tasks_on_connection_loss=True,
     )
     return app
 

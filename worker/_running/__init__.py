@@ -1,0 +1,1 @@
+"""A worker: takes jobs from Celery, and has a child process solve them."""
