@@ -18,11 +18,16 @@ def pointer_step(key: object) -> str:
     return clip(key).replace("~", "~0").replace("/", "~1")
 
 
+def closest(word: object, known: Iterable[str], likeness: float = 0.7) -> str | None:
+    """The known word most like `word`, if any is like enough."""
+    return next(iter(get_close_matches(clip(word).lower(), known, n=1, cutoff=likeness)), None)
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The known word that was probably meant, or else a list of them."""
     choices = list(known)
-    if close := get_close_matches(clip(word).lower(), choices, n=1, cutoff=0.7):
-        return f'did you mean "{clip(close[0])}"?'
+    if close := closest(word, choices):
+        return f'did you mean "{clip(close)}"?'
     return "use one of " + ", ".join(map(clip, choices[:16])) + (", …" if choices[16:] else "")
 
 

@@ -63,7 +63,7 @@ def _pattern(dimension: int, pieces: int) -> _Pattern:
     cube = BoxRegion(np.tile([0.0, 1.0], (dimension, 1))).mesh(1 / pieces)
     steps = np.rint(cube.points * pieces).astype(np.intp)
     shares = -np.diff(steps, axis=1, prepend=pieces, append=0)
-    kept = (shares >= 0).all(axis=1)
+    kept = shares.min(axis=1) >= 0
     number = np.cumsum(kept) - 1
     locate_in_cube = cube.locate
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
@@ -79,7 +80,8 @@ def _lattice_within(starts: Floats, ends: Floats, size: float) -> Floats:
 def _refined(
     vertices: Floats, edges: Integers, size: float, shortest: float, budget: int
 ) -> tuple[Floats, Integers]:
-    mesher = cdt.Triangulation(
+    # Untyped, since NumPy declares its arrays to be buffers only from Python 3.12.
+    mesher: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
     mesher.insert_vertices(vertices)

@@ -105,7 +105,7 @@ def _fill(target: Floats, entries: Sequence[Any]) -> int | None:
 
 
 def _is_numeric(kind: type) -> bool:
-    return kind is type(None) or (issubclass(kind, Real | Decimal) and kind is not bool)
+    return kind is type(None) or (kind is not bool and issubclass(kind, Real | Decimal))
 
 
 def _not_a_number(entry: Any) -> str:

@@ -52,7 +52,7 @@ def check_sensors(problem: Problem, region: Region) -> None:
     inside = region.contains(sensors)
     if inside.all():
         return
-    if (broken := ~np.isfinite(sensors).all(axis=1)).any():
+    if (broken := ~np.isfinite(np.abs(sensors).max(axis=1))).any():
         mend = "give every sensor its place, or remove the reading"
         raise refuse_rows(problem, "sensors", broken, "a coordinate is missing or infinite", mend)
 
@@ -64,7 +64,7 @@ def check_sensors(problem: Problem, region: Region) -> None:
         mend = "Widen the domain or remove them, and check the units and the order of the axes"
     raise refuse(
         "/sensors",
-        f"{outside.sum():,} of {len(sensors):,} sensors lie outside the domain: "
+        f"the domain leaves {outside.sum():,} of {len(sensors):,} sensors outside: "
         f"{name_rows(problem, outside)} (counted from 1), the first at "
         f"{place(sensors[np.argmax(outside)])}. The sensors span {box(extent)}, the domain "
         f"{box(region.bounds)}. {mend}",

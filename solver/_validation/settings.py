@@ -10,7 +10,7 @@ from solver import _settings as models
 from solver._errors import FieldError, InputError
 from solver._settings.values import LARGEST, Model
 from solver._validation.findings import MOST_ERRORS
-from solver._wording import pointer_step, suggestion
+from solver._wording import closest, pointer_step, suggestion
 
 ARRAYS = {
     "sensors": "the place of each reading, as [[x, y], …]",
@@ -94,14 +94,17 @@ def _intended_key(path: tuple[int | str, ...]) -> str:
     *parents, key = path
     if key == "columns" and not parents:
         return "it chooses columns of an uploaded table, so remove it here"
-    homes = [name for name, model in _SECTIONS.items() if key in model.key_names()]
-    if len(homes) == 1 and key != "value":
-        return f'move it into "{homes[0]}"'
     if not parents:
-        return suggestion(key, [*ARRAYS, *models.Settings.key_names()])
-    if key in models.Settings.key_names():
-        return "move it to the top level of the request"
-    if "time_profile" in parents:
-        return suggestion(key, models.TimeSamples.key_names())
-    model = _TAGGED.get(str(parents[-1])) or _SECTIONS[str(parents[0])]
-    return suggestion(key, model.key_names())
+        known = [*ARRAYS, *models.Settings.key_names()]
+    elif "time_profile" in parents:
+        known = models.TimeSamples.key_names()
+    else:
+        known = (_TAGGED.get(str(parents[-1])) or _SECTIONS[str(parents[0])]).key_names()
+
+    if not closest(key, known, likeness=0.85):
+        homes = [name for name, model in _SECTIONS.items() if key in model.key_names()]
+        if len(homes) == 1 and key != "value":
+            return f'move it into "{homes[0]}"'
+        if key in (*ARRAYS, *models.Settings.key_names()):
+            return "move it to the top level of the request"
+    return suggestion(key, known)
