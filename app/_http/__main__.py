@@ -3,8 +3,10 @@
 import gc
 import socket
 import sys
+from contextlib import suppress
 
 import uvicorn
+from prometheus_client import disable_created_metrics
 
 from app._http import create_app
 from app._http.service import Service
@@ -34,6 +36,7 @@ def main() -> None:
     except ConfigError as error:
         sys.exit(str(error))
     configure_logs(config.log_level, "api")
+    disable_created_metrics()  # type: ignore[no-untyped-call]
     app = create_app(config)
     # Parsing makes many lists, and each full collection would walk all that was imported.
     gc.freeze()
@@ -49,7 +52,9 @@ def main() -> None:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
-    _Server(options, app.state.service).run()
+    # Once it has stopped cleanly, uvicorn raises the signal again.
+    with suppress(KeyboardInterrupt):
+        _Server(options, app.state.service).run()
 
 
 if __name__ == "__main__":

@@ -78,10 +78,19 @@ def _add_page(app: FastAPI) -> None:
 
 async def _no_such_route(request: Request, error: HTTPException) -> Response:
     if error.status_code == 405:
-        detail = "This route does not take this method. /docs lists those that it takes."
-        return problem_response(Refusal(405, "method_not_allowed", detail, headers=error.headers))
+        allowed = ", ".join(_methods_at(request))
+        detail = f"This path takes only {allowed}."
+        headers = {"Allow": allowed}
+        return problem_response(Refusal(405, "method_not_allowed", detail, headers=headers))
     detail = "Nothing is at this path. /docs lists the routes."
     return problem_response(Refusal(404, "not_found", detail))
+
+
+def _methods_at(request: Request) -> list[str]:
+    """Starlette names only those of the first route whose path matches."""
+    path = getattr(request.scope.get("route"), "path", "")
+    methods = [method.upper() for method in request.app.openapi()["paths"].get(path, ["get"])]
+    return sorted([*methods, "HEAD"] if "GET" in methods else methods)
 
 
 async def _bad_parameters(request: Request, error: RequestValidationError) -> Response:

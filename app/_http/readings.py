@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from app._outline import rings_of
 from solver._arrays import Floats, Integers
 from solver._problem import Problem
 from solver._result import Result
@@ -19,7 +20,7 @@ def readings_document(problem: Problem, result: Result | None, limit: int) -> di
         "count": count,
         "dimension": dimension,
         "bounds": np.column_stack([corners.min(axis=0), corners.max(axis=0)]),
-        "outline": _outline(domain) if dimension == 2 else None,
+        "outline": rings_of(domain) if dimension == 2 else None,
         "equation": problem.settings.equation.type,
         "units": problem.settings.units.model_dump(exclude_none=True),
         "rows": problem.row_numbers(kept),
@@ -46,24 +47,3 @@ def _corners(domain: Domain) -> Floats:
     if isinstance(domain, Box):
         return np.array(domain.bounds).T
     return np.array(domain.outline if isinstance(domain, Polygon) else domain.points)
-
-
-def _outline(domain: Domain) -> list[Any]:
-    if isinstance(domain, Box):
-        (left, right), (bottom, top) = domain.bounds
-        return [[(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]]
-    if isinstance(domain, Polygon):
-        rings = (domain.outline, *domain.holes)
-        return [ring if ring[0] == ring[-1] else (*ring, ring[0]) for ring in rings]
-    return _edge_of_mesh(np.array(domain.points), np.array(domain.cells))
-
-
-def _edge_of_mesh(points: Floats, cells: Integers) -> list[Floats]:
-    import shapely
-
-    # The edge is made of the sides that belong to one triangle only.
-    first, second = np.sort(cells[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1).T
-    sides, uses = np.unique(first * len(points) + second, return_counts=True)
-    segments = points[np.column_stack(np.divmod(sides[uses == 1], len(points)))]
-    lines = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(segments)))
-    return [shapely.get_coordinates(line) for line in shapely.get_parts(lines)]
