@@ -1,0 +1,204 @@
+"""The result as one figure: the source, the sensors and the search for λ."""
+
+import io
+import textwrap
+import threading
+import warnings
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from app._outline import rings_of
+from app._writers import _panels as panels
+from app._writers._captions import headline
+from app._writers._json import units_of
+from solver._arrays import AXES, Floats, Integers
+from solver._problem import Problem
+from solver._result import Result
+from solver._wording import clip
+
+_WIDTH, _DPI = 12.0, 150
+_MOST_DOTS = 20_000
+# Above so many, dots on the source would hide it.
+_MOST_DOTS_ON_SOURCE = 600
+_MOST_WARNINGS = 4
+_STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": panels.INK}
+_RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": panels.ALERT}
+# Matplotlib's parser of tick labels is shared between figures, and is not thread-safe.
+_LOCK = threading.Lock()
+
+
+def write(problem: Problem, result: Result) -> bytes:
+    buffer = io.BytesIO()
+    with _LOCK, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        draw(problem, result).savefig(buffer, format="png", dpi=_DPI, facecolor="white")
+    return buffer.getvalue()
+
+
+def draw(problem: Problem, result: Result) -> Figure:
+    figure = Figure(dpi=_DPI, layout="constrained")
+    FigureCanvasAgg(figure)
+    drawing = _Drawing(figure, problem, result)
+    height = (drawing.curves, drawing.maps, drawing.slices)[len(result.grid) - 1]()
+    _frame(figure, problem, result, height)
+    return figure
+
+
+def _frame(figure: Figure, problem: Problem, result: Result, panel_height: float) -> None:
+    """The title and the main figures above the panels, and the warnings below."""
+    notes = [
+        line
+        for warning in result.warnings[:_MOST_WARNINGS]
+        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 180, max_lines=2)
+    ]
+    if hidden := len(result.warnings[_MOST_WARNINGS:]):
+        notes.append(f"The result holds {hidden} more.")
+    head, foot = 0.85, 0.12 + 0.16 * len(notes)
+    height = head + panel_height + foot
+    figure.set_size_inches(_WIDTH, height)
+    figure.set_layout_engine(
+        "constrained", rect=(0.01, foot / height, 0.98, panel_height / height), h_pad=0.08
+    )
+    figures = headline(problem, result)
+    if (crs := problem.settings.crs) and len(crs) <= 20:
+        figures.append(crs)
+    title = clip(problem.settings.label or "Recovered source", 80)
+    for text, level, size, weight, color in (
+        (title, height - 0.2, 15, "bold", panels.INK),
+        (clip("   ·   ".join(figures), 150), height - 0.53, 9.5, "normal", panels.MUTED),
+        ("\n".join(notes), foot - 0.02, 8, "normal", panels.ALERT),
+    ):
+        style = {"fontsize": size, "weight": weight, "color": color}
+        figure.text(0.018, level / height, text, style, va="top", parse_math=False)
+
+
+class _Drawing:
+    """Each layout fills the figure and returns the height that it needs, in inches."""
+
+    def __init__(self, figure: Figure, problem: Problem, result: Result) -> None:
+        self.figure, self.problem, self.result = figure, problem, result
+        self.shown = _readings_to_show(problem)
+        self.suspects = np.flatnonzero(result.suspect)[:_MOST_DOTS_ON_SOURCE]
+        positions = [source.position for source in result.point_sources or ()]
+        self.stars = np.reshape(positions, (-1, len(result.grid)))
+
+    def curves(self) -> float:
+        axes = self.figure.subplot_mosaic("ff;mh", height_ratios=[1.25, 1])
+        x, result, across = self.result.grid["x"], self.result, self._label("x", "length")
+        source, readings = axes["f"], axes["m"]
+        panels.dress(source, "Source", across, self._label("source", "source"))
+        source.axhline(0, color=panels.MUTED, linewidth=0.6)
+        source.plot(x, result.source, color="#cb4330", linewidth=2)
+        if result.source_std is not None:
+            band = result.source + 1.96 * np.outer([-1, 1], result.source_std)
+            source.fill_between(x, *band, color="#cb4330", alpha=0.15, lw=0, label="95% band")
+        panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
+        panels.dress(readings, self._readings_title(), across, self._label("value", "measurement"))
+        points = np.column_stack([self.problem.sensors, self.problem.measurements])
+        size = 4 if len(self.shown) < 500 else 1
+        readings.plot(*points[self.shown].T, ".", color="#8fa3ad", markersize=size * 1.5)
+        readings.plot(x, result.state, color=panels.ACCENT, linewidth=1.6, label="fit")
+        panels.mark(readings, points[self.suspects], "suspect", **_RING)
+        for panel in (source, readings):
+            panel.set_xlim(x[0], x[-1])
+            panel.grid(color=panels.RULE, linewidth=0.6)
+            panels.add_legend(panel)
+        panels.draw_history(axes["h"], result)
+        return 6.0
+
+    def maps(self) -> float:
+        plane, result = self._plane(0, 1), self.result
+        shape = float(np.ptp(plane.up) / np.ptp(plane.across))
+        uncertain = result.source_std is not None
+        if shape < 0.45:
+            top = max(10.3 * shape, 1) + 0.8
+            mosaic = "fff;msh" if uncertain else "ff;mh"
+            axes = self.figure.subplot_mosaic(mosaic, height_ratios=[top, 2.6])
+            height = top + 2.8
+        elif uncertain:
+            side = float(np.clip(4.2 * shape, 2.4, 5))
+            axes = self.figure.subplot_mosaic("fs;mh")
+            height = 2 * (side + 0.8)
+        else:
+            axes = self.figure.subplot_mosaic(
+                "fm;fh", width_ratios=[1.75, 1], height_ratios=[1.25 + (shape > 1) / 2, 1]
+            )
+            height = float(np.clip(6.1 * shape + 0.9, 5, 7.8))
+        scale = panels.signed_scale(result.source)
+        edge = panels.draw_plane(axes["f"], plane, "Source", 6)
+        panels.draw_field(axes["f"], plane, result.source, scale, edge)
+        panels.add_colorbar(axes["f"], scale, self._label("source", "source"))
+        if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
+            places = self.problem.sensors[self.shown]
+            panels.mark(axes["f"], places, "sensor", marker=".", markersize=2.5, color=panels.INK)
+        panels.mark(axes["f"], self.stars, "point source", **_STAR)
+        panels.add_legend(axes["f"])
+        if result.source_std is not None:
+            scale = panels.plain_scale(np.append(result.source_std, 0), "Purples")
+            edge = panels.draw_plane(axes["s"], plane, "Uncertainty", 4)
+            panels.draw_field(axes["s"], plane, result.source_std, scale, edge)
+            panels.add_colorbar(axes["s"], scale, self._label("standard deviation", "source"))
+        self._readings(axes["m"], plane, self._readings_title())
+        panels.draw_history(axes["h"], result)
+        return height
+
+    def slices(self) -> float:
+        axes = self.figure.subplot_mosaic("zyx;mhh", height_ratios=[1.15, 1])
+        source = self.result.source.T
+        peak = np.unravel_index(np.nan_to_num(np.abs(source), nan=-1).argmax(), source.shape)
+        scale = panels.signed_scale(source)
+        for normal, name in enumerate(AXES):
+            kept = [axis for axis in range(3) if axis != normal]
+            plane = self._plane(*kept)
+            title = f"Source at {name} = {self.result.grid[name][peak[normal]]:.7g}"
+            edge = panels.draw_plane(axes[name], plane, title, 4)
+            panels.draw_field(axes[name], plane, source.take(peak[normal], normal).T, scale, edge)
+            panels.mark(axes[name], self.stars[:, kept], "point source", **_STAR)
+        panels.add_colorbar(axes["x"], scale, self._label("source", "source"))
+        self._readings(axes["m"], self._plane(0, 1), self._readings_title() + ", from above")
+        panels.draw_history(axes["h"], self.result)
+        return 7.2
+
+    def _readings(self, axes: Axes, plane: panels.Plane, title: str) -> None:
+        values = self.problem.measurements[self.shown]
+        scale = panels.plain_scale(values, "viridis")
+        panels.draw_plane(axes, plane, title, 3)
+        panels.draw_readings(axes, self.problem.sensors[self.shown, :2], values, scale)
+        panels.mark(axes, self.problem.sensors[self.suspects, :2], "suspect", **_RING)
+        panels.add_colorbar(axes, scale, self._label("value", "measurement"))
+        panels.add_legend(axes)
+
+    def _plane(self, across: int, up: int) -> panels.Plane:
+        grid = self.result.grid
+        rings: list[Floats] = rings_of(self.problem.settings.domain) if len(grid) == 2 else []
+        return panels.Plane(
+            across=grid[AXES[across]],
+            up=grid[AXES[up]],
+            labels=(self._label(AXES[across], "length"), self._label(AXES[up], "length")),
+            rings=rings,
+        )
+
+    def _label(self, name: str, quantity: str) -> str:
+        unit = units_of(self.problem).get(quantity)
+        return f"{name} ({clip(unit, 24)})" if unit else name
+
+    def _readings_title(self) -> str:
+        if len(self.shown) == _MOST_DOTS < self.result.sensor_count:
+            return f"{_MOST_DOTS:,} readings"
+        return "Readings" if self.problem.times is None else "Last readings"
+
+
+def _readings_to_show(problem: Problem) -> Integers:
+    """The last reading at each place, or a random sample where there are too many to see."""
+    shown = np.flatnonzero(np.isfinite(problem.measurements))
+    if problem.times is not None:
+        places = problem.sensors[shown]
+        order = np.lexsort((problem.times[shown], *places.T))
+        last = np.append(np.diff(places[order], axis=0).any(axis=1), True)
+        shown = shown[order[last]]
+    if len(shown) > _MOST_DOTS:
+        shown = np.random.default_rng(0).choice(shown, _MOST_DOTS, replace=False)
+    return shown

@@ -1,0 +1,169 @@
+"""The panels of the figure: maps, curves and the search for λ."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from scipy.ndimage import distance_transform_edt
+
+from solver._arrays import Floats
+from solver._result import Result
+
+INK, MUTED, RULE, ACCENT, ALERT = "#14252e", "#566873", "#e3e9ec", "#0b6b7d", "#b4232a"
+_WARM = ["#faf8f3", "#fde3a7", "#f9b45c", "#ec7a37", "#cb4330", "#931f34", "#55102f"]
+_COOL = ["#172554", "#234888", "#3370b0", "#589bcd", "#94c4e0", "#cfe5ee", "#faf8f3"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plane:
+    """Two axes of the grid, their labels, and the domain's edge where it is known."""
+
+    across: Floats
+    up: Floats
+    labels: tuple[str, str]
+    rings: list[Floats]
+
+
+def signed_scale(values: Floats) -> ScalarMappable:
+    """Warm above zero and cool below, equally strong at equal distances from it."""
+    low, high = _range(values)
+    if low < 0 < high or low == high == 0:
+        reach = max(-low, high) or 1
+        colors, norm = _COOL + _WARM[1:], Normalize(-reach, reach)
+    elif high > 0:
+        colors, norm = _WARM, Normalize(0, high)
+    else:
+        colors, norm = _COOL, Normalize(low, 0)
+    return ScalarMappable(norm, LinearSegmentedColormap.from_list("source", colors, 511))
+
+
+def plain_scale(values: Floats, colors: str) -> ScalarMappable:
+    return ScalarMappable(Normalize(*_range(values)), colors)
+
+
+def _range(values: Floats) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+
+
+def dress(axes: Axes, title: str, across: str, up: str) -> None:
+    """Titles and ticks. Users' words stay text, whatever dollar signs they hold."""
+    axes.set_title(title, loc="left", fontsize=11, weight="bold", color=INK, parse_math=False)
+    axes.set_xlabel(across, fontsize=9, color=MUTED, parse_math=False)
+    axes.set_ylabel(up, fontsize=9, color=MUTED, parse_math=False)
+    axes.tick_params(which="both", labelsize=8, color=MUTED, labelcolor=MUTED)
+    for name, spine in axes.spines.items():
+        spine.set(color=MUTED, linewidth=0.6, visible=name in ("left", "bottom"))
+
+
+def draw_plane(axes: Axes, plane: Plane, title: str, ticks: int) -> PathPatch | None:
+    """Empty axes in true proportion. Returns the domain's edge, for clipping."""
+    dress(axes, title, *plane.labels)
+    axes.set(xlim=plane.across[[0, -1]], ylim=plane.up[[0, -1]], aspect="equal")
+    # Map coordinates are written out, not as an offset from some millions.
+    axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
+    longest = max(np.ptp(plane.across), np.ptp(plane.up))
+    for axis, values in ((axes.xaxis, plane.across), (axes.yaxis, plane.up)):
+        count = max(1, round(ticks * np.ptp(values) / longest))
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]))
+    if not plane.rings:
+        return None
+    path = Path.make_compound_path(*(Path(ring, closed=True) for ring in plane.rings))
+    edge = PathPatch(path, fill=False, edgecolor=INK, linewidth=0.8, zorder=3, clip_on=False)
+    axes.add_artist(edge)
+    return edge
+
+
+def draw_field(
+    axes: Axes, plane: Plane, values: Floats, scale: ScalarMappable, edge: PathPatch | None
+) -> None:
+    outside = np.isnan(values)
+    if edge is not None and outside.any():
+        # Carried past the edge and clipped to it, the field has no staircase along the outline.
+        nearest = distance_transform_edt(outside, return_distances=False, return_indices=True)
+        values = values[tuple(nearest)]
+    half_x, half_y = np.diff(plane.across[:2])[0] / 2, np.diff(plane.up[:2])[0] / 2
+    (left, right), (bottom, top) = plane.across[[0, -1]], plane.up[[0, -1]]
+    image = axes.imshow(
+        values,
+        extent=(left - half_x, right + half_x, bottom - half_y, top + half_y),
+        origin="lower",
+        interpolation="bilinear",
+        interpolation_stage="data",
+        cmap=scale.cmap,
+        norm=scale.norm,
+    )
+    if edge is not None:
+        image.set_clip_path(edge)
+
+
+def draw_readings(axes: Axes, places: Floats, values: Floats, scale: ScalarMappable) -> None:
+    size = float(np.clip(14_000 / max(len(places), 1), 2, 36))
+    axes.scatter(
+        *places.T,
+        c=values,
+        s=size,
+        cmap=scale.cmap,
+        norm=scale.norm,
+        edgecolors=INK,
+        linewidths=0.3 if size > 12 else 0,
+        zorder=4,
+        clip_on=False,
+    )
+
+
+def mark(axes: Axes, places: Floats, label: str, **style: Any) -> None:
+    """Rings or stars on special places, named in a legend."""
+    if len(places):
+        axes.plot(*places.T, linestyle="", label=label, zorder=5, clip_on=False, **style)
+
+
+def add_legend(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=3,
+            fontsize=8,
+            frameon=False,
+            borderaxespad=0.1,
+            handletextpad=0.3,
+            columnspacing=1,
+            labelcolor=MUTED,
+        )
+
+
+def add_colorbar(axes: Axes, scale: ScalarMappable, label: str) -> None:
+    """A bar of fixed width, as tall as the map beside it."""
+    figure = axes.figure
+    inches = figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    beside = blended_transform_factory(inches, axes.transAxes)
+    bar = figure.colorbar(scale, cax=axes.inset_axes((0.12, 0, 0.13, 1), transform=beside))
+    bar.set_label(label, fontsize=9, color=MUTED, parse_math=False)
+    bar.ax.tick_params(labelsize=8, color=MUTED, labelcolor=MUTED)
+    bar.ax.yaxis.get_offset_text().set(fontsize=8, color=MUTED, horizontalalignment="left")
+    bar.ax.spines["outline"].set_visible(False)
+
+
+def draw_history(axes: Axes, result: Result) -> None:
+    dress(axes, "Search for λ", "step", "λ")
+    steps = [(step.iteration, step.lambda_) for step in result.history if step.lambda_ > 0]
+    if not steps:
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "No λ was needed", ha="center", color=MUTED, transform=axes.transAxes)
+        return
+    numbers, weights = zip(*steps, strict=True)
+    axes.semilogy(numbers, weights, "o-", color=ACCENT, markersize=4, linewidth=1.4)
+    if result.lambda_ > 0:
+        axes.axhline(result.lambda_, color=MUTED, linewidth=0.8, linestyle="--", label="chosen")
+    axes.set_ylim(min(weights) / 4, max(weights) * 4)
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    axes.grid(color=RULE, linewidth=0.6)
+    add_legend(axes)
