@@ -11,13 +11,16 @@ With files, the settings are a JSON request without its arrays, and may also hol
     "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first",
                 "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
                 "sheet": name or number, "missing": [markers], "encoding": "cp1250",
-                "outline_order": "xy" | "yx"}
+                "coordinates": "degrees" | "planar", "outline_order": "xy" | "yx",
+                "outside": "drop" | "refuse"}
     "domain":  {"type": "extent", "margin": 0.1}     the sensors' bounding box, widened
 """
 
 from typing import Any
 
+from app._readers._draft import Draft
 from app._readers._json import MAX_DEPTH, decode
+from app._readers._preview import describe
 from app._readers._request import as_request
 from app._readers._upload import MAX_UNPACKED_BYTES, Upload
 from solver._limits import Limits
@@ -40,6 +43,7 @@ def read_upload(
     domain: Upload | None = None,
     limits: Limits = _DEFAULT_LIMITS,
     max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
+    max_depth: int = MAX_DEPTH,
 ) -> Problem:
     """The problem in a table, workbook, GeoJSON file or JSON request, with its settings and domain.
 
@@ -50,7 +54,9 @@ def read_upload(
          "projection": {"from": "EPSG:4326", "to": "EPSG:32632", "description": "…"},
          "time": {"origin": "2024-03-01T00:00:00", "unit": "d"}}
     """
-    raise NotImplementedError
+    draft = Draft(data, settings, domain, limits, max_unpacked_bytes, max_depth)
+    draft.complete()
+    return draft.problem()
 
 
 def preview(
@@ -59,6 +65,7 @@ def preview(
     domain: Upload | None = None,
     limits: Limits = _DEFAULT_LIMITS,
     max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
+    max_depth: int = MAX_DEPTH,
     max_sensors: int = 5_000,
 ) -> dict[str, Any]:
     """What `read_upload` sees in the files, as plain JSON values.
@@ -70,7 +77,7 @@ def preview(
          "columns": [{"number": 1, "name": "X (m)" | null, "kind": "number" | "date" | "text",
                       "samples": ["0.5", …]}, …],          empty for a request
          "chosen": {"x": 1, "y": 2, "value": 4},           role → column number, as far as known
-         "row_count": 494,
+         "row_count": 494 | null,
          "extent": [[xmin, xmax], [ymin, ymax]] | null,    projected, like all coordinates here
          "time_range": [first, last] | null,
          "sensors": [[x, y], …], "values": [1.5 | null, …],       thinned to `max_sensors`
@@ -80,4 +87,5 @@ def preview(
          "input": {…} | null,                              as `Problem.input`
          "warnings": [{"code", "message"}, …], "errors": [{"pointer", "detail"}, …]}
     """
-    raise NotImplementedError
+    draft = Draft(data, settings, domain, limits, max_unpacked_bytes, max_depth)
+    return describe(draft, max_sensors)

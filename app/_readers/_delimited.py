@@ -1,0 +1,190 @@
+"""Text tables: CSV, TSV, columns between spaces, and GeoEAS/GSLIB."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+
+from app._readers._request import too_many_readings
+from app._readers._table import (
+    Row,
+    Table,
+    find_table,
+    is_datum,
+    table_of,
+    take_sample,
+    trimmed,
+)
+from solver._errors import refuse
+from solver._limits import Limits
+
+_DELIMITERS = ("\t", ";", "|", ",")
+_SPACES = " "
+_LONGEST_LINE = 1 << 17
+# Titles, comments and empty rows that a file at the limit may have besides.
+_SPARE_LINES = 100_000
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+# Excel's #N/A and a well called #12 begin like comments.
+_COMMENT = re.compile(r'\s*(?:"?#(?!N/?A|NV|\d+"?[,;\t|])|%|//|!)')
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_NAME_WITH_UNIT = re.compile(r"\S+?(?:\s*[(\[][^)\]]*[)\]]|(?=\s|$))")
+
+
+def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collection[str]) -> Table:
+    """The table in UTF-8 text."""
+    text = text.rstrip(b"\x1a\0")
+    if b"\0" in text:
+        raise refuse(pointer, "this is not text; give a CSV table, a workbook or GeoJSON")
+    check_length(text, pointer, limits)
+    head = [line.rstrip("\n") for line in islice(_lines(text, pointer), 2_100)]
+    if names := _geoeas_names(head):
+        rows = split_rows(text, pointer, _SPACES, [], skip=len(names) + 2)
+        if sample := take_sample(rows, pointer):
+            table = table_of(names, len(names), sample, rows)
+            table.aligned = True
+            return table
+
+    declared = _DECLARATION.fullmatch(head[0]) if head else None
+    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(text, pointer)
+    comments: list[tuple[int, str]] = []
+
+    def headings(first: int, width: int) -> Iterator[Row]:
+        lines = [row for row in comments if row[0] < first][-50:]
+        if delimiter == _SPACES:
+            lines += list(enumerate(head[: first - 1], 1))[-50:]
+        for number, line in lines:
+            for names in _splits(line.lstrip("#%/! \t"), width):
+                yield number, names
+
+    rows = split_rows(text, pointer, delimiter, comments, skip=bool(declared))
+    table = find_table(rows, pointer, wanted, headings)
+    table.semicolons, table.aligned = delimiter == ";", delimiter == _SPACES
+    table.comments = comments
+    return table
+
+
+def check_length(text: bytes, pointer: str, limits: Limits) -> None:
+    """Refuses far too many rows without reading any."""
+    lines = max(text.count(b"\n"), text.count(b"\r"))
+    if lines > limits.readings + min(limits.readings, _SPARE_LINES) + 10_000:
+        empty = sum(text.count(pair) for pair in (b"\n\n", b"\r\r", b"\n\r\n"))
+        if lines - min(empty, limits.readings) > limits.readings + _SPARE_LINES:
+            raise too_many_readings(pointer, limits)
+
+
+def _lines(text: bytes, pointer: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", errors="replace")
+    while line := stream.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise refuse(pointer, f"a line has over {_LONGEST_LINE:,} characters: not a table")
+        yield line
+
+
+def split_rows(
+    text: bytes, pointer: str, delimiter: str, comments: list[tuple[int, str]] | None, skip: int = 0
+) -> Iterator[Row]:
+    """The rows and their line numbers. The first comments are put in `comments` on the way."""
+
+    def uncommented() -> Iterator[str]:
+        for number, line in enumerate(_lines(text, pointer), 1):
+            if number <= skip:
+                yield "\n"
+            elif line[0] in '#%/! "' and _COMMENT.match(line):
+                if comments is not None and len(comments) < 10_000:
+                    comments.append((number, line.strip()))
+                yield "\n"
+            else:
+                yield line
+
+    if delimiter == _SPACES:
+        yield from enumerate(map(_words, uncommented()), 1)
+        return
+    reader = csv.reader(uncommented(), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            following = reader.line_num + 1
+            if following > number + 1 and _swallows_rows(cells, delimiter):
+                break
+            yield number, cells
+            number = following
+        else:
+            return
+    except csv.Error:
+        pass
+    raise refuse(pointer, f"a quotation mark in row {number} is never closed; close or remove it")
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether the further lines of a quoted cell look like rows of their own."""
+    lines = [line for cell in cells for line in cell.split("\n")[1:4]]
+    return any(sum(map(is_datum, line.split(delimiter))) >= 2 for line in lines)
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _splits(line: str, width: int) -> Iterable[list[str]]:
+    """The ways to cut a heading into `width` names."""
+    line = line[:10_000]
+    words = _words(line)
+    ways = [next(csv.reader([line], delimiter=delimiter)) for delimiter in _DELIMITERS]
+    ways += [re.split(r"\s{2,}|\t", line.strip()), words]
+    if len(line) < 1_000:
+        ways.append(_NAME_WITH_UNIT.findall(line))
+    return [names for names in ways if len(trimmed(names)) == width][:1]
+
+
+def _delimiter(text: bytes, pointer: str) -> str:
+    """The one that leaves the most digits in cells that are whole numbers or dates."""
+    lines = islice(_lines(text, pointer), 50_000)
+    sample = list(
+        islice((line for line in lines if line.strip() and not _COMMENT.match(line)), 300)
+    )
+    sample = [line[:2_000] for line in sample[len(sample) // 2 if len(sample) > 60 else 0 :][-60:]]
+
+    def score(rows: Iterable[list[str]]) -> int:
+        cells = (cell for cells in rows if len(trimmed(cells)) > 1 for cell in cells)
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_datum(cell))
+
+    tables = {
+        mark: [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in sample]
+        for mark in _DELIMITERS
+    }
+    scores = {mark: score(rows) for mark, rows in tables.items()}
+    best = max(scores, key=scores.__getitem__)
+    spaced = score(map(_words, sample))
+    if not scores[best]:
+        return _SPACES if spaced else ","
+    if best == "\t":
+        # Tabs that only line columns up come in runs of any length, or mixed with spaces.
+        rows = [cells for cells in tables[best] if sum(map(is_datum, cells)) > 1]
+        filled = {sum(bool(cell.strip()) for cell in cells) for cells in rows}
+        uneven = len(filled) == 1 and len({len(trimmed(cells)) for cells in rows}) > 1
+        cells = (cell.split() for cells in tables[best] for cell in cells)
+        joined = any(
+            len(parts) > 1 and all("." in p and is_datum(p) for p in parts) for parts in cells
+        )
+        return _SPACES if uneven or joined else best
+    # A comma in "1,5 2,5" is a decimal mark.
+    return _SPACES if best == "," and spaced > scores[best] else best
+
+
+def _geoeas_names(head: list[str]) -> list[str]:
+    """GeoEAS has a title, the number of columns, and then a line for each column's name."""
+    counts = head[1].split() if len(head) > 3 else []
+    if not counts or not re.fullmatch(r"[0-9]{1,4}", counts[0]):
+        return []
+    count = int(counts[0])
+    names, following = head[2 : 2 + count], [line for line in head[2 + count :] if line.strip()]
+    if not following or len(following[0].split()) != count:
+        return []
+    if any(not name.strip() or is_datum(name.split()[0]) for name in names):
+        return []
+    if not any(map(is_datum, following[0].split())) or any("," in name for name in names[1:]):
+        return []
+    return [re.sub(r"\s{2,}(.*)", r" (\1)", name.strip()[:200]) for name in names]

@@ -1,0 +1,119 @@
+"""The `domain` file: an outline as GeoJSON or a table, a Gmsh mesh, or a domain in JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import orjson
+
+from app._readers import _names as names
+from app._readers._formats import Reader
+from app._readers._geojson import declared_crs, is_geojson, read_polygons
+from app._readers._isolation import run_script
+from app._readers._readings import read_columns
+from app._readers._request import plain
+from app._readers._roles import Roles
+from app._readers._table import Table
+from app._readers._text import to_utf8
+from solver._arrays import Floats
+from solver._errors import refuse
+from solver._result import Notice
+from solver._wording import clip
+
+_POINTER = "/domain"
+
+
+@dataclass(kw_only=True)
+class DomainFile:
+    """Either `domain`, as in a request, or `polygons`, each a list of rings still to be placed."""
+
+    format: str
+    domain: Any = None
+    polygons: list[list[Floats]] = field(default_factory=list)
+    crs: str | None = None
+    # Whether the file says which coordinate comes first, and that they are degrees.
+    ordered: bool = True
+    degrees: bool = False
+    notices: list[Notice] = field(default_factory=list)
+
+
+def read_domain_file(content: bytes, reader: Reader) -> DomainFile:
+    if b"$MeshFormat" in to_utf8(content[:4096], _POINTER):
+        return _mesh(content, reader)
+    found = reader.open(content, _POINTER)
+    if isinstance(found, Table):
+        return _outline_table(found, reader)
+    document = plain(found, _POINTER, reader.limits)
+    if is_geojson(document):
+        polygons = [_rings(rings) for rings in read_polygons(document)]
+        return DomainFile(format="geojson", polygons=polygons, crs=declared_crs(document))
+    if isinstance(document, list):
+        return DomainFile(format="json", polygons=[_rings([document])], ordered=False)
+    return DomainFile(format="json", domain=document.get("domain", document))
+
+
+def _rings(given: Any) -> list[Floats]:
+    try:
+        rings = [np.array([vertex[:2] for vertex in ring], dtype=float) for ring in given]
+    except (TypeError, ValueError, KeyError):
+        rings = []
+    if not rings or any(
+        ring.shape[1:] != (2,) or len(ring) < 3 or not (np.abs(ring) < 1e100).all()
+        for ring in rings
+    ):
+        raise refuse(_POINTER, "each ring of the outline must have 3 or more vertices, as [x, y]")
+    return rings
+
+
+def _outline_table(table: Table, reader: Reader) -> DomainFile:
+    numbers = [column for column in table.columns if column.kind == "number"]
+    said = {names.role_of(column.name or ""): column for column in reversed(numbers)}
+    said |= {
+        axis: column
+        for column in numbers
+        if (axis := names.compass_letter(column.name or "")) and axis not in said
+    }
+    pair = next((p for p in (("x", "y"), ("longitude", "latitude")) if set(p) <= set(said)), None)
+    if pair is None and len(numbers) != 2:
+        raise refuse(
+            _POINTER,
+            "an outline needs two columns of numbers, or a header that names x and y, or lon and "
+            f"lat. {table.listing()}",
+        )
+    columns = [said[role] for role in pair] if pair else numbers
+    degrees = pair == ("longitude", "latitude")
+    roles = Roles(chosen=dict(zip("xy", columns, strict=True)), degrees=degrees)
+    readings, _ = read_columns(table, roles, reader.options, reader.limits, _POINTER)
+    if (gaps := np.isnan(readings.sensors).any(axis=1)).any():
+        raise refuse(_POINTER, f"the vertex in row {readings.rows[gaps][0]} lacks a coordinate")
+    return DomainFile(
+        format=table.format,
+        polygons=[_rings([readings.sensors])],
+        ordered=pair is not None,
+        degrees=degrees,
+        notices=[Notice(note.code, f"In the outline: {note.message}") for note in readings.notices],
+    )
+
+
+def _mesh(content: bytes, reader: Reader) -> DomainFile:
+    head = to_utf8(content[:4096], _POINTER).partition(b"$MeshFormat")[2].split()
+    if head[1:2] != [b"1"]:
+        # meshio takes text only as Gmsh itself writes it.
+        lines = to_utf8(content, _POINTER).splitlines()
+        content = b"\n".join(filter(None, (line.strip(b" \t\x1a") for line in lines))) + b"\n"
+    failure = "the mesh is damaged or cut short; save it again from Gmsh in format 2.2 or 4.1"
+    dump = run_script("mesh", content, _POINTER, failure, reader.max_unpacked_bytes)
+    found = orjson.loads(dump.rpartition(b"\n")[2])
+    changes = []
+    if count := found["quadrilaterals"]:
+        changes.append(f"The mesh's {count:,} quadrilaterals were each cut into two triangles.")
+    if count := found["curved"]:
+        changes.append(
+            f"The mesh's {count:,} cells of higher order were reduced to their corners, so curved "
+            "edges are straight."
+        )
+    if inner := found["inner_groups"]:
+        shown = ", ".join(f'"{clip(name)}"' for name in inner[:5])
+        changes.append(f"No boundary condition can be set on {shown}: not on the mesh's boundary.")
+    notices = [Notice("mesh_changed", message) for message in changes]
+    return DomainFile(format="gmsh", domain=found["domain"], notices=notices)

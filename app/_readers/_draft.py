@@ -1,0 +1,274 @@
+"""An upload on its way to a request, step by step, so that a preview can stop at any step."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from app._readers._domain_file import DomainFile, read_domain_file
+from app._readers._formats import Reader
+from app._readers._geojson import is_geojson, read_points
+from app._readers._json import decode
+from app._readers._options import FileOptions, read_choices, read_section
+from app._readers._projection import WGS84, could_be_degrees, parse_crs
+from app._readers._readings import Readings, read_readings
+from app._readers._request import as_request, plain
+from app._readers._roles import Roles, assign_roles
+from app._readers._site import Site, in_unit_box
+from app._readers._table import Table
+from app._readers._upload import Upload
+from solver._errors import FieldError, InputError, refuse
+from solver._limits import Limits
+from solver._mesh import region_of
+from solver._problem import Problem
+from solver._result import Notice
+from solver._validation import ARRAYS, read_settings, validate
+from solver._validation.arrays import read_numbers
+from solver._validation.arrays import read_points as read_places
+from solver._wording import clip, place
+
+# A real outline misses a few sensors on its coast; more mean that it is the wrong one.
+_SHARE_OUTSIDE = 0.1
+_ROLE_OF_ARRAY = {"measurements": "value", "times": "time", "relative_noise": "relative_noise"}
+
+
+class Draft:
+    """Opening it finds the columns; `complete` reads them, and `problem` validates the whole."""
+
+    def __init__(
+        self,
+        data: Upload,
+        settings: bytes | None,
+        domain: Upload | None,
+        limits: Limits,
+        max_unpacked_bytes: int,
+        max_depth: int,
+    ) -> None:
+        self.settings = _read_settings(settings, limits, max_depth)
+        self.choices = read_choices(self.settings.pop("columns", None))
+        self.options = read_section(FileOptions, self.settings.pop("file", None), "/file")
+        self.reader = Reader(
+            options=self.options,
+            limits=limits,
+            max_unpacked_bytes=max_unpacked_bytes,
+            max_depth=max_depth,
+        )
+        self.data, self.domain_upload = data, domain
+        self.domain_file: DomainFile | None = None
+        self.roles = Roles()
+        self.readings: Readings | None = None
+        self.site: Site | None = None
+        self.table: Table | None = None
+        self.request: dict[str, Any] = {}
+        wanted = [choice for choice in self.choices.values() if isinstance(choice, str)]
+        found = self.reader.open(data.content, "/data", wanted)
+        if isinstance(found, Table):
+            self.table = found
+        elif is_geojson(found):
+            self.table = read_points(found, limits)
+        else:
+            self.request = as_request(found, limits)
+
+    def complete(self) -> None:
+        domain_error = None
+        try:
+            self._open_domain()
+        except InputError as error:
+            # The columns are still worth showing.
+            domain_error = error
+        own = {key: value for key, value in self.request.items() if key not in ARRAYS}
+        self.settings = own | self.settings
+        if self.table is None:
+            self._take_request()
+        else:
+            self._read_table(self.table)
+        if domain_error:
+            raise domain_error
+        self._place_domain()
+
+    def problem(self) -> Problem:
+        assert self.site and self.readings
+        if self.table and self.settings.get("domain") is None:
+            self.site.check_unit_box()
+        arrays = {name: self.readings.arrays.get(role) for name, role in _ROLE_OF_ARRAY.items()}
+        request = self.settings | arrays | {"sensors": self.site.sensors}
+        rows = self.readings.rows if self.table or self.readings.notices else None
+        try:
+            problem = validate(request, self.reader.limits, rows=rows)
+        except InputError as error:
+            raise type(error)(map(self._in_terms_of_file, error.errors)) from None
+        return replace(problem, notices=(*self.notices(), *problem.notices), input=self.account())
+
+    def notices(self) -> list[Notice]:
+        parts = (self.roles, self.readings, self.site, self.domain_file)
+        return [notice for part in parts if part for notice in part.notices]
+
+    def account(self) -> dict[str, Any]:
+        """How the files were read."""
+        table, readings, chosen = self.table, self.readings, dict(self.roles.chosen)
+        if self.roles.clock:
+            chosen["time_of_day"] = self.roles.clock
+        if readings and "time" not in readings.arrays:
+            chosen = {role: column for role, column in chosen.items() if "time" not in role}
+        upload, file = self.domain_upload, self.domain_file
+        account = {
+            "file": self.data.name and clip(self.data.name, 200),
+            "format": table.format if table else "request",
+            "sheet": table and table.sheet,
+            "rows": readings and len(readings.rows),
+            "columns": {role: {"number": c.number, "name": c.name} for role, c in chosen.items()},
+            "time": readings and readings.time,
+            "domain_file": upload and file and upload.name and clip(upload.name, 200),
+            **(self.site.account if self.site else {}),
+        }
+        return {key: value for key, value in account.items() if value}
+
+    def _open_domain(self) -> None:
+        if self.domain_upload is None:
+            return
+        if self.settings.get("domain") is not None:
+            raise refuse("/domain", "is given twice, in the settings and as a file; keep one")
+        self.domain_file = read_domain_file(self.domain_upload.content, self.reader)
+        self.settings["domain"] = self.domain_file.domain
+
+    def _take_request(self) -> None:
+        if any(choice is not None for choice in self.choices.values()):
+            raise refuse("/columns", "chooses columns of a table, but this is a JSON request")
+        given = {name: self.request.get(name) for name in ARRAYS}
+        if given["sensors"] is not None and given["measurements"] is not None:
+            sensors = read_places(given["sensors"], "/sensors")
+            arrays = {
+                role: read_numbers(given[name], f"/{name}")
+                for name, role in _ROLE_OF_ARRAY.items()
+                if given[name] is not None
+            }
+            lengths = {len(sensors), *map(len, arrays.values())}
+            if len(lengths) == 1 and len(sensors) > 1 and (np.abs(sensors) < 1e100).all():
+                self.readings = Readings(arrays=arrays, rows=np.arange(1, len(sensors) + 1))
+                self.site = Site(sensors=sensors, crs=self.settings.get("crs"))
+                if self.options.coordinates == "degrees":
+                    self.site.project(WGS84)
+                return
+        validate(self.settings | given, self.reader.limits)
+        raise refuse("/sensors", "are too far out to compute with; use other units")
+
+    def _read_table(self, table: Table) -> None:
+        steady = _member(self.settings, "equation", "type") == "steady"
+        self.roles = assign_roles(table, self.choices, self._dimension(), steady=steady)
+        if self.roles.errors:
+            raise InputError(self.roles.errors)
+        label = _member(self.settings, "units", "time")
+        readings = read_readings(table, self.roles, self.options, self.reader.limits, label)
+        self.readings, sensors = readings, readings.sensors
+        if (wild := ~(np.abs(sensors) < 1e100).all(axis=1)).any():
+            raise refuse("/data", f"a coordinate in row {readings.rows[wild][0]} is infinite")
+        if not np.ptp(sensors, axis=0).any():
+            raise refuse(
+                "/data",
+                f"all {len(sensors):,} readings are from one station, at {place(sensors[0])}; "
+                "locating a source takes readings from several places",
+            )
+        site = Site(sensors=sensors, crs=self.settings.get("crs"))
+        if source := self._geographic_system(table, site):
+            site.project(source)
+        self.site = site
+
+    def _dimension(self) -> int | None:
+        if self.domain_file and self.domain_file.polygons:
+            return 2
+        domain = self.settings.get("domain")
+        if _member(domain, "outline") is not None:
+            return 2
+        bounds, points = _member(domain, "bounds"), _member(domain, "points")
+        axes = points[0] if isinstance(points, list) and points else bounds
+        return len(axes) if isinstance(axes, list) and 1 <= len(axes) <= 3 else None
+
+    def _geographic_system(self, table: Table, site: Site) -> str | None:
+        """The system of the sensors' degrees, or None if they are lengths."""
+        stated = self.options.coordinates
+        if table.crs and not parse_crs(table.crs, "/data").is_geographic:
+            if site.crs is not None and parse_crs(site.crs) != parse_crs(table.crs):
+                raise refuse("/crs", f"differs from the file's own, {clip(table.crs)}; remove it")
+            site.crs = table.crs
+            return None
+        if stated:
+            return (table.crs or WGS84) if stated == "degrees" else None
+        if site.crs is not None and parse_crs(site.crs).is_geographic:
+            return str(site.crs)
+        if table.format == "geojson" and not table.crs:
+            # The format demands degrees, but people keep local coordinates in it too.
+            if not could_be_degrees(site.sensors):
+                return None
+            if in_unit_box(site.sensors):
+                message = (
+                    "The points lie in the unit square, so they were taken as lengths. For "
+                    'longitude and latitude, set {"file": {"coordinates": "degrees"}}.'
+                )
+                site.notices.append(Notice("coordinates_assumed", message))
+                return None
+        return (table.crs or WGS84) if self.roles.degrees else None
+
+    def _place_domain(self) -> None:
+        assert self.site and self.readings
+        site, file = self.site, self.domain_file
+        if file and file.polygons:
+            self.settings["domain"] = site.place_outline(file, self.options)
+        else:
+            self.settings["domain"] = site.place_domain(self.settings.get("domain"))
+        self.settings["crs"] = site.crs
+        if site.degrees and parse_crs(site.crs).axis_info[0].unit_conversion_factor == 1:
+            self._label("length", "m")
+        if self.readings.time and "unit" in self.readings.time:
+            self._label("time", self.readings.time["unit"])
+        outside = self.options.outside
+        if outside == "drop" or (outside is None and file and file.polygons):
+            self._drop_outside(1 if outside else _SHARE_OUTSIDE)
+
+    def _label(self, quantity: str, unit: str) -> None:
+        units = self.settings.get("units") or {}
+        if isinstance(units, dict):
+            self.settings["units"] = units | {quantity: unit}
+
+    def _drop_outside(self, share: float) -> None:
+        assert self.site and self.readings
+        sensors = self.site.sensors
+        domain = read_settings({"domain": self.settings["domain"]}).domain
+        region = region_of(domain, sensors.shape[1])
+        if len(region.bounds) != sensors.shape[1]:
+            return
+        outside = ~region.contains(sensors)
+        if outside.mean() <= share and (~outside).sum() >= 2:
+            cause = f"{outside.sum():,} of {len(outside):,} readings lie outside the domain"
+            self.readings.drop(outside, "sensors_outside", cause, "Widen it to use them.")
+            self.site.sensors = sensors[~outside]
+
+    def _in_terms_of_file(self, error: FieldError) -> FieldError:
+        """A table has no /sensors or /times to point at."""
+        name = [*error.pointer.split("/"), ""][1]
+        if self.table is None or name not in ARRAYS:
+            return error
+        if name == "sensors":
+            mend = '. {"file": {"outside": "drop"}} leaves them out' * ("outside" in error.detail)
+            subject = "the sensors " * (not error.detail[0].isdigit())
+            return FieldError("/domain", subject + error.detail + mend)
+        role = _ROLE_OF_ARRAY[name]
+        detail = error.detail.replace("write null", "leave the cell empty")
+        return FieldError(f"/columns/{role}", f"{self.roles.chosen[role].title}: {detail}")
+
+
+def _member(value: Any, *path: str) -> Any:
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def _read_settings(content: bytes | None, limits: Limits, max_depth: int) -> dict[str, Any]:
+    if not content or content.isspace():
+        return {}
+    settings = plain(decode(content, "/settings", max_depth), "/settings", limits)
+    if not isinstance(settings, dict):
+        raise refuse("/settings", 'must be a JSON object, such as {"equation": {"type": "steady"}}')
+    for name in ARRAYS:
+        if settings.pop(name, None) is not None:
+            raise refuse(f"/{name}", "comes from the data file; remove it from the settings")
+    return settings

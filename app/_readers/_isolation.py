@@ -1,0 +1,58 @@
+"""Runs a script of `_scripts/` on a file, in a process of its own with capped memory.
+
+The libraries for workbooks and meshes believe the sizes that a file declares: two cells in opposite
+corners of a sheet make one ask for 500 GB and abort, which no exception handler could survive.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from solver._errors import refuse, too_large
+from solver._wording import clip
+
+_SECONDS = 120
+_BASE_MEMORY = 2**30
+# How a script says that its output would be too long, and that it has a message for the user.
+_TOO_LARGE, _REFUSED = 3, 4
+
+
+def run_script(
+    name: str, content: bytes, pointer: str, failure: str, max_bytes: int, *arguments: str
+) -> bytes:
+    """What the script prints, given the file's path, `max_bytes` and the further arguments."""
+    script = Path(__file__).with_name("_scripts") / f"{name}.py"
+    with tempfile.TemporaryDirectory(prefix="headwater-") as folder:
+        path = Path(folder, "upload")
+        path.write_bytes(content)
+        command = [sys.executable, "-P", "-c", _LAUNCH, str(_BASE_MEMORY + 6 * max_bytes)]
+        try:
+            done = subprocess.run(
+                [*command, str(script), str(path), str(max_bytes), *arguments],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_SECONDS,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            )
+        except subprocess.TimeoutExpired:
+            raise too_large(pointer, f"the file was not read within {_SECONDS} s") from None
+    if done.returncode == _TOO_LARGE or b"memory allocation" in done.stderr:
+        raise too_large(pointer, f"unpacked, the file is over the limit of {max_bytes:,} bytes")
+    if done.returncode == _REFUSED:
+        raise refuse(pointer, clip(done.stderr.decode(errors="replace").splitlines()[-1], 300))
+    if done.returncode:
+        raise refuse(pointer, failure)
+    return done.stdout
+
+
+_LAUNCH = """
+import contextlib, runpy, sys
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
+del sys.argv[:2]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""

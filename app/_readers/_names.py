@@ -1,0 +1,99 @@
+"""What a column's heading says about its role."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|\{.*?\}")
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+")
+# Units, datums and such words do not change what a coordinate or a time is.
+_FILLERS = _set("""
+    m km cm mm um ft feet foot metre metres meter meters deg degree degrees dd dec decimal va
+    coord coords coordinate coordinates koordinate coordinaat pos position loc location axis
+    point sensor station site well gps utm wgs nad etrs rd gk bng lv epsg in
+""")
+_TIME_FILLERS = _set("""
+    s sec secs seconds min mins minutes h hr hrs hours d day days elapsed since start utc gmt
+    local of reading sample sampling measurement obs observation
+""")
+_COORDINATES = {
+    "x": _set("x easting eastings east rechtswert ostwert xcoord xloc xlocation xpos utmx utme"),
+    "y": _set("y northing northings north hochwert nordwert ycoord yloc ylocation ypos utmy utmn"),
+    "z": _set("z zcoord zloc zlocation zpos"),
+    "longitude": _set("lon long lng longitude longitud langengrad geolaenge lengtegraad"),
+    "latitude": _set("lat latitude latitud breitengrad geobreite breedtegraad"),
+}
+_TIMES = _set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
+_DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha")
+_VALUES = _set("""
+    value values val measurement measurements measured reading readings observed observation
+    measuredvalue wert messwert waarde meetwaarde numeriekewaarde valeur valor valore
+""")
+_NOISE = _set("relativenoise relnoise")
+_HEIGHTS = _set("depth elevation elev altitude alt height")
+# Numbers that label or qualify a reading, and so are not the reading.
+_LABELS = _set("""
+    id ids fid objectid no nr num number index idx row record rec seq serial code cd epsg zone
+    flag quality qc qa status is name unnamed year month day hour minute second
+    error err std stdev sd sigma uncertainty accuracy acy noise battery batt
+""")
+_SITES = _set("well sensor station site point sample probe logger borehole piezometer n")
+_TEMPERATURE_UNIT = re.compile(r"[°º℃]|deg|[(\[]\s*[KCF]\s*[)\]]", re.IGNORECASE)
+
+
+def words(name: str) -> list[str]:
+    """The heading's words, in lower case, without accents or anything in brackets."""
+    plain = unicodedata.normalize("NFKD", _BRACKETS.sub(" ", name[:200]))
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    return [word.lower() for word in _WORDS.findall(plain)]
+
+
+def _core(name: str, fillers: frozenset[str] = frozenset()) -> str:
+    found = words(name)
+    # Digits go with a datum, as in WGS84, but x1 and x2 are not both x.
+    datum = any(word in ("utm", "wgs", "nad", "etrs", "lv", "epsg") for word in found)
+    kept = [word for word in found if word not in _FILLERS and word not in fillers]
+    return "".join(word for word in kept if not (datum and word.isdigit()))
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> str | None:
+    """The role that the heading names outright."""
+    for key in (_core(name), "".join(words(name))):
+        for role, names in (*_COORDINATES.items(), ("value", _VALUES), ("relative_noise", _NOISE)):
+            if key in names:
+                return role
+    if _core(name, _TIME_FILLERS) in _TIMES and not _TEMPERATURE_UNIT.search(name):
+        return "time"
+    return "time" if words(name)[:1] == ["elapsed"] else None
+
+
+def compass_letter(name: str) -> str | None:
+    """x for "E" and y for "N", which mean that only as a pair."""
+    return {"e": "x", "n": "y"}.get(_core(name))
+
+
+def mentions_time(name: str) -> bool:
+    return _DATE_PARTS.search(name.lower()) is not None
+
+
+def is_height(name: str) -> bool:
+    return _core(name) in _HEIGHTS
+
+
+def is_label(name: str) -> bool:
+    """Whether the column numbers or qualifies the readings. NO2 is not a "no."."""
+    found = words(name)
+    if found[:1] == ["no"] and len(found) > 1:
+        return False
+    return not found or bool(_LABELS.intersection(found)) or "".join(found) in _SITES
+
+
+def same_name(first: str, second: str) -> bool:
+    """Equal but for case, spacing, punctuation and units in brackets."""
+    return "".join(words(first)) == "".join(words(second)) != ""

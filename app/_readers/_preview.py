@@ -1,0 +1,75 @@
+"""What a draft has found so far, for the page to show."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from app._outline import rings_of
+from app._readers._draft import Draft
+from app._readers._projection import extent_of
+from solver._errors import InputError, LimitError
+from solver._mesh import region_of
+from solver._settings import Mesh
+from solver._validation import ARRAYS, read_settings
+
+_KINDS = {"clock": "date", "empty": "text"}
+
+
+def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
+    found: dict[str, Any] = {"outline": None, "groups": [], "errors": []}
+    try:
+        draft.complete()
+        found |= _domain(draft)
+    except LimitError:
+        raise
+    except InputError as error:
+        found["errors"] = [asdict(item) for item in error.errors]
+    table = draft.table
+    own = {key: value for key, value in draft.request.items() if key not in ARRAYS}
+    return {
+        "format": table.format if table else "request",
+        "columns": [
+            asdict(column)
+            | {"kind": _KINDS.get(column.kind, column.kind), "samples": list(column.samples)}
+            for column in (table.columns if table else ())
+        ],
+        "chosen": {role: column.number for role, column in draft.roles.chosen.items()},
+        **_readings(draft, max_sensors),
+        "settings": None if table else own,
+        "input": draft.account(),
+        "warnings": [asdict(notice) for notice in draft.notices()],
+        **found,
+    }
+
+
+def _readings(draft: Draft, max_sensors: int) -> dict[str, Any]:
+    if draft.site is None or draft.readings is None:
+        return {"row_count": None, "extent": None, "time_range": None, "sensors": [], "values": []}
+    sensors, arrays = draft.site.sensors, draft.readings.arrays
+    shown = np.arange(len(sensors))
+    if len(shown) > max_sensors:
+        # Every k-th row of a regular grid would show as stripes.
+        shown = np.sort(np.random.default_rng(0).choice(shown, max_sensors, replace=False))
+    times = arrays.get("time", np.empty(0))
+    times = times[np.isfinite(times)]
+    return {
+        "row_count": len(sensors),
+        "extent": extent_of(sensors).tolist(),
+        "time_range": [float(times.min()), float(times.max())] if times.size else None,
+        "sensors": sensors[shown].tolist(),
+        "values": [
+            value if np.isfinite(value) else None for value in arrays["value"][shown].tolist()
+        ],
+    }
+
+
+def _domain(draft: Draft) -> dict[str, Any]:
+    domain = read_settings({"domain": draft.settings["domain"]}).domain
+    if domain is None or not (draft.domain_file or draft.request.get("domain")):
+        return {}
+    plane = len(region_of(domain, 2).bounds) == 2
+    return {
+        "outline": [ring.tolist() for ring in rings_of(domain)] if plane else None,
+        "groups": list(domain.groups) if isinstance(domain, Mesh) else [],
+    }

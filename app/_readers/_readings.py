@@ -1,0 +1,243 @@
+"""The chosen columns of a table → arrays of readings, without the rows that lack one."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import compress, islice
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from app._readers._dates import read_times
+from app._readers._markers import find_markers
+from app._readers._numbers import Cells, decimal_marks, is_missing, is_number, to_numbers
+from app._readers._options import FileOptions
+from app._readers._request import too_many_readings
+from app._readers._roles import Roles
+from app._readers._table import Row, Table, is_datum, trimmed
+from solver._arrays import AXES, Flags, Floats, Integers
+from solver._errors import refuse
+from solver._limits import Limits
+from solver._result import Notice
+
+_ROWS_AT_ONCE = 500
+_SUMMARY = re.compile(
+    r"\s*(?:totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|minimum|maximum|count|"
+    r"std|stdev)\s*:?\s*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(kw_only=True)
+class Readings:
+    """Arrays by role, with each reading's row in the file."""
+
+    arrays: dict[str, Floats]
+    rows: Integers
+    notices: list[Notice] = field(default_factory=list)
+    time: dict[str, Any] | None = None
+
+    @property
+    def sensors(self) -> Floats:
+        return np.column_stack([self.arrays[axis] for axis in AXES if axis in self.arrays])
+
+    def drop(self, flagged: Flags, code: str, cause: str, mend: str = "") -> None:
+        """Leaves readings out, with a warning that names their rows."""
+        if flagged.any():
+            message = f"Left out {name_rows(self.rows[flagged])}: {cause}. {mend}".strip()
+            self.notices.append(Notice(code, message))
+            self.arrays = {role: values[~flagged] for role, values in self.arrays.items()}
+            self.rows = self.rows[~flagged]
+
+
+def name_rows(rows: Integers) -> str:
+    more = f" and {len(rows) - 30:,} more" if len(rows) > 30 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:30]))}{more}"
+
+
+def read_columns(
+    table: Table, roles: Roles, options: FileOptions, limits: Limits, pointer: str = "/data"
+) -> tuple[Readings, Cells | None]:
+    """The columns of numbers, with NaN for gaps, and the cells of the time if it holds dates."""
+    cells, readings = _gather(table, roles, limits, pointer)
+    dated = "time" in cells and roles.chosen["time"].kind in ("date", "clock")
+    dates = cells.pop("time") if dated else None
+    marks: dict[str, str | None] = dict.fromkeys(cells, options.decimal)
+    if options.decimal is None:
+        marks = decimal_marks(cells, readings.rows, semicolons=table.semicolons)
+    words = [marker for marker in options.missing or () if isinstance(marker, str)]
+    faults: dict[str, list[int]] = {}
+    for role, column in cells.items():
+        angles = role in "xy" and (roles.degrees or options.coordinates == "degrees")
+        readings.arrays[role], faults[role] = to_numbers(column, marks[role], words, angles=angles)
+    # A row with no number at all is a note or a repeated header; any other text is a mistake.
+    notes = np.all([np.isnan(values) for values in readings.arrays.values()], axis=0)
+    for role, indices in faults.items():
+        if bad := [index for index in indices if not notes[index]]:
+            cell = next(islice(cells[role], bad[0], None))
+            fault = (
+                f"is not a number ({len(bad) - 1:,} more like it)" if bad[1:] else "is not a number"
+            )
+            mend = 'correct it, or list it in {"file": {"missing": ["…"]}} to leave such rows out'
+            if is_number(cell) and marks[role]:
+                fault, mend = (
+                    f'does not have "{marks[role]}" as its decimal mark',
+                    "write all alike",
+                )
+            raise cells[role].refuse(readings.rows[bad[0]], cell, f"{fault}; {mend}")
+    if notes.any() and dates is not None:
+        dates = _subset(dates, ~notes)
+    readings.drop(notes, "rows_skipped", "there are no numbers in the columns that are read")
+    return readings, dates
+
+
+def read_readings(
+    table: Table, roles: Roles, options: FileOptions, limits: Limits, time_label: Any
+) -> Readings:
+    readings, dates = read_columns(table, roles, options, limits)
+    before = readings.rows
+    for role in list(readings.arrays):
+        _drop_gaps(readings, role, roles.chosen[role].title, options)
+    if len(readings.rows) < 2:
+        cause = readings.notices[-1].message if readings.notices else "Add more rows."
+        count = "only one row holds" if len(readings.rows) else "no row holds"
+        raise refuse("/data", f"{count} a whole reading, and at least 2 are needed. {cause}")
+    if dates is not None:
+        _add_dates(readings, _subset(dates, np.isin(before, readings.rows)), options, time_label)
+    elif "time" in readings.arrays:
+        _shift_times(readings, options)
+    if len(readings.rows) > limits.readings:
+        raise too_many_readings("/data", limits)
+    return readings
+
+
+def _gather(
+    table: Table, roles: Roles, limits: Limits, pointer: str
+) -> tuple[dict[str, Cells], Readings]:
+    width = len(table.columns)
+    cells = {role: Cells(column.title, pointer) for role, column in roles.chosen.items()}
+    numbers: list[Integers] = []
+    skipped: list[int] = []
+    count = 0
+    while batch := list(islice(table.rows, _ROWS_AT_ONCE)):
+        if set(map(len, map(itemgetter(1), batch))) != {width} or _has_oddities(batch):
+            batch = _regular(batch, table, skipped, pointer)
+        if not batch:
+            continue
+        if (count := count + len(batch)) > limits.readings + 100_000:
+            raise too_many_readings(pointer, limits)
+        lines, rows = zip(*batch, strict=True)
+        numbers.append(np.array(lines))
+        for role, column in roles.chosen.items():
+            texts = tuple(map(itemgetter(column.number - 1), rows))
+            if role == "time" and roles.clock:
+                clocks = map(itemgetter(roles.clock.number - 1), rows)
+                texts = tuple(map(_join, texts, clocks))
+            cells[role].extend(texts)
+    if not numbers:
+        raise refuse(pointer, f"no row has a cell for each of the header's {width} columns")
+    readings = Readings(arrays={}, rows=np.concatenate(numbers))
+    skipped += [
+        number
+        for number, line in table.comments
+        if number > readings.rows[0]
+        and sum(map(is_datum, re.split(r"[#,;\s]", line, maxsplit=50))) > 2
+    ]
+    if skipped:
+        cause = "a comment, a summary or a line with too few cells is not a reading"
+        message = f"Left out {name_rows(np.sort(skipped))}: {cause}."
+        readings.notices.append(Notice("rows_skipped", message))
+    return cells, readings
+
+
+def _join(date: str, clock: str) -> str:
+    return "" if is_missing(date) or is_missing(clock) else f"{date.strip()} {clock.strip()}"
+
+
+def _has_oddities(batch: list[Row]) -> bool:
+    firsts = [cells[0].strip() for _, cells in batch]
+    return not all(firsts) or any(map(_SUMMARY.fullmatch, firsts))
+
+
+def _regular(batch: Iterable[Row], table: Table, skipped: list[int], pointer: str) -> list[Row]:
+    """The rows that hold data, each as wide as the table."""
+    width, rows = len(table.columns), []
+    for number, cells in batch:
+        if not (filled := trimmed(cells)):
+            continue
+        if len(filled) > width:
+            extra = filled[width:]
+            # Beside a header, further words are a remark; further numbers mean shifted columns.
+            if any(map(is_datum, filled[:width])) and any(map(is_datum, extra)):
+                mend = "quote text that holds the separator, and numbers with a decimal comma"
+                detail = f"row {number} has {len(filled)} cells for {width} columns; {mend}"
+                raise refuse(pointer, f"{detail}. {table.listing()}")
+        if (table.aligned and len(filled) < width) or _SUMMARY.fullmatch(filled[0]):
+            skipped.append(number)
+        else:
+            rows.append((number, (filled + [""] * width)[:width]))
+    return rows
+
+
+def _subset(cells: Cells, kept: Flags) -> Cells:
+    if kept.all():
+        return cells
+    return replace(cells, blocks=["\n".join(compress(cells, kept.tolist()))])
+
+
+def _drop_gaps(readings: Readings, role: str, title: str, options: FileOptions) -> None:
+    values = readings.arrays[role]
+    markers, doubtful = find_markers(values, options.missing, is_value=role == "value")
+    if doubtful.any():
+        readings.notices.append(
+            Notice(
+                "possible_marker",
+                f"{values[doubtful][0]:g} in {name_rows(readings.rows[doubtful])} often marks a "
+                "missing reading, but was kept, since it lies among the other values. To leave it "
+                f'out, set {{"file": {{"missing": [{values[doubtful][0]:g}]}}}}.',
+            )
+        )
+    cause, mend = f"{title} has no number", ""
+    if markers.any():
+        shown = " or ".join(f"{marker:g}" for marker in np.unique(values[markers])[:3])
+        cause += f", or the marker {shown}"
+        if options.missing is None:
+            mend = 'If that is a real value, set {"file": {"missing": []}}.'
+    readings.drop(markers | np.isnan(values), "missing_readings", cause, mend)
+
+
+def _add_dates(readings: Readings, dates: Cells, options: FileOptions, label: Any) -> None:
+    times = read_times(dates, readings.rows, options, label)
+    if options.time_origin is None and np.nanmax(times.values) == 0:
+        message = (
+            f"Every reading has the same time in {dates.title}, so all are taken to be at "
+            'final_time. To count from the start of the source, set "time_origin" in "file".'
+        )
+        readings.notices.append(Notice("time_ignored", message))
+        return
+    readings.arrays["time"], readings.time = times.values, times.account
+    readings.drop(np.isnan(times.values), "missing_readings", f"{dates.title} has no time")
+    if times.assumed:
+        message = (
+            f"{times.account['description']}. The source starts at time 0, and the equation's "
+            'coefficients must be in that unit; set "time_origin" and "time_unit" in "file" to '
+            "say otherwise."
+        )
+        readings.notices.append(Notice("time_assumed", message))
+
+
+def _shift_times(readings: Readings, options: FileOptions) -> None:
+    times, origin = readings.arrays["time"], options.time_origin
+    if isinstance(origin, str):
+        raise refuse("/file/time_origin", "must be a number, since the times are numbers")
+    if origin is not None:
+        with np.errstate(over="ignore"):
+            readings.arrays["time"] = times - origin
+        readings.time = {"origin": origin, "description": f"Times are counted from {origin:.12g}"}
+    elif 0 < float(times.max()) - float(times.min()) < times.min() / 20:
+        message = (
+            f"The times run from {times.min():.12g} to {times.max():.12g}, and the source is taken "
+            'to start at 0. For serial dates, set {"file": {"time_origin": …}} to its start.'
+        )
+        readings.notices.append(Notice("time_assumed", message))

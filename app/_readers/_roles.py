@@ -1,0 +1,262 @@
+"""Which column is read as what."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from app._readers import _names as names
+from app._readers._table import Column, Table
+from solver._errors import FieldError
+from solver._result import Notice
+from solver._wording import clip
+
+_ALIASES = {"longitude": "x", "latitude": "y"}
+_ORDER = ("x", "y", "z", "time", "value", "relative_noise")
+
+
+@dataclass
+class Roles:
+    """The columns chosen so far, and what keeps the choice from being complete."""
+
+    chosen: dict[str, Column] = field(default_factory=dict)
+    # The time of day, where it has a column of its own beside the date.
+    clock: Column | None = None
+    degrees: bool = False
+    errors: list[FieldError] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+
+def assign_roles(
+    table: Table, choices: Mapping[str, str | int | None], dimension: int | None, *, steady: bool
+) -> Roles:
+    """Follows the user's choices, then the headings. `dimension` is the domain's, if known."""
+    return _Assignment(table, dimension, steady).run(choices)
+
+
+class _Assignment:
+    def __init__(self, table: Table, dimension: int | None, steady: bool) -> None:
+        self.table, self.dimension, self.steady = table, dimension, steady
+        self.roles = Roles()
+        self.settled: set[str] = set()
+        self.temperatures: list[Column] = []
+
+    def run(self, choices: Mapping[str, str | int | None]) -> Roles:
+        roles, chosen = self.roles, self.roles.chosen
+        for role, choice in choices.items():
+            self._follow(role, choice)
+        if self.table.has_header:
+            self._coordinates()
+            self._pick("relative_noise", self._named("relative_noise"))
+            self._time()
+            self._value()
+        else:
+            self._by_position()
+        self._check_complete()
+        if "time" in chosen and chosen["time"].kind == "date":
+            clocks = [column for column in self._free() if column.kind == "clock"]
+            if clocks and ":" not in "".join(chosen["time"].samples):
+                roles.clock = min(
+                    clocks, key=lambda clock: abs(clock.number - chosen["time"].number)
+                )
+        self._check_degrees(choices)
+        roles.chosen = {role: chosen[role] for role in _ORDER if role in chosen}
+        return roles
+
+    def _free(self) -> list[Column]:
+        taken = {column.number for column in self.roles.chosen.values()}
+        return [column for column in self.table.columns if column.number not in taken]
+
+    def _named(self, role: str) -> list[Column]:
+        return [column for column in self._free() if names.role_of(column.name or "") == role]
+
+    def _fail(self, role: str, cause: str, example: Mapping[str, object] | None = None) -> None:
+        self.settled.add(role)
+        setting = json.dumps({"columns": example}, ensure_ascii=False)
+        mend = f". Choose with a setting such as {setting}" if example else ""
+        error = FieldError(f"/columns/{role}", f"{cause}. {self.table.listing()}{mend}")
+        self.roles.errors.append(error)
+
+    def _follow(self, given: str, choice: str | int | None) -> None:
+        role, columns = _ALIASES.get(given, given), self.table.columns
+        if choice is None:
+            self.settled.update({role} & {"y", "z", "time", "relative_noise"} & {given})
+            return
+        if isinstance(choice, int):
+            found = columns[choice - 1 : choice]
+        else:
+            found = (
+                [column for column in columns if column.name == choice]
+                or [column for column in columns if (column.name or "").lower() == choice.lower()]
+                or [column for column in columns if names.same_name(column.name or "", choice)]
+                or [column for column in columns if str(column.number) == choice]
+            )
+        if len(found) != 1:
+            many = f'{len(found)} columns are called "{clip(choice)}"; give the number of one'
+            self._fail(given, many if found else f'there is no column "{clip(choice)}"')
+        elif found[0] not in self._free() or role in self.roles.chosen:
+            self._fail(given, f"{found[0].title} or its role is chosen twice")
+        else:
+            self.roles.chosen[role] = found[0]
+        self.settled.add(role)
+
+    def _pick(self, role: str, candidates: list[Column]) -> None:
+        if role in self.settled or not candidates:
+            return
+        candidates = [column for column in candidates if column.kind != "empty"] or candidates
+        if len(candidates) > 1:
+            shown = " and ".join(column.title for column in candidates[:4])
+            shown += " and others" if candidates[4:] else ""
+            self._fail(role, f"{shown} could each be the {role}", {role: self._key(candidates[0])})
+        else:
+            self.roles.chosen[role] = candidates[0]
+            self.settled.add(role)
+
+    def _key(self, column: Column) -> str | int:
+        alike = [other for other in self.table.columns if other.name == column.name]
+        usable = column.name and len(alike) == 1 and clip(column.name) == column.name
+        return column.name if column.name and usable else column.number
+
+    def _coordinates(self) -> None:
+        planar = {role: self._named(role) for role in "xy"}
+        degrees = {axis: self._named(role) for role, axis in _ALIASES.items()}
+        letters = {
+            role: [
+                column for column in self._free() if names.compass_letter(column.name or "") == role
+            ]
+            for role in "xy"
+        }
+        if self._split_angles():
+            degrees = {"x": [], "y": []}
+        # GeoJSON's own points outrank properties that happen to be called x and y.
+        if self.table.format == "geojson":
+            planar = {"x": self.table.columns[:1], "y": self.table.columns[1:2]}
+            planar = {
+                role: [c for c in found if c in self._free()] for role, found in planar.items()
+            }
+        pair = next((pair for pair in (planar, degrees, letters) if all(pair.values())), None)
+        for role in "xy":
+            self._pick(role, pair[role] if pair else planar[role] or degrees[role])
+        heights = self._named("z")
+        if self.dimension == 3:
+            free = [column for column in self._free() if names.is_height(column.name or "")]
+            self._pick("z", heights or free)
+        # In a bare XYZ file, z is what was measured.
+        bare = "value" not in self.settled and set(self._readings()) <= set(heights)
+        if self.dimension is None and "y" in self.roles.chosen and not bare:
+            self._pick("z", heights)
+
+    def _split_angles(self) -> bool:
+        headings = [set(names.words(column.name or "")) for column in self.table.columns]
+        return any(found & {"lat", "latitude"} and found & {"min", "minutes"} for found in headings)
+
+    def _time(self) -> None:
+        if "time" in self.settled:
+            return
+        found = self._named("time") + [
+            column
+            for column in self._free()
+            if column.kind == "date" and names.mentions_time(column.name or "")
+        ]
+        found = [column for column in dict.fromkeys(found) if column.kind != "empty"]
+        if any(column.kind == "date" for column in found):
+            found = [column for column in found if column.kind != "clock"]
+        # T is a temperature, unless another column is plainly the reading.
+        capital = [
+            c for c in found if (c.name or "").split("(")[0].strip() == "T" and c.kind == "number"
+        ]
+        shouted = all((column.name or "").isupper() for column in self._readings())
+        others = "value" in self.settled or self._named("value") or (shouted and self._readings())
+        if capital and (len(found) > 1 or not others):
+            found = [column for column in found if column not in capital]
+            self.temperatures = capital
+        if not self.steady:
+            self._pick("time", found)
+        elif found:
+            self.roles.notices.append(
+                Notice(
+                    "time_ignored",
+                    f"The equation is steady, so the times in {found[0].title} were not used. "
+                    'For a series in time, set {"equation": {"type": "transient"}}.',
+                )
+            )
+
+    def _readings(self) -> list[Column]:
+        """The free columns that could hold what was measured."""
+        return [
+            column
+            for column in self._free()
+            if column.kind == "number"
+            and names.role_of(column.name or "") in (None, "value", "z")
+            and not names.is_label(column.name or "")
+        ]
+
+    def _value(self) -> None:
+        if "x" not in self.roles.chosen:
+            return self._pick("value", self._named("value")[:1])
+        found = self._named("value") or self._readings() + self.temperatures
+        if len(found) > 1:
+            found = [column for column in found if column not in self._named("z")] or found
+        numbers = [column for column in self._free() if column.kind == "number"]
+        # A lone height among codes is a list of sites, more likely than a list of readings.
+        if len(found) == 1 and names.is_height(found[0].name or "") and len(numbers) > 2:
+            found = []
+        if not found and len(numbers) == 1 and not names.role_of(numbers[0].name or ""):
+            found = [column for column in numbers if names.words(column.name or "") in ([], ["no"])]
+        return self._pick("value", found)
+
+    def _by_position(self) -> None:
+        chosen = self.roles.chosen
+        before = dict(chosen)
+        if not self.steady:
+            self._pick("time", [column for column in self._free() if column.kind == "date"])
+        numbers = [column for column in self._free() if column.kind == "number"]
+        count = self.dimension or (2 if len(numbers) + len(self.settled & {"value"}) > 2 else 1)
+        axes = [] if self.settled & {"x", "y", "z"} else list("xyz"[:count])
+        wanted = axes + ["value"] * ("value" not in self.settled)
+        if len(wanted) == len(numbers):
+            chosen.update(zip(wanted, numbers, strict=True))
+        elif wanted:
+            example = dict(zip(("x", "y", "value"), (1, 2, len(self.table.columns)), strict=True))
+            cause = f"there is no header to tell which of {len(numbers)} columns of numbers is what"
+            self._fail(wanted[0], cause + "; add one, such as x,y,value", example)
+        self.settled.update(wanted)
+        if taken := [f"{c.title} as {role}" for role, c in chosen.items() if role not in before]:
+            message = (
+                f"The file has no header, so it was read with {', '.join(taken)}. "
+                'If that is wrong, add a header or set "columns".'
+            )
+            self.roles.notices.append(Notice("columns_assumed", message))
+
+    def _check_complete(self) -> None:
+        chosen = self.roles.chosen
+        needed = max(self.dimension or 1, 3 if "z" in chosen else 2 if "y" in chosen else 1)
+        # An easting or a longitude comes with a second coordinate; a plain x may be alone.
+        heading = (chosen["x"].name or "") if "x" in chosen else ""
+        if names.role_of(heading) and "x" not in heading.lower() and not self.dimension:
+            needed = max(needed, 2)
+        if lacking := [axis for axis in "xyz"[:needed] if axis not in self.settled]:
+            if "x" in lacking and "y" not in self.settled and not self.dimension:
+                lacking.append("y")
+            cause = (
+                f"the sensors' coordinates are missing: no column is called {' or '.join(lacking)}"
+                + (
+                    ", easting, northing, lon or lat"
+                    if lacking != ["z"]
+                    else ", depth or elevation"
+                )
+            )
+            if self._split_angles():
+                cause += " (degrees and minutes in separate columns must be joined first)"
+            self._fail(lacking[0], cause, dict.fromkeys(lacking, "its name"))
+        elif not self.roles.errors and "z" in chosen and "y" not in chosen:
+            self._fail("y", "z needs a y; for a vertical section, choose the height as y")
+        if "value" not in self.settled and not lacking:
+            self._fail("value", "no column looks like the measured value", {"value": "its name"})
+
+    def _check_degrees(self, choices: Mapping[str, object]) -> None:
+        chosen = self.roles.chosen
+        said = [names.role_of(chosen[axis].name or "") for axis in "xy" if axis in chosen]
+        named = any(choices.get(role) is not None for role in _ALIASES)
+        self.roles.degrees = len(said) == 2 and (named or said == ["longitude", "latitude"])
+        if said == ["latitude", "longitude"]:
+            self._fail("x", "x is east and y is north; choose the longitude as x")

@@ -1,0 +1,190 @@
+"""Rows of text → a table: where the header is, and what each column holds."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
+from typing import Literal, TypeAlias
+
+from app._readers._dates import is_clock, is_date
+from app._readers._names import compass_letter, mentions_time, role_of
+from app._readers._numbers import is_angle, is_missing, is_number
+from solver._errors import refuse
+from solver._wording import clip
+
+Kind: TypeAlias = Literal["number", "date", "clock", "text", "empty"]
+# A row's number in its file, and its cells.
+Row: TypeAlias = tuple[int, list[str]]
+
+_SAMPLE_ROWS, _SAMPLE_CELLS = 400, 20_000
+_MOST_COLUMNS = 2_000
+
+
+@dataclass(frozen=True)
+class Column:
+    number: int
+    name: str | None
+    kind: Kind
+    samples: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return f"column {self.number}" + (f' "{clip(self.name)}"' if self.name else "")
+
+
+@dataclass(kw_only=True)
+class Table:
+    """`rows` can be gone through once. They may be shorter or longer than `columns`."""
+
+    columns: list[Column]
+    rows: Iterator[Row]
+    format: str = "table"
+    semicolons: bool = False
+    # Without a delimiter, a short row does not show which of its cells is missing.
+    aligned: bool = False
+    comments: list[tuple[int, str]] = field(default_factory=list)
+    sheet: str | None = None
+    crs: str | None = None
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.name for column in self.columns)
+
+    def listing(self) -> str:
+        """The columns, for a message."""
+        shown = [
+            f'{column.number} "{clip(column.name, 24)}"'
+            if column.name
+            else f"{column.number} ({clip(''.join(column.samples[:1]), 12)}…)"
+            for column in self.columns[:24]
+        ]
+        more = f" and {len(self.columns) - 24} more" if self.columns[24:] else ""
+        return f"The columns are {', '.join(shown)}{more}"
+
+
+@lru_cache(maxsize=8192)
+def _short_kind(cell: str) -> Kind:
+    if is_missing(cell):
+        return "empty"
+    if is_date(cell):
+        return "date"
+    if is_number(cell) or is_angle(cell):
+        return "number"
+    return "clock" if is_clock(cell) else "text"
+
+
+def kind_of(cell: str) -> Kind:
+    cell = cell.strip()
+    return _short_kind(cell) if len(cell) < 80 else "text"
+
+
+def is_datum(cell: str) -> bool:
+    return kind_of(cell) not in ("text", "empty")
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """The cells up to the last that holds anything."""
+    end = len(cells)
+    while end and not cells[end - 1].strip():
+        end -= 1
+    return cells[:end]
+
+
+def take_sample(rows: Iterator[Row], pointer: str) -> list[Row]:
+    """The first rows that hold anything."""
+    sample, size = [], 0
+    for number, cells in rows:
+        if filled := trimmed(cells):
+            if len(filled) > _MOST_COLUMNS:
+                raise refuse(pointer, f"row {number} has over {_MOST_COLUMNS:,} columns")
+            sample.append((number, cells))
+            size += len(filled)
+            if len(sample) >= _SAMPLE_ROWS or (size > _SAMPLE_CELLS and len(sample) >= 20):
+                break
+    return sample
+
+
+def find_table(
+    rows: Iterator[Row],
+    pointer: str,
+    wanted: Collection[str] = (),
+    headings: Callable[[int, int], Iterable[Row]] = lambda first, width: (),
+) -> Table:
+    """Finds the header among titles and unit rows.
+
+    `wanted` are names that the user expects in it. `headings(first, width)` offers other readings
+    of the lines above row `first`, such as a comment split into `width` names.
+    """
+    sample = take_sample(rows, pointer)
+    numeric = [cells for _, cells in sample if any(map(is_datum, cells))]
+    if not numeric:
+        raise refuse(
+            pointer,
+            "no rows of numbers were found; give a table with a row for each reading, "
+            "such as the columns x, y and value",
+        )
+    # Titles and notes come first, so the later rows show best what the data look like.
+    body = numeric[len(numeric) // 2 :] if len(numeric) > 8 else numeric
+    width = Counter(len(trimmed(cells)) for cells in reversed(body)).most_common(1)[0][0]
+    data = [index for index in range(width) if _kind(body, index) not in ("text", "empty")]
+
+    def is_data(cells: list[str]) -> bool:
+        kinds = [kind_of(cells[index]) for index in data if index < len(cells)]
+        count = len(kinds) - kinds.count("text") - kinds.count("empty")
+        return count > len(data) / 2 or (count > 0 and "text" not in kinds and len(cells) >= width)
+
+    def known(cells: list[str]) -> int:
+        names = [cells[index].strip() for index in data if index < len(cells)]
+        return sum(bool(role_of(name) or compass_letter(name) or name in wanted) for name in names)
+
+    def rank(row: Row) -> tuple[int, int, int, int]:
+        names = {row[1][index].strip() for index in data if index < len(row[1])}
+        words = [name for name in names if kind_of(name) == "text" and name[0] not in "(["]
+        return known(row[1]), len(words), -abs(len(trimmed(row[1])) - width), -row[0]
+
+    first = next((number for number, cells in sample if is_data(cells)), sample[-1][0])
+    candidates = [row for row in sample[:100] if known(row[1]) >= 2]
+    candidates += [row for row in headings(first, width) if known(row[1])]
+    candidates += [
+        row for row in sample if row[0] < first and (rank(row)[1] > len(data) / 2 or known(row[1]))
+    ]
+    line, names = max(candidates, key=rank, default=(0, []))
+    if line:
+        # Whatever has a number below the header is data, and is refused later if it is bad.
+        first = next(
+            (
+                number
+                for number, cells in sample
+                if number > line and (is_data(cells) or _mostly_numbers(cells, data))
+            ),
+            0,
+        )
+        if not first:
+            raise refuse(pointer, f"there are no rows of numbers below the header in row {line}")
+    kept = [row for row in sample if row[0] >= first]
+    names = [" ".join(name.split()).strip("\"'#\ufeff ") for name in trimmed(names)]
+    return table_of(names, width, kept, rows)
+
+
+def _mostly_numbers(cells: list[str], data: list[int]) -> bool:
+    return 2 * sum(is_datum(cells[index]) for index in data if index < len(cells)) >= len(data) > 0
+
+
+def table_of(names: list[str], width: int, sample: list[Row], rest: Iterator[Row]) -> Table:
+    body = [cells for _, cells in sample]
+    columns = []
+    for index in range(max(width, len(names))):
+        name = names[index] if index < len(names) else ""
+        samples = tuple(clip(cells[index].strip()) if cells[index:] else "" for cells in body[:5])
+        kind = _kind(body, index)
+        if kind == "number" and mentions_time(name) and is_date(samples[0], compact=True):
+            kind = "date"
+        columns.append(Column(index + 1, name[:200] or None, kind, samples))
+    return Table(columns=columns, rows=chain(sample, rest))
+
+
+def _kind(body: list[list[str]], index: int) -> Kind:
+    kinds = Counter(kind_of(cells[index]) for cells in body if index < len(cells))
+    del kinds["empty"]
+    return max(kinds, key=lambda kind: (kinds[kind], kind != "text"), default="empty")
