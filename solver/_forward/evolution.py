@@ -1,0 +1,54 @@
+"""An expansion applied to loads, forwards and in reverse."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.expansion import Expansion
+from solver._forward.system import System
+
+
+class Evolution:
+    """Loads and states are on the free nodes, as vectors or as matrices of columns."""
+
+    def __init__(self, system: System, expansion: Expansion) -> None:
+        self.expansion = expansion
+        self._inverse = system.inverse(expansion.shift)
+        self._recurrence = expansion.recurrence
+        self._starts = [int(np.flatnonzero(column)[0]) for column in expansion.recurrence.T]
+        if expansion.terms > 1:
+            self._mass = {False: system.time_mass, True: system.time_mass.T.tocsr()}
+
+    def terms(self, load: Floats, transposed: bool = False) -> Floats:
+        """qₖ(Z) (K + sM)⁻¹ load for each k, stacked; or the same with transposed matrices."""
+        stack = np.empty((self.expansion.terms, *load.shape))
+        stack[0] = self._inverse(load, transposed)
+        for term, start in enumerate(self._starts):
+            image = self._inverse(self._mass[transposed] @ stack[term], transposed)
+            image -= combine(self._recurrence[start : term + 1, term], stack[start : term + 1])
+            stack[term + 1] = image / self._recurrence[term + 1, term]
+        return stack
+
+    def reverse(self, stack: Floats) -> Floats:
+        """The transpose of `terms`. It overwrites `stack`."""
+        for term, start in reversed(list(enumerate(self._starts))):
+            scaled = stack[term + 1] / self._recurrence[term + 1, term]
+            stack[term] += self._mass[True] @ self._inverse(scaled, True)
+            stack[start : term + 1] -= np.multiply.outer(
+                self._recurrence[start : term + 1, term], scaled
+            )
+        return self._inverse(stack[0], True)
+
+    def observed_error(self, size: int) -> float:
+        """How much the last terms still add to a random load's state, next to the largest term.
+
+        The fit holds only where the eigenvalues were thought to lie; elsewhere the terms grow.
+        """
+        stack = self.terms(np.random.default_rng(0).standard_normal(size))
+        parts = np.abs(self.expansion.coefficients).max(axis=0) * np.linalg.norm(stack, axis=1)
+        scale = np.abs(self.expansion.coefficients).max() * np.linalg.norm(stack[0])
+        return float(parts[-2:].max() / scale) if len(parts) > 2 else 0.0
+
+
+def combine(weights: Floats, stack: Floats) -> Floats:
+    """Weighted sums over the first axis of `stack`: one, or one for each row of `weights`."""
+    return (weights @ stack.reshape(len(stack), -1)).reshape(*weights.shape[:-1], *stack.shape[1:])

@@ -1,0 +1,114 @@
+"""Many time steps as one short polynomial in Z = (K + sM)⁻¹M.
+
+Backward Euler turns a load into the state ψ(M⁻¹K) M⁻¹ load, where ψ(μ) solves the scalar problem.
+(μ + s) ψ(μ) is a smooth function of z = 1 / (μ + s), so a least-squares polynomial on the
+eigenvalues' range reproduces it with one linear solve for each term. The polynomials are made
+orthogonal on that range by Arnoldi's process; on an interval they are Chebyshev's.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.stepping import Rates
+
+TOLERANCE = 1e-7
+# The most terms to try, and the number of sample points for them.
+_ATTEMPTS = ((24, 64), (80, 240), (240, 720))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Expansion:
+    """Polynomials q₀ = 1, z qₖ = Σⱼ recurrence[j, k] qⱼ, and a row of coefficients a function."""
+
+    shift: float
+    recurrence: Floats
+    coefficients: Floats
+    error: float = 0.0
+
+    @property
+    def terms(self) -> int:
+        return len(self.recurrence)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spectrum:
+    """Where the eigenvalues lie: slowest ≤ Re μ ≤ fastest, and Im² μ ≤ drift · (Re μ − slowest)."""
+
+    slowest: float
+    fastest: float
+    drift: float
+
+    def outline(self, shift: float, count: int) -> Rates:
+        """Points on the upper edge, dense where a polynomial in z can swing most."""
+        angles = np.pi * (np.arange(count) + 0.5) / count
+        near, far = 1 / (self.slowest + shift), 1 / (self.fastest + shift)
+        real = 1 / (far + (near - far) * np.cos(angles / 2) ** 2) - shift
+        if not self.drift:
+            return np.asarray(real)
+        heights = (self.slowest + shift) * np.tan(angles / 2)
+        real = np.concatenate([real, self.slowest + heights**2 / self.drift])
+        return np.asarray(real + 1j * np.sqrt(self.drift * np.maximum(real - self.slowest, 0)))
+
+
+def steady_expansion() -> Expansion:
+    """K⁻¹ alone."""
+    return Expansion(shift=0.0, recurrence=np.zeros((1, 0)), coefficients=np.ones((1, 1)))
+
+
+def fit_expansion(
+    functions: Callable[[Rates], Rates], spectrum: Spectrum, shift: float
+) -> Expansion:
+    """The shortest expansion of `functions` within the tolerance, or else the longest tried."""
+    for terms, count in _ATTEMPTS:
+        rates = spectrum.outline(shift, count)
+        expansion = _fit(functions(rates) * (rates + shift), 1 / (rates + shift), shift, terms)
+        if expansion.error <= TOLERANCE:
+            break
+    return expansion
+
+
+def marching_expansion(loads: list[Floats], step: float, times: Floats) -> Expansion:
+    """Plain backward Euler in the same form, with one term a step and rows for each of `loads`.
+
+    A load holds g at steps 1, 2, …. With s = 1/τ, the state after n steps is Σ g[n − k] (sZ)ᵏ.
+    """
+    count = len(loads[0])
+    lags = np.clip(times / step, 0, count)[:, None] - np.arange(count)
+    rows = [np.interp(lags, np.arange(count + 1), np.append(0, load)) for load in loads]
+    return Expansion(
+        shift=1 / step, recurrence=step * np.eye(count, count - 1, -1), coefficients=np.vstack(rows)
+    )
+
+
+def _fit(targets: Rates, points: Rates, shift: float, most: int) -> Expansion:
+    # Real parts of the inner products stand for the conjugate points too: all stays real.
+    count = len(points)
+    basis = np.ones((most, count), dtype=points.dtype)
+    recurrence = np.zeros((most, most - 1))
+    coefficients = np.zeros((len(targets), most))
+    size = np.abs(targets).max() or 1.0
+    remainder = targets.copy()
+    for term in range(most):
+        coefficients[:, term] = (remainder @ basis[term].conj()).real / count
+        remainder -= np.outer(coefficients[:, term], basis[term])
+        error = float(np.abs(remainder).max() / size)
+        if error <= TOLERANCE or term == most - 1:
+            break
+        vector = points * basis[term]
+        for _ in range(2):
+            overlap = (basis[: term + 1].conj() @ vector).real / count
+            vector = vector - overlap @ basis[: term + 1]
+            recurrence[: term + 1, term] += overlap
+        recurrence[term + 1, term] = np.linalg.norm(vector) / np.sqrt(count)
+        basis[term + 1] = vector / recurrence[term + 1, term]
+    if not np.iscomplexobj(points):
+        recurrence = np.tril(recurrence, 1)
+    return Expansion(
+        shift=shift,
+        recurrence=recurrence[: term + 1, :term],
+        coefficients=coefficients[:, : term + 1],
+        error=error,
+    )

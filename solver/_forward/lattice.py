@@ -1,0 +1,73 @@
+"""Fast solves on boxes, by diagonalising one axis at a time."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from solver._arrays import Floats, Integers
+from solver._mesh import Mesh
+
+# The transforms are dense matrix products, which a sparse factorisation beats on longer axes.
+_LONGEST_AXIS = 800
+
+
+@dataclass(frozen=True, kw_only=True)
+class Separable:
+    """The constant coefficients of −Σ aᵢ ∂ᵢ² + c."""
+
+    diffusivity: tuple[float, ...]
+    decay: float
+
+
+class Transform:
+    """The inverse of a separable operator with lumped mass, on a block of lattice nodes."""
+
+    def __init__(self, vectors: list[Floats], values: Floats) -> None:
+        self._forward = [np.ascontiguousarray(each.T) for each in vectors]
+        self._backward = vectors
+        self._inverse_values = 1 / values
+
+    def __call__(self, load: Floats) -> Floats:
+        stack = np.ascontiguousarray(load.T).reshape(-1, *self._inverse_values.shape)
+        spectrum = _along_axes(self._forward, stack)
+        spectrum *= self._inverse_values
+        return _along_axes(self._backward, spectrum).reshape(load.shape[::-1]).T
+
+
+def transform_for(mesh: Mesh, free: Integers, operator: Separable) -> Transform | None:
+    """None unless the free nodes are a whole block of a lattice."""
+    if mesh.lattice is None or mesh.dimension == 1 or max(mesh.lattice) > _LONGEST_AXIS:
+        return None
+    spans = [
+        slice(index.min(), index.max() + 1) for index in np.unravel_index(free, mesh.lattice[::-1])
+    ]
+    if np.prod([span.stop - span.start for span in spans]) != len(free):
+        return None
+
+    vectors, rates = [], []
+    sides = np.ptp(mesh.points, axis=0)
+    for axis, span in zip(reversed(range(mesh.dimension)), spans, strict=True):
+        spacing = sides[axis] / (mesh.lattice[axis] - 1)
+        shares = np.ones(mesh.lattice[axis])
+        shares[[0, -1]] = 0.5
+        roots = np.sqrt(shares[span])
+        values, modes = eigh_tridiagonal(np.full(len(roots), 2.0), -1 / (roots[1:] * roots[:-1]))
+        vectors.append(modes / (roots[:, None] * np.sqrt(spacing)))
+        rates.append(operator.diffusivity[axis] * values / spacing**2)
+    total = reduce(np.add.outer, rates) + operator.decay
+    # With no fixed side and no decay the constant is free. Robin sides pin it in the true matrix,
+    # for which this is then only a preconditioner.
+    lowest, second = np.partition(np.append(total, total.max()), 1)[:2]
+    if lowest < 1e-9 * second:
+        total[total == lowest] = second
+    return Transform(vectors, total)
+
+
+def _along_axes(matrices: list[Floats], stack: Floats) -> Floats:
+    shape = stack.shape
+    stack = stack.reshape(-1, shape[-1]) @ matrices[-1].T
+    for axis, matrix in enumerate(matrices[:-1], start=1):
+        stack = matrix @ stack.reshape(-1, shape[axis], int(np.prod(shape[axis + 1 :])))
+    return stack.reshape(shape)

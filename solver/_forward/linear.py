@@ -1,0 +1,85 @@
+"""The quickest exact way to solve with a finite element matrix."""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from solver._arrays import Floats, Integers, Sparse
+from solver._errors import SolverError
+from solver._forward.lattice import Separable, Transform, transform_for
+from solver._mesh import Mesh
+
+# In 3D the factors of a larger matrix cost more than iterating does.
+_LARGEST_FACTORED_IN_3D = 6000
+_TOLERANCE = 1e-11
+_MOST_ITERATIONS = 60
+
+
+class Inverse(Protocol):
+    def __call__(self, load: Floats, transposed: bool = False) -> Floats:
+        """Solve for a vector, or for each column of a matrix."""
+
+
+def invert(matrix: Sparse, mesh: Mesh, free: Integers, like: Separable | None) -> Inverse:
+    """`matrix` is on the nodes `free`. `like` is given where it is symmetric, and resembles it."""
+    transform = None if like is None else transform_for(mesh, free, like)
+    if transform is not None:
+        probe = np.random.default_rng(0).standard_normal(len(free))
+        if np.abs(transform(matrix @ probe) - probe).max() < 1e-9:
+            return lambda load, transposed=False: transform(load)
+        if mesh.dimension == 3 and len(free) > _LARGEST_FACTORED_IN_3D:
+            return _Preconditioned(matrix, transform)
+    return factorize(matrix, symmetric=like is not None)
+
+
+def factorize(matrix: Sparse, *, symmetric: bool = True) -> Inverse:
+    try:
+        factors = splu(
+            matrix.tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0 if symmetric else 0.01,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError as error:
+        raise SolverError(
+            "The equation has no unique state on this mesh. Give every separate piece of the "
+            "domain a fixed (dirichlet) or robin side, or add a decay."
+        ) from error
+    return lambda load, transposed=False: factors.solve(
+        load, trans="T" if transposed and not symmetric else "N"
+    )
+
+
+class _Preconditioned:
+    """Conjugate gradients on all columns at once; strong contrasts fall back on factors."""
+
+    def __init__(self, matrix: Sparse, transform: Transform) -> None:
+        self._matrix, self._transform = matrix, transform
+        self._factors: Inverse | None = None
+
+    def __call__(self, load: Floats, transposed: bool = False) -> Floats:
+        if self._factors is None:
+            solution = self._iterate(load)
+            if solution is not None:
+                return solution
+            self._factors = factorize(self._matrix)
+        return self._factors(load)
+
+    def _iterate(self, load: Floats) -> Floats | None:
+        tiny = np.finfo(float).tiny
+        solution, residual = np.zeros(load.shape), load.copy()
+        direction = self._transform(residual)
+        energy = np.vecdot(residual, direction, axis=0)
+        enough = _TOLERANCE**2 * energy
+        for _ in range(_MOST_ITERATIONS):
+            if np.all(energy <= enough):
+                return solution
+            image = self._matrix @ direction
+            step = energy / (np.vecdot(direction, image, axis=0) + tiny)
+            solution += step * direction
+            residual -= step * image
+            smoothed = self._transform(residual)
+            previous, energy = energy, np.vecdot(residual, smoothed, axis=0)
+            direction = smoothed + energy / (previous + tiny) * direction
+        return None

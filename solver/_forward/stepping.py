@@ -1,0 +1,82 @@
+"""Backward Euler for y' + μ y = g(t), y(0) = 0, in closed form.
+
+Where g is linear, any number of steps sum to a formula, so the cost follows the shape of g and
+not the number of steps.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expm1, log1p
+
+from solver._arrays import Floats
+from solver._fields import Profile
+
+Rates = NDArray[np.inexact]
+
+_FIRST_BLOCKS = 256
+_MOST_BLOCKS = 16_384
+_STRAIGHT = 1e-6
+
+
+class Stepping:
+    """Steps of length `step`, read at `times` by linear interpolation. No profile means g = 1."""
+
+    def __init__(self, profile: Profile | None, step: float, times: Floats) -> None:
+        position = times / step
+        nearest = np.round(position)
+        position = np.where(np.abs(position - nearest) < 1e-9 * nearest, nearest, position)
+        before, after = np.floor(position), np.ceil(position)
+        ends = np.unique(np.concatenate([[0.0], before, after]))
+        if profile is None:
+            self._values: Floats = np.ones(len(ends))
+        else:
+            ends = _straight_blocks(profile, step, ends)
+            # The scheme never reads g(0), where a formula may well be singular.
+            self._values = profile(np.maximum(ends, 1) * step)
+        self._step, self._counts = step, np.diff(ends)
+        self._before, self._after = np.searchsorted(ends, before), np.searchsorted(ends, after)
+        self._share = (position - before)[:, None]
+
+    def __call__(self, rates: Rates) -> Rates:
+        """y at each time (rows) for each μ (columns)."""
+        counts, which = np.unique(self._counts, return_inverse=True)
+        kept, from_level, from_rise = _block_factors(counts[:, None], self._step, rates)
+        states = np.zeros((len(self._values), len(rates)), dtype=rates.dtype)
+        states[1:] = self._values[:-1, None] * from_level[which]
+        states[1:] += np.diff(self._values)[:, None] * from_rise[which]
+        for block, kind in enumerate(which):
+            states[block + 1] += kept[kind] * states[block]
+        mixed: Rates = (1 - self._share) * states[self._before] + self._share * states[self._after]
+        return mixed
+
+
+def _block_factors(counts: Floats, step: float, rates: Rates) -> tuple[Rates, Rates, Rates]:
+    """What a block of steps keeps of y, gains from g = 1, and gains from g rising from 0 to 1."""
+    span = counts * step
+    lost = -expm1(-counts * log1p(step * rates))
+    # Where almost nothing decays the quotients cancel, and their series take over.
+    slow = np.abs(span * rates) < 1e-5
+    safe = np.where(slow, 1, rates)
+    level = np.where(slow, span * (1 - rates * (span + step) / 2), lost / safe)
+    series = (span + step) / 2 * (1 - rates * (span + 2 * step) / 3)
+    return 1 - lost, level, np.where(slow, series, (1 - level / span) / safe)
+
+
+def _straight_blocks(profile: Profile, step: float, ends: Floats) -> Floats:
+    """Add step numbers to `ends` until g is linear between each two of them."""
+    last = ends[-1]
+    knots = profile.knots / step
+    seeds = np.linspace(1, last, _FIRST_BLOCKS).round()
+    ends = np.unique(
+        np.clip(np.concatenate([ends, seeds, np.floor(knots), np.ceil(knots)]), 0, last)
+    )
+    while len(ends) < _MOST_BLOCKS:
+        values = profile(np.maximum(ends, 1) * step)
+        # Off centre, so that a periodic g cannot hide between evenly spaced ends.
+        inner = np.maximum(np.round(ends[:-1] + 0.382 * np.diff(ends)), ends[:-1] + 1)
+        bend = np.abs(profile(inner * step) - np.interp(inner, ends, values))
+        bent = inner[bend > _STRAIGHT * np.abs(values).max()]
+        if not len(bent):
+            break
+        ends = np.union1d(ends, bent)
+    return ends

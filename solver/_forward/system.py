@@ -1,0 +1,114 @@
+"""The equation after discretisation in space: M u' + K u = g(t) M f + load."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver._arrays import Floats, Sparse
+from solver._errors import refuse
+from solver._fields import diffusivity_fields, field
+from solver._forward.advection import transport
+from solver._forward.boundary import apply_conditions
+from solver._forward.elements import Coefficient, Elements
+from solver._forward.lattice import Separable
+from solver._forward.linear import Inverse, invert
+from solver._mesh import Mesh
+from solver._settings import Settings
+
+
+class System:
+    """Matrices over all nodes, in the user's units. `free` are the nodes with no fixed value."""
+
+    def __init__(self, mesh: Mesh, settings: Settings) -> None:
+        equation, elements = settings.equation, Elements(mesh)
+        self.mesh = mesh
+        self.boundary = apply_conditions(mesh, settings)
+        self.free = np.flatnonzero(~self.boundary.fixed)
+        if not len(self.free):
+            raise refuse(
+                "/discretization/mesh_size",
+                "leaves no node inside the domain; make it smaller, or leave it out",
+            )
+
+        fields = diffusivity_fields(equation.diffusivity, mesh.dimension)
+        sampled = {id(each): elements.sample(each) for each in fields}
+        diffusivity = [sampled[id(each)] for each in fields]
+        decay = elements.sample(field(equation.decay, "/equation/decay"))
+        _check_signs(diffusivity, decay)
+
+        self.mass = elements.mass()
+        self.stiffness = elements.diffusion(diffusivity) + self.boundary.exchange
+        if np.any(decay):
+            self.stiffness += decay * self.mass if np.ndim(decay) == 0 else elements.mass(decay)
+        self.upwind_mass: Sparse | None = None
+        self.drift = self.crossing_rate = 0.0
+        if equation.velocity is not None:
+            velocity = [
+                elements.sample(field(component, f"/equation/velocity/{axis}"))
+                for axis, component in enumerate(equation.velocity)
+            ]
+            flow = transport(elements, velocity, diffusivity, decay)
+            self.stiffness += flow.stiffness
+            self.upwind_mass, self.drift = flow.upwind_mass, flow.drift
+            self.crossing_rate = flow.crossing_rate
+
+        self._typical = Separable(
+            diffusivity=tuple(elements.mean(value) for value in diffusivity),
+            decay=elements.mean(decay),
+        )
+        self.slowest_rate = self._slowest_rate(diffusivity, decay)
+
+    @cached_property
+    def time_mass(self) -> Sparse:
+        """The matrix of u', on the free nodes."""
+        mass = self.mass if self.upwind_mass is None else self.mass + self.upwind_mass
+        return mass[self.free][:, self.free]
+
+    @cached_property
+    def fastest_rate(self) -> float:
+        """An upper bound on the eigenvalues: Gershgorin's, and M ≥ its row sums / (d + 2)."""
+        ratios = abs(self.stiffness).sum(axis=1) / self.mass.sum(axis=1)
+        return float((self.mesh.dimension + 2) * ratios[self.free].max())
+
+    def inverse(self, shift: float) -> Inverse:
+        """(K + shift · M)⁻¹ on the free nodes."""
+        matrix = self.stiffness[self.free][:, self.free]
+        if shift:
+            matrix = matrix + shift * self.time_mass
+        like = Separable(diffusivity=self._typical.diffusivity, decay=self._typical.decay + shift)
+        return invert(matrix, self.mesh, self.free, None if self.drift else like)
+
+    def load(self, moments: Floats) -> Floats:
+        """The load on the free nodes, from a source's integrals against the shape functions."""
+        if self.upwind_mass is not None:
+            moments = moments + self.upwind_mass @ self._mass_inverse(moments)
+        return moments[self.free]
+
+    def load_transposed(self, values: Floats) -> Floats:
+        nodal = np.zeros((len(self.mesh.points), *values.shape[1:]))
+        nodal[self.free] = values
+        if self.upwind_mass is not None:
+            nodal += self._mass_inverse(self.upwind_mass.T @ nodal)
+        return nodal
+
+    @cached_property
+    def _mass_inverse(self) -> Inverse:
+        like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
+        return invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+
+    def _slowest_rate(self, diffusivity: list[Coefficient], decay: Coefficient) -> float:
+        """A lower bound on the eigenvalues: a domain fixed all round decays as fast as its box."""
+        rate = float(np.min(decay))
+        if self.boundary.fixed[self.mesh.facets].all() and not self.drift:
+            sides = np.ptp(self.mesh.points, axis=0)
+            for value, side in zip(diffusivity, sides, strict=True):
+                rate += float(np.min(value) * (np.pi / side) ** 2)
+        return rate
+
+
+def _check_signs(diffusivity: list[Coefficient], decay: Coefficient) -> None:
+    # Validation probes a coarse mesh only, and a formula can dip between its points.
+    if min(np.min(value) for value in diffusivity) <= 0:
+        raise refuse("/equation/diffusivity", "must be positive everywhere in the domain")
+    if np.min(decay) < 0:
+        raise refuse("/equation/decay", "must not be negative anywhere in the domain")

@@ -1,0 +1,163 @@
+"""How the state at the reading times follows from a load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._fields import Profile, profile
+from solver._forward.evolution import Evolution
+from solver._forward.expansion import (
+    TOLERANCE,
+    Spectrum,
+    fit_expansion,
+    marching_expansion,
+    steady_expansion,
+)
+from solver._forward.stepping import Rates, Stepping
+from solver._forward.system import System
+from solver._result import Notice
+from solver._scales import peak
+from solver._settings import Settings
+
+_MOST_TIMES = 1500
+_MARCHING_STEPS = 400
+_ACCEPTABLE_ERROR = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Response:
+    """Coefficients of the expansion's terms: a row for each shape in time, and the final time's."""
+
+    shapes: Floats
+    final: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Timeline:
+    """Every history at a point is a sum of a few `shapes`, tabulated at `times`.
+
+    The first shape is constant. `source` answers a load that follows g(t), and `constant` a load
+    that is switched on at t = 0.
+    """
+
+    evolution: Evolution
+    times: Floats
+    shapes: Floats
+    source: Response
+    constant: Response
+    step: float | None
+    notices: tuple[Notice, ...] = ()
+
+
+def steady_timeline(system: System) -> Timeline:
+    response = Response(shapes=np.ones((1, 1)), final=np.ones(1))
+    return Timeline(
+        evolution=Evolution(system, steady_expansion()),
+        times=np.zeros(1),
+        shapes=np.ones((1, 1)),
+        source=response,
+        constant=response,
+        step=None,
+    )
+
+
+def transient_timeline(
+    system: System, settings: Settings, reading_times: Floats | None, step: float
+) -> Timeline:
+    """Backward Euler with `step`, which must divide the final time."""
+    final = settings.equation.final_time
+    assert final is not None
+    pulse = profile(settings.equation.time_profile)
+    times = np.array([final]) if reading_times is None else _table_times(reading_times, pulse)
+    wanted = np.append(times, final)
+    strength = peak(pulse, final)
+
+    notices: tuple[Notice, ...] = ()
+    evolution = _fitted(system, pulse, strength, step, wanted)
+    if evolution is None:
+        asked, count = step, min(round(final / step), _MARCHING_STEPS)
+        step = final / count
+        loads = [pulse(step * np.arange(1, count + 1)) / strength, np.ones(count)]
+        evolution = Evolution(system, marching_expansion(loads, step, wanted))
+        if step > asked * (1 + 1e-9):
+            notices = (_coarse_steps(step),)
+
+    coefficients = evolution.expansion.coefficients
+    source, constant = coefficients[: len(wanted)], coefficients[-len(wanted) :]
+    shapes = _shapes(np.hstack([source[:-1], constant[:-1]]))
+    projection = shapes.T / len(times)
+    return Timeline(
+        evolution=evolution,
+        times=times,
+        shapes=shapes,
+        source=Response(shapes=strength * projection @ source[:-1], final=strength * source[-1]),
+        constant=Response(shapes=projection @ constant[:-1], final=constant[-1]),
+        step=step,
+        notices=notices,
+    )
+
+
+def _fitted(
+    system: System, pulse: Profile, strength: float, step: float, times: Floats
+) -> Evolution | None:
+    """An expansion of the answers to g / strength and to 1, or None if no short one is accurate."""
+    unit = Stepping(None, step, times)
+    shaped = Stepping(pulse, step, times) if pulse.constant != strength else None
+
+    def functions(rates: Rates) -> Rates:
+        return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
+
+    # The polynomial is shortest when 1/s lies midway, in logarithms, between the time scales.
+    latest = times.max()
+    earliest = min(latest, max(times[times > 0].min(), step, 1 / system.fastest_rate))
+    pole = 8 / np.sqrt(earliest * latest)
+    if not system.drift:
+        spectrum = Spectrum(slowest=system.slowest_rate, fastest=system.fastest_rate, drift=0)
+        expansion = fit_expansion(functions, spectrum, max(0, pole - system.slowest_rate))
+        return Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
+
+    # Upwinding damps more than the diffusivity does, so a narrow range is tried first.
+    narrow = min(system.drift, 8 * system.crossing_rate)
+    for drift in (narrow, 6 * narrow):
+        spectrum = Spectrum(
+            slowest=system.slowest_rate - 0.5 / latest, fastest=system.fastest_rate, drift=drift
+        )
+        expansion = fit_expansion(functions, spectrum, max(pole, 4 * np.sqrt(drift / latest)))
+        if expansion.error > _ACCEPTABLE_ERROR:
+            break
+        evolution = Evolution(system, expansion)
+        if evolution.observed_error(len(system.free)) < 100 * max(expansion.error, TOLERANCE):
+            return evolution
+    return None
+
+
+def _table_times(reading_times: Floats, pulse: Profile) -> Floats:
+    """The distinct times; of very many, enough to interpolate the others."""
+    times = np.unique(reading_times)
+    if len(times) <= _MOST_TIMES:
+        return times
+    first, last, share = times[times > 0][0], times[-1], _MOST_TIMES // 3
+    parts = [
+        times[np.linspace(0, len(times) - 1, share).astype(int)],
+        np.linspace(first, last, 2 * share),
+        np.geomspace(first, last, share),
+        np.clip(pulse.knots[:: len(pulse.knots) // share + 1], first, last),
+    ]
+    return np.unique(np.concatenate(parts))
+
+
+def _shapes(table: Floats) -> Floats:
+    """The constant, then the fewest orthogonal columns of mean square 1 that span `table`."""
+    vectors, values, _ = np.linalg.svd(table - table.mean(axis=0), full_matrices=False)
+    varying = vectors[:, values > TOLERANCE * np.linalg.norm(table)]
+    return np.hstack([np.ones((len(table), 1)), varying * np.sqrt(len(table))])
+
+
+def _coarse_steps(step: float) -> Notice:
+    return Notice(
+        "coarse_time_step",
+        f"The flow is so strong, or g(t) so uneven, that plain time steps of {step:.3g} were "
+        "used, which smear quick changes. Shorten final_time, or use a steady equation if the "
+        "state has settled.",
+    )

@@ -1,0 +1,34 @@
+"""The part of the readings that is left for the source to explain."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.model import ForwardModel
+
+
+class Data:
+    """Weighted readings in units of `scale`, less the background and any unknown boundary's part.
+
+    Taking those out first keeps the digits that a large offset would cost the sums of squares.
+    """
+
+    def __init__(self, model: ForwardModel, measurements: Floats, scale: float) -> None:
+        sampler, network = model.sampler, model.network
+        values = np.where(network.present, measurements, 0)
+        if model.background.any():
+            values -= sampler.matrix @ model.background
+        values *= network.weights / scale
+        self.amounts = model.remove_boundary(values)
+        self.values: Floats = values
+        self.gathered = model.gather(values)
+        self.square = float(values @ values)
+        # The root mean square about the mean: a level that all readings share is no detail.
+        self.spread = max(self.square - float(values @ network.weights) ** 2, 0) ** 0.5
+        self.count = network.count
+        # The readings that are not used up by an unknown boundary.
+        self.spare = max(network.count - model.patterns, 1)
+
+    @property
+    def empty(self) -> bool:
+        """Whether nothing but rounding is left, or nothing that a source could reach."""
+        return self.square < 1e-26 or not self.gathered.any()

@@ -1,0 +1,51 @@
+"""A quadratic penalty with few readings: one small eigendecomposition, exact for every λ."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.model import ForwardModel
+from solver._inverse.data import Data
+from solver._inverse.path import Fit, residual_norm
+from solver._inverse.penalty import Penalty
+from solver._inverse.reduction import Compression
+from solver._inverse.trace import Trace
+
+
+class DataSpace:
+    """The sources that single readings ask for, and their kernel. It serves any measurements."""
+
+    def __init__(self, model: ForwardModel, penalty: Penalty, compression: Compression) -> None:
+        self.model, self.compression = model, compression
+        adjoints = model.pull(compression.factor.T)
+        self.fields = penalty.smooth(adjoints)
+        values, self.vectors = np.linalg.eigh(adjoints.T @ (model.mass @ self.fields))
+        # What is below the rounding of the largest is no direction at all.
+        real = values > 1e-15 * values.max(initial=0)
+        self.values, self.vectors = values[real], self.vectors[:, real]
+
+
+class DataSpacePath:
+    def __init__(self, space: DataSpace, data: Data) -> None:
+        self.data, self._space = data, space
+        self._parts = space.vectors.T @ space.compression.of_data(data)
+        self.top = float(space.values.max(initial=0))
+        trace = Trace(space.values, np.ones(len(space.values)))
+        self.freedom, self.log_determinant = trace.freedom, trace.log_determinant
+
+    def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
+        space = self._space
+        weights = self._parts / (space.values + lambda_)
+        source = space.fields @ (space.vectors @ weights)
+        explained = (space.values * (space.values + 2 * lambda_)) @ weights**2
+        return Fit(
+            lambda_=lambda_,
+            source=source,
+            moments=space.model.mass @ source,
+            residual=residual_norm(self.data, explained),
+            size=float(np.sqrt(space.values @ weights**2)),
+        )
+
+    def leverage(self, lambda_: float) -> Floats | None:
+        space = self._space
+        kept = space.values / (space.values + lambda_)
+        return space.compression.leverage((space.vectors * kept) @ space.vectors.T)

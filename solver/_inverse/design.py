@@ -1,0 +1,69 @@
+"""The readings of the cosine modes, computed once and extended on demand."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.model import ForwardModel
+from solver._inverse.data import Data
+from solver._inverse.modes import Modes
+from solver._inverse.reduction import Reduction
+
+_BLOCK_SIZE = 1_000_000
+# Factoring a larger dense matrix at every step of a search would take too long.
+_LARGEST_SYSTEM = 2400
+_STORED_SIZE = 100_000_000
+
+
+class Design:
+    """A column for each mode: in reduced coordinates if there are such, else in channels."""
+
+    def __init__(self, model: ForwardModel, reduction: Reduction | None) -> None:
+        self.model, self.reduction = model, reduction
+        self.modes = Modes(model.mesh, model.length)
+        self._columns = self._respond(0, 1)
+        self._gram = np.zeros((0, 0))
+        height = len(self._columns)
+        self.most = min(len(self.modes.wavenumbers), max(_STORED_SIZE // max(height, 1), 400))
+        if not self.is_wide(_LARGEST_SYSTEM):
+            self.most = min(self.most, _LARGEST_SYSTEM)
+
+    def is_wide(self, count: int) -> bool:
+        """Whether systems are far smaller in the readings' space than in that of `count` modes."""
+        return self.reduction is not None and 2 * len(self._columns) < count
+
+    def columns(self, count: int) -> Floats:
+        known, width = self._columns.shape[1], max(1, _BLOCK_SIZE // len(self.model.mesh.points))
+        if known < count:
+            blocks = [
+                self._respond(at, min(at + width, count)) for at in range(known, count, width)
+            ]
+            self._columns = np.hstack([self._columns, *blocks])
+        return self._columns[:, :count]
+
+    def gram(self, count: int) -> Floats:
+        known = len(self._gram)
+        if known < count:
+            columns, gram = self.columns(count), np.empty((count, count))
+            gram[:known, :known] = self._gram
+            for start in range(known, count, 256):
+                end = min(start + 256, count)
+                block = columns[:, start:end]
+                weighted = self.model.gram(block) if self.reduction is None else block
+                gram[:end, start:end] = columns[:, :end].T @ weighted
+                gram[start:end, :start] = gram[:start, start:end].T
+            self._gram = gram
+        return self._gram[:count, :count]
+
+    def squares(self, count: int) -> Floats:
+        """The diagonal of the Gram matrix."""
+        if self.is_wide(count):
+            return np.asarray(np.vecdot(self.columns(count), self.columns(count), axis=0))
+        return self.gram(count).diagonal()
+
+    def target(self, data: Data) -> Floats:
+        """The data in the space of the columns."""
+        return data.gathered if self.reduction is None else self.reduction.of_data(data)
+
+    def _respond(self, start: int, end: int) -> Floats:
+        channels = self.model.respond(self.model.mass @ self.modes.at(slice(start, end)))
+        return channels if self.reduction is None else self.reduction.of_channels(channels)

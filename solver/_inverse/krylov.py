@@ -1,0 +1,59 @@
+"""A quadratic penalty with many readings: the search for λ runs on a tridiagonal matrix."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._forward.model import ForwardModel
+from solver._inverse.data import Data
+from solver._inverse.lanczos import Lanczos
+from solver._inverse.path import Fit, residual_norm
+from solver._inverse.penalty import Penalty
+from solver._inverse.trace import Trace, estimate_trace
+
+# Bounds on the field's relative error. That of its norms is about the square.
+ROUGH, PRECISE = 1e-3, 3e-6
+
+
+def krylov_space(model: ForwardModel, penalty: Penalty, start: Floats) -> Lanczos:
+    return Lanczos(
+        lambda field: penalty.smooth(model.normal(model.mass @ field)), penalty.apply, start
+    )
+
+
+class KrylovPath:
+    def __init__(self, model: ForwardModel, penalty: Penalty, data: Data) -> None:
+        self.data, self._model, self._penalty = data, model, penalty
+        self._space = krylov_space(model, penalty, penalty.smooth(model.pull(data.gathered)))
+        self.top = float(self._space.values().max())
+        self._trace: Trace | None = None
+        self._traced_at = np.inf
+
+    def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
+        coordinates, exact = self._space.solve(lambda_, PRECISE if precise else ROUGH)
+        source = coordinates @ self._space.basis
+        size = float(np.linalg.norm(coordinates))
+        explained = self._space.start_norm * coordinates[:1].sum() + lambda_ * size**2
+        return Fit(
+            lambda_=lambda_,
+            source=source,
+            moments=self._model.mass @ source,
+            residual=residual_norm(self.data, explained),
+            size=size,
+            exact=exact,
+        )
+
+    def freedom(self, lambda_: float) -> float:
+        return self._trace_for(lambda_).freedom(lambda_)
+
+    def log_determinant(self, lambda_: float) -> float:
+        return self._trace_for(lambda_).log_determinant(lambda_)
+
+    def leverage(self, lambda_: float) -> None:
+        return None
+
+    def _trace_for(self, lambda_: float) -> Trace:
+        if self._trace is None or lambda_ < self._traced_at / 1.5:
+            self._space.solve(lambda_, ROUGH)
+            self._trace = estimate_trace(self._model, self._penalty, self._space, lambda_)
+            self._traced_at = lambda_
+        return self._trace

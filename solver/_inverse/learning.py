@@ -1,0 +1,144 @@
+"""The prior's smoothness and length, and λ, by maximum marginal likelihood."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._inverse.data import Data
+from solver._inverse.design import Design
+from solver._inverse.modal import ModalPath
+from solver._inverse.modes import Shape
+
+_FIRST_MODES, _GROWTH = 300, 2.0
+# More modes are added while the upper half of them holds this share of the degrees of freedom.
+_UPPER_SHARE = 0.03
+# The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
+_EXCESS_SMOOTHNESS = (0.25, 16.0)
+_RANGES = (0.01, 10.0)
+# The prior's signal over the noise, summed over all readings.
+_STRENGTHS = (1e-3, 1e13)
+_MOST_STEPS = 40
+# In twice the log-likelihood, where a difference of 1 is within chance.
+_NEGLIGIBLE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """`point` is the logarithm of strength, smoothness and range; `cost`, −2 log likelihood."""
+
+    path: ModalPath
+    lambda_: float
+    point: Floats
+    cost: float
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether λ could go no further."""
+        return bool(np.abs(self.point[0] - np.log(_STRENGTHS)).min() < 1e-6)
+
+    @property
+    def wants_more_modes(self) -> bool:
+        resolution = self.path.posterior(self.lambda_).resolution
+        return bool(resolution[len(resolution) // 2 :].sum() > _UPPER_SHARE * resolution.sum())
+
+
+class Learner:
+    """A given `lambda_` or `smoothness` is held fixed, and the rest is learnt."""
+
+    def __init__(
+        self,
+        design: Design,
+        data: Data,
+        *,
+        lambda_: float | None = None,
+        smoothness: float | None = None,
+    ) -> None:
+        self._design, self._data, self._lambda = design, data, lambda_
+        orders = len(design.modes.sides) / 2 + np.array(_EXCESS_SMOOTHNESS)
+        limits = np.log([_STRENGTHS, orders if smoothness is None else [smoothness] * 2, _RANGES])
+        self._low, self._high = limits.T
+        self.settled = True
+
+    def learn(self, earlier: Learnt | None, report: Callable[[Learnt], None]) -> Learnt:
+        """Start from what another mesh gave, if any; add modes until more would go unseen."""
+        count = min(_FIRST_MODES if earlier is None else earlier.path.count, self._design.most)
+        best = self._survey(count) if earlier is None else self._evaluate(earlier.point, count)
+        while True:
+            best = self._climb(best, report)
+            if count == self._design.most or not best.wants_more_modes:
+                return best
+            count = round(count * _GROWTH)
+            count = self._design.most if count > 0.8 * self._design.most else count
+            best = self._evaluate(best.point, count)
+
+    def _survey(self, count: int) -> Learnt:
+        """The likelihood can have several peaks, so the climb starts from the best of a grid."""
+        strengths = [1.0] if self._lambda else 10.0 ** np.arange(1, 12, 2)
+        orders = np.unique(self._low[1] + np.array([0.15, 0.7]) * (self._high[1] - self._low[1]))
+        points = product(np.log(strengths), orders, np.log([0.05, 0.2, 1.0]))
+        return min(
+            (self._evaluate(np.array(each), count) for each in points), key=lambda at: at.cost
+        )
+
+    def _climb(self, best: Learnt, report: Callable[[Learnt], None]) -> Learnt:
+        """Damped Newton steps with the average information matrix (Gilmour and others, 1995)."""
+        damping, self.settled = 0.1, True
+        for _ in range(_MOST_STEPS):
+            report(best)
+            slope, curvature = self._derivatives(best)
+            held = np.where(slope > 0, best.point <= self._low, best.point >= self._high)
+            slope[held], curvature[held], curvature[:, held] = 0, 0, 0
+            while True:
+                step = -np.linalg.solve(curvature + damping * np.eye(3), slope)
+                if -slope @ step < _NEGLIGIBLE / 4:
+                    return best
+                trial = self._evaluate(
+                    best.point + step / max(1, abs(step).max() / 2), best.path.count
+                )
+                if trial.cost < best.cost:
+                    break
+                damping = 8 * damping + 0.01 * curvature.trace()
+            gain, best, damping = best.cost - trial.cost, trial, max(damping / 10, 1e-3)
+            if gain < _NEGLIGIBLE and damping < 1:
+                break
+        else:
+            self.settled = False
+        report(best)
+        return best
+
+    def _derivatives(self, at: Learnt) -> tuple[Floats, Floats]:
+        def log_ratios(point: Floats) -> Floats:
+            path, lambda_ = self._place(point, at.path.count)
+            return np.asarray(path.log_variances - np.log(lambda_))
+
+        changes = np.column_stack(
+            [
+                (log_ratios(at.point + way) - log_ratios(at.point - way)) / 2e-4
+                for way in np.eye(3) / 1e4
+            ]
+        )
+        known = at.path.posterior(at.lambda_)
+        minimum = self._floored(known.minimum)
+        moved = changes * known.scaled[:, None]
+        drop = known.scaled @ moved
+        weight = self._data.spare / minimum
+        curvature = weight * (moved.T @ known.resolve(moved) - np.outer(drop, drop) / minimum)
+        return known.resolution @ changes - weight * drop, curvature
+
+    def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
+        strength, smoothness, reach = np.exp(point)
+        path = ModalPath(self._design, self._data, Shape(smoothness, reach), count)
+        return path, self._lambda or path.top / strength
+
+    def _evaluate(self, point: Floats, count: int) -> Learnt:
+        point = point.clip(self._low, self._high)
+        path, lambda_ = self._place(point, count)
+        known = path.posterior(lambda_)
+        cost = self._data.spare * np.log(self._floored(known.minimum)) + known.log_determinant
+        return Learnt(path, lambda_, point, float(cost))
+
+    def _floored(self, minimum: float) -> float:
+        return minimum + 1e-12 * self._data.square

@@ -1,0 +1,69 @@
+"""The penalty `auto` for one shape of prior: its solutions, and their uncertainty."""
+
+import numpy as np
+
+from solver._arrays import Floats
+from solver._inverse.data import Data
+from solver._inverse.design import Design
+from solver._inverse.modes import Shape
+from solver._inverse.path import Fit, residual_norm
+from solver._inverse.posterior import Posterior, posterior
+
+_LEVERAGE_READINGS = 1500
+_BLOCK_SIZE = 2_000_000
+
+
+class ModalPath:
+    """Sources made of the first `count` modes, each penalised by its inverse prior variance."""
+
+    def __init__(self, design: Design, data: Data, shape: Shape, count: int) -> None:
+        self.design, self.data, self.shape, self.count = design, data, shape, count
+        self.log_variances = shape.log_variances(design.modes, count)
+        self.top = float(np.exp(self.log_variances) @ design.squares(count))
+        self._latest: tuple[float, Posterior] | None = None
+
+    def posterior(self, lambda_: float) -> Posterior:
+        if self._latest is None or self._latest[0] != lambda_:
+            ratios = self.log_variances - np.log(max(lambda_, 1e-14 * self.top))
+            self._latest = lambda_, posterior(self.design, self.data, ratios)
+        return self._latest[1]
+
+    def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
+        known = self.posterior(lambda_)
+        source = self.design.modes.field(known.deviations * known.scaled)
+        penalty = float(known.scaled @ known.scaled)
+        return Fit(
+            lambda_=lambda_,
+            source=source,
+            moments=self.design.model.mass @ source,
+            residual=residual_norm(self.data, self.data.square - known.minimum + penalty),
+            size=(penalty / lambda_) ** 0.5,
+        )
+
+    def freedom(self, lambda_: float) -> float:
+        return float(self.posterior(lambda_).resolution.sum())
+
+    def log_determinant(self, lambda_: float) -> float:
+        return self.posterior(lambda_).log_determinant
+
+    def leverage(self, lambda_: float) -> Floats | None:
+        reduction = self.design.reduction
+        if reduction is None or len(self.design.columns(1)) > _LEVERAGE_READINGS:
+            return None
+        return reduction.leverage(self.posterior(lambda_).hat())
+
+    def variances(self, lambda_: float) -> tuple[Floats, float]:
+        """The posterior variance at each node, and that of the source's mean."""
+        known, modes = self.posterior(lambda_), self.design.modes
+        shares = self.design.model.mass.sum(axis=1)
+        nodal, mean = np.empty(len(shares)), np.zeros(self.count)
+        height = max(1, _BLOCK_SIZE // self.count)
+        for start in range(0, len(shares), height):
+            nodes = slice(start, start + height)
+            rows = modes.at(slice(self.count), nodes)
+            nodal[nodes] = known.variance(rows)
+            mean += shares[nodes] @ rows
+        # No reading sees the modes that were left out, so they keep their prior variance.
+        unseen = self.shape.variance_beyond(modes, self.count) / lambda_
+        noise = known.minimum / self.data.spare
+        return noise * (nodal.clip(0) + unseen), noise * max(known.variance(mean[None])[0], 0)

@@ -1,0 +1,63 @@
+"""What a rule knows of a regularised solve."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from solver._arrays import Floats
+from solver._inverse.data import Data
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """The minimiser of residual² + λ size², where `size` is the penalty's norm of the source.
+
+    `support` is the share of the domain where no constraint holds the source at zero. `exact` is
+    false if the solve ran out of steps. Where `source` only depicts what is no nodal field,
+    `acting` holds the moments of the real thing.
+    """
+
+    lambda_: float
+    source: Floats
+    moments: Floats
+    residual: float
+    size: float
+    support: float = 1.0
+    exact: bool = True
+    acting: Floats | None = None
+
+    @property
+    def norm(self) -> float:
+        """The source's root mean square."""
+        return float(max(self.source @ self.moments, 0) ** 0.5)
+
+
+class Path(Protocol):
+    """The solutions of one problem for every λ."""
+
+    data: Data
+
+    @property
+    def top(self) -> float:
+        """About the largest eigenvalue: a λ far above it leaves no source."""
+
+    def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
+        """The norms are always accurate; the field is so to all its digits only if `precise`."""
+
+    def freedom(self, lambda_: float) -> float:
+        """The trace of the matrix that takes readings to fitted readings."""
+
+    def log_determinant(self, lambda_: float) -> float | None:
+        """log det(I + H/λ), or None where the prior is not Gaussian."""
+
+    def leverage(self, lambda_: float) -> Floats | None:
+        """The diagonal of that matrix, or None where it would cost too much."""
+
+
+def residual_norm(data: Data, explained: float) -> float:
+    """The root of what is left of the readings' square; rounding may take it below zero."""
+    return float(max(data.square - explained, 1e-15 * data.square) ** 0.5)
+
+
+def noise_estimate(data: Data, residual: float, freedom: float) -> float:
+    """The residual understates the noise by what the fit has absorbed."""
+    return float(residual * (data.count / max(data.spare - freedom, 0.5)) ** 0.5)

@@ -1,0 +1,115 @@
+"""Gaussian inference on the modes' amplitudes, by one Cholesky factorisation.
+
+Each amplitude is scaled by its prior deviation over the noise's, so that with R the scaled design
+the posterior precision is I + RᵀR. Its *resolution* is Γ = I − (I + RᵀR)⁻¹: what the readings
+determine.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, cho_solve, cholesky, lapack
+
+from solver._arrays import Floats
+from solver._inverse.data import Data
+from solver._inverse.design import Design
+
+
+class Posterior(ABC):
+    """`scaled` is the posterior mean; `minimum`, the residual² plus the penalty there."""
+
+    scaled: Floats
+    minimum: float
+
+    def __init__(self, design: Design, deviations: Floats, system: Floats) -> None:
+        self._design, self.deviations = design, deviations
+        # The second term covers rounding in the matrix when the noise is next to nothing.
+        system[np.diag_indices_from(system)] += 1 + 1e-14 * system.diagonal()
+        self._factor = cholesky(system.T, lower=True, overwrite_a=True, check_finite=False)
+        self.log_determinant = 2 * float(np.log(self._factor.diagonal()).sum())
+
+    @property
+    @abstractmethod
+    def resolution(self) -> Floats:
+        """The diagonal of Γ. It sums to the degrees of freedom."""
+
+    @abstractmethod
+    def resolve(self, columns: Floats) -> Floats:
+        """Γ times `columns`."""
+
+    @abstractmethod
+    def variance(self, rows: Floats) -> Floats:
+        """The posterior variance over the noise's, of combinations of the unscaled amplitudes."""
+
+    @abstractmethod
+    def hat(self) -> Floats:
+        """The matrix that takes the reduced readings to their fit."""
+
+    def _solve(self, load: Floats) -> Floats:
+        return np.asarray(cho_solve((self._factor, True), load, check_finite=False))
+
+    @cached_property
+    def _inverse_factor(self) -> Floats:
+        return np.asarray(lapack.dtrtri(self._factor, lower=True)[0])
+
+    def _whiten(self, columns: Floats) -> Floats:
+        return np.asarray(blas.dtrmm(1.0, self._inverse_factor, columns, lower=True))
+
+
+class _InModes(Posterior):
+    def __init__(self, design: Design, deviations: Floats, data: Data) -> None:
+        count = len(deviations)
+        super().__init__(design, deviations, design.gram(count) * np.outer(deviations, deviations))
+        load = deviations * (design.target(data) @ design.columns(count))
+        self.scaled = self._solve(load)
+        self.minimum = max(data.square - float(load @ self.scaled), 0)
+
+    @cached_property
+    def resolution(self) -> Floats:
+        return np.asarray(1 - np.vecdot(self._inverse_factor, self._inverse_factor, axis=0)).clip(0)
+
+    def resolve(self, columns: Floats) -> Floats:
+        return columns - self._solve(columns)
+
+    def variance(self, rows: Floats) -> Floats:
+        return np.asarray(np.sum(self._whiten((rows * self.deviations).T) ** 2, axis=0))
+
+    def hat(self) -> Floats:
+        root = self._whiten((self._design.columns(len(self.deviations)) * self.deviations).T)
+        return root.T @ root
+
+
+class _InReadings(Posterior):
+    def __init__(self, design: Design, deviations: Floats, data: Data) -> None:
+        self._rows = design.columns(len(deviations)) * deviations
+        super().__init__(design, deviations, self._rows @ self._rows.T)
+        target = design.target(data)
+        residual = self._solve(target)
+        self.scaled = residual @ self._rows
+        self.minimum = max(data.square - float(target @ target), 0) + float(target @ residual)
+
+    @cached_property
+    def resolution(self) -> Floats:
+        return np.asarray(np.sum(self._root**2, axis=0))
+
+    def resolve(self, columns: Floats) -> Floats:
+        return self._rows.T @ self._solve(self._rows @ columns)
+
+    def variance(self, rows: Floats) -> Floats:
+        scaled = rows * self.deviations
+        return np.asarray(np.sum(scaled**2, axis=1) - np.sum((scaled @ self._root.T) ** 2, axis=1))
+
+    def hat(self) -> Floats:
+        return np.eye(len(self._factor)) - self._inverse_factor.T @ self._inverse_factor
+
+    @cached_property
+    def _root(self) -> Floats:
+        return self._whiten(self._rows)
+
+
+def posterior(design: Design, data: Data, log_ratios: Floats) -> Posterior:
+    """`log_ratios` holds, for the first modes, the logarithm of their prior variance over λ."""
+    form = _InReadings if design.is_wide(len(log_ratios)) else _InModes
+    # The floor keeps products clear of subnormal numbers, which are very slow.
+    return form(design, np.exp(np.maximum(log_ratios, log_ratios.max() - 120) / 2), data)

@@ -1,0 +1,123 @@
+"""The penalty `sparse`: add point sources one at a time, for as long as the readings pay."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+
+from solver._arrays import Floats
+from solver._forward.model import ForwardModel
+from solver._inverse.data import Data
+from solver._inverse.points import PointFitter, Points
+from solver._inverse.reduction import Compression, Reduction
+from solver._inverse.trace import random_channels
+
+MOST_POINTS = 8
+_STARTS = 4
+_PROBES = 48
+# Sources fewer cells apart than this only mend the mesh's error around one source.
+_SEPARATION = 2.0
+# On top of the Bayesian information criterion, for having searched the whole domain.
+_SEARCH_PRICE = 6.0
+# A smaller share of the signal may be the mesh's own error.
+_SMALLEST_SHARE = 2e-3
+
+
+class Pursuit:
+    def __init__(
+        self, model: ForwardModel, data: Data, reduction: Reduction | None, nonnegative: bool
+    ) -> None:
+        self._model, self._data, self._nonnegative = model, data, nonnegative
+        self.fitter = PointFitter(model, data, nonnegative)
+        exact = isinstance(reduction, Compression) and model.table is not None
+        self._sketch = (
+            reduction.factor.T
+            if exact and isinstance(reduction, Compression)
+            else random_channels(model, _PROBES)
+        )
+        self._sketch_fields = model.pull(self._sketch)
+        self._nodes = model.mesh.points + model.mesh.origin
+
+    def price(self, readings: float) -> float:
+        """What a source must gain in χ², given this many independent readings."""
+        return float((self._model.mesh.dimension + 1) * np.log(readings) + _SEARCH_PRICE)
+
+    def run(self, report: Callable[[Points], None]) -> list[Points]:
+        """The best sets of 0, 1, 2, … sources, up to the last that is significant."""
+        found = [self.fitter.at(np.zeros((0, self._model.mesh.dimension)))]
+        report(found[0])
+        each = self._model.mesh.dimension + 1
+        while len(found) <= min(MOST_POINTS, (self._data.spare - 1) // each):
+            last = found[-1]
+            trials = [
+                self.fitter.refine(self.fitter.at(np.vstack([last.positions, place])))
+                for place in self._candidates(last)
+            ]
+            best = min(filter(self._distinct, trials), key=lambda at: at.residual, default=None)
+            if best is None or not self._pays(last, best):
+                break
+            found.append(best)
+            report(best)
+            self._revise(found)
+        return found
+
+    def select(self, found: list[Points], readings: float) -> Points:
+        """The set that the criterion prefers if only so many readings are independent."""
+        return min(
+            found,
+            key=lambda points: (
+                2 * readings * np.log(points.residual)
+                + len(points.positions) * self.price(readings)
+            ),
+        )
+
+    def _pays(self, fewer: Points, more: Points) -> bool:
+        spare = self._data.spare - more.positions.size - len(more.positions)
+        gain = 2 * spare * np.log(fewer.residual / more.residual)
+        share = (fewer.residual**2 - more.residual**2) / self._data.square
+        return bool(gain > self.price(self._data.spare) and share > _SMALLEST_SHARE**2)
+
+    def _revise(self, found: list[Points]) -> None:
+        """An early source may have stood in for several: see if smaller sets do better now."""
+        for count in range(len(found) - 2, 1, -1):
+            larger = found[count + 1].positions
+            subsets = (self.fitter.at(np.delete(larger, out, axis=0)) for out in range(count + 1))
+            trial = self.fitter.refine(min(subsets, key=lambda at: at.residual))
+            if trial.residual > 0.999 * found[count].residual or not self._distinct(trial):
+                return
+            found[count] = trial
+
+    def _distinct(self, points: Points) -> bool:
+        apart = pdist(points.positions).min(initial=np.inf) > _SEPARATION * self._model.mesh.size
+        return bool(apart and points.strengths.all())
+
+    def _candidates(self, points: Points) -> Iterator[Floats]:
+        """Nodes where one more source would explain most, well apart from each other.
+
+        The score is divided by what a unit source there does to the readings, less what the known
+        sources could do by moving; a plain correlation would favour places next to the sensors.
+        """
+        model, fields = self._model, self._sketch_fields
+        sensitivity = np.vecdot(fields, fields)
+        allowed = sensitivity > 1e-8 * sensitivity.max()
+        if len(points.positions):
+            tangents = self.fitter.tangents(points)
+            weighted = model.gram(tangents)
+            scales = np.sqrt(np.vecdot(tangents, weighted, axis=0).clip(0)) + 1e-150
+            tangents, weighted = tangents / scales, weighted / scales
+            mix = np.linalg.pinv(tangents.T @ weighted, 1e-12) @ (tangents.T @ self._sketch)
+            fields = fields - model.pull(weighted) @ mix
+            distances = cdist(self._nodes, points.positions).min(axis=1)
+            allowed &= distances > 2 * _SEPARATION * model.mesh.size
+        correlation = model.pull(self.fitter.pull_of_residual(points))
+        if self._nonnegative:
+            correlation = correlation.clip(0)
+        scores = (
+            allowed * correlation**2 / (np.vecdot(fields, fields) + 1e-9 * sensitivity + 1e-300)
+        )
+        for _ in range(_STARTS):
+            if not scores.any():
+                return
+            place = self._nodes[np.argmax(scores)]
+            yield place
+            scores[np.linalg.norm(self._nodes - place, axis=1) < 0.15 * model.length] = 0

@@ -1,0 +1,53 @@
+"""A domain with its sensors: the meshes and forward models that any readings there can share."""
+
+from functools import cached_property, lru_cache
+
+from solver._forward.model import ForwardModel
+from solver._grid import Grid
+from solver._limits import Limits
+from solver._mesh import region_of
+from solver._network import Network
+from solver._problem import Problem
+from solver._residuals import Neighbours
+from solver._resolution import Planner, Resolution, coarsest_size
+from solver._scales import scales_of
+from solver._settings import Regularization
+from solver._stage import Stage
+
+_STAGES_KEPT = 4
+
+
+class Layout:
+    """Of `problem`'s measurements, only which ones are missing matters here."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._problem, self._limits = problem, limits
+        self._region = region_of(problem.settings.domain, problem.sensors.shape[1])
+        self._mesh = lru_cache(_STAGES_KEPT)(self._region.mesh)
+        self._stages: dict[Resolution, Stage] = {}
+        self.network = Network(problem)
+        coarsest = self._mesh(coarsest_size(self._region, limits))
+        self.scales = scales_of(problem.settings, self._region, coarsest)
+        self.grid = Grid(self._region.bounds, problem.settings.grid.shape, limits)
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        return Neighbours(self.network, self.scales.length)
+
+    def planner(self, options: Regularization) -> Planner:
+        return Planner(self._problem, options, self._region, self.scales, self._limits)
+
+    def stage(self, resolution: Resolution) -> Stage:
+        stage = self._stages.pop(resolution, None)
+        if stage is None:
+            mesh, settings = self._mesh(resolution.size), self._problem.settings
+            model = ForwardModel(mesh, settings, self.network, self.scales, resolution.step)
+            stage = Stage(resolution, model)
+        self._stages[resolution] = stage
+        if len(self._stages) > _STAGES_KEPT:
+            del self._stages[next(iter(self._stages))]
+        return stage
+
+    def forget_stages(self) -> None:
+        """Free their memory, which grows with the sensors."""
+        self._stages.clear()

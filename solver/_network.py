@@ -1,0 +1,46 @@
+"""Where and when the readings were taken, and how much each one counts."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver._arrays import Flags, Floats, Integers
+from solver._problem import Problem
+
+# Past this many sensors, a sample of them shows whether there are plenty of distinct places.
+_SAMPLE = 4096
+
+
+class Network:
+    """A missing reading keeps its place, with weight 0, so that it still gets a fitted value.
+
+    The squares of `weights` sum to 1, which makes the rules blind to the scale of
+    `relative_noise`; `precision` is the root mean square of 1 / relative_noise that was taken out.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.sensors, self.times = problem.sensors, problem.times
+        self.present: Flags = ~np.isnan(problem.measurements)
+        self.count = int(np.count_nonzero(self.present))
+        weights = self.present / (1.0 if problem.relative_noise is None else problem.relative_noise)
+        total = float(np.linalg.norm(weights))
+        self.weights: Floats = weights / total
+        self.precision = total / self.count**0.5
+
+    @cached_property
+    def places(self) -> tuple[Floats, Integers]:
+        """The distinct places, and which of them each reading is at."""
+        order = np.lexsort(self.sensors.T)
+        ordered = self.sensors[order]
+        first = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+        which = np.empty(len(order), dtype=np.intp)
+        which[order] = np.cumsum(first) - 1
+        return ordered[first], which
+
+    @cached_property
+    def distinct_places(self) -> int:
+        """How many places have a reading: exact when few, else a lower bound in the thousands."""
+        used = np.flatnonzero(self.present)
+        if len(used) > _SAMPLE:
+            used = np.random.default_rng(0).choice(used, _SAMPLE, replace=False)
+        return len(np.unique(self.sensors[used], axis=0))

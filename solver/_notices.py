@@ -1,0 +1,152 @@
+"""The solver's warnings: what makes an answer doubtful, and what to do about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver._arrays import Flags, Floats, Integers
+from solver._inverse.path import Fit
+from solver._inverse.pursuit import MOST_POINTS
+from solver._problem import Problem
+from solver._refinement import Answer
+from solver._result import Notice
+
+_ROWS_NAMED = 20
+_FEW_PLACES = {1: 5, 2: 20, 3: 40}
+# Below this share of the readings' spread, noise cannot be told from the mesh's own error.
+NOISE_FREE = 5e-4
+_MUCH_COARSER = 2.0
+
+NO_FIXED_POINT = Notice(
+    "no_fixed_point",
+    "The self-consistent rule has no fixed point for these readings, so λ and the source's "
+    'smoothness were chosen by the rule "evidence". Ask for that rule to skip the attempt.',
+)
+
+
+def about_readings(problem: Problem, present: Flags, places: int) -> Iterator[Notice]:
+    if not present.all():
+        missing = np.flatnonzero(~present)
+        yield Notice(
+            "missing_readings",
+            f"{_count(len(missing), 'missing reading was', 'missing readings were')} dropped: "
+            f"{_rows(problem.row_numbers(missing))}.",
+        )
+    penalty = problem.settings.regularization.penalty
+    if places < _FEW_PLACES[problem.sensors.shape[1]] and penalty != "sparse":
+        yield Notice(
+            "few_sensors",
+            f"Readings at only {_count(places, 'place', 'places')} show little more than the "
+            'source\'s broad outline. Add sensors, and set "uncertainty": true to see how little.',
+        )
+
+
+def about_signal(answer: Answer, fit: Fit, noise: float, freedom: float) -> Iterator[Notice]:
+    data = answer.outcome.path.data
+    # Fitting noise alone explains up to twice the degrees of freedom, in units of its variance.
+    by_chance = (2 * freedom + 4 * freedom**0.5 + 9) * noise**2 / data.count
+    if data.empty:
+        yield Notice(
+            "no_signal",
+            "The readings are exactly what no source at all would give (all zero, for one), or "
+            "no source could change them, so the source is zero. Check the measurements, and "
+            "that the sensors are not all on a fixed boundary.",
+        )
+    elif data.square - fit.residual**2 < by_chance:
+        which = "source ≥ 0" if answer.options.nonnegative else "source"
+        yield Notice(
+            "no_signal",
+            f"No {which} explains these readings better than it would explain pure noise, so the "
+            "map means little. Check the measurements and the equation, or add readings.",
+        )
+    elif noise < NOISE_FREE * data.spread:
+        yield Notice(
+            "noise_free",
+            "The readings show next to no noise, so the noise level and λ reflect the mesh's own "
+            'error. For simulated readings add noise, or use the rule "fixed".',
+        )
+
+
+def about_search(answer: Answer, fit: Fit) -> Iterator[Notice]:
+    ending, options = answer.outcome.choice.ending, answer.options
+    if answer.outcome.path.data.empty:
+        return
+    if not fit.exact:
+        yield Notice(
+            "not_converged",
+            "λ is so small that the solve ran out of steps, and fine detail is missing. Use a "
+            'larger fixed λ, or the rule "evidence".',
+        )
+    elif ending == "unfinished":
+        mend = "Raise max_iterations or tolerance" if options.rule != "evidence" else "Add readings"
+        yield Notice(
+            "not_converged",
+            f"λ was still changing when the search ended; the source is the last step's. {mend}.",
+        )
+    elif ending != "converged" and options.penalty == "sparse":
+        yield Notice(
+            "search_at_bound",
+            f"Even {MOST_POINTS} point sources, the most that are tried, leave signal unexplained. "
+            'The source is probably spread out: use the rule "evidence" with the penalty "auto".',
+        )
+    elif ending != "converged":
+        effect = "all but zero" if ending == "upper bound" else "probably fitted to the noise"
+        mend = "Check noise_level" if options.rule == "discrepancy" else "Try another rule"
+        yield Notice(
+            "search_at_bound",
+            f'The rule "{options.rule}" drove λ to the {ending} of its search, so the source is '
+            f"{effect}. {mend}, or add readings.",
+        )
+
+
+def about_mesh(problem: Problem, answer: Answer) -> Iterator[Notice]:
+    size, ideal = answer.stage.model.mesh.size, answer.ideal_size
+    if size <= _MUCH_COARSER * ideal or answer.outcome.choice.ending == "unfinished":
+        return
+    if problem.settings.discretization.mesh_size is None:
+        yield Notice(
+            "mesh_capped",
+            f"λ asks for a mesh size of {ideal:.3g}, but the automatic mesh stops at {size:.3g}, "
+            "so the finest detail may be lost. Give discretization.mesh_size to go finer.",
+        )
+    else:
+        yield Notice(
+            "coarse_mesh",
+            f"λ asks for a mesh size of {ideal:.3g}, but {size:.3g} was given, so the mesh limits "
+            "the detail. Make discretization.mesh_size smaller, or leave it out.",
+        )
+
+
+def about_residuals(
+    problem: Problem, standardized: Floats, suspect: Flags, correlation: float
+) -> Iterator[Notice]:
+    if suspect.any():
+        flagged = np.flatnonzero(suspect)
+        flagged = flagged[np.argsort(-np.abs(standardized[flagged]))]
+        yield Notice(
+            "suspect_readings",
+            f"{_count(len(flagged), 'reading lies', 'readings lie')} far outside what the others "
+            f"imply, by up to {abs(standardized[flagged[0]]):.0f} standard deviations: "
+            f"{_rows(problem.row_numbers(flagged))}. See the residuals. If a sensor is faulty, "
+            "remove its readings and run again; if not, the source is sharper there than the map.",
+        )
+    if correlation:
+        mend = 'If the values on the boundary are not known, set its type to "unknown"; also check'
+        if any(condition.type == "unknown" for condition in problem.settings.boundary):
+            mend = "Check"
+        yield Notice(
+            "correlated_residuals",
+            f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f}), "
+            f"so the stated boundary or model does not fit them, or λ is too large. {mend} the "
+            'equation\'s coefficients, and compare with the rule "evidence".',
+        )
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def _rows(rows: Integers) -> str:
+    named = ", ".join(map(str, rows[:_ROWS_NAMED]))
+    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+    return f"{'row' if len(rows) == 1 else 'rows'} {named}{more}"

@@ -1,0 +1,88 @@
+"""What the residuals tell: faulty readings, and a model that does not fit."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.special import ndtri
+
+from solver._arrays import Flags, Floats
+from solver._network import Network
+
+_SAMPLE = 3000
+_MEDIAN_SAMPLE = 20_000
+# The chance that Gaussian noise alone puts any reading under suspicion is below this.
+_FALSE_ALARM = 1e-3
+_LEAST_DEVIATIONS = 5.0
+_NORMAL_MEDIAN_DEVIATION = 0.6745
+_MOST_COMPARED = 500
+# Regularisation leaves some signal in the residuals; a weaker correlation may be just that.
+_CORRELATED = 0.25
+
+
+class Neighbours:
+    """Each reading of a sample, paired with the nearest other one in space and time."""
+
+    def __init__(self, network: Network, length: float) -> None:
+        self._network, self._length = network, length
+        used = np.flatnonzero(network.present)
+        if len(used) > _SAMPLE:
+            used = np.random.default_rng(0).choice(used, _SAMPLE, replace=False)
+        points = self.coordinates(used)
+        nearest = cKDTree(points).query(points, k=2)[1]
+        # Among replicates, the first hit need not be the reading itself.
+        other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
+        self._first, self._second = used, used[other]
+
+    def coordinates(self, readings: np.ndarray) -> Floats:
+        network = self._network
+        points = network.sensors[readings] / self._length
+        if network.times is None:
+            return points
+        return np.column_stack([points, network.times[readings] / (network.times.max() or 1)])
+
+    def correlation(self, residuals: Floats) -> float:
+        """Between neighbours, or 0 where chance could give as much."""
+        first, second = residuals[self._first], residuals[self._second]
+        # One wild reading must neither hide a pattern nor make one.
+        reach = 3 * np.sqrt(np.mean(np.sort(first**2)[: len(first) - len(first) // 50 - 1]))
+        first, second = first.clip(-reach, reach), second.clip(-reach, reach)
+        value = float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-300))
+        # Most pairs are each other's nearest, and so are counted twice.
+        return value if value > max(_CORRELATED, 4 / len(first) ** 0.5) else 0.0
+
+    def independent_readings(self, residuals: Floats) -> float:
+        """How many readings with independent errors would tell as much."""
+        value = self.correlation(residuals)
+        return (
+            max(len(self._first) * (1 - value) / (1 + value), 2) if value else self._network.count
+        )
+
+
+def standardize(
+    residuals: Floats, leverage: Floats | float, present: Flags, least: float
+) -> Floats:
+    """Weighted residuals in deviations of what the *other* readings predict; NaN where missing.
+
+    The deviation comes from the median, which faulty readings do not inflate. It is at least
+    `least`, since residuals of noise-free readings are the mesh's error and not Gaussian.
+    """
+    scaled = residuals / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
+    stride = len(scaled) // _MEDIAN_SAMPLE + 1
+    sample = scaled[::stride][present[::stride]]
+    deviation = np.median(np.abs(sample if len(sample) > 100 else scaled[present]))
+    scaled /= max(deviation / _NORMAL_MEDIAN_DEVIATION, least, 1e-300)
+    scaled[~present] = np.nan
+    return np.asarray(scaled)
+
+
+def find_suspects(standardized: Floats, count: int, neighbours: Neighbours) -> Flags:
+    """Readings too far off for noise, but for those that a far worse one nearby has dragged along."""
+    # The median of few readings is itself uncertain.
+    threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * count))) * (1 + 8 / count)
+    sizes = np.abs(standardized)
+    suspect = sizes > threshold
+    flagged = np.flatnonzero(suspect)
+    if 1 < len(flagged) <= _MOST_COMPARED:
+        points = neighbours.coordinates(flagged)
+        near = np.linalg.norm(points[:, None] - points, axis=2) < 0.3
+        suspect[flagged] = (near * sizes[flagged]).max(axis=1) < 2 * sizes[flagged]
+    return np.asarray(suspect)

@@ -1,0 +1,122 @@
+"""Mesh size and time step from λ: h ≈ λ^(1/4) and τ |ln τ| ≤ λ^(1/2), both dimensionless."""
+
+from dataclasses import dataclass
+from math import ceil, log, log2
+
+import numpy as np
+
+from solver._limits import Limits
+from solver._mesh import Region
+from solver._problem import Problem
+from solver._scales import Scales
+from solver._settings import Regularization
+
+# By dimension. The floor keeps an answer from few sensors from looking blocky.
+_FEWEST_CELLS = {1: 128, 2: 32, 3: 12}
+_CELLS_FOR_POINTS = {1: 1024, 2: 90, 3: 24}
+_MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
+# Dense algebra on modes, and a factorisation for each active set, cost far more a node.
+_MOST_NODES_IF_COSTLY = {1: 4_000, 2: 12_500, 3: 16_000}
+_MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
+_CELLS_ACROSS = 8
+# Sizes come from a ladder, so that sets of readings that are alike share their meshes.
+_RUNGS_AN_OCTAVE = 4
+_SLACK = 1.12
+# Steps cost nothing, so they are kept well inside the bound.
+_TIME_MARGIN = 10
+_MOST_STEPS = 10**9
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """In the user's units. A steady problem has no step."""
+
+    size: float
+    step: float | None
+
+
+def coarsest_size(region: Region, limits: Limits) -> float:
+    """The floor on resolution, as far as the limit on nodes allows."""
+    dimension = len(region.bounds)
+    size = region.measure ** (1 / dimension) / _FEWEST_CELLS[dimension]
+    size = min(size, float(np.ptp(region.bounds, axis=1).min()) / _CELLS_ACROSS)
+    return _within(region, size, min(limits.mesh_nodes, _MOST_NODES[dimension]))
+
+
+class Planner:
+    """Whatever the user gave is kept; the rest follows λ."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Regularization,
+        region: Region,
+        scales: Scales,
+        limits: Limits,
+    ) -> None:
+        self._problem, self._region, self._scales = problem, region, scales
+        self._given = problem.settings.discretization
+        dimension = len(region.bounds)
+        most = _MOST_NODES
+        if options.penalty != "sparse" and (options.nonnegative or options.penalty == "auto"):
+            most = _MOST_NODES_IF_NONNEGATIVE if options.nonnegative else _MOST_NODES_IF_COSTLY
+        self._most = min(limits.mesh_nodes, most[dimension])
+        self._coarsest = coarsest_size(region, limits)
+        if options.penalty == "sparse":
+            fine = _within(region, scales.length / _CELLS_FOR_POINTS[dimension], self._most)
+            self._coarsest = min(self._coarsest, fine)
+
+    def ideal_size(self, lambda_: float) -> float:
+        return float(self._scales.length * lambda_**0.25)
+
+    def plan(self, lambda_: float = 1.0) -> Resolution:
+        size = self._given.mesh_size
+        if size is None:
+            octaves = max(0, log2(self._coarsest / self.ideal_size(max(lambda_, 1e-30))))
+            size = self._coarsest / 2 ** (round(_RUNGS_AN_OCTAVE * octaves) / _RUNGS_AN_OCTAVE)
+            size = min(self._coarsest, _within(self._region, size, self._most))
+        return Resolution(
+            size, self._step(min((size / self._scales.length) ** 2, _decade(lambda_)))
+        )
+
+    def finer(self, current: Resolution, mesh_size: float, lambda_: float) -> Resolution | None:
+        """None if `current`, whose mesh has cells of `mesh_size`, is good enough for this λ."""
+        wanted = self.plan(lambda_)
+        coarse = mesh_size > _SLACK * self.ideal_size(lambda_)
+        if coarse and wanted.size < min(current.size, mesh_size) / 1.05:
+            return wanted
+        if current.step and wanted.step and current.step > _TIME_MARGIN * wanted.step:
+            return Resolution(current.size, wanted.step)
+        return None
+
+    def _step(self, bound: float) -> float | None:
+        """The step, shortened if need be to end at the final time."""
+        equation, times = self._problem.settings.equation, self._problem.times
+        if equation.type == "steady":
+            return None
+        assert equation.final_time is not None
+        step = self._given.time_step
+        if step is None:
+            earliest = equation.final_time
+            if times is not None:
+                earliest = float(times.min(where=times > 0, initial=earliest))
+            # The logarithm of the answer is below 1.5 times that of the bound.
+            bound = min(bound, 1e-3) / _TIME_MARGIN
+            step = min(self._scales.time, earliest) * bound / (1.5 * -log(bound))
+        return equation.final_time / min(
+            _MOST_STEPS, max(1, ceil(equation.final_time / step - 1e-6))
+        )
+
+
+def _decade(lambda_: float) -> float:
+    """λ^(1/2), rounded down to a power of ten."""
+    return float(10 ** np.floor(np.log10(max(lambda_, 1e-30)) / 2))
+
+
+def _within(region: Region, size: float, most: int) -> float:
+    """The first size from `size` upwards whose mesh has at most `most` nodes, if there is one."""
+    width = float(np.ptp(region.bounds, axis=1).max())
+    most = max(most, ceil(region.node_count(width / 4)))
+    while region.node_count(size) > most:
+        size *= 1.03
+    return size

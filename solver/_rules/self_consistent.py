@@ -1,0 +1,78 @@
+"""Algorithm 4.1 of Chen, Zhang and Zou (2022), with safeguards.
+
+The rule is λ^e = ‖S f − m‖ₙ / (√n ‖f‖). Its update rises with λ, so the iterates are monotone:
+they reach the nearest fixed point in their direction, or run to infinity or to zero.
+"""
+
+import numpy as np
+
+from solver._inverse.path import Fit, Path, noise_estimate
+from solver._rules.search import HIGHEST, LOWEST, Choice, Search
+
+# A residual below this share of the readings' spread means that the iterates are falling to zero.
+VANISHING = 1e-4
+_LOOK_AHEAD = 300
+_SCAN_FACTOR = 2.0
+# How far below the best λ for prediction a fixed point is still looked for.
+_SCAN_MARGIN = 20.0
+
+
+def exponent(dimension: int, order: int) -> float:
+    """The e of the paper's theory, for eigenvalues that grow as k^((4 + 2 order) / d)."""
+    return 0.5 + dimension / (8 + 4 * order)
+
+
+def self_consistent(path: Path, search: Search) -> Choice | None:
+    power = 1 / exponent(search.dimension, search.order)
+
+    def update(fit: Fit) -> float:
+        # Under a constraint, noise enters the source on its support alone.
+        noise = fit.residual * (fit.support / path.data.count) ** 0.5
+        return (noise / fit.size) ** power if fit.size > 1e-100 else np.inf
+
+    def runs_away(lambda_: float) -> bool:
+        for _ in range(_LOOK_AHEAD):
+            following = update(path.fit(lambda_))
+            if following <= lambda_ * (1 + search.tolerance):
+                return False
+            if following > HIGHEST * path.top:
+                return True
+            lambda_ = following
+        return False
+
+    def below_the_runaway(lambda_: float) -> float | None:
+        """The first λ on the way down whose update points down too."""
+        best, best_at = np.inf, lambda_
+        while (lambda_ := lambda_ / _SCAN_FACTOR) > max(best_at / _SCAN_MARGIN, LOWEST * path.top):
+            fit = path.fit(lambda_)
+            if not fit.exact:
+                break
+            if update(fit) < lambda_:
+                return lambda_
+            freedom = path.freedom(lambda_)
+            score = noise_estimate(path.data, fit.residual, freedom) ** 2 / fit.residual
+            if score < best:
+                best, best_at = score, lambda_
+        return None
+
+    lambda_: float | None = search.start or path.data.count ** (-power / 2)
+    assert lambda_ is not None
+    if runs_away(lambda_):
+        lambda_ = below_the_runaway(min(lambda_, HIGHEST * path.top))
+    if lambda_ is None:
+        return None
+
+    for _ in range(search.iterations):
+        fit = path.fit(lambda_)
+        search.record(fit)
+        if fit.residual < VANISHING * path.data.spread or lambda_ < LOWEST * path.top:
+            return None
+        lambda_ = update(fit)
+        change = abs(lambda_ / fit.lambda_ - 1)
+        if not fit.exact:
+            break
+        if change < 0.3 and search.outgrown(lambda_):
+            return Choice(lambda_, "outgrown")
+        if change <= search.tolerance:
+            return Choice(fit.lambda_, "converged")
+    return Choice(fit.lambda_, "unfinished")

@@ -1,0 +1,39 @@
+"""Everything on one mesh that does not depend on the measured values."""
+
+from functools import cached_property
+
+from solver._forward.model import ForwardModel
+from solver._inverse.data import Data
+from solver._inverse.dataspace import DataSpace, DataSpacePath
+from solver._inverse.design import Design
+from solver._inverse.krylov import KrylovPath
+from solver._inverse.path import Path
+from solver._inverse.penalty import Sobolev
+from solver._inverse.reduction import Compression, Reduction, reduction_of
+from solver._resolution import Resolution
+
+
+class Stage:
+    def __init__(self, resolution: Resolution, model: ForwardModel) -> None:
+        self.resolution, self.model = resolution, model
+        self._latest: tuple[tuple[int, float], Sobolev, DataSpace | None] | None = None
+
+    @cached_property
+    def reduction(self) -> Reduction | None:
+        return reduction_of(self.model)
+
+    @cached_property
+    def design(self) -> Design:
+        return Design(self.model, self.reduction)
+
+    def quadratic(self, order: int, length: float, data: Data) -> tuple[Sobolev, Path]:
+        """A Sobolev penalty and its solutions: in data space if the readings are few."""
+        if self._latest is None or self._latest[0] != (order, length):
+            penalty, space = Sobolev(self.model, order, length), None
+            if self.model.table is not None and isinstance(self.reduction, Compression):
+                space = DataSpace(self.model, penalty, self.reduction)
+            self._latest = (order, length), penalty, space
+        _, penalty, space = self._latest
+        if space is None:
+            return penalty, KrylovPath(self.model, penalty, data)
+        return penalty, DataSpacePath(space, data)
