@@ -4,7 +4,7 @@ import { css } from "./colors.js";
 import { rasterize, setPixel } from "./raster.js";
 import { clamp } from "./scale.js";
 
-const MOST_CIRCLES = 4000;
+const MOST_CIRCLES = 5000;
 
 /** The radius at which `length` dots fill a fair part of the area. */
 export const fittingRadius = ({ area }, length) =>
@@ -28,7 +28,8 @@ export function drawDots(context, frame, dots, { radius, color, edge }) {
 }
 
 function stampDots(context, frame, dots, radius, color) {
-  const { area, density } = frame;
+  // Stamps have hard edges; painting them at double resolution smooths those.
+  const [area, density] = [frame.area, 2];
   const reach = radius * density;
   const stamp = [];
   for (let down = -Math.ceil(reach); down <= reach; down++) {
@@ -36,7 +37,7 @@ function stampDots(context, frame, dots, radius, color) {
       if (Math.hypot(across, down) <= reach + 0.25) stamp.push({ across, down });
     }
   }
-  rasterize(context, frame, (pixels, width, height) => {
+  rasterize(context, { area, density }, (pixels, width, height) => {
     for (let index = 0; index < dots.x.length; index++) {
       const left = Math.floor((frame.x(dots.x[index]) - area.left) * density);
       const top = Math.floor((frame.y(dots.y[index]) - area.top) * density);

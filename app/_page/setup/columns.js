@@ -4,31 +4,22 @@ import { byId, element, option } from "../dom.js";
 import { form } from "./draft.js";
 
 const ROLE_NAMES = { value: "reading", relative_noise: "noise" };
-const COUNTERPARTS = { x: "longitude", y: "latitude" };
 const NONE = "none";
 
 const pickers = [...form.querySelectorAll("[data-role]")];
-const pickerOf = (role) => pickers.find((picker) => picker.dataset.role === role);
-const coordinates = byId("coordinates");
 // Only the user's own choices are sent; the reader goes on finding the others.
 let choices = {};
 
-function choose(role, value) {
-  if (value) choices[role] = value === NONE ? null : Number(value);
-  else delete choices[role];
-}
-
 for (const picker of pickers) {
-  picker.addEventListener("change", () => choose(picker.dataset.role, picker.value));
+  picker.addEventListener("change", () => {
+    const choice = picker.value === NONE ? null : Number(picker.value);
+    // A column has one role: the latest.
+    for (const role of Object.keys(choices)) {
+      if (choice && choices[role] === choice) delete choices[role];
+    }
+    choices[picker.dataset.role] = choice;
+  });
 }
-coordinates.addEventListener("change", () => {
-  for (const pair of Object.entries(COUNTERPARTS)) {
-    const [from, to] = coordinates.value === "geographic" ? pair : pair.reverse();
-    const { value } = pickerOf(from);
-    choose(to, value === NONE ? "" : value);
-    choose(from, NONE);
-  }
-});
 
 export const columnChoices = () => (Object.keys(choices).length ? { ...choices } : undefined);
 
@@ -42,16 +33,14 @@ export function showColumns({ format, columns, chosen, errors }) {
   byId("columns").hidden = format === "request";
   byId("request-note").hidden = format !== "request";
   const roles = { ...chosen, ...choices };
-  if (roles.longitude || roles.latitude) coordinates.value = "geographic";
-  else if (roles.x) coordinates.value = "plane";
 
   for (const picker of pickers) {
     const { role } = picker.dataset;
     const doubted = errors.some(({ pointer }) => pointer === `/columns/${role}`);
-    const needed = ["x", "longitude", "latitude", "value"].includes(role);
+    const needed = role === "x" || role === "value";
     const open = !roles[role] && (needed || (doubted && !(role in choices)));
     picker.replaceChildren(
-      ...(open ? [option("", "Choose…")] : []),
+      ...(open ? [element("option", { value: "", disabled: true }, "Choose…")] : []),
       ...(needed ? [] : [option(NONE, "None")]),
       ...columns.map((column) => option(column.number, columnName(column))),
     );
@@ -59,6 +48,10 @@ export function showColumns({ format, columns, chosen, errors }) {
   }
   showSample(columns, roles);
 }
+
+// Programs write all 17 digits, which would push the other columns out of sight.
+const shortened = (text = "") =>
+  /^-?\d+\.\d{12,}(e[+-]?\d+)?$/i.test(text) ? String(Number(Number(text).toPrecision(9))) : text;
 
 function showSample(columns, roles) {
   const roleOf = (column) => Object.keys(roles).find((role) => roles[role] === column.number);
@@ -71,8 +64,9 @@ function showSample(columns, roles) {
   });
   const length = Math.min(4, Math.max(0, ...columns.map(({ samples }) => samples.length)));
   const rows = Array.from({ length }, (_, row) =>
-    element("tr", {}, ...columns.map((column) => cell("td", column, column.samples[row]))),
+    element("tr", {}, ...columns.map((column) => cell("td", column, shortened(column.samples[row])))),
   );
+  byId("first-rows").hidden = columns.length === 0;
   byId("sample").replaceChildren(
     element("thead", {}, element("tr", {}, ...heads)),
     element("tbody", {}, ...rows),

@@ -76,7 +76,7 @@ export function domainSetting() {
 export function domainShape() {
   const { extent, outline } = draft.preview;
   if (kind() === "given" && given.outline) return { rings: [given.outline, ...(given.holes ?? [])] };
-  if (kind() === "file" || kind() === "given") return outline ? { rings: outline } : {};
+  if (kind() === "file" || kind() === "given") return outline && !lacksDomainFile() ? { rings: outline } : {};
   const widened = ([low, high]) => [low - margin() * (high - low), high + margin() * (high - low)];
   const bounds = kind() === "box" ? typedBounds() : extent?.map(widened);
   const sound = bounds?.every((ends) => ends.every(Number.isFinite) && ends[0] < ends[1]);

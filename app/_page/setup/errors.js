@@ -27,7 +27,12 @@ export function clearErrors(root = form) {
   for (const input of root.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
 }
 
-export const sentence = (text) => text.replace(/^[a-z](?=[a-z])/, (first) => first.toUpperCase());
+/** A message as a sentence, without the advice in JSON that the field beside it replaces. */
+export const sentence = (text) =>
+  text
+    .replace(/^[a-z](?=[a-z]| [a-z]{3})/, (first) => first.toUpperCase())
+    .replace(/[.;] choose with a setting such as \{.*\}$/i, "")
+    .replace(/[^.?]$/, "$&.");
 
 /** Shows the errors, and returns those that have no place in the form. */
 export function showErrors(errors) {

@@ -8,6 +8,7 @@ import { mapDrawing } from "../plot/map.js";
 import { groupByPlace, mean } from "../plot/places.js";
 import { range, widen } from "../plot/scale.js";
 import { Surface } from "../plot/surface.js";
+import { sentence } from "./errors.js";
 
 const surface = new Surface(byId("preview-plot"));
 
@@ -18,7 +19,7 @@ export function showPreview(preview, shape, units) {
   byId("preview-plot").hidden = !drawable;
   byId("preview-absent").hidden = drawable;
   listWarnings(byId("preview-warnings"), preview.warnings);
-  const facts = [counted(rowCount, "row"), extent && `${extent.length}D`];
+  const facts = [rowCount && counted(rowCount, "reading"), extent && `${extent.length}D`];
   if (timeRange) facts.push(`times ${timeRange.map((time) => number(time)).join(" to ")}`);
   byId("preview-facts").textContent = facts.filter(Boolean).join(" · ");
   if (!drawable) return say(byId("preview-note"));
@@ -50,7 +51,7 @@ export function showPreview(preview, shape, units) {
     extent.length === 3 && "Seen from above.",
     rowCount > sensors.length && `A sample of ${count(sensors.length)} is shown.`,
     places.some((members) => members.length > 1) && "Each place shows the mean of its readings.",
-    preview.input?.projection?.description,
+    preview.input?.projection && sentence(preview.input.projection.description),
   ];
   say(byId("preview-note"), notes.filter(Boolean).join(" "));
 }

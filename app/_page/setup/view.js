@@ -3,7 +3,7 @@
 import { json, uploadBody } from "../api.js";
 import { keepCommand, submitCommand } from "../curl.js";
 import { byId, save, say, whileBusy } from "../dom.js";
-import { number } from "../format.js";
+import { number, withUnit } from "../format.js";
 import { hasBoundaryParts, offerParts, setBoundary, showBoundary } from "./boundary.js";
 import { columnChoices, forgetColumns, showColumns } from "./columns.js";
 import { fillControls, labelFields, readControls, showRelevant } from "./controls.js";
@@ -20,8 +20,17 @@ let modelChosen = false;
 // A submission that got no answer is repeated under the same key, so that it makes one job.
 let submissionKey = null;
 
-const fetchPreview = (upload, signal) =>
-  json("/v1/preview", { method: "POST", body: uploadBody(upload), signal });
+const NOTHING_READ = { columns: [], chosen: {}, sensors: [], groups: [], warnings: [] };
+
+async function fetchPreview(upload, signal) {
+  try {
+    return await json("/v1/preview", { method: "POST", body: uploadBody(upload), signal });
+  } catch (error) {
+    // Some choices, such as a workbook's sheet, must be made before there are any columns.
+    if (!error.errors?.[0]?.pointer.startsWith("/file/")) throw error;
+    return { ...NOTHING_READ, errors: error.errors };
+  }
+}
 
 /** Starts a new draft from a file; `exampleSettings` come with the example. */
 export async function openFile(data, exampleSettings) {
@@ -49,6 +58,8 @@ function setModel(settings) {
 
 function upload() {
   const settings = { columns: columnChoices(), domain: domain.domainSetting(), ...readControls() };
+  // Otherwise what a JSON request says would come back in place of a field that was emptied.
+  for (const key of Object.keys(draft.preview.settings ?? {})) settings[key] ??= null;
   return { data: draft.data, domain: domain.domainFile(), settings };
 }
 
@@ -58,8 +69,10 @@ async function readAgain() {
   const { settings, ...files } = upload();
   form.ariaBusy = "true";
   try {
-    const { columns, file, crs } = settings;
-    draft.preview = await fetchPreview({ ...files, settings: { columns, file, crs } }, signal);
+    const { columns, crs, units } = settings;
+    const file = { ...settings.file, ...(!files.domain && { outside: null }) };
+    const readerSettings = { columns, file, crs, units };
+    draft.preview = await fetchPreview({ ...files, settings: readerSettings }, signal);
     if (modelChosen) domain.followSensors();
     else setModel(tableDefaults(draft.preview));
     showReading();
@@ -71,10 +84,11 @@ async function readAgain() {
 }
 
 function showReading() {
-  const { errors, time_range: timeRange } = draft.preview;
+  const { errors, input, time_range: timeRange } = draft.preview;
+  const lastTime = timeRange && withUnit(number(timeRange[1]), input.time?.unit);
   form.ariaBusy = null;
   showColumns(draft.preview);
-  control("/equation/final_time").placeholder = timeRange ? `${number(timeRange[1])} (the last reading)` : "1";
+  control("/equation/final_time").placeholder = lastTime ? `${lastTime} (the last reading)` : "1";
   refresh();
   showProblem({ errors });
 }
@@ -85,7 +99,10 @@ function refresh() {
   domain.describeExtent();
   offerParts(domain.boundaryParts());
   const current = upload();
-  showPreview(draft.preview, domain.domainShape(), current.settings.units ?? {});
+  byId("times-unused").hidden = !draft.preview.time_range || current.settings.equation.type !== "steady";
+  const projected = draft.preview.input?.projection && !current.settings.crs;
+  const units = { ...current.settings.units, ...(projected && { length: "m" }) };
+  showPreview(draft.preview, domain.domainShape(), units);
   byId("setup-curl").textContent = submitCommand(current);
 }
 
@@ -105,6 +122,14 @@ function followPreset() {
   if (boundary && !hasBoundaryParts() && !Number(control("/boundary/0/value").value)) {
     setBoundary([{ type: boundary }]);
   }
+}
+
+/** Whether the files would now be read differently. */
+function changesReading(input) {
+  if (["preset", "/units/time"].includes(input.name)) return Boolean(draft.preview.input?.time);
+  if (["domain", "/file/outside"].includes(input.name)) return byId("domain-file").files.length > 0;
+  const ofFile = input.name.startsWith("/file/") || input.name === "/crs";
+  return ofFile || input.type === "file" || "role" in input.dataset;
 }
 
 async function submit() {
@@ -138,11 +163,7 @@ form.addEventListener("input", ({ target }) => {
   if (!form.querySelector(".field-error")) say(byId("setup-error"));
   refresh();
 });
-form.addEventListener("change", ({ target }) => {
-  const rereads = target.id === "domain-file" || ["/crs", "/file/outline_order"].includes(target.name);
-  const fileChosen = target.name === "domain" && byId("domain-file").files.length > 0;
-  if (rereads || fileChosen || byId("readings-section").contains(target)) readAgain();
-});
+form.addEventListener("change", ({ target }) => changesReading(target) && readAgain());
 // These buttons add, remove or fill controls without an input event.
 form.addEventListener("click", ({ target }) => {
   if (target.type !== "button") return;
