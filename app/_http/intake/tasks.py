@@ -50,4 +50,5 @@ def _upload_arguments(parts: dict[str, Upload], config: Config) -> dict[str, Any
         "domain": parts.get("domain"),
         "limits": config.limits,
         "max_unpacked_bytes": config.max_body_bytes,
+        "max_depth": config.max_json_depth,
     }

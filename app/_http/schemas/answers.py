@@ -144,7 +144,7 @@ class Preview(Answer):
     columns: list[Column]
     chosen: dict[str, int]
     """The number of the column for each role."""
-    row_count: int
+    row_count: int | None
     extent: list[list[float]] | None
     """The sensors' [lowest, highest] along each axis, after any projection."""
     time_range: list[float] | None
