@@ -103,7 +103,10 @@ def _load(name: str) -> Upload:
 
 
 def _load_settings(name: str) -> bytes:
-    return os.fsencode(name) if name.lstrip().startswith("{") else _load(name).content
+    content = os.fsencode(name) if name.lstrip().startswith("{") else _load(name).content
+    if not content.strip():
+        raise HeadwaterError(f"the settings file {name} is empty")
+    return content
 
 
 def _load_domain(name: str) -> Upload:

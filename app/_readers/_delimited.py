@@ -26,16 +26,18 @@ _LONGEST_LINE = 1 << 17
 _SPARE_LINES = 100_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # Excel's #N/A and a well called #12 begin like comments.
-_COMMENT = re.compile(r'\s*(?:"?#(?!N/?A|NV|\d+"?[,;\t|])|%|//|!)')
+_COMMENT = re.compile(r'\s*(?:"?#(?!N/?[ABDV]\b|[A-Z/0]+[!?]|\d+"?[,;\t|])|%|//|!)')
+_CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME_WITH_UNIT = re.compile(r"\S+?(?:\s*[(\[][^)\]]*[)\]]|(?=\s|$))")
 
 
 def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collection[str]) -> Table:
     """The table in UTF-8 text."""
-    text = text.rstrip(b"\x1a\0")
-    if b"\0" in text:
+    if len(_CONTROLS.findall(text, 0, 4096)) > 10:
         raise refuse(pointer, "this is not text; give a CSV table, a workbook or GeoJSON")
+    # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
+    text = text.rstrip(b"\x1a\0").replace(b"\0", b" ")
     check_length(text, pointer, limits)
     head = [line.rstrip("\n") for line in islice(_lines(text, pointer), 2_100)]
     if names := _geoeas_names(head):
@@ -58,9 +60,8 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
                 yield number, names
 
     rows = split_rows(text, pointer, delimiter, comments, skip=bool(declared))
-    table = find_table(rows, pointer, wanted, headings)
-    table.semicolons, table.aligned = delimiter == ";", delimiter == _SPACES
-    table.comments = comments
+    table = find_table(rows, pointer, wanted, headings, spaced=delimiter == _SPACES)
+    table.semicolons, table.comments = delimiter == ";", comments
     return table
 
 

@@ -26,7 +26,8 @@ _FOREIGN = {
     b"<?xml": "XML; export it as CSV or GeoJSON",
 }
 # A table's title may begin with a bracket too, as in "[Site 4]".
-_JSON = re.compile(rb'\s*(?:\{|\[\s*(?:[\[{"\]]|[-\d.]+\s*,))')
+# JSON under a comment or a code fence is still JSON, though broken.
+_JSON = re.compile(rb'\s*+(?:(?://|```).*+\s*+){0,20}(?:\{|\[\s*+(?:[\[{"\]]|[-\d.]++\s*+,))')
 
 
 @dataclass(frozen=True, kw_only=True)

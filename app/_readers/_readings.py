@@ -138,12 +138,10 @@ def _gather(
     if not numbers:
         raise refuse(pointer, f"no row has a cell for each of the header's {width} columns")
     readings = Readings(arrays={}, rows=np.concatenate(numbers))
-    skipped += [
-        number
-        for number, line in table.comments
-        if number > readings.rows[0]
-        and sum(map(is_datum, re.split(r"[#,;\s]", line, maxsplit=50))) > 2
-    ]
+    for number, line in table.comments:
+        words = re.split(r"[#,;|\s]+", line, maxsplit=50)
+        if number > (table.header_row or readings.rows[0]) and sum(map(is_datum, words)) > 1:
+            skipped.append(number)
     if skipped:
         cause = "a comment, a summary or a line with too few cells is not a reading"
         message = f"Left out {name_rows(np.sort(skipped))}: {cause}."

@@ -1,5 +1,6 @@
 """Rows of text → a table: where the header is, and what each column holds."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -44,6 +45,7 @@ class Table:
     # Without a delimiter, a short row does not show which of its cells is missing.
     aligned: bool = False
     comments: list[tuple[int, str]] = field(default_factory=list)
+    header_row: int = 0
     sheet: str | None = None
     crs: str | None = None
 
@@ -110,11 +112,14 @@ def find_table(
     pointer: str,
     wanted: Collection[str] = (),
     headings: Callable[[int, int], Iterable[Row]] = lambda first, width: (),
+    *,
+    spaced: bool = False,
 ) -> Table:
     """Finds the header among titles and unit rows.
 
     `wanted` are names that the user expects in it. `headings(first, width)` offers other readings
-    of the lines above row `first`, such as a comment split into `width` names.
+    of the lines above row `first`, such as a comment split into `width` names. `spaced` is
+    whether spaces part the cells, so that every word of a title is one.
     """
     sample = take_sample(rows, pointer)
     numeric = [cells for _, cells in sample if any(map(is_datum, cells))]
@@ -134,6 +139,9 @@ def find_table(
         count = len(kinds) - kinds.count("text") - kinds.count("empty")
         return count > len(data) / 2 or (count > 0 and "text" not in kinds and len(cells) >= width)
 
+    def begins(cells: list[str]) -> bool:
+        return is_data(cells) or (not spaced and _has_figures(cells, data))
+
     def known(cells: list[str]) -> int:
         names = [cells[index].strip() for index in data if index < len(cells)]
         return sum(bool(role_of(name) or compass_letter(name) or name in wanted) for name in names)
@@ -151,24 +159,30 @@ def find_table(
     ]
     line, names = max(candidates, key=rank, default=(0, []))
     if line:
-        # Whatever has a number below the header is data, and is refused later if it is bad.
+        below = (number for number, cells in sample if number > line and begins(cells))
+        if not (first := next(below, 0)):
+            raise refuse(pointer, f"there are no rows of numbers below the header in row {line}")
+    else:
+        # With no header to go by, a damaged first row must not pass for a title.
         first = next(
             (
-                number
-                for number, cells in sample
-                if number > line and (is_data(cells) or _mostly_numbers(cells, data))
+                n
+                for n, cells in sample
+                if n < first and len(trimmed(cells)) == width and begins(cells)
             ),
-            0,
+            first,
         )
-        if not first:
-            raise refuse(pointer, f"there are no rows of numbers below the header in row {line}")
-    kept = [row for row in sample if row[0] >= first]
     names = [" ".join(name.split()).strip("\"'#\ufeff ") for name in trimmed(names)]
-    return table_of(names, width, kept, rows)
+    table = table_of(names, width, [row for row in sample if row[0] >= first], rows)
+    table.header_row, table.aligned = line, spaced
+    return table
 
 
-def _mostly_numbers(cells: list[str], data: list[int]) -> bool:
-    return 2 * sum(is_datum(cells[index]) for index in data if index < len(cells)) >= len(data) > 0
+def _has_figures(cells: list[str], data: list[int]) -> bool:
+    """Whether a row is data, however damaged. A row of units may hold a 1, as in "m, m, 1"."""
+    found = [cells[index].strip() for index in data if index < len(cells)]
+    figures = [cell for cell in found if is_datum(cell) or re.search(r"\d[.,]\d", cell)]
+    return bool(figures) and (set(figures) != {"1"} or "text" not in map(kind_of, found))
 
 
 def table_of(names: list[str], width: int, sample: list[Row], rest: Iterator[Row]) -> Table:
