@@ -239,14 +239,14 @@ class Service(Process):
     def processes(self, role):
         """The living children in a role: "api", "redis", "worker", or a worker's "solver"."""
         marks = {
-            "api": ["app._http"],
-            "redis": ["valkey-server", "redis-server"],
-            "worker": ["worker._running "],
-            "solver": ["worker._running.child"],
+            "api": {"app._http"},
+            "redis": {"valkey-server", "redis-server"},
+            "worker": {"worker._running"},
+            "solver": {"worker._running.child"},
         }[role]
         found = []
         for member in self.family():
             with suppress(psutil.Error):
-                if any(mark in " ".join(member.cmdline()) for mark in marks) and is_alive(member):
+                if marks & {member.name(), *member.cmdline()} and is_alive(member):
                     found.append(member)
         return found
