@@ -35,7 +35,9 @@ class Layout:
         return Neighbours(self.network, self.scales.length)
 
     def planner(self, options: Regularization) -> Planner:
-        return Planner(self._problem, options, self._region, self.scales, self._limits)
+        return Planner(
+            self._problem, options, self._region, self.scales, self._limits, self.network.spacing
+        )
 
     def stage(self, resolution: Resolution) -> Stage:
         stage = self._stages.pop(resolution, None)

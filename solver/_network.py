@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from solver._arrays import Flags, Floats, Integers
 from solver._problem import Problem
@@ -37,10 +38,26 @@ class Network:
         which[order] = np.cumsum(first) - 1
         return ordered[first], which
 
-    @cached_property
+    @property
     def distinct_places(self) -> int:
         """How many places have a reading: exact when few, else a lower bound in the thousands."""
+        return len(self._sampled_places)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The median distance from a place to the next, or 0 where there are thousands."""
+        places = self._sampled_places
+        if not 1 < len(places) < _SAMPLE / 2:
+            return 0.0
+        return float(np.median(cKDTree(places).query(places, k=2)[0][:, 1]))
+
+    @cached_property
+    def _sampled_places(self) -> Floats:
+        return np.asarray(np.unique(self.sensors[self.sample(_SAMPLE)], axis=0))
+
+    def sample(self, most: int) -> Integers:
+        """The readings that are present: all, or a seeded choice of `most`."""
         used = np.flatnonzero(self.present)
-        if len(used) > _SAMPLE:
-            used = np.random.default_rng(0).choice(used, _SAMPLE, replace=False)
-        return len(np.unique(self.sensors[used], axis=0))
+        if len(used) <= most:
+            return used
+        return np.random.default_rng(0).choice(used, most, replace=False)

@@ -23,9 +23,7 @@ class Neighbours:
 
     def __init__(self, network: Network, length: float) -> None:
         self._network, self._length = network, length
-        used = np.flatnonzero(network.present)
-        if len(used) > _SAMPLE:
-            used = np.random.default_rng(0).choice(used, _SAMPLE, replace=False)
+        used = network.sample(_SAMPLE)
         points = self.coordinates(used)
         nearest = cKDTree(points).query(points, k=2)[1]
         # Among replicates, the first hit need not be the reading itself.
@@ -52,9 +50,11 @@ class Neighbours:
     def independent_readings(self, residuals: Floats) -> float:
         """How many readings with independent errors would tell as much."""
         value = self.correlation(residuals)
-        return (
-            max(len(self._first) * (1 - value) / (1 + value), 2) if value else self._network.count
-        )
+        if not value:
+            return self._network.count
+        # What the model gets wrong at a place, it gets wrong in every reading there.
+        places = self._network.distinct_places
+        return max(min(len(self._first) * (1 - value) / (1 + value), places), 2)
 
 
 def standardize(
@@ -75,7 +75,7 @@ def standardize(
 
 
 def find_suspects(standardized: Floats, count: int, neighbours: Neighbours) -> Flags:
-    """Readings too far off for noise, but for those that a far worse one nearby has dragged along."""
+    """Readings too far off for noise, unless a far worse one nearby has dragged them along."""
     # The median of few readings is itself uncertain.
     threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * count))) * (1 + 8 / count)
     sizes = np.abs(standardized)

@@ -19,6 +19,8 @@ _MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
 _MOST_NODES_IF_COSTLY = {1: 4_000, 2: 12_500, 3: 16_000}
 _MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
 _CELLS_ACROSS = 8
+# However small λ is, few sensors show no detail that more cells between them would carry.
+_CELLS_BETWEEN_SENSORS = 5
 # Sizes come from a ladder, so that sets of readings that are alike share their meshes.
 _RUNGS_AN_OCTAVE = 4
 _SLACK = 1.12
@@ -53,7 +55,9 @@ class Planner:
         region: Region,
         scales: Scales,
         limits: Limits,
+        spacing: float,
     ) -> None:
+        self._finest = spacing / _CELLS_BETWEEN_SENSORS
         self._problem, self._region, self._scales = problem, region, scales
         self._given = problem.settings.discretization
         dimension = len(region.bounds)
@@ -67,7 +71,7 @@ class Planner:
             self._coarsest = min(self._coarsest, fine)
 
     def ideal_size(self, lambda_: float) -> float:
-        return float(self._scales.length * lambda_**0.25)
+        return max(float(self._scales.length * lambda_**0.25), self._finest)
 
     def plan(self, lambda_: float = 1.0) -> Resolution:
         size = self._given.mesh_size

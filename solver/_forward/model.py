@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._arrays import Floats, Integers, Sparse
 from solver._fields import field
 from solver._forward.evolution import combine
 from solver._forward.sampling import FEW_PLACES, Sampler
@@ -87,9 +87,28 @@ class ForwardModel:
     def gram(self, channels: Floats) -> Floats:
         return self.sampler.gram(self._project(channels))
 
+    def respond_to_points(self, moments: Sparse) -> Floats:
+        """`respond` for sparse moments, with a *row* for each source."""
+        if self.table is not None:
+            return np.asarray(moments @ self.table).T
+        return self.respond(moments.T.toarray())
+
     def normal(self, moments: Floats) -> Floats:
         """The misfit's Hessian: moments in, a nodal field out."""
         return self.pull(self.gram(self.respond(moments)))
+
+    def normal_within(self, nodes: Integers | None) -> Callable[[Floats], Floats]:
+        """`normal` for callers whose moments vanish outside `nodes`, and who look only there."""
+        if nodes is None or self.table is None:
+            return self.normal
+        rows = self.table[nodes]
+
+        def normal(moments: Floats) -> Floats:
+            image = np.zeros(moments.shape)
+            image[nodes] = rows @ self.gram(rows.T @ moments[nodes])
+            return image
+
+        return normal
 
     def explain_by_boundary(self, channels: Floats) -> tuple[Floats, Floats]:
         """The amounts of the boundary patterns that best mimic `channels`, and their channels."""
@@ -172,7 +191,7 @@ class ForwardModel:
         return self._channels(states)
 
     def _admit_unknown_boundary(self) -> None:
-        """Keep the patterns that the sensors see, combined so that their readings are orthonormal."""
+        """Keep the patterns that the sensors see, mixed so that their readings are orthonormal."""
         patterns = boundary_patterns(
             self.mesh, self._system.boundary.unknown, self.network.distinct_places
         )

@@ -15,9 +15,8 @@ ROUGH, PRECISE = 1e-3, 3e-6
 
 
 def krylov_space(model: ForwardModel, penalty: Penalty, start: Floats) -> Lanczos:
-    return Lanczos(
-        lambda field: penalty.smooth(model.normal(model.mass @ field)), penalty.apply, start
-    )
+    normal = model.normal_within(penalty.reach)
+    return Lanczos(lambda field: penalty.smooth(normal(model.mass @ field)), penalty.apply, start)
 
 
 class KrylovPath:

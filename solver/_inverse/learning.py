@@ -18,6 +18,7 @@ _UPPER_SHARE = 0.03
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
 _EXCESS_SMOOTHNESS = (0.25, 16.0)
 _RANGES = (0.01, 10.0)
+_LEVELS = (0.1, 1e8)
 # The prior's signal over the noise, summed over all readings.
 _STRENGTHS = (1e-3, 1e13)
 _MOST_STEPS = 40
@@ -27,7 +28,7 @@ _NEGLIGIBLE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Learnt:
-    """`point` is the logarithm of strength, smoothness and range; `cost`, −2 log likelihood."""
+    """`point` is the logarithm of strength, smoothness, range, level; `cost`, −2 log likelihood."""
 
     path: ModalPath
     lambda_: float
@@ -58,8 +59,9 @@ class Learner:
     ) -> None:
         self._design, self._data, self._lambda = design, data, lambda_
         orders = len(design.modes.sides) / 2 + np.array(_EXCESS_SMOOTHNESS)
-        limits = np.log([_STRENGTHS, orders if smoothness is None else [smoothness] * 2, _RANGES])
-        self._low, self._high = limits.T
+        if smoothness is not None:
+            orders[:] = smoothness
+        self._low, self._high = np.log([_STRENGTHS, orders, _RANGES, _LEVELS]).T
         self.settled = True
 
     def learn(self, earlier: Learnt | None, report: Callable[[Learnt], None]) -> Learnt:
@@ -78,7 +80,7 @@ class Learner:
         """The likelihood can have several peaks, so the climb starts from the best of a grid."""
         strengths = [1.0] if self._lambda else 10.0 ** np.arange(1, 12, 2)
         orders = np.unique(self._low[1] + np.array([0.15, 0.7]) * (self._high[1] - self._low[1]))
-        points = product(np.log(strengths), orders, np.log([0.05, 0.2, 1.0]))
+        points = product(np.log(strengths), orders, np.log([0.05, 0.2, 1.0]), [1.0])
         return min(
             (self._evaluate(np.array(each), count) for each in points), key=lambda at: at.cost
         )
@@ -92,7 +94,7 @@ class Learner:
             held = np.where(slope > 0, best.point <= self._low, best.point >= self._high)
             slope[held], curvature[held], curvature[:, held] = 0, 0, 0
             while True:
-                step = -np.linalg.solve(curvature + damping * np.eye(3), slope)
+                step = -np.linalg.solve(curvature + damping * np.eye(4), slope)
                 if -slope @ step < _NEGLIGIBLE / 4:
                     return best
                 trial = self._evaluate(
@@ -117,7 +119,7 @@ class Learner:
         changes = np.column_stack(
             [
                 (log_ratios(at.point + way) - log_ratios(at.point - way)) / 2e-4
-                for way in np.eye(3) / 1e4
+                for way in np.eye(4) / 1e4
             ]
         )
         known = at.path.posterior(at.lambda_)
@@ -129,8 +131,8 @@ class Learner:
         return known.resolution @ changes - weight * drop, curvature
 
     def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
-        strength, smoothness, reach = np.exp(point)
-        path = ModalPath(self._design, self._data, Shape(smoothness, reach), count)
+        strength, *shape = np.exp(point)
+        path = ModalPath(self._design, self._data, Shape(*shape), count)
         return path, self._lambda or path.top / strength
 
     def _evaluate(self, point: Floats, count: int) -> Learnt:

@@ -69,10 +69,12 @@ class Shape:
     """The spectrum (1 + length² k²)^(−smoothness), given by its correlation `range`.
 
     At a fixed range it tends to a Gaussian as the smoothness grows, so the two hardly interact.
+    `level` is extra variance of the constant mode, for a source that varies about a mean.
     """
 
     smoothness: float
     range: float
+    level: float
 
     @property
     def length(self) -> float:
@@ -82,9 +84,8 @@ class Shape:
         return np.asarray(-self.smoothness * np.log1p((self.length * wavenumbers) ** 2))
 
     def log_variances(self, modes: Modes, count: int) -> Floats:
-        """The constant mode gets about the variance of all others: sources seldom average zero."""
         values = self.log_spectrum(modes.wavenumbers[:count])
-        values[0] = np.log1p(np.prod(1 + modes.sides / (2.5 * self.range)))
+        values[0] = np.log1p(self.level)
         return values
 
     def variance_beyond(self, modes: Modes, count: int) -> float:

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Flags, Floats, Sparse
+from solver._arrays import Flags, Floats, Integers, Sparse
 from solver._forward.elements import Elements
 from solver._forward.lattice import Separable
 from solver._forward.linear import factorize, invert
@@ -14,6 +14,9 @@ from solver._forward.model import ForwardModel
 
 
 class Penalty(Protocol):
+    # The nodes where the moments of its fields can differ from zero; None for all.
+    reach: Integers | None
+
     def apply(self, field: Floats) -> Floats:
         """Q f"""
 
@@ -29,6 +32,7 @@ class Sobolev:
 
     def __init__(self, model: ForwardModel, order: int, length: float = 1.0) -> None:
         self.order = order
+        self.reach: Integers | None = None
         self.mass = self._factor = model.mass
         if order:
             mesh, reach = model.mesh, (length * model.length) ** 2
@@ -63,6 +67,7 @@ class Restricted:
     def __init__(self, penalty: Sobolev, free: Flags) -> None:
         self.apply = penalty.apply
         self._mass, self._free = penalty.mass, np.flatnonzero(free)
+        self.reach: Integers | None = np.flatnonzero(penalty.mass @ free)
         self._inverse = factorize(penalty.matrix[self._free][:, self._free])
 
     def smooth(self, field: Floats) -> Floats:

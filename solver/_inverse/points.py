@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from solver._arrays import Floats
+from solver._arrays import Floats, Sparse
 from solver._forward.model import ForwardModel
 from solver._forward.sampling import interpolation
 from solver._inverse.data import Data
@@ -28,16 +28,16 @@ class PointFitter:
     def __init__(self, model: ForwardModel, data: Data, nonnegative: bool) -> None:
         self._model, self._data, self._nonnegative = model, data, nonnegative
 
-    def moments(self, positions: Floats) -> Floats:
-        """A column for each point source of unit strength."""
-        return np.asarray(interpolation(self._model.mesh, positions).T.toarray())
+    def moments(self, positions: Floats) -> Sparse:
+        """A row for each point source of unit strength."""
+        return interpolation(self._model.mesh, positions)
 
     def at(self, positions: Floats) -> Points:
         """The best strengths at these places."""
         if not len(positions):
             nothing = np.zeros((len(self._data.gathered), 0))
             return Points(positions, np.zeros(0), nothing, self._data.square**0.5)
-        columns = self._model.respond(self.moments(positions))
+        columns = self._model.respond_to_points(self.moments(positions))
         gram, load = columns.T @ self._model.gram(columns), self._data.gathered @ columns
         values, vectors = np.linalg.eigh(gram)
         roots = np.sqrt(values.clip(1e-14 * values.max() + 1e-300))
@@ -58,7 +58,7 @@ class PointFitter:
             self._inside(centres - offsets, centres),
         )
         spans = np.maximum(np.linalg.norm(ahead - behind, axis=1) / mesh.size, 0.25)
-        slopes = self._model.respond(self.moments(ahead) - self.moments(behind)) / spans
+        slopes = self._model.respond_to_points(self.moments(ahead) - self.moments(behind)) / spans
         return np.hstack([points.columns, slopes * np.repeat(points.strengths, dimension)])
 
     def pull_of_residual(self, points: Points) -> Floats:

@@ -88,8 +88,12 @@ class Pursuit:
             found[count] = trial
 
     def _distinct(self, points: Points) -> bool:
-        apart = pdist(points.positions).min(initial=np.inf) > _SEPARATION * self._model.mesh.size
-        return bool(apart and points.strengths.all())
+        model = self._model
+        spacing = model.length / model.network.distinct_places ** (1 / model.mesh.dimension)
+        opposed = pdist(np.sign(points.strengths)[:, None]) > 1
+        # Between sensors, a source beside a sink can mimic any local error of the model.
+        least = np.maximum(_SEPARATION * model.mesh.size, opposed * min(spacing, model.length / 8))
+        return bool(np.all(pdist(points.positions) > least) and points.strengths.all())
 
     def _candidates(self, points: Points) -> Iterator[Floats]:
         """Nodes where one more source would explain most, well apart from each other.

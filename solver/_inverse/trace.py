@@ -46,9 +46,9 @@ def estimate_trace(model: ForwardModel, penalty: Penalty, space: Lanczos, lambda
     vectors = vectors / sizes
     previous, beside = np.zeros(vectors.shape), np.zeros(probes)
     matrices = np.zeros((probes, _MOST_STEPS + 1, _MOST_STEPS + 1))
-    known, freedom = space.values(), -1.0
+    known, freedom, normal = space.values(), -1.0, model.normal_within(penalty.reach)
     for step in range(_MOST_STEPS):
-        image = outside(penalty.smooth(model.normal(model.mass @ vectors))) - beside * previous
+        image = outside(penalty.smooth(normal(model.mass @ vectors))) - beside * previous
         diagonal = np.vecdot(vectors, penalty.apply(image), axis=0)
         image -= diagonal * vectors
         beside = norms(image)

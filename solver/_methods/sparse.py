@@ -27,7 +27,7 @@ def sparse(task: Task) -> Outcome:
             moments=model.mass @ source,
             residual=points.residual,
             size=len(points.positions) ** 0.5,
-            acting=pursuit.fitter.moments(points.positions) @ points.strengths,
+            acting=points.strengths @ pursuit.fitter.moments(points.positions),
         )
 
     found = pursuit.run(lambda points: task.search.record(as_fit(points, data.spare)))

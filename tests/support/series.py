@@ -1,4 +1,4 @@
-"""Exact states on the unit box with u = 0 around it, by sine series. Nothing here is the solver's."""
+"""Exact states on the unit box with u = 0 around it, by sine series, without the solver."""
 
 import numpy as np
 from scipy.fft import dstn
