@@ -38,11 +38,23 @@ export async function request(path, options = {}) {
 
 export const json = async (path, options) => (await request(path, options)).json();
 
-/** The multipart body that both a preview and a job take. */
-export function uploadBody({ data, domain, settings }) {
+/** Posts files and their settings, as both a preview and a job take them. */
+export async function postFiles(path, { data, domain, settings }, options) {
   const body = new FormData();
-  body.append("data", data);
-  if (domain) body.append("domain", domain);
+  for (const [part, file] of Object.entries({ data, domain })) {
+    if (!file) continue;
+    // The upload would fail just as if the service were down.
+    await file
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => {
+        throw new Problem(
+          400,
+          `${file.name} has changed or cannot be read. Choose the file again.`,
+        );
+      });
+    body.append(part, file);
+  }
   body.append("settings", new Blob([JSON.stringify(settings)]), "settings.json");
-  return body;
+  return json(path, { ...options, method: "POST", body });
 }

@@ -2,6 +2,7 @@
 
 import { jobPath } from "./api.js";
 import { currentKey } from "./key.js";
+import { onDevice } from "./storage.js";
 
 const STORED_AS = "headwater-commands";
 const MOST_KEPT = 30;
@@ -10,12 +11,15 @@ const LONGEST_KEPT = 20_000;
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 // Inside curl's own double quotes, a comma or semicolon is part of the file's name.
-const filePart = (part, file) => `-F ${quoted(`${part}=@"${file.name.replace(/["\\]/g, "\\$&")}"`)}`;
+const filePart = (part, file) =>
+  `-F ${quoted(`${part}=@"${file.name.replace(/["\\]/g, "\\$&")}"`)}`;
 
 function command(path, ...options) {
   // The key stays out of text that gets copied and shared.
   const key = currentKey() && '-H "Authorization: Bearer $HEADWATER_KEY"';
-  return [`curl ${quoted(location.origin + path)}`, key, ...options].filter(Boolean).join(" \\\n  ");
+  return [`curl ${quoted(location.origin + path)}`, key, ...options]
+    .filter(Boolean)
+    .join(" \\\n  ");
 }
 
 export const submitCommand = ({ data, domain, settings }) =>
@@ -27,12 +31,12 @@ export const submitCommand = ({ data, domain, settings }) =>
     `--form-string ${quoted(`settings=${JSON.stringify(settings)}`)}`,
   );
 
-const kept = () => JSON.parse(localStorage.getItem(STORED_AS) ?? "[]");
+const kept = () => JSON.parse(onDevice.get(STORED_AS) ?? "[]");
 
 /** Only this browser knows what the files were called, so it keeps the command for a reload. */
 export function keepCommand(id, text) {
   if (text.length > LONGEST_KEPT) return;
-  localStorage.setItem(STORED_AS, JSON.stringify([[id, text], ...kept()].slice(0, MOST_KEPT)));
+  onDevice.set(STORED_AS, JSON.stringify([[id, text], ...kept()].slice(0, MOST_KEPT)));
 }
 
 export function jobCommands(id) {

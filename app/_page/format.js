@@ -3,7 +3,9 @@
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 const superscript = (power) =>
-  String(power).replace("-", "⁻").replace(/\d/g, (digit) => SUPERSCRIPTS[digit]);
+  String(power)
+    .replace("-", "⁻")
+    .replace(/\d/g, (digit) => SUPERSCRIPTS[digit]);
 
 const decimals = (value, places) =>
   value.toLocaleString("en-US", { maximumFractionDigits: Math.min(places, 20) }).replace("-", "−");
@@ -17,7 +19,10 @@ export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? 
 export function number(value, digits = 3) {
   if (!Number.isFinite(value)) return "–";
   if (value === 0) return "0";
-  const [mantissa, exponent] = value.toExponential(digits - 1).split("e").map(Number);
+  const [mantissa, exponent] = value
+    .toExponential(digits - 1)
+    .split("e")
+    .map(Number);
   if (exponent >= -3 && exponent < 7) return decimals(value, Math.max(0, digits - 1 - exponent));
   return `${decimals(mantissa, digits - 1)}×${powerOfTen(exponent)}`;
 }

@@ -42,7 +42,11 @@ function row(job, signal) {
   const link = element("a", { href: `#/jobs/${job.id}` }, jobTitle(job));
   const status = element("td");
   const lambda = element("td", { className: "optional" });
-  const cancel = element("button", { className: "small", ariaLabel: `Cancel ${jobTitle(job)}` }, "Cancel");
+  const cancel = element(
+    "button",
+    { className: "small", ariaLabel: `Cancel ${jobTitle(job)}` },
+    "Cancel",
+  );
   const line = element(
     "tr",
     {},
@@ -62,7 +66,8 @@ function row(job, signal) {
     clearTimeout(timer);
     if (isUnfinished(latest)) timer = setTimeout(refresh, REFRESH_MILLISECONDS);
   }
-  const refresh = () => line.isConnected && json(jobPath(job.id), { signal }).then(update, complain);
+  const refresh = () =>
+    line.isConnected && json(jobPath(job.id), { signal }).then(update, complain);
   cancel.addEventListener("click", () =>
     json(`${jobPath(job.id)}/cancel`, { method: "POST" }).then(update, complain),
   );

@@ -11,7 +11,7 @@ export function curvePanels({ grid: [x], fields, sensors, pointSources, units },
   const panel = (quantity, parts) =>
     curveDrawing({
       axis: { name: "x", limits: [x[0], x.at(-1)] },
-      lengthUnit: units.length,
+      axisUnit: units.length,
       quantity,
       ...parts,
     });
@@ -22,7 +22,10 @@ export function curvePanels({ grid: [x], fields, sensors, pointSources, units },
       {
         line: { x, values: source, margins: spread?.map((value) => NORMAL_QUANTILE_95 * value) },
         rug: showSensors ? sensors.map(along) : [],
-        pointSources: pointSources.map(({ position }, index) => ({ x: position[0], rank: index + 1 })),
+        pointSources: pointSources.map(({ position }, index) => ({
+          x: position[0],
+          rank: index + 1,
+        })),
         tallest: (width) => Math.max(220, width * 0.8),
       },
     ),

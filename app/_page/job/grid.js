@@ -1,6 +1,16 @@
 // The result's nested lists as flat arrays: their peak, and plane slices of them.
 
+import { toStep, withUnit } from "../format.js";
+
 export const AXES = ["x", "y", "z"];
+
+/** A position, with the digits that matter on this grid. */
+export function describePlace(position, grid, unit) {
+  const parts = position.map((value, axis) =>
+    toStep(value, (grid[axis].at(-1) - grid[axis][0]) / 500),
+  );
+  return withUnit(parts.length > 1 ? `(${parts.join("; ")})` : parts[0], unit);
+}
 
 /** `[z][y][x]` lists as one array, with NaN outside the domain. */
 export const flatten = (nested) => Float64Array.from(nested.flat(2), (value) => value ?? NaN);
@@ -15,7 +25,11 @@ export function findPeak(grid, values) {
     if (Math.abs(value) > largest) [best, largest] = [index, Math.abs(value)];
   });
   const indices = grid.map((line, axis) => Math.floor(best / strides(grid)[axis]) % line.length);
-  return { value: values[best], indices, position: indices.map((index, axis) => grid[axis][index]) };
+  return {
+    value: values[best],
+    indices,
+    position: indices.map((index, axis) => grid[axis][index]),
+  };
 }
 
 /** The two axes that remain when `normal` is looked along. */
@@ -27,7 +41,9 @@ export function slice(grid, values, normal, index) {
   const step = strides(grid);
   const columns = grid[across].length;
   const at = (_, cell) =>
-    values[index * step[normal] + (cell % columns) * step[across] + Math.floor(cell / columns) * step[up]];
+    values[
+      index * step[normal] + (cell % columns) * step[across] + Math.floor(cell / columns) * step[up]
+    ];
   const length = columns * grid[up].length;
   return { x: grid[across], y: grid[up], values: Float64Array.from({ length }, at) };
 }

@@ -2,7 +2,7 @@
 
 import { sequential, signed, VIOLET, WATER } from "../plot/colors.js";
 import { mapDrawing } from "../plot/map.js";
-import { range, roundStep } from "../plot/scale.js";
+import { bulkRange, range, roundStep } from "../plot/scale.js";
 import { AXES, planeAxes, slice } from "./grid.js";
 import { asDots } from "./sensors.js";
 
@@ -14,18 +14,34 @@ const CONTOURS = 12;
 
 /** One scale a panel, for all slices, so that a colour means the same in each. */
 export function colorScales({ fields: { source, state, spread }, sensors }) {
+  const residuals = sensors.map((sensor) => sensor.residual);
   // A faulty reading would wash out all the others.
-  const sound = sensors.filter((sensor) => !sensor.suspect);
-  const reach = range(sound.map((sensor) => Math.abs(sensor.residual)))[1];
+  const sizes = Float64Array.from(residuals, Math.abs).sort();
+  const reach = sizes[Math.floor(0.98 * sizes.length)];
   return {
     source: signed(range(source)),
-    state: sequential(range(state), WATER),
-    residuals: signed([-reach, reach]),
+    state: { ...sequential(bulkRange(state), WATER), reached: range(state) },
+    residuals: { ...signed([-reach, reach]), reached: range(residuals) },
     spread: spread && sequential(range(spread), VIOLET),
   };
 }
 
-export function mapPanels(view, { normal, index, showSensors }) {
+/** Bounds around the sensors and point sources, if those take up little of the domain. */
+export function closeUp({ grid, sensors, pointSources }) {
+  const items = [...sensors, ...pointSources];
+  const spans = grid.map((_, axis) => range(items.map(({ position }) => position[axis])));
+  const margin = 0.25 * Math.max(...spans.map(([low, high]) => high - low));
+  const bounds = spans.map(([low, high], axis) => [
+    Math.max(low - margin, grid[axis][0]),
+    Math.min(high + margin, grid[axis].at(-1)),
+  ]);
+  const shares = bounds.map(
+    ([low, high], axis) => (high - low) / (grid[axis].at(-1) - grid[axis][0]),
+  );
+  return grid.length > 1 && margin > 0 && Math.min(...shares) < 0.6 ? bounds : null;
+}
+
+export function mapPanels(view, { normal, index, showSensors, zoomed }) {
   const { grid, fields, scales, units } = view;
   const plane = planeAxes(normal);
   const depths = grid[normal];
@@ -35,12 +51,13 @@ export function mapPanels(view, { normal, index, showSensors }) {
       Math.max(SLAB * (depths.at(-1) - depths[0]), (depths[1] - depths[0]) / 2);
   const sensors = view.sensors.filter(inSlab);
   const [x, y] = plane.map((axis) => (item) => item.position[axis]);
+  const bounds = zoomed ? view.closeUp : grid.map((line) => [line[0], line.at(-1)]);
   const marked = scatterSample(sensors, MOST_MARKED);
 
   const panel = (key, name, unit, parts) =>
     mapDrawing({
-      axes: plane.map((axis) => ({ name: AXES[axis], limits: [grid[axis][0], grid[axis].at(-1)] })),
-      lengthUnit: units.length,
+      axes: plane.map((axis) => ({ name: AXES[axis], limits: bounds[axis] })),
+      axisUnit: units.length,
       quantity: { name, unit, scale: scales[key] },
       field: fields[key] && slice(grid, fields[key], normal, index),
       outline: view.outline,
@@ -49,6 +66,7 @@ export function mapPanels(view, { normal, index, showSensors }) {
   const [low, high] = scales.state.limits;
   return {
     marked: marked.length,
+    sampled: marked.length < sensors.length,
     source: panel("source", "Source", units.source, {
       dots: showSensors && asDots(marked, x, y),
       pointSources: view.pointSources

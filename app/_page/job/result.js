@@ -6,16 +6,18 @@ import { convergenceDrawing } from "../plot/convergence.js";
 import { nearestIndex } from "../plot/scale.js";
 import { Surface } from "../plot/surface.js";
 import { curvePanels } from "./curves.js";
-import { AXES, findPeak, flatten } from "./grid.js";
-import { colorScales, mapPanels } from "./maps.js";
+import { AXES, describePlace, findPeak, flatten } from "./grid.js";
+import { closeUp, colorScales, mapPanels } from "./maps.js";
 import { gatherSensors } from "./sensors.js";
+import { showSeries } from "./series.js";
 import { showSummary } from "./summary.js";
 
 const PANELS = ["source", "state", "residuals", "spread"];
 const surfaces = Object.fromEntries(
   [...PANELS, "history"].map((name) => [name, new Surface(byId(`${name}-plot`))]),
 );
-const [sliceAxis, slicePlace, sensorSwitch] = ["slice-axis", "slice-place", "show-sensors"].map(byId);
+const [sliceAxis, slicePlace] = ["slice-axis", "slice-place"].map(byId);
+const [sensorSwitch, zoomSwitch] = ["show-sensors", "zoom"].map(byId);
 let view;
 let pendingFrame;
 
@@ -23,8 +25,8 @@ function drawSoon() {
   cancelAnimationFrame(pendingFrame);
   pendingFrame = requestAnimationFrame(draw);
 }
-sensorSwitch.addEventListener("change", drawSoon);
-slicePlace.addEventListener("input", drawSoon);
+for (const input of [sensorSwitch, zoomSwitch, slicePlace])
+  input.addEventListener("input", drawSoon);
 sliceAxis.addEventListener("change", () => {
   sliceThroughPeak();
   drawSoon();
@@ -43,16 +45,24 @@ export function showResult(result, readings, job) {
     pointSources: result.point_sources ?? [],
     outline: readings.outline ?? [],
     peak: findPeak(grid, source),
+    place: (position) => describePlace(position, grid, units.length),
     thinned: readings.sensors.length < readings.count,
   };
   view.scales = colorScales(view);
+  view.closeUp = closeUp(view);
 
   byId("result").hidden = false;
   byId("slicer").hidden = grid.length < 3;
   byId("spread-plot").hidden = !spread;
-  byId("spread-absent").hidden = Boolean(spread);
+  const remedy = result.point_sources
+    ? "It is not offered for point sources."
+    : "Tick “Estimate the uncertainty” to get it.";
+  say(byId("spread-absent"), !spread && `Not estimated for this job. ${remedy}`);
+  byId("zoom-choice").hidden = !view.closeUp;
+  zoomSwitch.checked = false;
   listWarnings(byId("warnings"), result.warnings);
   showSummary(result, job, view);
+  showSeries(readings, view);
   say(byId("residuals-note"), residualsNote(readings));
   surfaces.history.show(convergenceDrawing(result.history));
   sliceAxis.value = "2";
@@ -82,15 +92,17 @@ function draw() {
   const { grid, units } = view;
   const solid = grid.length === 3;
   const [normal, index] = solid ? [Number(sliceAxis.value), slicePlace.valueAsNumber] : [2, 0];
-  const choices = { normal, index, showSensors: sensorSwitch.checked };
+  const choices = { normal, index, showSensors: sensorSwitch.checked, zoomed: zoomSwitch.checked };
   const panels = (grid.length === 1 ? curvePanels : mapPanels)(view, choices);
   for (const name of PANELS) if (panels[name]) surfaces[name].show(panels[name]);
 
-  const some = view.thinned || panels.marked < view.sensors.length;
-  const shown = counted(panels.marked ?? view.sensors.length, "sensor");
-  byId("sensors-label").textContent = solid ? `${shown} near the slice` : some ? `${shown} (a sample)` : shown;
+  const sampled = view.thinned || panels.sampled;
+  const shown = sampled
+    ? "Some of the sensors"
+    : counted(panels.marked ?? view.sensors.length, "sensor");
+  byId("sensors-label").textContent = solid ? `${shown} near the slice` : shown;
   if (!solid) return;
   const line = grid[normal];
-  const place = withUnit(toStep(line[index], (line[1] - line[0]) / 2), units.length);
+  const place = withUnit(toStep(line[index], (line[1] - line[0]) / 10), units.length);
   byId("slice-value").textContent = slicePlace.ariaValueText = `${AXES[normal]} = ${place}`;
 }

@@ -19,7 +19,9 @@ export function gatherSensors(readings, units) {
       const single = members.length === 1;
       const faulty = members.filter((index) => suspect[index]).map((index) => rows[index]);
       return [
-        single ? ["Sensor", `row ${rows[members[0]]}`] : ["Sensor", `mean of ${count(members.length)}`],
+        single
+          ? ["Sensor", `row ${rows[members[0]]}`]
+          : ["Sensor", `mean of ${count(members.length)}`],
         ["Measured", amount(sensor.measured)],
         ["Fitted", amount(sensor.measured - sensor.residual)],
         ["Residual", withUnit(number(sensor.residual), units.measurement)],

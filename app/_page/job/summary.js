@@ -1,7 +1,7 @@
 // The result in figures: headline tiles, point sources, and how it was computed.
 
 import { byId, element } from "../dom.js";
-import { count, counted, number, titled, toStep, withUnit } from "../format.js";
+import { count, counted, number, titled, withUnit } from "../format.js";
 
 const RULES = {
   "self-consistent": "self-consistent rule",
@@ -9,6 +9,14 @@ const RULES = {
   evidence: "evidence rule",
   gcv: "cross-validation",
   discrepancy: "discrepancy rule",
+};
+
+const PENALTIES = {
+  l2: "Size (l2)",
+  h1: "Slope (h1)",
+  h2: "Curvature (h2)",
+  auto: "Smoothness learnt from the readings",
+  sparse: "Few point sources",
 };
 
 function totalUnit({ source, length }, dimension) {
@@ -25,16 +33,19 @@ function tile(name, value, unit, note) {
   );
 }
 
-export function showSummary(result, job, { grid, units, peak }) {
-  const coordinate = (value, axis) => toStep(value, (grid[axis].at(-1) - grid[axis][0]) / 500);
-  const place = (position) => withUnit(`(${position.map(coordinate).join("; ")})`, units.length);
+export function showSummary(result, job, { grid, units, peak, place }) {
   const unitOfTotal = totalUnit(units, grid.length);
   const spread = result.source_total_std;
   const [strongest] = result.point_sources ?? [];
   const settled = result.converged ? "" : ", not converged";
   byId("tiles").replaceChildren(
     strongest
-      ? tile("Strongest source", number(strongest.strength), unitOfTotal, `at ${place(strongest.position)}`)
+      ? tile(
+          "Strongest source",
+          number(strongest.strength),
+          unitOfTotal,
+          `at ${place(strongest.position)}`,
+        )
       : tile("Peak of the source", number(peak.value), units.source, `at ${place(peak.position)}`),
     tile(
       "Total source",
@@ -48,7 +59,19 @@ export function showSummary(result, job, { grid, units, peak }) {
       units.measurement,
       `from ${counted(result.sensor_count, "reading")}`,
     ),
-    tile("Smoothing λ", number(result.lambda), "", `${RULES[result.rule] ?? result.rule}${settled}`),
+    result.point_sources
+      ? tile(
+          "Point sources",
+          count(result.point_sources.length),
+          "",
+          `chosen from the readings${settled}`,
+        )
+      : tile(
+          "Smoothing λ",
+          number(result.lambda),
+          "",
+          `${RULES[result.rule] ?? result.rule}${settled}`,
+        ),
   );
 
   byId("point-sources").hidden = !strongest;
@@ -62,7 +85,9 @@ export function showSummary(result, job, { grid, units, peak }) {
   byId("details").replaceChildren(
     ...details(result, job, units)
       .filter(([, value]) => value)
-      .map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))),
+      .map(([name, value]) =>
+        element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+      ),
   );
 }
 
@@ -70,13 +95,17 @@ function details(result, job, units) {
   const { mesh_size: meshSize, nodes, time_step: timeStep } = result.discretization;
   const columns = Object.entries(job.input?.columns ?? {});
   return [
-    ["Penalty", result.penalty],
+    ["Penalty", PENALTIES[result.penalty] ?? result.penalty],
     ["Residual (root mean square)", withUnit(number(result.residual_rms), units.measurement)],
     ["Degrees of freedom", number(result.effective_dof)],
     ["Mesh", `${count(nodes)} nodes, ${withUnit(number(meshSize), units.length)} apart`],
     ["Time step", timeStep && withUnit(number(timeStep), units.time)],
-    ["Columns", columns.map(([role, column]) => `${role}: ${column.name ?? column}`).join(", ")],
-    ["Coordinates", result.crs],
+    [
+      "Columns",
+      columns.map(([role, column]) => `${role}: ${column.name ?? column.number}`).join(", "),
+    ],
+    ["Coordinates", job.input?.projection?.description ?? result.crs?.slice(0, 80)],
+    ["Times counted from", job.input?.time?.origin?.toString()],
     ["Version", `Headwater ${result.version}`],
   ];
 }

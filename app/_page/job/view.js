@@ -36,8 +36,13 @@ onPress(byId("delete"), async (job) => {
 for (const button of byId("downloads").querySelectorAll("button")) {
   onPress(button, async (job) => {
     const path = job.links[button.value];
-    const name = path.split("/").at(-1).replace(/^result$/, "result.json");
-    const stem = jobTitle(job).replace(/\.\w{2,7}$/, "").replace(/[^\p{L}\p{N}]+/gu, "-");
+    const name = path
+      .split("/")
+      .at(-1)
+      .replace(/^result$/, "result.json");
+    const stem = jobTitle(job)
+      .replace(/\.\w{2,7}$/, "")
+      .replace(/[^\p{L}\p{N}]+/gu, "-");
     save(await (await request(path)).blob(), `${stem.slice(0, 60)}-${name}`);
   });
 }
@@ -105,12 +110,15 @@ function describe(job) {
   const [stage, note] = progress(job);
   if (byId("live-stage").textContent !== stage) byId("live-stage").textContent = stage;
   byId("live-note").textContent = note;
-  byId("live-lambda").textContent = job.history.length ? `λ = ${number(job.history.at(-1).lambda)}` : "";
+  byId("live-lambda").textContent = job.history.length
+    ? `λ = ${number(job.history.at(-1).lambda)}`
+    : "";
   if (grown) liveChart.show(convergenceDrawing(job.history));
 }
 
 function timeline(job) {
-  const took = job.started_at && job.finished_at && new Date(job.finished_at) - new Date(job.started_at);
+  const took =
+    job.started_at && job.finished_at && new Date(job.finished_at) - new Date(job.started_at);
   return [
     `Submitted ${moment(job.created_at)}`,
     took && `ran for ${duration(took / 1000)}`,
@@ -121,12 +129,16 @@ function timeline(job) {
 }
 
 function progress({ status, history, attempts }) {
-  if (status === "queued") return ["Waiting for a worker", "You can close this page and come back."];
+  if (status === "queued")
+    return ["Waiting for a worker", "You can close this page and come back."];
   if (status === "succeeded") return ["Fetching the result", ""];
   const again = attempts > 1 ? `Attempt ${attempts}. ` : "";
   const step = history.at(-1);
   if (!step) return ["Building the model", `${again}Meshing the domain and placing the sensors.`];
-  return ["Choosing the smoothing", `${again}Step ${step.iteration}, residual ${number(step.residual_rms)}.`];
+  return [
+    "Choosing the smoothing",
+    `${again}Step ${step.iteration}, residual ${number(step.residual_rms)}.`,
+  ];
 }
 
 function explainStop({ status, error }) {

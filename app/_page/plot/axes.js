@@ -55,13 +55,19 @@ export function drawAxes(context, { area, x, y, xMarks, yMarks, titles, titleLef
   Object.assign(context, { strokeStyle: RULE, fillStyle: MUTED, lineWidth: 1 });
   Object.assign(context, { textAlign: "center", textBaseline: "top" });
   for (const { value, text } of xMarks) {
-    strokeLine(context, [[crisp(x(value)), area.top], [crisp(x(value)), bottom + 4]]);
+    strokeLine(context, [
+      [crisp(x(value)), area.top],
+      [crisp(x(value)), bottom + 4],
+    ]);
     context.fillText(text, x(value), bottom + 8);
   }
   context.fillText(titles[0], area.left + area.width / 2, bottom + 25);
   Object.assign(context, { textAlign: "right", textBaseline: "middle" });
   for (const { value, text } of yMarks) {
-    strokeLine(context, [[area.left - 4, crisp(y(value))], [right, crisp(y(value))]]);
+    strokeLine(context, [
+      [area.left - 4, crisp(y(value))],
+      [right, crisp(y(value))],
+    ]);
     context.fillText(text, area.left - 8, y(value));
   }
   context.translate(titleLeft + 7, area.top + area.height / 2);

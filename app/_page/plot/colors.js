@@ -17,7 +17,9 @@ function ramp(...stops) {
     const place = (step / (STEPS - 1)) * (colors.length - 1);
     const index = Math.min(Math.floor(place), colors.length - 2);
     const [from, to] = [colors[index], colors[index + 1]];
-    return from.map((level, channel) => Math.round(level + (to[channel] - level) * (place - index)));
+    return from.map((level, channel) =>
+      Math.round(level + (to[channel] - level) * (place - index)),
+    );
   });
 }
 

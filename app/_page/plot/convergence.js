@@ -19,7 +19,11 @@ export function convergenceDrawing(history) {
     description: `λ over ${steps.length} steps, lately ${number(steps.at(-1)?.lambda)}.`,
     axes: (width) => ({
       x: { limits: [-0.04 * last, 1.04 * last], title: "Step", ticks: wholeTicks },
-      y: { limits: [Math.floor(low - 0.1), Math.ceil(high + 0.1)], title: "λ", ticks: decadeTicks },
+      y: {
+        limits: [Math.floor(low - 0.1), Math.ceil(high + 0.1)],
+        title: "Smoothing λ",
+        ticks: decadeTicks,
+      },
       tallest: clamp(width * 0.8, 180, 260),
     }),
     draw(context, frame) {

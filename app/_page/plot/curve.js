@@ -18,34 +18,48 @@ const DOT_COLOR = [96, 125, 139];
  * the sensors' places, `ends` the domain's, and `pointSources` is a list of `{x, rank}`.
  */
 export function curveDrawing(curve) {
-  const { axis, lengthUnit, quantity, line, dots, rug = [], ends = [], pointSources = [] } = curve;
+  const { axis, axisUnit, quantity, line, dots, rug = [], ends = [], pointSources = [] } = curve;
   const band = [-1, 1].map(
     (side) => line?.margins?.map((margin, index) => line.values[index] + side * margin) ?? [],
   );
   const spread = range(line?.values ?? [], dots?.y ?? [], ...band, quantity.fromZero ? [0] : []);
   const limits = widen(spread, 0.08);
   const title = titled(quantity.name, quantity.unit);
-  const valueText = (value) => withUnit(toStep(value, (limits[1] - limits[0]) / 500), quantity.unit);
+  const valueText = (value) =>
+    withUnit(toStep(value, (limits[1] - limits[0]) / 500), quantity.unit);
 
   function draw(context, frame) {
     const { left, top, width, height } = frame.area;
     const trace = (values) =>
       Array.from(values, (value, index) => [frame.x(line.x[index]), frame.y(value)]);
     Object.assign(context, { strokeStyle: MUTED, lineWidth: 1 });
-    if (quantity.fromZero) strokeLine(context, [[left, frame.y(0)], [left + width, frame.y(0)]]);
-    for (const end of ends) strokeLine(context, [[frame.x(end), top], [frame.x(end), top + height]]);
+    if (quantity.fromZero)
+      strokeLine(context, [
+        [left, frame.y(0)],
+        [left + width, frame.y(0)],
+      ]);
+    for (const end of ends)
+      strokeLine(context, [
+        [frame.x(end), top],
+        [frame.x(end), top + height],
+      ]);
     context.fillStyle = MUTED;
     for (const pixel of new Set(Array.from(rug, (place) => Math.round(frame.x(place))))) {
       context.fillRect(pixel, top + height - 6, 1, 6);
     }
     if (dots) {
       const radius = clamp(fittingRadius(frame, dots.x.length) / 2, 0.8, 3.5);
-      drawDots(context, frame, dots, { radius, color: () => DOT_COLOR, edge: "#fff" });
+      drawDots(context, frame, dots, {
+        radius,
+        color: () => DOT_COLOR,
+        edge: dots.x.length < 150 && "#fff",
+      });
       ringSuspects(context, frame, dots);
     }
     if (line?.margins) {
       context.beginPath();
-      for (const point of [...trace(band[0]), ...trace(band[1]).reverse()]) context.lineTo(...point);
+      for (const point of [...trace(band[0]), ...trace(band[1]).reverse()])
+        context.lineTo(...point);
       context.fillStyle = `${quantity.color}2e`;
       context.fill();
     }
@@ -57,7 +71,7 @@ export function curveDrawing(curve) {
   function probe(left, top, frame) {
     const placeRow = (place) => [
       axis.name,
-      withUnit(toStep(place, (axis.limits[1] - axis.limits[0]) / 500), lengthUnit),
+      withUnit(toStep(place, (axis.limits[1] - axis.limits[0]) / 500), axisUnit),
     ];
     const dot = dots ? nearestDot(frame, dots, left, top, line ? 5 : Infinity) : -1;
     if (dot >= 0) {
@@ -74,7 +88,7 @@ export function curveDrawing(curve) {
   return {
     description: `Curve: ${title}, from ${number(spread[0])} to ${number(spread[1])}.`,
     axes: (width) => ({
-      x: { limits: axis.limits, title: titled(axis.name, lengthUnit) },
+      x: { limits: axis.limits, title: titled(axis.name, axisUnit) },
       y: { limits, title },
       tallest: curve.tallest?.(width) ?? clamp(width * 0.6, 180, 320),
     }),

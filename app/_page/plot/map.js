@@ -18,8 +18,8 @@ const SENSOR_COLOR = [20, 37, 46];
  * no field. `outline` is a list of rings, `pointSources` one of `{x, y, rank}`.
  */
 export function mapDrawing(map) {
-  const { axes, lengthUnit, quantity, field, dots, outline = [], pointSources = [] } = map;
-  const [x, y] = axes.map(({ name, limits }) => ({ limits, title: titled(name, lengthUnit) }));
+  const { axes, axisUnit, quantity, field, dots, outline = [], pointSources = [] } = map;
+  const [x, y] = axes.map(({ name, limits }) => ({ limits, title: titled(name, axisUnit) }));
   const title = titled(quantity.name, quantity.unit);
   const [low, high] = quantity.scale.limits;
   const context2d = new OffscreenCanvas(1, 1).getContext("2d");
@@ -27,18 +27,21 @@ export function mapDrawing(map) {
 
   function draw(context, frame) {
     edge = outline.length ? outlinePath(outline, frame) : null;
-    if (field) {
-      context.save();
-      if (edge) context.clip(edge, "evenodd");
-      paintField(context, frame, field, quantity.scale, map.contourStep);
-      context.restore();
-    } else if (edge) {
-      context.fillStyle = "rgb(11 107 125 / 5%)";
-      context.fill(edge, "evenodd");
-    }
-    if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
+    const { left, top, width, height } = frame.area;
+    context.save();
+    context.beginPath();
+    context.rect(left - 1, top - 1, width + 2, height + 2);
+    context.clip();
+    context.save();
+    if (edge) context.clip(edge, "evenodd");
+    context.fillStyle = "rgb(11 107 125 / 5%)";
+    if (field) paintField(context, frame, field, quantity.scale, map.contourStep);
+    else context.fillRect(left, top, width, height);
+    context.restore();
     Object.assign(context, { strokeStyle: INK, lineWidth: 1 });
     if (edge) context.stroke(edge);
+    context.restore();
+    if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
     for (const source of pointSources) {
       drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
     }
@@ -50,7 +53,7 @@ export function mapDrawing(map) {
     const place = [frame.x.invert(left), frame.y.invert(top)];
     const rows = axes.map(({ name, limits }, axis) => [
       name,
-      withUnit(toStep(place[axis], (limits[1] - limits[0]) / 500), lengthUnit),
+      withUnit(toStep(place[axis], (limits[1] - limits[0]) / 500), axisUnit),
     ]);
     if (field) {
       const inside = index >= 0 || !edge || context2d.isPointInPath(edge, left, top, "evenodd");
@@ -63,12 +66,12 @@ export function mapDrawing(map) {
 
   return {
     description: `Map: ${title}, from ${number(low)} to ${number(high)}.`,
-    axes: (width) => ({ x, y, trueShape: true, tallest: map.tallest?.(width) ?? width }),
+    axes: (width) => ({ x, y, trueShape: true, tallest: map.tallest?.(width) ?? 1.05 * width }),
     draw,
     probe,
     legend({ area }) {
       const width = clamp(area.width, 170, 420);
-      const bar = colorBar(quantity.scale, title, width);
+      const bar = colorBar(quantity, width);
       bar.style.marginLeft = `${Math.max(0, area.left + (area.width - width) / 2)}px`;
       return bar;
     },
@@ -89,7 +92,7 @@ function drawSensors(context, frame, dots) {
   const sparse = dots.x.length <= 400;
   context.globalAlpha = sparse ? 0.85 : 0.4;
   drawDots(context, frame, dots, {
-    radius: sparse ? Math.max(radius, 2.5) : radius,
+    radius: sparse ? Math.max(radius, frame.area.width > 400 ? 2.5 : 1.5) : radius,
     color: () => SENSOR_COLOR,
     edge: "#fff",
   });

@@ -5,10 +5,18 @@ import { circle } from "./dots.js";
 
 export function drawPointSource(context, left, top, rank) {
   context.save();
-  for (const [strokeStyle, lineWidth] of [["#fff", 5], [INK, 1.75]]) {
+  for (const [strokeStyle, lineWidth] of [
+    ["#fff", 5],
+    [INK, 1.75],
+  ]) {
     Object.assign(context, { strokeStyle, lineWidth });
     circle(context, left, top, 8);
-    for (const [across, down] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
+    for (const [across, down] of [
+      [1, 0],
+      [-1, 0],
+      [0, 1],
+      [0, -1],
+    ]) {
       context.moveTo(left + 4 * across, top + 4 * down);
       context.lineTo(left + 13 * across, top + 13 * down);
     }

@@ -64,7 +64,9 @@ export function paintField(context, frame, field, scale, contourStep) {
       if (contourStep && (index + 1) % width && index + width < values.length) {
         const across = values[index + 1] - value;
         const down = values[index + width] - value;
-        const offLevel = Math.abs(value - Math.round(value / contourStep) * contourStep);
+        const level = Math.round(value / contourStep) * contourStep;
+        // Where a field dies away, its zero line only traces the noise.
+        const offLevel = level ? Math.abs(value - level) : Infinity;
         const distance = offLevel / Math.sqrt(across * across + down * down) / density;
         if (distance < 0.9) shade = 1 - 0.28 * (1 - distance / 0.9);
       }

@@ -16,6 +16,15 @@ export function range(...arrays) {
   return low <= high ? [low, high] : [0, 0];
 }
 
+/** The range of the values without a few wild ones, which would take up most of a colour scale. */
+export function bulkRange(values) {
+  const sorted = values.filter(Number.isFinite).sort();
+  if (sorted.length === 0) return [0, 0];
+  const tail = Math.floor(sorted.length / 200);
+  const [low, high] = widen([sorted[tail], sorted.at(-1 - tail)], 0.2);
+  return [Math.max(low, sorted[0]), Math.min(high, sorted.at(-1))];
+}
+
 /** The range with a margin at each end; one without width is given some. */
 export function widen([low, high], fraction = 0) {
   const size = Math.max(Math.abs(low), Math.abs(high));
@@ -38,7 +47,11 @@ function multiples([low, high], step) {
 /** At most `most` + 1 round values in the range, with their labels. */
 export function ticks([low, high], most) {
   const step = roundStep((high - low) / most);
-  return multiples([low, high], step).map((value) => ({ value, text: toStep(value, step) }));
+  const values = multiples([low, high], step);
+  if (values.length >= 2) return values.map((value) => ({ value, text: toStep(value, step) }));
+  // One label alone gives no scale.
+  const finer = ticks([low, high], 2 * most);
+  return [finer[0], finer.at(-1)];
 }
 
 export function wholeTicks([low, high], most) {

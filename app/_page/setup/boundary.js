@@ -60,8 +60,6 @@ export function setBoundary(entries) {
   showBoundary();
 }
 
-export const hasBoundaryParts = () => host.children.length > 1;
-
 export function offerParts(names) {
   const list = byId("boundary-parts");
   // Replacing the options would close the list while it is being used.

@@ -64,7 +64,11 @@ function showSample(columns, roles) {
   });
   const length = Math.min(4, Math.max(0, ...columns.map(({ samples }) => samples.length)));
   const rows = Array.from({ length }, (_, row) =>
-    element("tr", {}, ...columns.map((column) => cell("td", column, shortened(column.samples[row])))),
+    element(
+      "tr",
+      {},
+      ...columns.map((column) => cell("td", column, shortened(column.samples[row]))),
+    ),
   );
   byId("first-rows").hidden = columns.length === 0;
   byId("sample").replaceChildren(

@@ -75,8 +75,10 @@ export function domainSetting() {
 /** The domain as far as it can be drawn now: `{bounds}`, `{rings}` or neither. */
 export function domainShape() {
   const { extent, outline } = draft.preview;
-  if (kind() === "given" && given.outline) return { rings: [given.outline, ...(given.holes ?? [])] };
-  if (kind() === "file" || kind() === "given") return outline && !lacksDomainFile() ? { rings: outline } : {};
+  if (kind() === "given" && given.outline)
+    return { rings: [given.outline, ...(given.holes ?? [])] };
+  if (kind() === "file" || kind() === "given")
+    return outline && !lacksDomainFile() ? { rings: outline } : {};
   const widened = ([low, high]) => [low - margin() * (high - low), high + margin() * (high - low)];
   const bounds = kind() === "box" ? typedBounds() : extent?.map(widened);
   const sound = bounds?.every((ends) => ends.every(Number.isFinite) && ends[0] < ends[1]);

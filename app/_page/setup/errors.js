@@ -27,11 +27,12 @@ export function clearErrors(root = form) {
   for (const input of root.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
 }
 
-/** A message as a sentence, without the advice in JSON that the field beside it replaces. */
+/** A message as a sentence, without the list of columns and the JSON that the form replaces. */
 export const sentence = (text) =>
   text
     .replace(/^[a-z](?=[a-z]| [a-z]{3})/, (first) => first.toUpperCase())
     .replace(/[.;] choose with a setting such as \{.*\}$/i, "")
+    .replace(/ The columns are 1 .*$/, "")
     .replace(/[^.?]$/, "$&.");
 
 /** Shows the errors, and returns those that have no place in the form. */
@@ -39,7 +40,11 @@ export function showErrors(errors) {
   return errors.filter(({ pointer, detail }) => {
     const place = placeFor(pointer);
     if (!place) return true;
-    const message = element("p", { className: "error field-error", tabIndex: -1 }, sentence(detail));
+    const message = element(
+      "p",
+      { className: "error field-error", tabIndex: -1 },
+      sentence(detail),
+    );
     if (place.matches(".field")) {
       const input = place.querySelector("input, select");
       input.ariaInvalid = "true";

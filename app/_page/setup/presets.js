@@ -32,7 +32,11 @@ const PRESETS = {
       note: "The source is recharge; pumping shows as negative.",
     },
     transient: {
-      labels: ["Transmissivity ÷ storativity (m²/d)", "Leakance ÷ storativity (1/d)", "Drift (none for heads)"],
+      labels: [
+        "Transmissivity ÷ storativity (m²/d)",
+        "Leakance ÷ storativity (1/d)",
+        "Drift (none for heads)",
+      ],
       sourceUnit: "m/d",
       typical: "1000",
       note: "The source is recharge ÷ storativity.",
@@ -54,7 +58,11 @@ const PRESETS = {
     boundary: "unknown",
     units: { length: "m", time: "s", measurement: "K" },
     steady: {
-      labels: ["Thermal conductivity (W/m/K)", "Heat loss (W/m³/K)", "Velocity × heat capacity (W/m²/K)"],
+      labels: [
+        "Thermal conductivity (W/m/K)",
+        "Heat loss (W/m³/K)",
+        "Velocity × heat capacity (W/m²/K)",
+      ],
       sourceUnit: "W/m³",
       typical: "150",
       note: "The source is the power released per volume.",

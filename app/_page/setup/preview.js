@@ -32,12 +32,21 @@ export function showPreview(preview, shape, units) {
   const outline = shape.rings ?? (shape.bounds?.length > 1 ? [rectangle(shape.bounds)] : []);
   const axes = extent.slice(0, 2).map((ends, axis) => {
     const corners = outline.flat().map((corner) => corner[axis]);
-    return { name: "xy"[axis], limits: widen(range(ends, shape.bounds?.[axis] ?? [], corners), 0.03) };
+    return {
+      name: "xy"[axis],
+      limits: widen(range(ends, shape.bounds?.[axis] ?? [], corners), 0.03),
+    };
   });
-  const common = { lengthUnit: units.length };
+  const common = { axisUnit: units.length };
   surface.show(
     extent.length === 1
-      ? curveDrawing({ ...common, axis: axes[0], quantity, dots: { x, y: means, describe }, ends: shape.bounds?.[0] })
+      ? curveDrawing({
+          ...common,
+          axis: axes[0],
+          quantity,
+          dots: { x, y: means, describe },
+          ends: shape.bounds?.[0],
+        })
       : mapDrawing({
           ...common,
           axes,

@@ -1,22 +1,21 @@
 // Setting up a job: keeps the preview and the form in step, and submits.
 
-import { json, uploadBody } from "../api.js";
+import { postFiles } from "../api.js";
 import { keepCommand, submitCommand } from "../curl.js";
 import { byId, save, say, whileBusy } from "../dom.js";
 import { number, withUnit } from "../format.js";
-import { hasBoundaryParts, offerParts, setBoundary, showBoundary } from "./boundary.js";
+import { offerParts, showBoundary } from "./boundary.js";
 import { columnChoices, forgetColumns, showColumns } from "./columns.js";
-import { fillControls, labelFields, readControls, showRelevant } from "./controls.js";
-import { requestDefaults, tableDefaults } from "./defaults.js";
+import { labelFields, readControls, showRelevant } from "./controls.js";
+import { followDefaults, settle, startFromRequest, startFromTable } from "./defaults.js";
 import * as domain from "./domain.js";
 import { control, draft, form } from "./draft.js";
 import { clearErrors, focusFirstError, sentence, showErrors } from "./errors.js";
-import { applyPreset, forgetPreset, presetDefaults } from "./presets.js";
+import { applyPreset } from "./presets.js";
 import { showPreview } from "./preview.js";
 
 let reading = new AbortController();
-// Until the user touches the model, its defaults follow the columns.
-let modelChosen = false;
+let previewArrived = Promise.resolve();
 // A submission that got no answer is repeated under the same key, so that it makes one job.
 let submissionKey = null;
 
@@ -24,7 +23,7 @@ const NOTHING_READ = { columns: [], chosen: {}, sensors: [], groups: [], warning
 
 async function fetchPreview(upload, signal) {
   try {
-    return await json("/v1/preview", { method: "POST", body: uploadBody(upload), signal });
+    return await postFiles("/v1/preview", upload, { signal });
   } catch (error) {
     // Some choices, such as a workbook's sheet, must be made before there are any columns.
     if (!error.errors?.[0]?.pointer.startsWith("/file/")) throw error;
@@ -40,20 +39,12 @@ export async function openFile(data, exampleSettings) {
   submissionKey = null;
   form.reset();
   forgetColumns();
-  forgetPreset();
   const given = exampleSettings ?? preview.settings;
-  modelChosen = Boolean(given);
-  setModel(given ? requestDefaults(preview, given) : tableDefaults(preview));
+  if (given) startFromRequest(given);
+  else startFromTable();
   byId("file-name").textContent = data.name;
   byId("save-example").hidden = !exampleSettings;
   showReading();
-}
-
-function setModel(settings) {
-  domain.setDomain(settings.domain);
-  fillControls({ ...settings, boundary: null });
-  setBoundary(settings.boundary);
-  applyPreset();
 }
 
 function upload() {
@@ -73,8 +64,7 @@ async function readAgain() {
     const file = { ...settings.file, ...(!files.domain && { outside: null }) };
     const readerSettings = { columns, file, crs, units };
     draft.preview = await fetchPreview({ ...files, settings: readerSettings }, signal);
-    if (modelChosen) domain.followSensors();
-    else setModel(tableDefaults(draft.preview));
+    followDefaults();
     showReading();
   } catch (error) {
     if (!signal.aborted) showProblem(error);
@@ -99,7 +89,8 @@ function refresh() {
   domain.describeExtent();
   offerParts(domain.boundaryParts());
   const current = upload();
-  byId("times-unused").hidden = !draft.preview.time_range || current.settings.equation.type !== "steady";
+  byId("times-unused").hidden =
+    !draft.preview.time_range || current.settings.equation.type !== "steady";
   const projected = draft.preview.input?.projection && !current.settings.crs;
   const units = { ...current.settings.units, ...(projected && { length: "m" }) };
   showPreview(draft.preview, domain.domainShape(), units);
@@ -109,20 +100,12 @@ function refresh() {
 function showProblem({ message, errors = [] }) {
   clearErrors();
   const unplaced = showErrors(errors).map(({ detail }) => sentence(detail));
-  const summary = errors.length ? unplaced.join(" ") || "Mend what is marked above." : message;
+  const summary = errors.length ? unplaced.join(" ") || "Mend what is marked in red." : message;
   say(byId("setup-error"), summary);
 }
 
 /** Shows the errors of a job that failed after it was accepted, for when the user comes back. */
 export const showJobErrors = showProblem;
-
-function followPreset() {
-  const { type, boundary } = presetDefaults();
-  if (type) control("/equation/type").value = draft.preview.time_range ? "transient" : type;
-  if (boundary && !hasBoundaryParts() && !Number(control("/boundary/0/value").value)) {
-    setBoundary([{ type: boundary }]);
-  }
-}
 
 /** Whether the files would now be read differently. */
 function changesReading(input) {
@@ -133,8 +116,11 @@ function changesReading(input) {
 }
 
 async function submit() {
+  await previewArrived;
   if (domain.lacksDomainFile()) {
-    showProblem({ errors: [{ pointer: "/domain", detail: "Choose a file, or another kind of domain." }] });
+    showProblem({
+      errors: [{ pointer: "/domain", detail: "Choose a file, or another kind of domain." }],
+    });
     return focusFirstError();
   }
   const current = upload();
@@ -142,7 +128,7 @@ async function submit() {
   showProblem({});
   try {
     const headers = { "Idempotency-Key": submissionKey };
-    const job = await json("/v1/jobs", { method: "POST", body: uploadBody(current), headers });
+    const job = await postFiles("/v1/jobs", current, { headers });
     submissionKey = null;
     draft.jobId = job.id;
     keepCommand(job.id, submitCommand(current));
@@ -153,26 +139,36 @@ async function submit() {
   }
 }
 
+function edited(input) {
+  submissionKey = null;
+  settle(input.closest("[data-part]")?.dataset.part);
+}
+
 labelFields(form);
 form.addEventListener("input", ({ target }) => {
-  submissionKey = null;
-  if (!byId("readings-section").contains(target)) modelChosen = true;
-  if (target.name === "preset") followPreset();
-  if (target.name === "preset" || target.name === "/equation/type") applyPreset();
+  edited(target);
+  if (target.name === "preset") followDefaults();
+  if (target.name === "/equation/type") applyPreset();
   clearErrors(target.closest(".field") ?? target.closest(".card"));
   if (!form.querySelector(".field-error")) say(byId("setup-error"));
   refresh();
 });
-form.addEventListener("change", ({ target }) => changesReading(target) && readAgain());
-// These buttons add, remove or fill controls without an input event.
-form.addEventListener("click", ({ target }) => {
-  if (target.type !== "button") return;
-  modelChosen = true;
-  submissionKey = null;
-  refresh();
+form.addEventListener("change", ({ target }) => {
+  if (changesReading(target)) previewArrived = readAgain();
 });
+// These buttons add, remove or fill controls without an input event.
+for (const section of form.querySelectorAll("section[data-part]")) {
+  section.addEventListener("click", ({ target }) => {
+    if (target.type !== "button") return;
+    edited(section);
+    clearErrors(section);
+    refresh();
+  });
+}
 form.addEventListener("submit", (event) => {
   event.preventDefault();
+  // Enter in a field about the file asks for a new preview, not yet for a job.
+  if (document.activeElement.matches("#readings-section input")) return;
   whileBusy(byId("submit"), submit);
 });
 byId("save-example").addEventListener("click", () => save(draft.data, draft.data.name));
