@@ -19,6 +19,8 @@ from worker._job import OUTCOMES
 MEDIA_TYPE = "application/problem+json"
 POLL_SECONDS = 1
 
+# RFC 9110's names, which Python has only from 3.13 on.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _MOST_ERRORS = 20
 _LONGEST_POINTER = 200
 _LONGEST_DETAIL = 1_000
@@ -55,7 +57,7 @@ class Refusal(HeadwaterError):
     def document(self) -> dict[str, Any]:
         return {
             "type": "about:blank",
-            "title": HTTPStatus(self.status).phrase,
+            "title": _TITLES.get(self.status) or HTTPStatus(self.status).phrase,
             "status": self.status,
             "code": self.code,
             "detail": self.detail,

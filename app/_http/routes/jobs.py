@@ -21,7 +21,7 @@ from worker._job import OUTCOMES, Status
 router = APIRouter(prefix="/v1", tags=["Jobs"])
 
 IdempotencyKey = Annotated[
-    str | None,
+    str,
     Header(
         alias="Idempotency-Key",
         max_length=255,
@@ -47,7 +47,7 @@ class Listing(BaseModel):
     openapi_extra={"requestBody": requests.BODY},
 )
 async def submit_job(
-    request: Request, service: Shared, owner: Owner, wait: WaitSeconds, key: IdempotencyKey = None
+    request: Request, service: Shared, owner: Owner, wait: WaitSeconds, key: IdempotencyKey = ""
 ) -> Response:
     """Send readings as JSON, as files in a form, or as a bare table."""
     length = service.receiver.check(request)

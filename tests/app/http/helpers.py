@@ -1,4 +1,7 @@
 import json
+from contextlib import suppress
+
+import psutil
 
 from tests.support.service import small_request
 
@@ -38,3 +41,13 @@ def in_chunks(body, size=65_536):
     """As content, this makes httpx send no Content-Length."""
     for start in range(0, len(body), size):
         yield body[start : start + size]
+
+
+def running(service, module):
+    """The service's living processes that run this module."""
+    found = []
+    for member in service.family():
+        with suppress(psutil.Error):
+            if member.cmdline()[-1:] == [module]:
+                found.append(member)
+    return found

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from tests.app.http.helpers import JSON, WAIT, accepted, as_table, padded, problem
+from tests.app.http.helpers import JSON, WAIT, accepted, as_table, padded, problem, running
 from tests.support.service import small_request
 
 DOWNLOADS = ("result", "netcdf", "csv", "png", "residuals")
@@ -61,7 +61,7 @@ def test_a_preference_that_cannot_be_read_is_ignored(strict, preference):
 
 def test_waiting_clients_hold_no_threads(strict):
     path = f"/v1/jobs/{strict.submit(small_request())}"
-    api = next(one for one in strict.processes("api") if one.cmdline()[-1] == "app._http")
+    (api,) = running(strict, "app._http")
     before = most = api.num_threads()
     with ThreadPoolExecutor(80) as clients:
         waits = [clients.submit(strict.client.get, path, headers=WAIT) for _ in range(80)]

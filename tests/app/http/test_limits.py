@@ -7,9 +7,10 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import psutil
 import pytest
 
-from tests.app.http.helpers import JSON, WAIT, accepted, in_chunks, padded, problem
+from tests.app.http.helpers import JSON, WAIT, accepted, in_chunks, padded, problem, running
 from tests.support.service import (
     PATIENCE,
     Process,
@@ -32,7 +33,7 @@ def first_answer(service, headers, body=b""):
 
 
 def readers(service):
-    return [one for one in service.processes("api") if one.cmdline()[-1].endswith(".reader")]
+    return running(service, "app._http.intake.reader")
 
 
 @pytest.mark.parametrize("send", [bytes, in_chunks], ids=["stated", "chunked"])
@@ -115,9 +116,23 @@ def test_a_crowd_of_large_bodies_shares_two_readers(strict):
 
 def test_a_dead_reader_is_replaced(strict):
     accepted(strict.client.post("/v1/jobs", content=LARGE, headers=JSON))
-    for reader in readers(strict):
+    for reader in (killed := readers(strict)):
         reader.kill()
-    wait_until(lambda: not readers(strict), "the readers to die")
+    wait_until(lambda: not any(map(is_alive, killed)), "the readers to die")
+    accepted(strict.client.post("/v1/jobs", content=LARGE, headers=JSON))
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux's prlimit")
+def test_a_body_that_cannot_be_written_down_gets_a_503(strict):
+    (api,) = running(strict, "app._http")
+    usual = api.rlimit(psutil.RLIMIT_FSIZE)
+    api.rlimit(psutil.RLIMIT_FSIZE, (len(LARGE) - 1, usual[1]))
+    try:
+        response = strict.client.post("/v1/jobs", content=LARGE, headers=JSON)
+    finally:
+        api.rlimit(psutil.RLIMIT_FSIZE, usual)
+    assert "no room" in problem(response, 503)["detail"] and "retry-after" in response.headers
+    assert strict.client.get("/v1/jobs").json()["jobs"] == []
     accepted(strict.client.post("/v1/jobs", content=LARGE, headers=JSON))
 
 

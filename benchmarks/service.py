@@ -1,0 +1,168 @@
+"""What HTTP, the queue and the blobs add to a solve.
+
+    python -m benchmarks.service [--repeats 9] [--large 2000000]
+
+It starts `headwater serve` on loopback and prints a table, which a run without options also
+writes into docs/performance.md. Round trips are medians after a warm-up, each beside a yardstick
+from the same run; a stall is the slowest answer that was seen.
+"""
+
+import argparse
+import gc
+import http.client
+import json
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median
+from typing import Any
+
+import orjson
+import psutil
+
+from app._example import example_request
+from benchmarks._shared import hardware, publish, table, verdict
+from solver import reconstruct
+from tests.support.service import Service
+
+EXAMPLE_SENSORS = 250_000
+EXAMPLE_NOISE = 0.001
+
+
+class Client:
+    """One kept connection. The standard library's client adds the least of its own."""
+
+    def __init__(self, port: int) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=600)
+
+    def call(self, method: str, path: str, body: bytes | None = None, **headers: str) -> bytes:
+        self._connection.request(method, path, body, headers)
+        response = self._connection.getresponse()
+        content = response.read()
+        if response.status >= 300:
+            raise RuntimeError(f"{method} {path}: {content[:500]!r}")
+        return content
+
+    def submit(self, body: bytes, **headers: str) -> dict[str, Any]:
+        headers["Content-Type"] = "application/json"
+        return dict(json.loads(self.call("POST", "/v1/jobs", body, **headers)))
+
+    def round_trip(self, body: bytes) -> bytes:
+        """From the first byte sent to the last byte of the result."""
+        return self.call("GET", self.submit(body, Prefer="wait=60")["links"]["result"])
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    outcome = work()
+    return time.perf_counter() - started, outcome
+
+
+def compare_with_parsing(client: Client, body: bytes, repeats: int) -> list[str]:
+    client.round_trip(body)
+    trips, parses, solves = [], [], []
+    for _ in range(repeats):
+        seconds, result = timed(lambda: client.round_trip(body))
+        trips.append(seconds)
+        solves.append(solve_seconds(result))
+        parses.append(timed(lambda: json.loads(body))[0])
+    trip, parse = median(trips), median(parses)
+    return [
+        f"Example 4.4 ({len(body) / 1e6:.0f} MB), first byte sent to result received",
+        f"{milliseconds(trip)}, of which the solve {milliseconds(median(solves))}",
+        f"`json.loads` of the body: {milliseconds(parse)}",
+        against(trip / parse, 3),
+    ]
+
+
+def measure_overhead(client: Client, repeats: int) -> list[str]:
+    request = example_request(1_000, EXAMPLE_NOISE)
+    body = json.dumps(request).encode()
+
+    def solve_here() -> float:
+        return reconstruct(request["sensors"], request["measurements"]).lambda_
+
+    if abs(json.loads(client.round_trip(body))["lambda"] / solve_here() - 1) > 1e-6:
+        raise RuntimeError("The service and the library disagree.")
+    trips, solves = [], []
+    for _ in range(3 * repeats):
+        trips.append(timed(lambda: client.round_trip(body))[0])
+        solves.append(timed(solve_here)[0])
+    overhead, solve = median(trips) - median(solves), median(solves)
+    return [
+        "1,000 sensors: the round trip less the same solve in Python",
+        milliseconds(overhead),
+        f"the greater of 50 ms and the solve, {milliseconds(solve)}",
+        against(overhead / max(solve, 0.05), 1),
+    ]
+
+
+def measure_stalls(service: Service, body: bytes, sensors: int, repeats: int) -> list[str]:
+    sender, prober = Client(service.settings["port"]), Client(service.settings["port"])
+    (api,) = (one for one in service.processes("api") if one.cmdline()[-1] == "app._http")
+    waits, peak = [], 0
+    with ThreadPoolExecutor(1) as background:
+        for _ in range(repeats):
+            upload = background.submit(sender.submit, body)
+            while not upload.done():
+                waits.append(timed(lambda: prober.call("GET", "/health"))[0])
+                peak = max(peak, memory_of(api))
+                time.sleep(0.005)
+            prober.call("GET", upload.result()["links"]["self"], Prefer="wait=60")
+    return [
+        f"Slowest `/health` while {sensors:,} sensors ({len(body) / 1e6:.0f} MB) are taken in",
+        f"{milliseconds(max(waits))}; the API with its readers peaks at {peak / 1e6:.0f} MB",
+        "250 ms",
+        against(max(waits) / 0.25, 1),
+    ]
+
+
+def solve_seconds(result: bytes) -> float:
+    return float(json.loads(result)["timings"]["total"])
+
+
+def memory_of(process: psutil.Process) -> int:
+    try:
+        return sum(member.memory_info().rss for member in [process, *process.children()])
+    except psutil.NoSuchProcess:
+        return 0
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{seconds * 1e3:,.0f} ms"
+
+
+def against(ratio: float, target: float) -> str:
+    return f"{ratio:.2f}× (at most {target:g}×: {verdict(ratio <= target)})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--repeats", type=int, default=9)
+    parser.add_argument("--large", type=int, default=2_000_000, help="sensors in the last row")
+    options = parser.parse_args()
+
+    body = json.dumps(example_body(EXAMPLE_SENSORS)).encode()
+    # Else each collection during `json.loads` would walk our imports, and flatter the ratio.
+    gc.freeze()
+    with tempfile.TemporaryDirectory() as folder, Service(folder) as service:
+        client = Client(service.settings["port"])
+        rows = [
+            compare_with_parsing(client, body, options.repeats),
+            measure_overhead(client, options.repeats),
+            measure_stalls(service, body, EXAMPLE_SENSORS, options.repeats),
+            measure_stalls(service, orjson.dumps(example_body(options.large)), options.large, 1),
+        ]
+    text = table(["Case", "Measured", "Yardstick", "Ratio"], rows)
+    is_full_size = options == parser.parse_args([])
+    publish("performance.md", "service", f"{text}\n\n{hardware()}", write=is_full_size)
+
+
+def example_body(sensors: int) -> dict[str, Any]:
+    request = example_request(sensors, EXAMPLE_NOISE)
+    return {name: request[name] for name in ("sensors", "measurements")}
+
+
+if __name__ == "__main__":
+    main()
