@@ -38,6 +38,7 @@ def run(
             None if domain is None else _load_domain(domain),
             config.limits,
             config.max_body_bytes,
+            config.max_json_depth,
         )
         show(f"Solving for {len(problem.measurements):,} readings")
         from solver._solve import solve

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
@@ -41,7 +42,7 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
     check_length(text, pointer, limits)
     head = [line.rstrip("\n") for line in islice(_lines(text, pointer), 2_100)]
     if names := _geoeas_names(head):
-        rows = split_rows(text, pointer, _SPACES, [], skip=len(names) + 2)
+        rows = _split_rows(text, pointer, _SPACES, [], skip=len(names) + 2)
         if sample := take_sample(rows, pointer):
             table = table_of(names, len(names), sample, rows)
             table.aligned = True
@@ -49,17 +50,24 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
 
     declared = _DECLARATION.fullmatch(head[0]) if head else None
     delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(text, pointer)
+    return split_table(text, pointer, delimiter, wanted, skip=bool(declared))
+
+
+def split_table(
+    text: bytes, pointer: str, delimiter: str, wanted: Collection[str], skip: int = 0
+) -> Table:
+    """The table in text whose delimiter is known."""
     comments: list[tuple[int, str]] = []
 
     def headings(first: int, width: int) -> Iterator[Row]:
         lines = [row for row in comments if row[0] < first][-50:]
         if delimiter == _SPACES:
-            lines += list(enumerate(head[: first - 1], 1))[-50:]
+            lines += deque(enumerate(islice(_lines(text, pointer), first - 1), 1), 50)
         for number, line in lines:
-            for names in _splits(line.lstrip("#%/! \t"), width):
+            for names in _splits(line.lstrip("#%/! \t").rstrip("\n"), width):
                 yield number, names
 
-    rows = split_rows(text, pointer, delimiter, comments, skip=bool(declared))
+    rows = _split_rows(text, pointer, delimiter, comments, skip)
     table = find_table(rows, pointer, wanted, headings, spaced=delimiter == _SPACES)
     table.semicolons, table.comments = delimiter == ";", comments
     return table
@@ -82,8 +90,8 @@ def _lines(text: bytes, pointer: str) -> Iterator[str]:
         yield line
 
 
-def split_rows(
-    text: bytes, pointer: str, delimiter: str, comments: list[tuple[int, str]] | None, skip: int = 0
+def _split_rows(
+    text: bytes, pointer: str, delimiter: str, comments: list[tuple[int, str]], skip: int = 0
 ) -> Iterator[Row]:
     """The rows and their line numbers. The first comments are put in `comments` on the way."""
 
@@ -92,7 +100,7 @@ def split_rows(
             if number <= skip:
                 yield "\n"
             elif line[0] in '#%/! "' and _COMMENT.match(line):
-                if comments is not None and len(comments) < 10_000:
+                if len(comments) < 10_000:
                     comments.append((number, line.strip()))
                 yield "\n"
             else:

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from app._readers._checks import check_places, drop_level_z, warn_of_unused_dates
 from app._readers._domain_file import DomainFile, read_domain_file
 from app._readers._formats import Reader
 from app._readers._geojson import is_geojson, read_points
 from app._readers._json import decode
 from app._readers._options import FileOptions, read_choices, read_section
-from app._readers._projection import WGS84, could_be_degrees, parse_crs
+from app._readers._outlines import place_outline
+from app._readers._projection import WGS84, parse_crs
 from app._readers._readings import Readings, read_readings
 from app._readers._request import as_request, plain
 from app._readers._roles import Roles, assign_roles
-from app._readers._site import Site, in_unit_box
+from app._readers._site import Site
 from app._readers._table import Table
 from app._readers._upload import Upload
 from solver._errors import FieldError, InputError, refuse
@@ -25,7 +27,7 @@ from solver._result import Notice
 from solver._validation import ARRAYS, read_settings, validate
 from solver._validation.arrays import read_numbers
 from solver._validation.arrays import read_points as read_places
-from solver._wording import clip, place
+from solver._wording import clip
 
 # A real outline misses a few sensors on its coast; more mean that it is the wrong one.
 _SHARE_OUTSIDE = 0.1
@@ -158,18 +160,20 @@ class Draft:
         if self.roles.errors:
             raise InputError(self.roles.errors)
         label = _member(self.settings, "units", "time")
-        readings = read_readings(table, self.roles, self.options, self.reader.limits, label)
-        self.readings, sensors = readings, readings.sensors
-        if (wild := ~(np.abs(sensors) < 1e100).all(axis=1)).any():
-            raise refuse("/data", f"a coordinate in row {readings.rows[wild][0]} is infinite")
-        if not np.ptp(sensors, axis=0).any():
-            raise refuse(
-                "/data",
-                f"all {len(sensors):,} readings are from one station, at {place(sensors[0])}; "
-                "locating a source takes readings from several places",
-            )
-        site = Site(sensors=sensors, crs=self.settings.get("crs"))
-        if source := self._geographic_system(table, site):
+        try:
+            readings = read_readings(table, self.roles, self.options, self.reader.limits, label)
+        except InputError as error:
+            if (doubt := error.errors[0]).pointer in ("/file/decimal", "/file/date_order"):
+                raise refuse(doubt.pointer, f"{doubt.detail}. {table.listing()}") from None
+            raise
+        self.readings = readings
+        check_places(readings)
+        if "z" not in self.choices and self._dimension() is None:
+            drop_level_z(readings, self.roles)
+        if not (steady or "time" in self.roles.chosen or "time" in self.choices):
+            warn_of_unused_dates(readings, table)
+        site = Site(sensors=readings.sensors, crs=self.settings.get("crs"))
+        if source := site.geographic_system(table, self.options.coordinates, self.roles.degrees):
             site.project(source)
         self.site = site
 
@@ -183,36 +187,11 @@ class Draft:
         axes = points[0] if isinstance(points, list) and points else bounds
         return len(axes) if isinstance(axes, list) and 1 <= len(axes) <= 3 else None
 
-    def _geographic_system(self, table: Table, site: Site) -> str | None:
-        """The system of the sensors' degrees, or None if they are lengths."""
-        stated = self.options.coordinates
-        if table.crs and not parse_crs(table.crs, "/data").is_geographic:
-            if site.crs is not None and parse_crs(site.crs) != parse_crs(table.crs):
-                raise refuse("/crs", f"differs from the file's own, {clip(table.crs)}; remove it")
-            site.crs = table.crs
-            return None
-        if stated:
-            return (table.crs or WGS84) if stated == "degrees" else None
-        if site.crs is not None and parse_crs(site.crs).is_geographic:
-            return str(site.crs)
-        if table.format == "geojson" and not table.crs:
-            # The format demands degrees, but people keep local coordinates in it too.
-            if not could_be_degrees(site.sensors):
-                return None
-            if in_unit_box(site.sensors):
-                message = (
-                    "The points lie in the unit square, so they were taken as lengths. For "
-                    'longitude and latitude, set {"file": {"coordinates": "degrees"}}.'
-                )
-                site.notices.append(Notice("coordinates_assumed", message))
-                return None
-        return (table.crs or WGS84) if self.roles.degrees else None
-
     def _place_domain(self) -> None:
         assert self.site and self.readings
         site, file = self.site, self.domain_file
         if file and file.polygons:
-            self.settings["domain"] = site.place_outline(file, self.options)
+            self.settings["domain"] = place_outline(site, file, self.options)
         else:
             self.settings["domain"] = site.place_domain(self.settings.get("domain"))
         self.settings["crs"] = site.crs

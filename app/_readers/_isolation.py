@@ -1,7 +1,7 @@
 """Runs a script of `_scripts/` on a file, in a process of its own with capped memory.
 
-The libraries for workbooks and meshes believe the sizes that a file declares: two cells in opposite
-corners of a sheet make one ask for 500 GB and abort, which no exception handler could survive.
+The libraries for workbooks and meshes believe the sizes that a file declares: a stray cell far
+down a sheet, or one large node number, makes them claim gigabytes, and abort if there are none.
 """
 
 import os
@@ -39,7 +39,10 @@ def run_script(
         except subprocess.TimeoutExpired:
             raise too_large(pointer, f"the file was not read within {_SECONDS} s") from None
     if done.returncode == _TOO_LARGE or b"memory allocation" in done.stderr:
-        raise too_large(pointer, f"unpacked, the file is over the limit of {max_bytes:,} bytes")
+        raise too_large(
+            pointer,
+            f"unpacked, the file is over the limit of {max_bytes:,} bytes; make it smaller",
+        )
     if done.returncode == _REFUSED:
         raise refuse(pointer, clip(done.stderr.decode(errors="replace").splitlines()[-1], 300))
     if done.returncode:

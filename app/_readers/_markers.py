@@ -28,7 +28,8 @@ def find_markers(
     low, high = others.min(), others.max()
 
     def beyond(spans: float) -> Flags:
-        return (values < low - spans * (high - low)) | (values > high + spans * (high - low))
+        reach = spans * (float(high) - float(low))
+        return np.asarray((values < float(low) - reach) | (values > float(high) + reach))
 
     markers = (usual & beyond(0 if is_value else 1)) | (rarer & beyond(3))
     return markers, (usual & ~markers) if is_value else nothing

@@ -96,10 +96,14 @@ def is_angle(cell: str) -> bool:
 
 @dataclass
 class Cells:
-    """The text of one column. `title` names it in messages."""
+    """The text of one column. `title` names it in messages.
+
+    `stored` is whether the file holds true numbers, which have a point whatever the user types.
+    """
 
     title: str
     pointer: str
+    stored: bool = False
     blocks: list[str] = field(default_factory=list)
 
     def extend(self, cells: tuple[str, ...]) -> None:
@@ -186,7 +190,7 @@ def to_numbers(
         numbers = _plain_block(block, mark)
         if numbers is None:
             texts = block.split("\n")
-            read = [_number(text, mark, gaps, angles) for text in texts]
+            read = [_number(text, mark, gaps, angles, cells.stored) for text in texts]
             unreadable += [start + index for index, number in enumerate(read) if number is None]
             numbers = np.array(read, dtype=float)
         parts.append(numbers)
@@ -203,7 +207,9 @@ def _plain_block(block: str, mark: str | None) -> Floats | None:
         return None
 
 
-def _number(cell: str, mark: str | None, gaps: frozenset[str], angles: bool) -> float | None:
+def _number(
+    cell: str, mark: str | None, gaps: frozenset[str], angles: bool, stored: bool
+) -> float | None:
     if mark is None and "_" not in cell:
         try:
             return float(cell.replace(",", "."))
@@ -215,9 +221,10 @@ def _number(cell: str, mark: str | None, gaps: frozenset[str], angles: bool) -> 
     if _SPACED_GROUPS.fullmatch(text):
         text = text.replace(" ", "").replace("'", "")
     if mark and _OTHER[mark] in text and not (angles and not is_number(text)):
-        if not re.fullmatch(rf"[+-]?{_grouped(mark)}", text):
+        if re.fullmatch(rf"[+-]?{_grouped(mark)}", text):
+            text = text.replace(_OTHER[mark], "")
+        elif not (stored and mark == ","):
             return None
-        text = text.replace(_OTHER[mark], "")
     try:
         return float(_FORTRAN_EXPONENT.sub("e", text).replace(",", ".").replace("_", "?"))
     except ValueError:

@@ -101,7 +101,7 @@ def choose_projection(sensors: Floats, source: str, target: str | None) -> Proje
 
         system = parse_crs(crs)
         try:
-            factors = pyproj.Proj(system).get_factors(*(axis.ravel() for axis in probes))
+            factors = pyproj.Proj(system).get_factors(probes[0].ravel(), probes[1].ravel())
         except pyproj.exceptions.ProjError:
             raise refuse("/crs", "longitude and latitude cannot be projected to it") from None
         scales = np.array([factors.meridional_scale, factors.parallel_scale])

@@ -1,32 +1,24 @@
 """The chosen columns of a table → arrays of readings, without the rows that lack one."""
 
-import re
-from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import compress, islice
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from app._readers._dates import read_times
+from app._readers._gathering import gather
 from app._readers._markers import find_markers
-from app._readers._numbers import Cells, decimal_marks, is_missing, is_number, to_numbers
+from app._readers._numbers import Cells, decimal_marks, is_number, to_numbers
 from app._readers._options import FileOptions
 from app._readers._request import too_many_readings
 from app._readers._roles import Roles
-from app._readers._table import Row, Table, is_datum, trimmed
+from app._readers._table import Table
 from solver._arrays import AXES, Flags, Floats, Integers
-from solver._errors import refuse
+from solver._errors import InputError, refuse
 from solver._limits import Limits
 from solver._result import Notice
-
-_ROWS_AT_ONCE = 500
-_SUMMARY = re.compile(
-    r"\s*(?:totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|minimum|maximum|count|"
-    r"std|stdev)\s*:?\s*",
-    re.IGNORECASE,
-)
 
 
 @dataclass(kw_only=True)
@@ -60,12 +52,21 @@ def read_columns(
     table: Table, roles: Roles, options: FileOptions, limits: Limits, pointer: str = "/data"
 ) -> tuple[Readings, Cells | None]:
     """The columns of numbers, with NaN for gaps, and the cells of the time if it holds dates."""
-    cells, readings = _gather(table, roles, limits, pointer)
+    cells, rows, skipped = gather(table, roles, limits, pointer)
+    readings = Readings(arrays={}, rows=rows)
+    if skipped:
+        cause = "a comment, a summary or a line with too few cells is not a reading"
+        message = f"Left out {name_rows(np.sort(skipped))}: {cause}."
+        readings.notices.append(Notice("rows_skipped", message))
     dated = "time" in cells and roles.chosen["time"].kind in ("date", "clock")
     dates = cells.pop("time") if dated else None
     marks: dict[str, str | None] = dict.fromkeys(cells, options.decimal)
     if options.decimal is None:
-        marks = decimal_marks(cells, readings.rows, semicolons=table.semicolons)
+        marks = decimal_marks(cells, rows, semicolons=table.semicolons)
+    elif pointer == "/domain":
+        # An outline often comes from another program than the readings that the setting is for.
+        with suppress(InputError):
+            marks = decimal_marks(cells, rows, semicolons=table.semicolons)
     words = [marker for marker in options.missing or () if isinstance(marker, str)]
     faults: dict[str, list[int]] = {}
     for role, column in cells.items():
@@ -110,72 +111,6 @@ def read_readings(
     if len(readings.rows) > limits.readings:
         raise too_many_readings("/data", limits)
     return readings
-
-
-def _gather(
-    table: Table, roles: Roles, limits: Limits, pointer: str
-) -> tuple[dict[str, Cells], Readings]:
-    width = len(table.columns)
-    cells = {role: Cells(column.title, pointer) for role, column in roles.chosen.items()}
-    numbers: list[Integers] = []
-    skipped: list[int] = []
-    count = 0
-    while batch := list(islice(table.rows, _ROWS_AT_ONCE)):
-        if set(map(len, map(itemgetter(1), batch))) != {width} or _has_oddities(batch):
-            batch = _regular(batch, table, skipped, pointer)
-        if not batch:
-            continue
-        if (count := count + len(batch)) > limits.readings + 100_000:
-            raise too_many_readings(pointer, limits)
-        lines, rows = zip(*batch, strict=True)
-        numbers.append(np.array(lines))
-        for role, column in roles.chosen.items():
-            texts = tuple(map(itemgetter(column.number - 1), rows))
-            if role == "time" and roles.clock:
-                clocks = map(itemgetter(roles.clock.number - 1), rows)
-                texts = tuple(map(_join, texts, clocks))
-            cells[role].extend(texts)
-    if not numbers:
-        raise refuse(pointer, f"no row has a cell for each of the header's {width} columns")
-    readings = Readings(arrays={}, rows=np.concatenate(numbers))
-    for number, line in table.comments:
-        words = re.split(r"[#,;|\s]+", line, maxsplit=50)
-        if number > (table.header_row or readings.rows[0]) and sum(map(is_datum, words)) > 1:
-            skipped.append(number)
-    if skipped:
-        cause = "a comment, a summary or a line with too few cells is not a reading"
-        message = f"Left out {name_rows(np.sort(skipped))}: {cause}."
-        readings.notices.append(Notice("rows_skipped", message))
-    return cells, readings
-
-
-def _join(date: str, clock: str) -> str:
-    return "" if is_missing(date) or is_missing(clock) else f"{date.strip()} {clock.strip()}"
-
-
-def _has_oddities(batch: list[Row]) -> bool:
-    firsts = [cells[0].strip() for _, cells in batch]
-    return not all(firsts) or any(map(_SUMMARY.fullmatch, firsts))
-
-
-def _regular(batch: Iterable[Row], table: Table, skipped: list[int], pointer: str) -> list[Row]:
-    """The rows that hold data, each as wide as the table."""
-    width, rows = len(table.columns), []
-    for number, cells in batch:
-        if not (filled := trimmed(cells)):
-            continue
-        if len(filled) > width:
-            extra = filled[width:]
-            # Beside a header, further words are a remark; further numbers mean shifted columns.
-            if any(map(is_datum, filled[:width])) and any(map(is_datum, extra)):
-                mend = "quote text that holds the separator, and numbers with a decimal comma"
-                detail = f"row {number} has {len(filled)} cells for {width} columns; {mend}"
-                raise refuse(pointer, f"{detail}. {table.listing()}")
-        if (table.aligned and len(filled) < width) or _SUMMARY.fullmatch(filled[0]):
-            skipped.append(number)
-        else:
-            rows.append((number, (filled + [""] * width)[:width]))
-    return rows
 
 
 def _subset(cells: Cells, kept: Flags) -> Cells:

@@ -164,11 +164,17 @@ class _Assignment:
         capital = [
             c for c in found if (c.name or "").split("(")[0].strip() == "T" and c.kind == "number"
         ]
-        shouted = all((column.name or "").isupper() for column in self._readings())
+        shouted = "".join(column.name or "" for column in self.table.columns).isupper()
         others = "value" in self.settled or self._named("value") or (shouted and self._readings())
         if capital and (len(found) > 1 or not others):
             found = [column for column in found if column not in capital]
             self.temperatures = capital
+        elif capital and not self.steady:
+            message = (
+                f"The numbers in {capital[0].title} were read as times. If they are something "
+                'else, set {"columns": {"time": null}}.'
+            )
+            self.roles.notices.append(Notice("columns_assumed", message))
         if not self.steady:
             self._pick("time", found)
         elif found:
@@ -195,7 +201,12 @@ class _Assignment:
             return self._pick("value", self._named("value")[:1])
         found = self._named("value") or self._readings() + self.temperatures
         if len(found) > 1:
-            found = [column for column in found if column not in self._named("z")] or found
+            heights = self._named("z") + [
+                column
+                for column in self.table.columns[2:3]
+                if self.table.format == "geojson" and column.name == "altitude"
+            ]
+            found = [column for column in found if column not in heights] or found
         numbers = [column for column in self._free() if column.kind == "number"]
         # A lone height among codes is a list of sites, more likely than a list of readings.
         if len(found) == 1 and names.is_height(found[0].name or "") and len(numbers) > 2:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._domain_file import DomainFile
-from app._readers._options import Extent, FileOptions, read_section
+from app._readers._options import Extent, read_section
 from app._readers._projection import (
     WGS84,
     choose_projection,
@@ -17,10 +16,11 @@ from app._readers._projection import (
     parse_crs,
     transform,
 )
+from app._readers._table import Table
 from solver._arrays import AXES, Floats
 from solver._errors import InputError, refuse
 from solver._result import Notice
-from solver._wording import box
+from solver._wording import box, clip
 
 
 @dataclass(kw_only=True)
@@ -33,6 +33,33 @@ class Site:
     unprojected: Floats | None = None
     account: dict[str, Any] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+
+    def geographic_system(self, table: Table, stated: str | None, headed: bool) -> str | None:
+        """The system of the sensors' degrees, or None if they are lengths.
+
+        `stated` is the user's word on it; `headed` is whether the columns are called lon and lat.
+        """
+        if table.crs and not parse_crs(table.crs, "/data").is_geographic:
+            if self.crs is not None and parse_crs(self.crs) != parse_crs(table.crs):
+                raise refuse("/crs", f"differs from the file's own, {clip(table.crs)}; remove it")
+            self.crs = table.crs
+            return None
+        if stated:
+            return (table.crs or WGS84) if stated == "degrees" else None
+        if self.crs is not None and parse_crs(self.crs).is_geographic:
+            return str(self.crs)
+        if table.format == "geojson" and not table.crs:
+            # The format demands degrees, but people keep local coordinates in it too.
+            if not could_be_degrees(self.sensors):
+                return None
+            if in_unit_box(self.sensors):
+                message = (
+                    "The points lie in the unit square, so they were taken as lengths. For "
+                    'longitude and latitude, set {"file": {"coordinates": "degrees"}}.'
+                )
+                self.notices.append(Notice("coordinates_assumed", message))
+                return None
+        return (table.crs or WGS84) if headed else None
 
     def project(self, source: str) -> None:
         """Takes the sensors for longitudes and latitudes in `source`."""
@@ -65,18 +92,18 @@ class Site:
         points = np.array(domain[key], dtype=float)
         corners = points.T if key == "bounds" else points
         assert self.unprojected is not None
-        if not could_be_degrees(corners) or not _share_within(self.unprojected, corners):
+        if not could_be_degrees(corners) or not share_within(self.unprojected, corners):
             return domain
         self.account["projection"]["description"] += "; so is the domain"
         if key == "bounds":
-            lattice = np.meshgrid(*(np.linspace(*ends, 33) for ends in points[:2]))
-            edge = self._moved(np.reshape(lattice, (2, -1)).T)
+            lattice = np.meshgrid(*(np.linspace(low, high, 33) for low, high in points[:2]))
+            edge = self.moved(np.reshape(lattice, (2, -1)).T)
             span = extent_of(edge) + np.array([-1, 1]) * 1e-4 * np.ptp(edge, axis=0)[:, None]
             return domain | {key: span.tolist() + points[2:].tolist()}
-        holes = [self._moved(np.array(hole, float)).tolist() for hole in domain.get("holes") or ()]
-        return domain | {key: self._moved(points).tolist()} | ({"holes": holes} if holes else {})
+        holes = [self.moved(np.array(hole, float)).tolist() for hole in domain.get("holes") or ()]
+        return domain | {key: self.moved(points).tolist()} | ({"holes": holes} if holes else {})
 
-    def _moved(self, points: Floats, source: str | None = None) -> Floats:
+    def moved(self, points: Floats, source: str | None = None) -> Floats:
         return transform(points, source or self.degrees or WGS84, self.crs, "/domain")
 
     def _extent(self, margin: float) -> dict[str, Any]:
@@ -108,109 +135,12 @@ class Site:
             + (". If the file's two columns are x and y, it lacks readings" * (len(bounds) == 1)),
         )
 
-    def place_outline(self, file: DomainFile, options: FileOptions) -> dict[str, Any]:
-        """The polygon of an outline file that holds the sensors, in their coordinates."""
-        polygons = file.polygons
-        if self.sensors.shape[1] != 2:
-            raise refuse(
-                "/domain", f"an outline is 2D, but the sensors are {self.sensors.shape[1]}D"
-            )
-        if self._is_swapped(file, options):
-            polygons = [[ring[:, ::-1] for ring in rings] for rings in polygons]
-        vertices = np.vstack([rings[0] for rings in polygons])
-        if source := self._system_of(file, vertices, options):
-            polygons = [[self._moved(ring, source) for ring in rings] for rings in polygons]
-            if "projection" in self.account:
-                self.account["projection"]["description"] += "; so is the outline"
-            else:
-                description = f"The outline is projected from {source} to the sensors' system"
-                self.account["projection"] = {
-                    "from": source,
-                    "to": self.crs,
-                    "description": description,
-                }
-        outline, *holes = self._main_polygon(polygons)
-        return {
-            "type": "polygon",
-            "outline": outline.tolist(),
-            "holes": [h.tolist() for h in holes],
-        }
-
-    def _is_swapped(self, file: DomainFile, options: FileOptions) -> bool:
-        """Latitude is as often first as second; the sensors show which fits."""
-        if options.outline_order or file.ordered or self.unprojected is None:
-            return options.outline_order == "yx"
-        ring = file.polygons[0][0]
-        straight, swapped = (_share_within(self.unprojected, r) for r in (ring, ring[:, ::-1]))
-        if min(straight, swapped) > 0.5 and not np.array_equal(
-            extent_of(ring)[0], extent_of(ring)[1]
-        ):
-            raise refuse(
-                "/file/outline_order",
-                "the outline has no header, and fits the sensors with longitude or latitude first; "
-                'set {"file": {"outline_order": "xy"}} for longitude first, or "yx"',
-            )
-        self.account["outline_order"] = "yx" if swapped > max(straight, 0.5) else "xy"
-        return bool(self.account["outline_order"] == "yx")
-
-    def _system_of(self, file: DomainFile, vertices: Floats, options: FileOptions) -> str | None:
-        """The system that the outline must be projected from, if it is not the sensors' own."""
-        if file.crs and self.crs:
-            return None if parse_crs(file.crs, "/domain") == parse_crs(self.crs) else file.crs
-        if file.crs and parse_crs(file.crs, "/domain").is_projected:
-            self.crs = file.crs
-        if not could_be_degrees(vertices):
-            return None
-        if self.degrees:
-            return self.degrees
-        if not (file.degrees or file.format == "geojson"):
-            return None
-        if not _share_within(self.sensors, vertices):
-            if self.crs:
-                return WGS84
-            raise refuse(
-                "/crs",
-                f"the outline spans {box(extent_of(vertices))}, seemingly in degrees, and the "
-                f"sensors {box(extent_of(self.sensors))}; name the sensors' system, as in "
-                '{"crs": "EPSG:25832"}, and the outline is projected to it',
-            )
-        if options.coordinates is None and not in_unit_box(vertices):
-            message = (
-                "The outline and the sensors were both taken as lengths. If they are longitudes "
-                'and latitudes, set {"file": {"coordinates": "degrees"}}.'
-            )
-            self.notices.append(Notice("coordinates_assumed", message))
-        return None
-
-    def _main_polygon(self, polygons: list[list[Floats]]) -> list[Floats]:
-        if len(polygons) == 1:
-            return polygons[0]
-        import shapely
-
-        probes = self.sensors[:: max(1, len(self.sensors) // 2000)].T
-        counts = [
-            shapely.intersects_xy(shapely.Polygon(rings[0]), *probes).sum() for rings in polygons
-        ]
-        best = int(np.argmax(counts))
-        if sorted(counts)[-2] > counts[best] / 2:
-            raise refuse(
-                "/domain",
-                f"the sensors are spread over several of the file's {len(polygons)} polygons; "
-                "merge them into one, or keep only the one to solve on",
-            )
-        message = (
-            f"The outline file has {len(polygons)} polygons. Only number {best + 1}, which holds "
-            "the most sensors, is used."
-        )
-        self.notices.append(Notice("outline_chosen", message))
-        return polygons[best]
-
 
 def in_unit_box(points: Floats) -> bool:
     return bool(points.min() >= 0 and points.max() <= 1)
 
 
-def _share_within(points: Floats, vertices: Floats) -> float:
+def share_within(points: Floats, vertices: Floats) -> float:
     """The share of the points that lie in the vertices' bounding box."""
     low, high = extent_of(vertices[:, :2]).T
     return float(((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1).mean())

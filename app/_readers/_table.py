@@ -8,6 +8,8 @@ from functools import lru_cache
 from itertools import chain
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from app._readers._dates import is_clock, is_date
 from app._readers._names import compass_letter, mentions_time, role_of
 from app._readers._numbers import is_angle, is_missing, is_number
@@ -151,12 +153,14 @@ def find_table(
         words = [name for name in names if kind_of(name) == "text" and name[0] not in "(["]
         return known(row[1]), len(words), -abs(len(trimmed(row[1])) - width), -row[0]
 
+    def is_heading(row: Row) -> bool:
+        title = spaced and (len(row[1]) != width or any(map(is_datum, row[1])))
+        return rank(row)[1] > len(data) / 2 and not title
+
     first = next((number for number, cells in sample if is_data(cells)), sample[-1][0])
     candidates = [row for row in sample[:100] if known(row[1]) >= 2]
     candidates += [row for row in headings(first, width) if known(row[1])]
-    candidates += [
-        row for row in sample if row[0] < first and (rank(row)[1] > len(data) / 2 or known(row[1]))
-    ]
+    candidates += [row for row in sample if row[0] < first and (known(row[1]) or is_heading(row))]
     line, names = max(candidates, key=rank, default=(0, []))
     if line:
         below = (number for number, cells in sample if number > line and begins(cells))
@@ -172,10 +176,31 @@ def find_table(
             ),
             first,
         )
+    if line and len(names) < width:
+        names = _widened(names, width, body, spaced)
+        if len(names) < width and any(index >= len(names) for index in data):
+            raise refuse(
+                pointer,
+                f"the header in row {line} has {len(names)} names, but rows have {width} cells; "
+                "name every column, and quote any cell that holds the separator",
+            )
     names = [" ".join(name.split()).strip("\"'#\ufeff ") for name in trimmed(names)]
     table = table_of(names, width, [row for row in sample if row[0] >= first], rows)
     table.header_row, table.aligned = line, spaced
     return table
+
+
+def _widened(names: list[str], width: int, body: list[list[str]], spaced: bool) -> list[str]:
+    """A header one name short: a space parts a date from its time, or R has named the rows."""
+    if len(names) != width - 1:
+        return names
+    kinds = [_kind(body, index) for index in range(width)]
+    for index in range(1, width):
+        if spaced and kinds[index - 1 : index + 1] == ["date", "clock"]:
+            return [*names[:index], "", *names[index:]]
+    labels = [int(cells[0]) for cells in body if re.fullmatch("[0-9]{1,9}", cells[0])]
+    counted = spaced and len(labels) == len(body) and set(np.diff(labels)) == {1}
+    return ["", *names] if counted or (kinds[0] == "text" and role_of(names[0])) else names
 
 
 def _has_figures(cells: list[str], data: list[int]) -> bool:

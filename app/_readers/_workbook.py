@@ -5,10 +5,10 @@ import json
 import zipfile
 from collections.abc import Collection
 
-from app._readers._delimited import check_length, split_rows
+from app._readers._delimited import check_length, split_table
 from app._readers._isolation import run_script
 from app._readers._names import role_of
-from app._readers._table import Table, find_table
+from app._readers._table import Table
 from solver._errors import InputError, LimitError, refuse, too_large
 from solver._limits import Limits
 from solver._wording import clip
@@ -33,13 +33,17 @@ def read_workbook(
     if content.startswith(_ZIP):
         _check_archive(content, pointer, max_unpacked_bytes)
     dump = run_script("sheets", content, pointer, _DAMAGED, max_unpacked_bytes)
-    parts = [part.partition(b"\n") for part in dump.split(b"\0")[:-1]]
-    sheets = [(*json.loads(heading), text) for heading, _, text in parts]
-    names = [name for name, _, _ in sheets]
+    sheets: list[tuple[str, bool, bytes]] = []
+    for part in dump.split(b"\0")[:-1]:
+        heading, _, text = part.partition(b"\n")
+        name, visible = json.loads(heading)
+        sheets.append((name, visible, text))
+    if not (names := [name for name, _, _ in sheets]):
+        raise refuse(pointer, _DAMAGED)
 
     def read(name: str, text: bytes) -> Table:
         check_length(text, pointer, limits)
-        table = find_table(split_rows(text, pointer, ",", None), pointer, wanted)
+        table = split_table(text, pointer, ",", wanted)
         table.format, table.sheet = "workbook", name
         return table
 

@@ -52,7 +52,7 @@ def _frame(figure: Figure, problem: Problem, result: Result, panel_height: float
     notes = [
         line
         for warning in result.warnings[:_MOST_WARNINGS]
-        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 180, max_lines=2)
+        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 190, max_lines=2)
     ]
     if hidden := len(result.warnings[_MOST_WARNINGS:]):
         notes.append(f"The result holds {hidden} more.")
@@ -60,7 +60,10 @@ def _frame(figure: Figure, problem: Problem, result: Result, panel_height: float
     height = head + panel_height + foot
     figure.set_size_inches(_WIDTH, height)
     figure.set_layout_engine(
-        "constrained", rect=(0.01, foot / height, 0.98, panel_height / height), h_pad=0.08
+        "constrained",
+        rect=(0.01, foot / height, 0.98, panel_height / height),
+        h_pad=0.08,
+        w_pad=0.1,
     )
     figures = headline(problem, result)
     if (crs := problem.settings.crs) and len(crs) <= 20:
@@ -126,7 +129,7 @@ class _Drawing:
             axes = self.figure.subplot_mosaic(
                 "fm;fh", width_ratios=[1.75, 1], height_ratios=[1.25 + (shape > 1) / 2, 1]
             )
-            height = float(np.clip(6.1 * shape + 0.9, 5, 7.8))
+            height = float(np.clip(5.7 * shape + 0.7, 4.8, 7.8))
         scale = panels.signed_scale(result.source)
         edge = panels.draw_plane(axes["f"], plane, "Source", 6)
         panels.draw_field(axes["f"], plane, result.source, scale, edge)
@@ -155,7 +158,9 @@ class _Drawing:
             plane = self._plane(*kept)
             title = f"Source at {name} = {self.result.grid[name][peak[normal]]:.7g}"
             edge = panels.draw_plane(axes[name], plane, title, 4)
-            panels.draw_field(axes[name], plane, source.take(peak[normal], normal).T, scale, edge)
+            panels.draw_field(
+                axes[name], plane, np.moveaxis(source, normal, 0)[peak[normal]].T, scale, edge
+            )
             panels.mark(axes[name], self.stars[:, kept], "point source", **_STAR)
         panels.add_colorbar(axes["x"], scale, self._label("source", "source"))
         self._readings(axes["m"], self._plane(0, 1), self._readings_title() + ", from above")

@@ -94,6 +94,9 @@ def _georeference(name: str | None, dimension: int) -> tuple[dict[str, Any], dic
         }
         for axis in "xy"
     }
+    if crs.is_geographic:
+        placement["x"] |= {"standard_name": "longitude", "units": "degrees_east"}
+        placement["y"] |= {"standard_name": "latitude", "units": "degrees_north"}
     return {"long_name": "coordinate reference system", **mapping}, placement
 
 

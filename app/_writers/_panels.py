@@ -66,13 +66,18 @@ def dress(axes: Axes, title: str, across: str, up: str) -> None:
 def draw_plane(axes: Axes, plane: Plane, title: str, ticks: int) -> PathPatch | None:
     """Empty axes in true proportion. Returns the domain's edge, for clipping."""
     dress(axes, title, *plane.labels)
-    axes.set(xlim=plane.across[[0, -1]], ylim=plane.up[[0, -1]], aspect="equal")
+    longest = max(np.ptp(plane.across), np.ptp(plane.up))
+    # An outline would run into the axes, where a rectangle's sides belong.
+    margin = np.array([-0.02, 0.02]) * longest * (sum(map(len, plane.rings)) not in (0, 5))
+    axes.set(xlim=plane.across[[0, -1]] + margin, ylim=plane.up[[0, -1]] + margin)
+    axes.set_aspect("equal", anchor="N")
     # Map coordinates are written out, not as an offset from some millions.
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 8))
-    longest = max(np.ptp(plane.across), np.ptp(plane.up))
     for axis, values in ((axes.xaxis, plane.across), (axes.yaxis, plane.up)):
-        count = max(1, round(ticks * np.ptp(values) / longest))
-        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]))
+        # Long numbers need more room side by side.
+        crowded = axis is axes.xaxis and np.abs(values).max() >= 1e4
+        count = max(1, round((ticks + 2 * (not crowded)) * np.ptp(values) / longest))
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10]))
     if not plane.rings:
         return None
     path = Path.make_compound_path(*(Path(ring, closed=True) for ring in plane.rings))
@@ -98,8 +103,8 @@ def draw_field(
         interpolation="bilinear",
         interpolation_stage="data",
         cmap=scale.cmap,
-        norm=scale.norm,
     )
+    image.set_clim(*scale.get_clim())
     if edge is not None:
         image.set_clip_path(edge)
 
@@ -107,11 +112,10 @@ def draw_field(
 def draw_readings(axes: Axes, places: Floats, values: Floats, scale: ScalarMappable) -> None:
     size = float(np.clip(14_000 / max(len(places), 1), 2, 36))
     axes.scatter(
-        *places.T,
-        c=values,
+        places[:, 0],
+        places[:, 1],
+        c=scale.to_rgba(values),
         s=size,
-        cmap=scale.cmap,
-        norm=scale.norm,
         edgecolors=INK,
         linewidths=0.3 if size > 12 else 0,
         zorder=4,
@@ -143,7 +147,8 @@ def add_legend(axes: Axes) -> None:
 def add_colorbar(axes: Axes, scale: ScalarMappable, label: str) -> None:
     """A bar of fixed width, as tall as the map beside it."""
     figure = axes.figure
-    inches = figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    corner: Any = axes.transAxes
+    inches = figure.dpi_scale_trans + ScaledTranslation(1, 0, corner)
     beside = blended_transform_factory(inches, axes.transAxes)
     bar = figure.colorbar(scale, cax=axes.inset_axes((0.12, 0, 0.13, 1), transform=beside))
     bar.set_label(label, fontsize=9, color=MUTED, parse_math=False)

@@ -1,0 +1,89 @@
+"""One pass over a table's rows, which keeps only the cells of the chosen columns."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from operator import itemgetter
+
+import numpy as np
+
+from app._readers._numbers import Cells, is_missing
+from app._readers._request import too_many_readings
+from app._readers._roles import Roles
+from app._readers._table import Row, Table, is_datum, trimmed
+from solver._arrays import Integers
+from solver._errors import refuse
+from solver._limits import Limits
+
+_ROWS_AT_ONCE = 500
+_SUMMARY = re.compile(
+    r"\s*(?:totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|minimum|maximum|count|"
+    r"std|stdev)\s*:?\s*",
+    re.IGNORECASE,
+)
+
+
+def gather(
+    table: Table, roles: Roles, limits: Limits, pointer: str
+) -> tuple[dict[str, Cells], Integers, list[int]]:
+    """The cells by role, the rows that they come from, and the rows of numbers passed over."""
+    width = len(table.columns)
+    cells = {
+        role: Cells(column.title, pointer, stored=table.format != "table")
+        for role, column in roles.chosen.items()
+    }
+    numbers: list[Integers] = []
+    skipped: list[int] = []
+    count = 0
+    while batch := list(islice(table.rows, _ROWS_AT_ONCE)):
+        if set(map(len, map(itemgetter(1), batch))) != {width} or _has_oddities(batch):
+            batch = _regular(batch, table, skipped, pointer)
+        if not batch:
+            continue
+        if (count := count + len(batch)) > limits.readings + 100_000:
+            raise too_many_readings(pointer, limits)
+        lines, rows = zip(*batch, strict=True)
+        numbers.append(np.array(lines))
+        for role, column in roles.chosen.items():
+            texts = tuple(map(itemgetter(column.number - 1), rows))
+            if role == "time" and roles.clock:
+                clocks = map(itemgetter(roles.clock.number - 1), rows)
+                texts = tuple(map(_join, texts, clocks))
+            cells[role].extend(texts)
+    if not numbers:
+        raise refuse(pointer, f"no row has a cell for each of the header's {width} columns")
+    for number, line in table.comments:
+        words = re.split(r"[#,;|\s]+", line, maxsplit=50)
+        if number > (table.header_row or numbers[0][0]) and sum(map(is_datum, words)) > 1:
+            skipped.append(number)
+    return cells, np.concatenate(numbers), skipped
+
+
+def _join(date: str, clock: str) -> str:
+    return "" if is_missing(date) or is_missing(clock) else f"{date.strip()} {clock.strip()}"
+
+
+def _has_oddities(batch: list[Row]) -> bool:
+    firsts = [cells[0].strip() for _, cells in batch]
+    return not all(firsts) or any(map(_SUMMARY.fullmatch, firsts))
+
+
+def _regular(batch: Iterable[Row], table: Table, skipped: list[int], pointer: str) -> list[Row]:
+    """The rows that hold data, each as wide as the table."""
+    width, rows = len(table.columns), []
+    needed = max((c.number for c in table.columns if c.kind not in ("text", "empty")), default=1)
+    for number, cells in batch:
+        if not (filled := trimmed(cells)):
+            continue
+        if len(filled) > width:
+            extra = filled[width:]
+            # Beside a header, further words are a remark; further numbers mean shifted columns.
+            if any(map(is_datum, filled[:width])) and any(map(is_datum, extra)):
+                mend = "quote text that holds the separator, and numbers with a decimal comma"
+                detail = f"row {number} has {len(filled)} cells for {width} columns; {mend}"
+                raise refuse(pointer, f"{detail}. {table.listing()}")
+        if (table.aligned and len(filled) < needed) or _SUMMARY.fullmatch(filled[0]):
+            skipped.append(number)
+        else:
+            rows.append((number, (filled + [""] * width)[:width]))
+    return rows

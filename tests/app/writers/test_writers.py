@@ -1,0 +1,288 @@
+import csv
+import io
+import json
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import cf_units
+import numpy as np
+import pyproj
+import pytest
+import rasterio
+import xarray as xr
+from compliance_checker.runner import CheckSuite, ComplianceChecker
+from matplotlib.image import imread
+
+from app._readers import Upload, read_upload
+from app._writers import FORMATS, write_csv, write_json, write_netcdf, write_png, write_residuals
+from app._writers._figure import draw
+from app._writers._units import is_standard
+from solver._result import Notice, PointSource
+from solver._solve import solve
+from solver._validation import validate
+
+CORNER = np.array([512_000.0, 5_400_000.0])
+UNITS = {"length": "m", "time": "s", "measurement": "°C", "source": "K s-1"}
+FREE_TEXT = {"length": "paces", "measurement": "m a.s.l. $\\x", "source": "=1+1\0"}
+
+
+def solved(dimension, **settings):
+    random = np.random.default_rng(dimension)
+    sensors = random.random((150, dimension))
+    readings = np.sin(np.pi * sensors).prod(axis=1) * np.cos(3 * sensors[:, 0])
+    readings += 0.01 * random.standard_normal(150)
+    readings[7] = np.nan
+    request = {
+        "sensors": sensors,
+        "measurements": readings,
+        "grid": {"shape": [13, 9, 5][:dimension]},
+        "discretization": {"mesh_size": 0.2},
+        "regularization": {"rule": "fixed", "lambda": 1e-6},
+    }
+    problem = validate(request | settings)
+    return problem, solve(problem)
+
+
+def with_settings(problem, **changes):
+    settings = problem.settings.model_dump(by_alias=True) | changes
+    return replace(problem, settings=type(problem.settings).model_validate(settings))
+
+
+@pytest.fixture(scope="module")
+def boxes():
+    return {dimension: solved(dimension, uncertainty=dimension < 3) for dimension in (1, 2, 3)}
+
+
+@pytest.fixture(scope="module")
+def site():
+    """A triangle at map coordinates, twice as wide as it is tall."""
+    places = np.random.default_rng(0).dirichlet([1, 1, 1], 150)
+    outline = CORNER + np.array([[0, 0], [2000, 0], [0, 1000]])
+    return solved(
+        2,
+        sensors=places @ outline,
+        measurements=places.prod(axis=1) * (1 + 5 * places[:, 1]),
+        domain={"type": "polygon", "outline": outline.tolist()},
+        equation={"type": "steady"},
+        discretization={"mesh_size": 150},
+        regularization={"rule": "fixed", "lambda": 1.0},
+        crs="EPSG:25832",
+        units=UNITS,
+        label="Süd $\\frac",
+    )
+
+
+def open_netcdf(problem, result):
+    return xr.load_dataset(io.BytesIO(write_netcdf(problem, result)), engine="h5netcdf")
+
+
+def test_json_has_null_outside_and_exact_numbers(site):
+    problem, result = site
+    document = json.loads(write_json(problem, result), parse_constant=pytest.fail)
+    assert document["source"][-1][-1] is None
+    np.testing.assert_array_equal(np.array(document["source"], float), result.source)
+    assert np.shape(document["source"]) == (len(document["grid"]["y"]), len(document["grid"]["x"]))
+    assert (document["lambda"], document["crs"], document["units"]) == (1, "EPSG:25832", UNITS)
+    assert document["history"][-1]["lambda"] == 1
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_netcdf_holds_all_that_the_json_does(boxes, dimension):
+    problem, result = boxes[dimension]
+    result = replace(result, point_sources=(PointSource((0.25,) * dimension, 3.0),))
+    document, dataset = json.loads(write_json(problem, result)), open_netcdf(problem, result)
+    assert dataset.source.dims == tuple("zyx"[3 - dimension :])
+    for axis, values in document.pop("grid").items():
+        assert dataset[axis].values.tolist() == values
+        assert "_FillValue" not in dataset[axis].encoding
+    for step in document.pop("history"):
+        for name in ("lambda", "residual_rms", "source_norm", "mesh_size"):
+            assert dataset[f"history_{name}"].sel(iteration=step["iteration"]) == step[name]
+    del document["units"]
+    for name, value in document.items():
+        if name in dataset:
+            assert dataset[name].values.tolist() == value
+        elif isinstance(value, list | dict):
+            assert json.loads(dataset.attrs[name]) == value
+        else:
+            assert dataset.attrs[name] == value
+    assert dataset.point_source_strength.values.tolist() == [3.0]
+
+
+def test_the_settings_in_a_netcdf_make_it_again(site):
+    problem, result = site
+    dataset = open_netcdf(problem, result)
+    readings = {"sensors": problem.sensors, "measurements": problem.measurements}
+    again = solve(validate(readings | json.loads(dataset.attrs["settings"])))
+    np.testing.assert_allclose(dataset.source, again.source, rtol=1e-9)
+    assert dataset.state.attrs["units"] == "°C"
+    assert np.isnan(dataset.source[-1, -1])
+
+
+@pytest.mark.parametrize(
+    ("dimension", "changes"),
+    [
+        (1, {}),
+        (2, {}),
+        (3, {}),
+        (1, {"units": UNITS}),
+        (2, {"units": FREE_TEXT, "label": " "}),
+        (3, {"units": UNITS, "crs": "EPSG:32632"}),
+        (2, {"crs": "EPSG:25832"}),
+        (2, {"crs": "EPSG:2263"}),
+        (2, {"crs": "EPSG:4326"}),
+        (2, {"crs": "+proj=stere +lat_0=50.00 +lon_0=10.00 +datum=WGS84 +units=m"}),
+    ],
+)
+def test_netcdf_follows_cf(boxes, tmp_path, dimension, changes):
+    problem, result = boxes[dimension]
+    result = replace(result, point_sources=(PointSource((0.25,) * dimension, 3.0),))
+    path, report = tmp_path / "result.nc", tmp_path / "report.txt"
+    path.write_bytes(write_netcdf(with_settings(problem, **changes), result))
+    if not CheckSuite.checkers:
+        CheckSuite.load_all_available_checkers()
+    passed, crashed = ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "normal", output_filename=str(report)
+    )
+    assert passed and not crashed, report.read_text()
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:2263", "EPSG:28992"])
+def test_gdal_places_the_netcdf(site, tmp_path, crs):
+    problem, result = site
+    path = tmp_path / "result.nc"
+    path.write_bytes(write_netcdf(with_settings(problem, crs=crs), result))
+    x, y = result.grid["x"], result.grid["y"]
+    with rasterio.open(f"netcdf:{path}:source") as raster:
+        assert pyproj.CRS(raster.crs.to_wkt()).to_epsg() == pyproj.CRS(crs).to_epsg()
+        np.testing.assert_allclose(raster.xy(0, 0), (x[0], y[-1]), atol=1e-3, rtol=0)
+        assert next(raster.sample([(x[5], y[2])]))[0] == result.source[2, 5]
+        assert raster.read(1, masked=True).mask[0, -1]
+
+
+def test_every_unit_taken_for_standard_is_known_to_udunits():
+    symbols = [
+        "m",
+        "g",
+        "s",
+        "K",
+        "W",
+        "J",
+        "L",
+        "l",
+        "Pa",
+        "N",
+        "V",
+        "A",
+        "S",
+        "Bq",
+        "Hz",
+        "mol",
+        "bar",
+    ]
+    units = [prefix + symbol for prefix in ["", *"GMkhdcmuµμnp"] for symbol in symbols]
+    units += [
+        "°C",
+        "°F",
+        "℃",
+        "degC",
+        "deg_C",
+        "degree_Celsius",
+        "Celsius",
+        "Kelvin",
+        "%",
+        "ppm",
+        "ppbv",
+        "ft",
+        "feet",
+        "yr",
+        "hr",
+        "d",
+    ]
+    units += ["metres", "days", "W/m²", "m^3/d", "m**2 s-1", "mg/(L d)", "kg·m-3", "1/s", "°C/s"]
+    for unit in units:
+        assert is_standard(unit), unit
+        cf_units.Unit(unit)
+    assert not any(map(is_standard, ["m a.s.l.", "paces", "K above ambient", "m/", ""]))
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_grid_table_pairs_each_place_with_its_value(boxes, dimension):
+    problem, result = boxes[dimension]
+    rows = list(csv.DictReader(io.StringIO(write_csv(problem, result).decode())))
+    assert len(rows) == result.source.size
+    for row in rows:
+        index = [result.grid[axis].tolist().index(float(row[axis])) for axis in result.grid]
+        assert float(row["source"]) == result.source[tuple(reversed(index))]
+
+
+def test_grid_table_is_empty_outside(site):
+    assert write_csv(*site).decode().splitlines()[-1] == "514000.0,5401000.0,,"
+
+
+def test_residuals_name_the_lines_of_the_file():
+    table = "Plate 7\nx,t,value\n0.2,1,0.05\n\n0.4,1,n/a\n0.5,2,0.1\n0.7,2,0.08\n0.9,3,0.03\n"
+    problem = read_upload(Upload(table.encode()), b'{"label": "=HYPERLINK(1)"}')
+    result = solve(problem)
+    text = write_residuals(problem, result).decode()
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert [(row["row"], row["time"]) for row in rows] == [
+        ("3", "1.0"),
+        ("6", "2.0"),
+        ("7", "2.0"),
+        ("8", "3.0"),
+    ]
+    assert [float(row["fitted"]) for row in rows] == result.fitted.tolist()
+    assert float(rows[1]["residual"]) == 0.1 - result.fitted[1]
+    assert {row["suspect"] for row in rows} <= {"0", "1"}
+    assert "=" not in text
+
+
+def test_residuals_keep_a_missing_reading_as_empty_cells(boxes):
+    row = list(csv.DictReader(io.StringIO(write_residuals(*boxes[2]).decode())))[7]
+    assert (row["row"], row["measured"], row["residual"]) == ("8", "", "")
+
+
+def source_image(figure):
+    return next(axes for axes in figure.axes if axes.get_title("left") == "Source").images[0]
+
+
+def test_the_map_is_in_true_proportion(site):
+    figure = draw(*site)
+    figure.canvas.draw()
+    origin, corner = source_image(figure).axes.transData.transform([CORNER, CORNER + 500])
+    assert corner[0] - origin[0] == pytest.approx(corner[1] - origin[1])
+
+
+def test_colours_are_centred_on_zero_where_the_source_has_both_signs(boxes):
+    problem, result = boxes[2]
+    shifted = result.source + 0.3 * result.source.max()
+    assert source_image(draw(problem, replace(result, source=shifted))).get_clim() == (
+        -shifted.max(),
+        shifted.max(),
+    )
+    assert source_image(draw(problem, replace(result, source=abs(shifted)))).get_clim()[0] == 0
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.filterwarnings("error")
+def test_pictures_survive_odd_results_and_labels(boxes, dimension):
+    problem, result = boxes[dimension]
+    odd = replace(
+        result,
+        source=np.zeros_like(result.source),
+        history=(),
+        warnings=(Notice("odd", "$\\oops$ " * 200),) * 6,
+        point_sources=(PointSource((0.25,) * dimension, 3.0),),
+    )
+    picture = write_png(with_settings(problem, units=FREE_TEXT, label="$\\oops$ 井"), odd)
+    pixels = imread(io.BytesIO(picture))
+    assert pixels.shape[1] == 1800
+    assert pixels[..., :3].std() > 0.02
+
+
+def test_writers_give_the_same_bytes_in_threads(site):
+    writers = [form.write for form in FORMATS.values()] * 2
+    with ThreadPoolExecutor(len(writers)) as pool:
+        files = list(pool.map(lambda write: write(*site), writers))
+    assert files[: len(FORMATS)] == files[len(FORMATS) :]
