@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.spatial import Delaunay
 
+from tests.support.series import Series
+
 MAP = np.array([512_000.0, 5_612_000.0])
 SQUARE = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
 TURN = np.array([[np.cos(0.5), np.sin(0.5)], [-np.sin(0.5), np.cos(0.5)]])
@@ -45,12 +47,9 @@ def two_hills(points):
 
 
 def two_hills_state(points):
-    """The sine series for −Δu = two_hills on the unit square, with u = 0 around it."""
-    waves, count = np.pi * np.arange(1, 41), 200
-    sines = np.sin(np.outer(waves, midpoints(count, 1)))
-    modes = 4 * sines @ two_hills(midpoints(count, 2)).reshape(count, count) @ sines.T / count**2
-    along_x, along_y = np.sin(points.T[:, :, None] * waves)
-    return (along_x @ (modes / np.add.outer(waves**2, waves**2)) * along_y).sum(axis=1)
+    """The solution of −Δu = two_hills on the unit square, with u = 0 around it."""
+    series = Series(lambda x, y: two_hills(np.array([x, y]).T), modes=48)
+    return series.state(points, time=np.inf)
 
 
 def relative_error(found, truth):
