@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
@@ -38,6 +39,10 @@ def _scheme_in(*schemes: str) -> AfterValidator:
         except ValueError:
             # Python's own message quotes the text, which may be part of a password.
             raise ValueError("has a port that is not a number up to 65535") from None
+        if parts.scheme == "s3" and not parts.netloc:
+            raise ValueError("should name a bucket, as in s3://bucket/prefix")
+        if parts.scheme.startswith("redis") and not re.fullmatch("/?[0-9]*", parts.path):
+            raise ValueError("should end in the database's number, as in redis://host:6379/0")
         return url
 
     return AfterValidator(check)

@@ -102,6 +102,8 @@ class Process:
             for name, value in os.environ.items()
             if not name.startswith(("HEADWATER_", "AWS_")) and not name.lower().endswith("_proxy")
         }
+        # Compiling every library afresh would triple the time that each process takes to start.
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)
         own = {f"HEADWATER_{name.upper()}": str(value) for name, value in self.settings.items()}
         with self.log_path.open("ab") as log:
             self.popen = subprocess.Popen(

@@ -66,9 +66,11 @@ class Attempt:
         elif event == "died":
             status = self._insist(lambda: self._leases.abandon(self._lease))
             self._note("solver died", logging.WARNING, cause=describe_exit(detail), status=status)
-        elif event in ("stopping", "unavailable"):
+        elif event in ("stopping", "blobs unavailable"):
             self._insist(lambda: self._leases.hand_back(self._lease))
             self._note("job handed back", cause=event)
+            # Give a worker that can reach the blobs the chance to take it.
+            self._stop.wait(UnavailableError.retry_after)
         else:
             self._note("job dropped", cause="it was cancelled, or its lease ran out")
         with suppress(UnavailableError):

@@ -1,7 +1,8 @@
 """The process that solves. It stays warm between jobs, and may be killed at any moment.
 
 Its worker sends `[job id, result blob]`. It answers with `[event, detail]`: "ready" once at the
-start, and for each job any "iteration"s, perhaps "solved", then "done", "failed" or "unavailable".
+start, and for each job any "iteration"s, perhaps "solved", and then "done", "failed" or
+"blobs unavailable".
 """
 
 import gc
@@ -17,9 +18,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from solver._solve import solve
-
 from solver._errors import InputError, LimitError, SolverError
+from solver._solve import solve
 from solver._validation import validate
 from worker._config import Config, load_config
 from worker._errors import StoredDataError, UnavailableError
@@ -53,7 +53,7 @@ def main() -> None:
             try:
                 _run(job_id, result_blob, blobs, config, tell)
             except UnavailableError:
-                tell("unavailable")
+                tell("blobs unavailable")
             except Exception as error:
                 tell("failed", _explain(job_id, error))
             else:

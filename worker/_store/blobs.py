@@ -11,14 +11,11 @@ from pathlib import Path
 from typing import Protocol
 from urllib.parse import unquote, urlsplit
 
+from solver._errors import HeadwaterError
 from worker._config import Config
 from worker._errors import StoredDataError, UnavailableError
 
 PROBLEM = "problem"
-MISSING = (
-    "The job's stored data is missing. Every API and worker must use the same "
-    "HEADWATER_BLOB_URL, or else the same data folder."
-)
 UNAVAILABLE = "The blob store cannot be used just now. Try again shortly."
 _DISK_FULL = "The service's disk is full. Try again later, or delete finished jobs."
 _MOST_KEPT_FREE = 128 * 2**20
@@ -45,6 +42,15 @@ class Blobs(Protocol):
 
     def probe(self) -> None:
         """Check that a new job's blob could be written."""
+
+
+def missing(*, store_is_in_use: bool) -> HeadwaterError:
+    """Why a blob is not there. A worker that looks in the wrong place must not fail the job."""
+    advice = "Every API and worker needs the same HEADWATER_BLOB_URL, or the same data folder."
+    if store_is_in_use:
+        return StoredDataError(f"The job's stored data is missing. {advice}")
+    _log.error(f"No API has used this blob store. {advice}")
+    return UnavailableError(UNAVAILABLE)
 
 
 def open_blobs(config: Config) -> Blobs:
@@ -97,7 +103,7 @@ class Folder:
                     content = memoryview(bytearray(os.fstat(file.fileno()).st_size))
                     return content[: file.readinto(content)]
             except FileNotFoundError:
-                raise StoredDataError(MISSING) from None
+                raise missing(store_is_in_use=self._root.exists()) from None
 
     def delete(self, job_id: str, name: str | None = None) -> None:
         folder = self._root / job_id

@@ -10,8 +10,8 @@ from datetime import timedelta
 from obstore.exceptions import BaseError
 from obstore.store import S3Store
 
-from worker._errors import ConfigError, StoredDataError, UnavailableError
-from worker._store.blobs import MISSING, UNAVAILABLE
+from worker._errors import ConfigError, UnavailableError
+from worker._store.blobs import UNAVAILABLE, missing
 
 _PART_BYTES = 8 * 2**20
 _PROBE_LASTS_SECONDS = 2.0
@@ -45,7 +45,7 @@ class Bucket:
             try:
                 response = self._store.get(f"{job_id}/{name}")
             except FileNotFoundError:
-                raise StoredDataError(MISSING) from None
+                raise missing(store_is_in_use=self._has_probe()) from None
             content = memoryview(bytearray(response.meta["size"]))
             filled = 0
             for chunk in response.stream():
@@ -74,6 +74,14 @@ class Bucket:
             with _bucket_errors():
                 self._impatient.put("probe", b"probe")
             self._probed_at = time.monotonic()
+
+    def _has_probe(self) -> bool:
+        """An API leaves one before it writes its first job."""
+        try:
+            self._impatient.head("probe")
+        except FileNotFoundError:
+            return False
+        return True
 
 
 def _open(url: str, *, timeout: timedelta, retries: int) -> S3Store:

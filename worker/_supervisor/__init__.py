@@ -14,12 +14,12 @@ def work(config: Config) -> None:
     Without `redis_url`, it joins the `serve` that uses the same data folder. Raises
     `StartupError` or `ConfigError`.
     """
-    # Celery takes a while to import, and `serve` has children to start first.
-    from worker._running.main import run_worker
-
     if config.redis_url is None and not is_served(config.data_dir):
         raise StartupError(
             f"No service has used the data folder {config.data_dir}. Start `headwater serve` on "
             "it, name its folder with --data-dir, or set HEADWATER_REDIS_URL."
         )
+    # Celery takes a while to import, and `serve` has no need to wait for that.
+    from worker._running.main import run_worker
+
     run_worker(config)

@@ -25,14 +25,14 @@ def is_served(data_dir: Path) -> bool:
 
 
 class Roster:
-    """The holder's children, listed in the lock file so that the next holder can end them."""
+    """The holder's id and its children's, in the lock file, so that the next can end orphans."""
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor = descriptor
 
     def write(self, pids: Iterable[int]) -> None:
         entries = []
-        for pid in pids:
+        for pid in (os.getpid(), *pids):
             with suppress(psutil.Error):
                 entries.append([pid, psutil.Process(pid).create_time()])
         # Overwriting in place needs no new block, so it works on a full disk too.
@@ -42,13 +42,14 @@ class Roster:
 
     def end_orphans(self) -> None:
         """Kill them: every process is built to survive that without loss."""
+        holder, *children = [_find(*entry) for entry in self._read()] or [None]
+        if holder:
+            # This folder is a copy of one that is still being served.
+            return
         orphans = []
-        for pid, created in self._read():
+        for child in filter(None, children):
             with suppress(psutil.Error):
-                process = psutil.Process(pid)
-                # An id alone may since have passed to a stranger.
-                if abs(process.create_time() - created) < 1 and _is_alive(process):
-                    orphans += [process, *process.children(recursive=True)]
+                orphans += [child, *child.children(recursive=True)]
         for orphan in orphans:
             _log.warning("ending an orphan of an earlier run", extra={"orphan_pid": orphan.pid})
             with suppress(psutil.Error):
@@ -89,6 +90,15 @@ def hold(data_dir: Path) -> Iterator[Roster]:
         yield Roster(descriptor)
     finally:
         os.close(descriptor)
+
+
+def _find(pid: int, created: float) -> psutil.Process | None:
+    """The process if it lives. Its id alone may since have passed to a stranger."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if abs(process.create_time() - created) < 1 and _is_alive(process):
+            return process
+    return None
 
 
 def _is_alive(process: psutil.Process) -> bool:
