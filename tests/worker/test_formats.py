@@ -1,0 +1,120 @@
+"""Blobs give back exactly what was put in, or say that they cannot."""
+
+import dataclasses
+import struct
+
+import numpy as np
+import pytest
+
+from solver._problem import Problem
+from solver._result import Notice, PointSource, Prior
+from solver._settings import Settings
+from solver._solve import solve
+from solver._validation import validate
+from tests.support.service import small_request
+from worker._errors import StoredDataError
+from worker._store.formats import decode_problem, decode_result, encode_problem, encode_result
+
+SAMPLES = {"points": [[0, 0], [1, 0], [0, 1]], "values": [1, 2, 3]}
+SETTINGS = [
+    {},
+    {
+        "domain": {"type": "box", "bounds": [[0, 2], [0, 1]]},
+        "equation": {
+            "diffusivity": {"x": SAMPLES, "y": "1 + x"},
+            "velocity": [1, SAMPLES],
+            "time_profile": {"times": [0, 1], "values": [0, 2]},
+            "initial": SAMPLES,
+        },
+        "boundary": [{"type": "robin", "on": "xmin", "coefficient": SAMPLES}, {"type": "unknown"}],
+        "regularization": {"rule": "fixed", "lambda": 1e-7},
+        "discretization": {"mesh_size": 0.1, "time_step": 0.01},
+        "grid": {"shape": [3, 4]},
+        "units": {"measurement": "°C"},
+        "label": 'a "b"\n',
+    },
+    {
+        "domain": {
+            "outline": [[0, 0], [4, 0], [0, 4]],
+            "holes": [[[1, 1], [2, 1], [1, 2]]],
+        },
+        "equation": {"type": "steady"},
+        "regularization": {"rule": "evidence"},
+    },
+    {
+        "domain": {
+            "points": SAMPLES["points"],
+            "cells": [[0, 1, 2]],
+            "groups": {"equation": [[0, 1]], "x": [[1, 2]]},
+        }
+    },
+]
+
+
+def blob(parts):
+    return memoryview(bytearray(b"".join(parts)))
+
+
+def assert_same(found, expected):
+    for field in dataclasses.fields(expected):
+        ours, theirs = getattr(found, field.name), getattr(expected, field.name)
+        assert theirs is not None, f"give {field.name} a value, to show that it is stored"
+        np.testing.assert_equal(ours, theirs, err_msg=field.name)
+        assert isinstance(theirs, type(ours)), field.name
+
+
+def problem_with(settings):
+    return Problem(
+        sensors=np.asfortranarray([[0.1, 0.2], [0.3, 0.4], [0.5, 0.6]]),
+        measurements=np.array([1.0, np.nan, 1e-300]),
+        settings=Settings.model_validate(settings),
+        times=np.linspace(0, 1, 6)[::2],
+        relative_noise=np.ones(3, dtype=np.float32),
+        rows=np.array([2, 3, 7], dtype=np.int32),
+        notices=(Notice("missing_readings", "Row 3 has no reading."),),
+        input={"columns": {"x": "Rechtswert ü\udc80"}},
+    )
+
+
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_problem(settings):
+    problem = problem_with(settings)
+    found = decode_problem(blob(encode_problem(problem)))
+    assert_same(found, problem)
+    assert found.settings.model_dump_json() == problem.settings.model_dump_json()
+    assert found.sensors.flags.writeable
+    assert found.sensors.flags.aligned
+
+
+def test_result():
+    plain = solve(validate(small_request(grid={"shape": [3, 4]})))
+    found = decode_result(blob(encode_result(plain)))
+    assert (found.source_std, found.prior, found.point_sources) == (None, None, None)
+
+    full = dataclasses.replace(
+        plain,
+        source_std=np.full((4, 3), np.nan),
+        source_total_std=np.float64(0.5),
+        prior=Prior(smoothness=2.0, length=0.1),
+        point_sources=(PointSource((0.25, 0.5), 3.0),),
+        warnings=(Notice("few_sensors", "Add sensors."),),
+    )
+    found = decode_result(blob(encode_result(full)))
+    assert_same(found, full)
+    assert found.suspect.dtype == bool
+
+
+def test_settings_that_would_now_be_refused_still_open():
+    stored = b"".join(encode_problem(problem_with({"grid": {"shape": [3, 4]}})))
+    changed = stored.replace(b'"shape": [3, 4]', b'"shape": [1, 1]')
+    assert decode_problem(blob([changed])).settings.grid.shape == (1, 1)
+
+
+def test_blob_that_is_cut_short_or_from_a_newer_release():
+    whole = blob(encode_problem(problem_with({})))
+    for length in (0, 10, 100, len(whole) - 64):
+        with pytest.raises(StoredDataError, match="damaged"):
+            decode_problem(whole[:length])
+    struct.pack_into("<I", whole, 8, 2)
+    with pytest.raises(StoredDataError, match="newer release"):
+        decode_problem(whole)
