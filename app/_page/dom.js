@@ -23,10 +23,10 @@ export function say(node, text) {
   node.hidden = !text;
 }
 
-/** Fills a list with `{message}` items, and hides it when there are none. */
-export function listWarnings(list, warnings) {
-  list.replaceChildren(...warnings.map(({ message }) => element("li", {}, message)));
-  list.hidden = warnings.length === 0;
+/** Fills a list with messages, and hides it when there are none. */
+export function listWarnings(list, messages) {
+  list.replaceChildren(...messages.map((message) => element("li", {}, message)));
+  list.hidden = messages.length === 0;
 }
 
 /** Runs `work` with the button marked busy, ignoring presses meanwhile. */

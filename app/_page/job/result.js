@@ -60,7 +60,10 @@ export function showResult(result, readings, job) {
   say(byId("spread-absent"), !spread && `Not estimated for this job. ${remedy}`);
   byId("zoom-choice").hidden = !view.closeUp;
   zoomSwitch.checked = false;
-  listWarnings(byId("warnings"), result.warnings);
+  listWarnings(
+    byId("warnings"),
+    result.warnings.map(({ message }) => message),
+  );
   showSummary(result, job, view);
   showSeries(readings, view);
   say(byId("residuals-note"), residualsNote(readings));

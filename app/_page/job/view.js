@@ -12,7 +12,7 @@ import { isUnfinished, jobTitle, statusBadge } from "./status.js";
 
 const POLL_MILLISECONDS = { first: 150, longest: 1000 };
 // More readings than this cannot be told apart in a panel.
-const MOST_READINGS = 50_000;
+const MOST_READINGS = 20_000;
 
 const liveChart = new Surface(byId("live-plot"));
 let shown = null;

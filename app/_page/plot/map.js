@@ -29,19 +29,19 @@ export function mapDrawing(map) {
     edge = outline.length ? outlinePath(outline, frame) : null;
     const { left, top, width, height } = frame.area;
     context.save();
-    context.beginPath();
-    context.rect(left - 1, top - 1, width + 2, height + 2);
-    context.clip();
-    context.save();
     if (edge) context.clip(edge, "evenodd");
     context.fillStyle = "rgb(11 107 125 / 5%)";
     if (field) paintField(context, frame, field, quantity.scale, map.contourStep);
     else context.fillRect(left, top, width, height);
     context.restore();
+    if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
+    context.save();
+    context.beginPath();
+    context.rect(left - 1, top - 1, width + 2, height + 2);
+    context.clip();
     Object.assign(context, { strokeStyle: INK, lineWidth: 1 });
     if (edge) context.stroke(edge);
     context.restore();
-    if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
     for (const source of pointSources) {
       drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
     }

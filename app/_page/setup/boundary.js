@@ -51,7 +51,9 @@ export function showBoundary() {
 }
 
 export function setBoundary(entries) {
-  const whole = entries.length > 0 && !entries[0].on ? entries : [{}, ...entries];
+  // An entry for the whole edge overrides all before it.
+  const last = entries.findLastIndex((entry) => !entry.on);
+  const whole = last < 0 ? [{}, ...entries] : entries.slice(last);
   const boundary = whole.map((entry) => ({ type: "dirichlet", ...entry }));
   host.replaceChildren();
   boundary.forEach(addRow);
@@ -59,6 +61,12 @@ export function setBoundary(entries) {
   fillControls({ boundary });
   showBoundary();
 }
+
+/** The pointers of parts without a name, each of which would override the whole edge. */
+export const unnamedParts = () =>
+  [...host.querySelectorAll("[data-key=on]:not([hidden]) input")]
+    .filter((input) => !input.value.trim())
+    .map((input) => input.name);
 
 export function offerParts(names) {
   const list = byId("boundary-parts");

@@ -2,6 +2,7 @@
 
 import { element } from "../dom.js";
 import { form } from "./draft.js";
+import { sentence } from "./wording.js";
 
 function pointersOf(place) {
   const own = place.matches(".field") ? [place.querySelector("input, select").name] : [];
@@ -26,14 +27,6 @@ export function clearErrors(root = form) {
   for (const message of root.querySelectorAll(".field-error")) message.remove();
   for (const input of root.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
 }
-
-/** A message as a sentence, without the list of columns and the JSON that the form replaces. */
-export const sentence = (text) =>
-  text
-    .replace(/^[a-z](?=[a-z]| [a-z]{3})/, (first) => first.toUpperCase())
-    .replace(/[.;] choose with a setting such as \{.*\}$/i, "")
-    .replace(/ The columns are 1 .*$/, "")
-    .replace(/[^.?]$/, "$&.");
 
 /** Shows the errors, and returns those that have no place in the form. */
 export function showErrors(errors) {

@@ -8,17 +8,25 @@ import { mapDrawing } from "../plot/map.js";
 import { groupByPlace, mean } from "../plot/places.js";
 import { range, widen } from "../plot/scale.js";
 import { Surface } from "../plot/surface.js";
-import { sentence } from "./errors.js";
+import { sentence } from "./wording.js";
 
 const surface = new Surface(byId("preview-plot"));
+let shown = {};
 
 /** `shape` is the domain's `{bounds}` or `{rings}`, as far as it is known. */
 export function showPreview(preview, shape, units) {
+  // Most keystrokes in the form change nothing here.
+  const look = JSON.stringify([shape, units]);
+  if (preview === shown.preview && look === shown.look) return;
+  shown = { preview, look };
   const { extent, sensors, values, row_count: rowCount, time_range: timeRange } = preview;
   const drawable = Boolean(extent) && sensors.length > 0;
   byId("preview-plot").hidden = !drawable;
   byId("preview-absent").hidden = drawable;
-  listWarnings(byId("preview-warnings"), preview.warnings);
+  listWarnings(
+    byId("preview-warnings"),
+    preview.warnings.map(({ message }) => sentence(message)),
+  );
   const facts = [rowCount && counted(rowCount, "reading"), extent && `${extent.length}D`];
   if (timeRange) facts.push(`times ${timeRange.map((time) => number(time)).join(" to ")}`);
   byId("preview-facts").textContent = facts.filter(Boolean).join(" · ");

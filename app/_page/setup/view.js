@@ -4,15 +4,16 @@ import { postFiles } from "../api.js";
 import { keepCommand, submitCommand } from "../curl.js";
 import { byId, save, say, whileBusy } from "../dom.js";
 import { number, withUnit } from "../format.js";
-import { offerParts, showBoundary } from "./boundary.js";
+import { offerParts, showBoundary, unnamedParts } from "./boundary.js";
 import { columnChoices, forgetColumns, showColumns } from "./columns.js";
 import { labelFields, readControls, showRelevant } from "./controls.js";
 import { followDefaults, settle, startFromRequest, startFromTable } from "./defaults.js";
 import * as domain from "./domain.js";
 import { control, draft, form } from "./draft.js";
-import { clearErrors, focusFirstError, sentence, showErrors } from "./errors.js";
+import { clearErrors, focusFirstError, showErrors } from "./errors.js";
 import { applyPreset } from "./presets.js";
 import { showPreview } from "./preview.js";
+import { sentence } from "./wording.js";
 
 let reading = new AbortController();
 let previewArrived = Promise.resolve();
@@ -115,12 +116,22 @@ function changesReading(input) {
   return ofFile || input.type === "file" || "role" in input.dataset;
 }
 
+/** What the service cannot know to be missing, since it has a default that was not meant. */
+function omissions() {
+  const errors = unnamedParts().map((pointer) => ({
+    pointer,
+    detail: "Name the part, or remove it.",
+  }));
+  if (!domain.lacksDomainFile()) return errors;
+  return [{ pointer: "/domain", detail: "Choose a file, or another kind of domain." }, ...errors];
+}
+
 async function submit() {
+  say(byId("setup-error"));
   await previewArrived;
-  if (domain.lacksDomainFile()) {
-    showProblem({
-      errors: [{ pointer: "/domain", detail: "Choose a file, or another kind of domain." }],
-    });
+  const errors = omissions();
+  if (errors.length > 0) {
+    showProblem({ errors });
     return focusFirstError();
   }
   const current = upload();
