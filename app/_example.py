@@ -9,8 +9,8 @@ import numpy as np
 
 from solver._arrays import Floats
 
-DEFAULT_SENSORS = 10_000
-DEFAULT_NOISE = 0.0002
+DEFAULT_SENSORS = 2_000
+DEFAULT_NOISE = 0.001
 
 # Height, width and centre of two Gaussians, whose sum is scaled to the paper's ‖f‖.
 _SPOTS = ((1.0, 0.1, (0.3, 0.35)), (0.7, 0.13, (0.7, 0.65)))

@@ -142,11 +142,11 @@ def solve(
 def example(
     sensors: Annotated[
         int | None,
-        typer.Option(min=1, max=5_000_000, metavar="N", help="How many.  [default: 10000]"),
+        typer.Option(min=1, max=5_000_000, metavar="N", help="How many.  [default: 2000]"),
     ] = None,
     noise: Annotated[
         float | None,
-        typer.Option(metavar="σ", help="Standard deviation of the noise.  [default: 0.0002]"),
+        typer.Option(metavar="σ", help="Standard deviation of the noise.  [default: 0.001]"),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the random sample.")] = 0,
 ) -> None:

@@ -1,7 +1,10 @@
 """What the readings themselves show about the choice of columns."""
 
+import re
+
 import numpy as np
 
+from app._readers._names import is_label, words
 from app._readers._readings import Readings
 from app._readers._roles import Roles
 from app._readers._table import Table
@@ -33,11 +36,43 @@ def drop_level_z(readings: Readings, roles: Roles) -> None:
         readings.notices.append(Notice("columns_assumed", message))
 
 
+def apply_hemispheres(readings: Readings, roles: Roles) -> None:
+    """A heading such as "Longitude (°W)" stands for the sign that its numbers lack."""
+    for axis, side in (("x", "west"), ("y", "south")) if roles.degrees else ():
+        column = roles.chosen[axis]
+        marked = re.search(rf"\W({side}|{side[0]})\W*$", column.name or "", re.IGNORECASE)
+        if marked and (readings.arrays[axis] >= 0).all():
+            readings.arrays[axis] = -readings.arrays[axis]
+            message = f"The numbers in {column.title} were read as degrees {side}."
+            readings.notices.append(Notice("coordinates_assumed", message))
+
+
+def warn_of_line(readings: Readings, roles: Roles, table: Table) -> None:
+    """A second coordinate under a name that is not known would be lost without a word."""
+    unused = [
+        column
+        for column in table.columns
+        if column.kind == "number"
+        and column not in roles.chosen.values()
+        and not is_label(column.name or "")
+    ]
+    if "y" not in roles.chosen and unused:
+        message = (
+            f"No column is called y, so the problem is solved in 1D. If {unused[0].title} is a "
+            f'second coordinate, set {{"columns": {{"y": {unused[0].number}}}}}.'
+        )
+        readings.notices.append(Notice("columns_assumed", message))
+
+
 def warn_of_unused_dates(readings: Readings, table: Table) -> None:
-    dates = [column for column in table.columns if column.kind == "date"]
+    dates = [
+        column
+        for column in table.columns
+        if column.kind == "date" or {"year", "day", "hour"}.intersection(words(column.name or ""))
+    ]
     if dates and len(np.unique(first := readings.sensors[:10_000], axis=0)) < len(first):
         message = (
-            f"Places repeat, but the dates in {dates[0].title} were not used. If they are the "
+            f"Places repeat, but {dates[0].title} was not used. If it holds the "
             f'times of the readings, set {{"columns": {{"time": {dates[0].number}}}}}.'
         )
         readings.notices.append(Notice("time_ignored", message))

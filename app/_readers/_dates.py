@@ -133,6 +133,13 @@ def _moments(
     try:
         attempts = {None: attempt(None)}
     except _OrderNeeded:
+        if options.date_order is None and re.match(r"\s*\d\d-\d\d-\d\d\b", distinct[0]):
+            raise refuse(
+                "/file/date_order",
+                f'"{clip(distinct[0])}" in {cells.title} may have the year first or last; give '
+                'the year in full, or if it is last, set {"file": {"date_order": "day-first"}} or '
+                '{"file": {"date_order": "month-first"}}',
+            ) from None
         orders = {"day-first": [True], "month-first": [False], None: [True, False]}
         attempts = {order: attempt(order) for order in orders[options.date_order]}
     readings = [(found, order) for order, found in attempts.items() if isinstance(found, dict)]

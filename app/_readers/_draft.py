@@ -5,7 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._checks import check_places, drop_level_z, warn_of_unused_dates
+from app._readers._checks import (
+    apply_hemispheres,
+    check_places,
+    drop_level_z,
+    warn_of_line,
+    warn_of_unused_dates,
+)
 from app._readers._domain_file import DomainFile, read_domain_file
 from app._readers._formats import Reader
 from app._readers._geojson import is_geojson, read_points
@@ -168,6 +174,9 @@ class Draft:
             raise
         self.readings = readings
         check_places(readings)
+        apply_hemispheres(readings, self.roles)
+        if "y" not in self.choices and self._dimension() is None:
+            warn_of_line(readings, self.roles, table)
         if "z" not in self.choices and self._dimension() is None:
             drop_level_z(readings, self.roles)
         if not (steady or "time" in self.roles.chosen or "time" in self.choices):
@@ -196,6 +205,10 @@ class Draft:
             self.settings["domain"] = site.place_domain(self.settings.get("domain"))
         self.settings["crs"] = site.crs
         if site.degrees and parse_crs(site.crs).axis_info[0].unit_conversion_factor == 1:
+            said = _member(self.settings, "units", "length")
+            if said not in (None, "", "m", "metre", "metres", "meter", "meters"):
+                detail = "must be m: degrees are projected to metres, and labels convert nothing"
+                raise refuse("/units/length", detail)
             self._label("length", "m")
         if self.readings.time and "unit" in self.readings.time:
             self._label("time", self.readings.time["unit"])
@@ -228,7 +241,7 @@ class Draft:
             return error
         if name == "sensors":
             mend = '. {"file": {"outside": "drop"}} leaves them out' * ("outside" in error.detail)
-            subject = "the sensors " * (not error.detail[0].isdigit())
+            subject = "the sensors " * error.detail.startswith("are ")
             return FieldError("/domain", subject + error.detail + mend)
         role = _ROLE_OF_ARRAY[name]
         detail = error.detail.replace("write null", "leave the cell empty")

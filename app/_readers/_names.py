@@ -29,6 +29,7 @@ _COORDINATES = {
     "latitude": _set("lat latitude latitud breitengrad geobreite breedtegraad"),
 }
 _TIMES = _set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
+_DURATIONS = _set("seconds minutes hours days")
 _DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha")
 _VALUES = _set("""
     value values val measurement measurements measured reading readings observed observation
@@ -70,7 +71,8 @@ def role_of(name: str) -> str | None:
                 return role
     if _core(name, _TIME_FILLERS) in _TIMES and not _TEMPERATURE_UNIT.search(name):
         return "time"
-    return "time" if words(name)[:1] == ["elapsed"] else None
+    elapsed = words(name)[:1] == ["elapsed"] or _core(name) in _DURATIONS
+    return "time" if elapsed else None
 
 
 def compass_letter(name: str) -> str | None:
@@ -92,6 +94,11 @@ def is_label(name: str) -> bool:
     if found[:1] == ["no"] and len(found) > 1:
         return False
     return not found or bool(_LABELS.intersection(found)) or "".join(found) in _SITES
+
+
+def only_labels(name: str) -> bool:
+    """Whether no word of the heading could name a quantity."""
+    return bool(words(name)) and set(words(name)) <= _LABELS | _SITES
 
 
 def same_name(first: str, second: str) -> bool:

@@ -75,7 +75,9 @@ def read_columns(
     # A row with no number at all is a note or a repeated header; any other text is a mistake.
     notes = np.all([np.isnan(values) for values in readings.arrays.values()], axis=0)
     for role, indices in faults.items():
-        if bad := [index for index in indices if not notes[index]]:
+        # Text in a row that has no value anyway, such as a credit below the table, does no harm.
+        harmless = notes if role == "value" else notes | np.isnan(readings.arrays.get("value", 0))
+        if bad := [index for index in indices if not harmless[index]]:
             cell = next(islice(cells[role], bad[0], None))
             fault = (
                 f"is not a number ({len(bad) - 1:,} more like it)" if bad[1:] else "is not a number"

@@ -212,7 +212,7 @@ class _Assignment:
         if len(found) == 1 and names.is_height(found[0].name or "") and len(numbers) > 2:
             found = []
         if not found and len(numbers) == 1 and not names.role_of(numbers[0].name or ""):
-            found = [column for column in numbers if names.words(column.name or "") in ([], ["no"])]
+            found = [column for column in numbers if not names.only_labels(column.name or "")]
         return self._pick("value", found)
 
     def _by_position(self) -> None:

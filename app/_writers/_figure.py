@@ -23,7 +23,7 @@ _WIDTH, _DPI = 12.0, 150
 _MOST_DOTS = 20_000
 # Above so many, dots on the source would hide it.
 _MOST_DOTS_ON_SOURCE = 600
-_MOST_WARNINGS = 4
+_MOST_WARNINGS, _MOST_LABELS = 4, 5
 _STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": panels.INK}
 _RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": panels.ALERT}
 # Matplotlib's parser of tick labels is shared between figures, and is not thread-safe.
@@ -116,7 +116,12 @@ class _Drawing:
         plane, result = self._plane(0, 1), self.result
         shape = float(np.ptp(plane.up) / np.ptp(plane.across))
         uncertain = result.source_std is not None
-        if shape < 0.45:
+        if shape < 0.25:
+            rows = "fsm" if uncertain else "fm"
+            heights = [max(10.3 * shape, 0.6)] * len(rows) + [1.5]
+            axes = self.figure.subplot_mosaic(";".join(rows + "h"), height_ratios=heights)
+            height = sum(heights) + 0.85 * len(heights)
+        elif shape < 0.45:
             top = max(10.3 * shape, 1) + 0.8
             mosaic = "fff;msh" if uncertain else "ff;mh"
             axes = self.figure.subplot_mosaic(mosaic, height_ratios=[top, 2.6])
@@ -138,6 +143,8 @@ class _Drawing:
             places = self.problem.sensors[self.shown]
             panels.mark(axes["f"], places, "sensor", marker=".", markersize=2.5, color=panels.INK)
         panels.mark(axes["f"], self.stars, "point source", **_STAR)
+        for source in (result.point_sources or ())[:_MOST_LABELS]:
+            panels.label_point(axes["f"], source.position, f"{source.strength:.3g}")
         panels.add_legend(axes["f"])
         if result.source_std is not None:
             scale = panels.plain_scale(np.append(result.source_std, 0), "Purples")

@@ -129,6 +129,12 @@ def mark(axes: Axes, places: Floats, label: str, **style: Any) -> None:
         axes.plot(*places.T, linestyle="", label=label, zorder=5, clip_on=False, **style)
 
 
+def label_point(axes: Axes, place: tuple[float, ...], text: str) -> None:
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
+    label = axes.annotate(text, (place[0], place[1]), (9, 7), textcoords="offset points", bbox=box)
+    label.set(fontsize=8, color=INK, zorder=6, in_layout=False)
+
+
 def add_legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(

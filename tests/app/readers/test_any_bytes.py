@@ -82,7 +82,11 @@ def test_damaged_uploads(seed):
     for _ in range(ROUNDS):
         data = Upload(damaged(DATA[seed], chance))
         outline = damaged(chance.choice(DOMAINS), chance)
-        arguments = data, damaged(chance.choice(SETTINGS), chance), outline and Upload(outline)
+        arguments = (
+            data,
+            damaged(chance.choice(SETTINGS), chance),
+            Upload(outline) if outline else None,
+        )
         with suppress(InputError):
             orjson.dumps(preview(*arguments))
         with suppress(InputError):

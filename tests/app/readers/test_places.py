@@ -113,6 +113,12 @@ def test_other_ways_to_say_degrees():
     assert "not degrees" in refusal(rows(expected))
 
 
+def test_a_hemisphere_in_the_heading_gives_the_sign():
+    west = read(rows(STATIONS, "Longitude (°W),Latitude (°N),value"))
+    np.testing.assert_array_equal(west.sensors, read(rows(STATIONS * [-1, 1])).sensors)
+    assert "/units/length" in refusal(rows(STATIONS), units={"length": "km"})
+
+
 def test_the_users_own_system_is_used_and_judged():
     assert read(rows(STATIONS), crs="EPSG:31467").sensors[0, 0] == pytest.approx(3.5e6, abs=200)
     assert warning(read(rows(STATIONS), crs="EPSG:3857"), "projection_distorts")

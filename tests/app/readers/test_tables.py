@@ -64,6 +64,8 @@ AS_SAVED = {
     "compass letters": table("E,N,conc"),
     "a level z": table("x,y,z,value", "{0},{1},0,{2}"),
     "names of several words": table("x y u name", "{0} {1} {2} Bad Ems").replace(" Ems", "", 1),
+    "a credit below": CLEAN + "Source: the county, 2024\n",
+    "a label's word in the name": table("x,y,Day temperature"),
     "xyz": table("x y z", "{0} {1} {2}"),
     "aligned by tabs": table("x\ty\tvalue", "{0}\t{1}\t{2}").replace("0.1\t", "0.1\t\t"),
     "markdown": table("| x | y | value |\n|---|---|---|", "| {0} | {1} | {2} |"),
@@ -194,6 +196,7 @@ def test_other_cells_settle_the_decimal_mark():
         ("X,Y,T,HEAD", None, {"x": 1, "y": 2, "time": 3, "value": 4}),
         ("x,y,Time (s),T (°C)", None, {"x": 1, "y": 2, "time": 3, "value": 4}),
         ("x,y,relative_noise,u", None, {"x": 1, "y": 2, "relative_noise": 3, "value": 4}),
+        ("x,y,days,value", None, {"x": 1, "y": 2, "time": 3, "value": 4}),
         ("x,id,flag,u", None, {"x": 1, "value": 4}),
     ],
 )
@@ -204,6 +207,10 @@ def test_roles(header, domain, expected):
 
 def test_a_capital_t_beside_another_quantity_is_not_taken_for_the_time():
     assert "could each be the value" in refusal(table("x,y,T,RH", "{0},{1},{3},{2}"))
+
+
+def test_a_coordinate_that_may_have_been_overlooked_is_named():
+    assert 'column 2 "z"' in warning(read(table("x,z,value")), "columns_assumed")
 
 
 def test_columns_taken_by_position_carry_a_warning():

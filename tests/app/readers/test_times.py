@@ -65,6 +65,10 @@ def test_day_or_month_first_is_not_guessed():
         assert read(text, file={"date_order": order, "time_unit": "d"}).times.tolist() == days
 
 
+def test_a_short_year_may_be_first_or_last():
+    assert "year first or last" in refusal(series(["24-03-01", "24-03-02"]))
+
+
 def test_zones_are_heeded():
     summer_time = ["2024-03-31T01:00+01:00", "2024-03-31T03:00+02:00", "2024-03-31T02:00Z"]
     assert read(series(summer_time), file={"time_unit": "h"}).times.tolist() == [0, 1, 2]
