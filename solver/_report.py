@@ -9,6 +9,7 @@ from solver._arrays import Floats
 from solver._errors import SolverError
 from solver._history import History
 from solver._inverse.path import noise_estimate
+from solver._inverse.pursuit import beside_sources
 from solver._problem import Problem
 from solver._refinement import Answer, Refinement
 from solver._residuals import find_suspects, standardize
@@ -38,7 +39,9 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
         noise = noise_estimate(data, residual, freedom)
         least = max(_notices.NOISE_FREE * data.spread, 1e-12) / data.count**0.5
         standardized = standardize(residuals, _leverage(answer, freedom), network.present, least)
-        suspect = find_suspects(standardized, network.count, layout.neighbours)
+        suspect = find_suspects(standardized, network, layout.scales.length)
+        if answer.outcome.points is not None:
+            suspect &= ~beside_sources(model, answer.outcome.points.positions)
         noisy = noise >= _notices.NOISE_FREE * data.spread and not data.empty
         correlation = layout.neighbours.correlation(standardized) if noisy else 0.0
         del residuals
@@ -46,6 +49,9 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
 
     with refinement.timed("grid"):
         source = layout.grid.sample(model.mesh, units.source * fit.source)
+        if model.patterns:
+            variation = 2 * np.nanstd(problem.measurements) / units.reading + noise
+            amounts = model.calm_boundary(amounts, noise / data.count**0.5 / (variation or 1))
         nodal_state = model.final_state(units.reading * moments, units.reading * amounts)
         state = layout.grid.sample(model.mesh, nodal_state)
         total = float(units.source * layout.scales.measure * fit.moments.sum())

@@ -2,9 +2,10 @@
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
-from solver._arrays import Flags, Floats
+from solver._arrays import Flags, Floats, Integers
 from solver._network import Network
 
 _SAMPLE = 3000
@@ -14,6 +15,7 @@ _FALSE_ALARM = 1e-3
 _LEAST_DEVIATIONS = 5.0
 _NORMAL_MEDIAN_DEVIATION = 0.6745
 _MOST_COMPARED = 500
+_SHARED = 0.25
 # Regularisation leaves some signal in the residuals; a weaker correlation may be just that.
 _CORRELATED = 0.25
 
@@ -22,20 +24,13 @@ class Neighbours:
     """Each reading of a sample, paired with the nearest other one in space and time."""
 
     def __init__(self, network: Network, length: float) -> None:
-        self._network, self._length = network, length
+        self._network = network
         used = network.sample(_SAMPLE)
-        points = self.coordinates(used)
+        points = _coordinates(network, used, length, 1)
         nearest = cKDTree(points).query(points, k=2)[1]
         # Among replicates, the first hit need not be the reading itself.
         other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
         self._first, self._second = used, used[other]
-
-    def coordinates(self, readings: np.ndarray) -> Floats:
-        network = self._network
-        points = network.sensors[readings] / self._length
-        if network.times is None:
-            return points
-        return np.column_stack([points, network.times[readings] / (network.times.max() or 1)])
 
     def correlation(self, residuals: Floats) -> float:
         """Between neighbours, or 0 where chance could give as much."""
@@ -74,15 +69,32 @@ def standardize(
     return np.asarray(scaled)
 
 
-def find_suspects(standardized: Floats, count: int, neighbours: Neighbours) -> Flags:
-    """Readings too far off for noise, unless a far worse one nearby has dragged them along."""
+def find_suspects(standardized: Floats, network: Network, length: float) -> Flags:
+    """Readings too far off for noise, where neither the model nor a worse reading is to blame."""
     # The median of few readings is itself uncertain.
-    threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * count))) * (1 + 8 / count)
-    sizes = np.abs(standardized)
-    suspect = sizes > threshold
+    threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * network.count)))
+    suspect = np.abs(standardized) > threshold * (1 + 8 / network.count)
     flagged = np.flatnonzero(suspect)
-    if 1 < len(flagged) <= _MOST_COMPARED:
-        points = neighbours.coordinates(flagged)
-        near = np.linalg.norm(points[:, None] - points, axis=2) < 0.3
-        suspect[flagged] = (near * sizes[flagged]).max(axis=1) < 2 * sizes[flagged]
-    return np.asarray(suspect)
+    if not len(flagged):
+        return suspect
+    # With time shrunk, a logger's own previous and next readings are its nearest.
+    used, sizes = np.flatnonzero(network.present), np.abs(standardized[flagged])
+    tree = cKDTree(
+        _coordinates(network, used, length, 0.1), balanced_tree=False, compact_nodes=False
+    )
+    points = _coordinates(network, flagged, length, 0.1)
+    nearest = used[tree.query(points, k=min(3, len(used)))[1]]
+    # Where the readings next to it miss the fit in the same way, it is the model that is off.
+    alone = (standardized[nearest] / standardized[flagged, None]).min(axis=1) < _SHARED
+    if len(flagged) <= _MOST_COMPARED:
+        # A wild reading drags the fit, and so the residuals of the readings around it.
+        alone &= ((cdist(points, points) < 0.3) * sizes).max(axis=1) < 2 * sizes
+    suspect[flagged] = alone
+    return suspect
+
+
+def _coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:
+    points = network.sensors[readings] / length
+    if network.times is None:
+        return points
+    return np.column_stack([points, time_weight * network.times[readings] / network.times.max()])

@@ -1,14 +1,19 @@
 """How far to trust the map."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from solver._arrays import Floats
 from solver._history import History
 from solver._inverse.modal import ModalPath
+from solver._layout import Layout
 from solver._refinement import Answer, Refinement
 from solver._settings import Regularization
 
 LEARNT = Regularization(rule="evidence", penalty="auto")
+# Linear elements miss the slowest mode's state by about this many (h/ℓ)², which no reading reveals.
+_MESH_ERROR = 3.0
+_SMOOTHING = 0.06
 
 
 def uncertainty(
@@ -31,9 +36,22 @@ def uncertainty(
         return source * 0, 0.0
     fit = path.fit(lambda_)
     nodal, of_mean = path.variances(lambda_)
-    deviation = unit * layout.grid.sample(mesh, np.sqrt(nodal))
-    distance = source - unit * layout.grid.sample(mesh, fit.source)
-    whole = unit * layout.scales.measure
-    return np.hypot(deviation, distance), float(
-        np.hypot(whole * of_mean**0.5, total - whole * fit.moments.sum())
-    )
+    bias = _MESH_ERROR * (mesh.size / layout.scales.length) ** 2
+    deviation = unit * layout.grid.sample(mesh, np.sqrt(nodal + (bias * fit.source) ** 2))
+    distance = _smoothed(source - unit * layout.grid.sample(mesh, fit.source), layout)
+    whole, mean = unit * layout.scales.measure, fit.moments.sum()
+    total_deviation = whole * np.sqrt(of_mean + (bias * mean) ** 2)
+    return np.hypot(deviation, distance), float(np.hypot(total_deviation, total - whole * mean))
+
+
+def _smoothed(distance: Floats, layout: Layout) -> Floats:
+    """The local root mean square, since the distance is mostly ripple that noise has caused.
+
+    Where the distance peaks, the 95% band is still made to reach the posterior mean.
+    """
+    reach = _SMOOTHING * layout.scales.length
+    widths = [min(reach / (axis[1] - axis[0]), 50) for axis in reversed(layout.grid.axes.values())]
+    inside = np.isfinite(distance)
+    squares = gaussian_filter(np.where(inside, distance**2, 0), widths)
+    mean = squares / np.maximum(gaussian_filter(inside.astype(float), widths), 1e-12)
+    return np.asarray(np.maximum(np.sqrt(mean), np.abs(distance) / 1.9))

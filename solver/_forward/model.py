@@ -134,6 +134,15 @@ class ForwardModel:
         """How much each reading weighs in its own fit through the unknown boundary."""
         return np.asarray(np.sum(self.sampler.spread(self._pattern_channels) ** 2, axis=1))
 
+    def calm_boundary(self, amounts: Floats, noise_over_variation: float) -> Floats:
+        """Shrink the patterns that sensors barely see, which noise alone would make enormous.
+
+        The readings change by less than their noise; only the state far from them does.
+        """
+        values = self._patterns[self._system.boundary.unknown]
+        values = noise_over_variation * (values - values.mean(axis=0))
+        return np.linalg.solve(np.eye(self.patterns) + values.T @ values / len(values), amounts)
+
     def final_state(self, moments: Floats, amounts: Floats) -> Floats:
         """u at the nodes at the final time, with the background and the boundary patterns."""
         system, timeline = self._system, self.timeline

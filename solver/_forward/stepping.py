@@ -75,7 +75,7 @@ def _straight_blocks(profile: Profile, step: float, ends: Floats) -> Floats:
         # Off centre, so that a periodic g cannot hide between evenly spaced ends.
         inner = np.maximum(np.round(ends[:-1] + 0.382 * np.diff(ends)), ends[:-1] + 1)
         bend = np.abs(profile(inner * step) - np.interp(inner, ends, values))
-        bent = inner[bend > _STRAIGHT * np.abs(values).max()]
+        bent = inner[bend > _STRAIGHT * np.trapezoid(np.abs(values), ends) / last]
         if not len(bent):
             break
         ends = np.union1d(ends, bent)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.optimize import lsq_linear
 
 from solver._arrays import Floats
 from solver._inverse.data import Data
@@ -21,7 +22,8 @@ _RANGES = (0.01, 10.0)
 _LEVELS = (0.1, 1e8)
 # The prior's signal over the noise, summed over all readings.
 _STRENGTHS = (1e-3, 1e13)
-_MOST_STEPS = 40
+_MOST_STEPS = 60
+_LONGEST_STEP = 2.0
 # In twice the log-likelihood, where a difference of 1 is within chance.
 _NEGLIGIBLE = 0.02
 
@@ -86,30 +88,37 @@ class Learner:
         )
 
     def _climb(self, best: Learnt, report: Callable[[Learnt], None]) -> Learnt:
-        """Damped Newton steps with the average information matrix (Gilmour and others, 1995)."""
-        damping, self.settled = 0.1, True
+        """Newton steps in a trust region, by the average information (Gilmour and others, 1995)."""
+        radius, caution, self.settled = _LONGEST_STEP, 1.0, True
         for _ in range(_MOST_STEPS):
             report(best)
             slope, curvature = self._derivatives(best)
-            held = np.where(slope > 0, best.point <= self._low, best.point >= self._high)
-            slope[held], curvature[held], curvature[:, held] = 0, 0, 0
             while True:
-                step = -np.linalg.solve(curvature + damping * np.eye(4), slope)
-                if -slope @ step < _NEGLIGIBLE / 4:
+                step, promise = self._step(best.point, slope, caution * curvature, radius)
+                if promise < _NEGLIGIBLE:
                     return best
-                trial = self._evaluate(
-                    best.point + step / max(1, abs(step).max() / 2), best.path.count
-                )
+                trial = self._evaluate(best.point + step, best.path.count)
                 if trial.cost < best.cost:
                     break
-                damping = 8 * damping + 0.01 * curvature.trace()
-            gain, best, damping = best.cost - trial.cost, trial, max(damping / 10, 1e-3)
-            if gain < _NEGLIGIBLE and damping < 1:
-                break
-        else:
-            self.settled = False
+                radius, caution = abs(step).max() / 3, max(caution, 1)
+            # Far from the peak that matrix is off by a factor, which the step just taken reveals.
+            kept = (best.cost - trial.cost) / promise
+            caution = float(np.clip(caution * np.clip(2 - kept, 0.4, 2), 0.1, 10))
+            best, radius = trial, min(_LONGEST_STEP, radius * (2 if kept > 0.5 else 0.7))
+        self.settled = False
         report(best)
         return best
+
+    def _step(
+        self, point: Floats, slope: Floats, curvature: Floats, radius: float
+    ) -> tuple[Floats, float]:
+        """The minimum of the quadratic model within the bounds, and the gain that it promises."""
+        values, vectors = np.linalg.eigh(curvature)
+        roots = np.sqrt(values.clip(0) + 0.01)
+        low = np.maximum(self._low - point, -radius) - 1e-12
+        high = np.minimum(self._high - point, radius) + 1e-12
+        step = lsq_linear((vectors * roots).T, -slope @ vectors / roots, (low, high), "bvls").x
+        return step, float(-slope @ step - np.sum((step @ vectors * roots) ** 2) / 2)
 
     def _derivatives(self, at: Learnt) -> tuple[Floats, Floats]:
         def log_ratios(point: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from solver._arrays import Floats
+from solver._arrays import Flags, Floats
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.points import PointFitter, Points
@@ -21,6 +21,14 @@ _SEPARATION = 2.0
 _SEARCH_PRICE = 6.0
 # A smaller share of the signal may be the mesh's own error.
 _SMALLEST_SHARE = 2e-3
+
+
+def beside_sources(model: ForwardModel, positions: Floats) -> Flags:
+    """The readings so near a point source that linear elements cannot follow its peak there."""
+    near = np.zeros(len(model.network.sensors), dtype=bool)
+    for place in positions:
+        near |= cdist(model.network.sensors, [place])[:, 0] < _SEPARATION * model.mesh.size
+    return near
 
 
 class Pursuit:
@@ -71,11 +79,16 @@ class Pursuit:
             ),
         )
 
+    def residuals(self, points: Points) -> Floats:
+        return self._data.values - self._model.spread(points.columns @ points.strengths)
+
     def _pays(self, fewer: Points, more: Points) -> bool:
+        far = ~beside_sources(self._model, fewer.positions)
+        before, after = (np.sum(self.residuals(each)[far] ** 2) + 1e-300 for each in (fewer, more))
         spare = self._data.spare - more.positions.size - len(more.positions)
-        gain = 2 * spare * np.log(fewer.residual / more.residual)
-        share = (fewer.residual**2 - more.residual**2) / self._data.square
-        return bool(gain > self.price(self._data.spare) and share > _SMALLEST_SHARE**2)
+        share = (before - after) / self._data.square
+        significant = spare * np.log(before / after) > self.price(self._data.spare)
+        return bool(significant and share > _SMALLEST_SHARE**2)
 
     def _revise(self, found: list[Points]) -> None:
         """An early source may have stood in for several: see if smaller sets do better now."""
@@ -88,12 +101,18 @@ class Pursuit:
             found[count] = trial
 
     def _distinct(self, points: Points) -> bool:
+        """Whether each source is one in its own right, and no patch on a neighbour."""
         model = self._model
+        if not points.strengths.all():
+            return False
+        # The weaker a source is next to its neighbour, the farther the mesh's error reaches.
+        contrast = np.exp(pdist(np.log(np.abs(points.strengths))[:, None]))
+        least = _SEPARATION * model.mesh.size * np.clip(contrast / 3, 1, 5)
+        # Between sensors, a source beside a sink can mimic any local error of the model.
         spacing = model.length / model.network.distinct_places ** (1 / model.mesh.dimension)
         opposed = pdist(np.sign(points.strengths)[:, None]) > 1
-        # Between sensors, a source beside a sink can mimic any local error of the model.
-        least = np.maximum(_SEPARATION * model.mesh.size, opposed * min(spacing, model.length / 8))
-        return bool(np.all(pdist(points.positions) > least) and points.strengths.all())
+        least = np.maximum(least, opposed * min(spacing, model.length / 8))
+        return bool(np.all(pdist(points.positions) > least))
 
     def _candidates(self, points: Points) -> Iterator[Floats]:
         """Nodes where one more source would explain most, well apart from each other.

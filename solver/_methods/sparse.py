@@ -32,8 +32,7 @@ def sparse(task: Task) -> Outcome:
 
     found = pursuit.run(lambda points: task.search.record(as_fit(points, data.spare)))
     # Errors of the model are correlated, and would buy spurious sources at the full count.
-    residuals = data.values - model.spread(found[-1].columns @ found[-1].strengths)
-    readings = task.layout.neighbours.independent_readings(residuals)
+    readings = task.layout.neighbours.independent_readings(pursuit.residuals(found[-1]))
     points = pursuit.select(found[1:] or found, readings)
     fit = as_fit(points, readings)
     full = len(points.positions) == MOST_POINTS

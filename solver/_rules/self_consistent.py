@@ -62,16 +62,18 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
     if lambda_ is None:
         return None
 
+    change = 0.0
     for _ in range(search.iterations):
         fit = path.fit(lambda_)
         search.record(fit)
         if fit.residual < VANISHING * path.data.spread or lambda_ < LOWEST * path.top:
             return None
         lambda_ = update(fit)
-        change = abs(lambda_ / fit.lambda_ - 1)
+        previous, change = change, abs(lambda_ / fit.lambda_ - 1)
         if not fit.exact:
             break
-        if change < 0.3 and search.outgrown(lambda_):
+        # A slow drift may yet end at zero, and is not worth a finer mesh until it has stopped.
+        if change < max(min(0.3, previous / 4), search.tolerance) and search.outgrown(lambda_):
             return Choice(lambda_, "outgrown")
         if change <= search.tolerance:
             return Choice(fit.lambda_, "converged")

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.fft import dstn
 
 
-def _bump(x, y, centre, width):
+def bump(x, y, centre, width):
     return np.exp(-((x - centre[0]) ** 2 + (y - centre[1]) ** 2) / (2 * width**2))
 
 
 def _two_bumps(x, y):
-    return _bump(x, y, (0.3, 0.35), 0.1) + 0.7 * _bump(x, y, (0.7, 0.65), 0.13)
+    return bump(x, y, (0.3, 0.35), 0.1) + 0.7 * bump(x, y, (0.7, 0.65), 0.13)
 
 
 _MIDDLES = (np.arange(400) + 0.5) / 400

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from solver._fields import profile
+from solver._forward.expansion import Spectrum, fit_expansion
+from solver._forward.stepping import Stepping
+from solver._settings import TimeSamples
+
+RATES = np.array([0, 1e-9, 1e-3, 2, 300, 1e7, 5 + 40j])
+
+
+def march(pulse, step, count):
+    states = [np.zeros(len(RATES), dtype=complex)]
+    for value in pulse(step * np.arange(1, count + 1)):
+        states.append((states[-1] + step * value) / (1 + step * RATES))
+    return np.array(states)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        2.0,
+        "1 + sin(9 * t)",
+        "sin(512 * pi * t) + 1",
+        "where(t < 0.3137, 1, 0)",
+        "1 / sqrt(t)",
+        TimeSamples(times=[0, 0.11113, 0.5, 0.50001], values=[0, 3, 1, -1]),
+    ],
+)
+def test_blocks_of_steps_equal_single_steps(spec):
+    pulse, step = profile(spec), 1 / 5000
+    marched = march(pulse, step, 5000)
+    expected = [marched[0], (marched[700] + marched[701]) / 2, marched[5000]]
+    computed = Stepping(pulse, step, np.array([0, 700.5 * step, 1]))(RATES)
+    assert np.all(abs(computed - expected) <= 3e-6 * abs(marched).max(axis=0))
+
+
+def test_a_billion_steps_reach_the_exact_solution():
+    computed = Stepping(profile("t"), 1e-9, np.array([1.0]))(np.array([3.0]))
+    assert computed[0, 0] == pytest.approx(1 / 3 - (1 - np.exp(-3)) / 9, rel=1e-8)
+
+
+def test_the_papers_hundred_steps_take_one_solve():
+    spectrum = Spectrum(slowest=2 * np.pi**2, fastest=1e5, drift=0)
+    assert fit_expansion(Stepping(None, 0.01, np.ones(1)), spectrum, 0).terms == 1

@@ -1,0 +1,87 @@
+"""The learnt prior, and the uncertainty that comes with it."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.interpolate import RegularGridInterpolator
+
+from solver import reconstruct
+from solver._inverse.data import Data
+from solver._inverse.learning import Learner
+from solver._layout import Layout
+from solver._limits import Limits
+from solver._validation import validate
+from tests.support.series import on_grid, paper_source, relative_error, sample
+
+EVIDENCE = {"rule": "evidence"}
+
+
+def slope(x, y):
+    return 0.5 + x - 0.4 * y
+
+
+@pytest.mark.parametrize("source", [paper_source, slope])
+def test_a_smooth_source_has_far_less_error_than_by_default(source):
+    readings = sample(source, 10_000)
+    result = reconstruct(*readings, regularization=EVIDENCE)
+    assert result.converged and result.penalty == "auto" and result.prior.smoothness > 2
+    assert len(result.history) > 1 and result.history[-1].lambda_ == result.lambda_
+    assert relative_error(result, source) < 0.6 * relative_error(reconstruct(*readings), source)
+
+
+@pytest.mark.parametrize("count", [60, 400])
+def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
+    sensors, measurements = sample(count=count)
+    problem = validate({"sensors": sensors, "measurements": measurements})
+    layout = Layout(problem, Limits())
+    stage = layout.stage(layout.planner(problem.settings.regularization).plan())
+    model, data = stage.model, Data(stage.model, measurements, 1.0)
+    learnt = Learner(stage.design, data).learn(None, lambda _: None)
+    path, lambda_ = learnt.path, learnt.lambda_
+
+    modes = stage.design.modes.at(slice(path.count))
+    prior = modes * np.exp(path.log_variances) @ modes.T / lambda_
+    forward = model.spread(model.respond(model.mass.toarray()))
+    covariance = forward @ prior @ forward.T + np.eye(count)
+    gain = np.linalg.solve(covariance, forward @ prior).T
+    minimum = data.values @ np.linalg.solve(covariance, data.values)
+    assert learnt.cost == pytest.approx(count * np.log(minimum) + np.linalg.slogdet(covariance)[1])
+    assert np.allclose(path.fit(lambda_).source, gain @ data.values, atol=1e-7)
+    assert np.allclose(path.leverage(lambda_), np.diag(forward @ gain), atol=1e-7)
+    spread = minimum / count * (prior - gain @ forward @ prior)
+    nodal, of_mean = path.variances(lambda_)
+    assert np.all(nodal >= 0.999 * np.diag(spread)) and np.allclose(
+        nodal, np.diag(spread), rtol=0.1
+    )
+    shares = model.mass.sum(axis=1)
+    assert of_mean == pytest.approx(shares @ spread @ shares, rel=1e-4)
+
+
+@pytest.mark.parametrize("options", [EVIDENCE, {}, {"nonnegative": True}, {"penalty": "h1"}])
+def test_the_band_holds_the_truth_and_is_not_wide(options):
+    result = reconstruct(*sample(count=1500, seed=3), regularization=options, uncertainty=True)
+    errors = result.source - on_grid(paper_source, result.grid)
+    assert np.mean(abs(errors) < 1.96 * result.source_std) >= 0.85
+    assert np.linalg.norm(result.source_std) < 3 * np.linalg.norm(errors)
+    middles = (np.arange(200) + 0.5) / 200
+    total = paper_source(*np.meshgrid(middles, middles)).mean()
+    assert abs(result.source_total - total) < 3 * result.source_total_std < 0.3 * total
+
+
+def test_the_band_is_wide_where_there_are_no_sensors():
+    sensors, measurements = sample(count=3000)
+    left = sensors[:, 0] < 0.5
+    result = reconstruct(
+        sensors[left], measurements[left], regularization=EVIDENCE, uncertainty=True
+    )
+    assert result.source_std[50, 80] > 4 * result.source_std[50, 25]
+
+
+def test_the_chip(reference_data):
+    request = json.loads((reference_data / "chip/request.json").read_text())
+    result = reconstruct(**request, regularization=EVIDENCE)
+    x, y, truth = np.loadtxt(reference_data / "chip/true_source.csv", delimiter=",", skiprows=1).T
+    found = RegularGridInterpolator((result.grid["y"], result.grid["x"]), result.source)((y, x))
+    assert np.linalg.norm(found - truth) / np.linalg.norm(truth) <= 0.18
+    assert result.source_total == pytest.approx(40.2073, rel=0.03)
