@@ -1,0 +1,1 @@
+"""Each contestant has `solve(case, answer)`, which starts from the bare arrays."""

@@ -1,0 +1,47 @@
+"""The discrete problem in SciPy, with Headwater's mesh, point location and sparse LU."""
+
+import numpy as np
+import skfem
+from skfem.models import laplace, mass
+
+from benchmarks.speed.case import Case, Floats
+from solver._forward.linear import factorize
+from solver._forward.sampling import interpolation
+from solver._mesh.box import BoxRegion
+
+
+class Discrete:
+    """`settled` takes the steady state for the last one; they differ by 2e-8 at T = 1."""
+
+    def __init__(self, case: Case, *, settled: bool) -> None:
+        mesh = BoxRegion(np.tile([0.0, 1.0], (case.dimension, 1))).mesh(1 / case.cells)
+        kind = skfem.MeshTri if case.dimension == 2 else skfem.MeshTet
+        cells = kind(mesh.points.T.copy(), mesh.cells.T.copy())
+        self.basis = skfem.Basis(cells, cells.elem(), intorder=2)
+        self.mass = mass.assemble(self.basis)
+        self.free = np.setdiff1d(np.arange(len(mesh.points)), mesh.facets)
+        # Scaled so that a sum of squares is the mean over the sensors.
+        weight = len(case.sensors) ** -0.5
+        self._reading = weight * interpolation(mesh, case.sensors)[:, self.free]
+        self.data = weight * case.measurements
+
+        stiffness = laplace.assemble(self.basis)[self.free][:, self.free]
+        self._memory = self.mass[self.free][:, self.free] / case.step
+        self._profile = np.ones(1) if settled else case.profile()
+        self._inverse = factorize(stiffness if settled else stiffness + self._memory)
+
+    def forward(self, load: Floats) -> Floats:
+        """The readings of the source whose load is M f."""
+        return np.asarray(self._reading @ self._final_state(load[self.free]))
+
+    def adjoint(self, readings: Floats) -> Floats:
+        """The transpose of `forward`. The matrices are symmetric, so the same march serves."""
+        nodal = np.zeros(self.mass.shape[0])
+        nodal[self.free] = self._final_state(self._reading.T @ readings)
+        return nodal
+
+    def _final_state(self, load: Floats) -> Floats:
+        state = self._inverse(self._profile[0] * load)
+        for strength in self._profile[1:]:
+            state = self._inverse(self._memory @ state + strength * load)
+        return state

@@ -1,0 +1,134 @@
+"""Every contestant on the same cases, one after another, and the table of the outcome."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks._shared import ROOT, verdict
+from benchmarks.speed.case import Case
+
+HEADER = ("Case", "Solver", "Time", "Ratio", "Target", "Peak memory", "Difference from Headwater")
+# The λ iterations stop within 0.1% of their limit, and the sources follow λ.
+AGREEMENT = 1e-3
+
+
+@dataclass(frozen=True)
+class Contestant:
+    """`package` is what `python` must have; `target`, how many times slower it should be."""
+
+    module: str
+    package: str
+    target: float | None = None
+    python: str | None = sys.executable
+
+    def version(self) -> str:
+        """Raises `LookupError`, with the reason, if the contestant cannot run."""
+        if self.python is None:
+            raise LookupError("no Python was given for it")
+        code = f"import importlib.metadata as m; print(m.version({self.package!r}))"
+        try:
+            return subprocess.check_output(
+                [self.python, "-c", code], text=True, stderr=subprocess.DEVNULL
+            ).strip()
+        except (OSError, subprocess.CalledProcessError):
+            raise LookupError(f"{self.package} is not installed") from None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What `lap` writes. `source` is empty if time ran out."""
+
+    seconds: float
+    memory: int
+    lambdas: list[float]
+    source: list[float]
+
+
+HEADWATER = Contestant("headwater", "headwater")
+
+
+class Race:
+    def __init__(self, peers: Mapping[str, Contestant], threads: int, limit: float) -> None:
+        self._limit = limit
+        names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+        self._environment = os.environ | dict.fromkeys(names, str(threads))
+        self._peers: dict[str, Contestant] = {}
+        self.notes: list[str] = []
+        self.agreed = True
+        for name, peer in peers.items():
+            try:
+                self.notes.append(f"{name}: {peer.package} {peer.version()}.")
+                self._peers[name] = peer
+            except LookupError as reason:
+                self.notes.append(f"{name} was skipped: {reason}.")
+
+    def rows(self, title: str, case: Case) -> Iterator[tuple[str, ...]]:
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "case.npz")
+            case.save(path)
+            ours = self._lap(HEADWATER, path, limit=3600)
+            yield title, "**Headwater**", f"**{ours.seconds:.3g} s**", "", "", _memory(ours), ""
+            for name, peer in self._peers.items():
+                theirs = self._lap(peer, path, self._limit)
+                ratio, bound = theirs.seconds / ours.seconds, "" if theirs.source else "at least "
+                yield (
+                    "",
+                    name,
+                    f"{bound}{theirs.seconds:.3g} s",
+                    f"{bound}{ratio:.{0 if ratio >= 10 else 1}f}×",
+                    _judge(ratio, peer.target, finished=bool(theirs.source)),
+                    _memory(theirs),
+                    self._compare(ours, theirs),
+                )
+
+    def _lap(self, contestant: Contestant, case: Path, limit: float) -> Outcome:
+        written = case.with_name("outcome.json")
+        command = [
+            contestant.python,
+            "-m",
+            "benchmarks.speed.lap",
+            contestant.module,
+            case,
+            written,
+        ]
+        subprocess.run(
+            [*map(str, command), str(limit)], cwd=ROOT, env=self._environment, check=True
+        )
+        return Outcome(**json.loads(written.read_text()))
+
+    def _compare(self, ours: Outcome, theirs: Outcome) -> str:
+        """By the sources, or by the λ that a peer had reached when it was stopped."""
+        if theirs.source:
+            difference = np.linalg.norm(np.subtract(theirs.source, ours.source))
+            difference /= np.linalg.norm(ours.source)
+            text = f"{difference:.0e} in the source"
+        elif (updates := min(len(ours.lambdas), len(theirs.lambdas)) - 1) > 0:
+            difference = abs(theirs.lambdas[updates] / ours.lambdas[updates] - 1)
+            text = (
+                f"{difference:.0e} in λ, stopped after update {updates} of {len(ours.lambdas) - 1}"
+            )
+        else:
+            return "stopped before the first update of λ"
+        if difference <= AGREEMENT:
+            return text
+        self.agreed = False
+        return f"**disagrees**: {text}"
+
+
+def _judge(ratio: float, target: float | None, *, finished: bool) -> str:
+    if target is None:
+        return ""
+    return (
+        f"{target:g}×: {verdict(ratio >= target) if finished or ratio >= target else 'not shown'}"
+    )
+
+
+def _memory(outcome: Outcome) -> str:
+    return f"{outcome.memory / 1e6:,.0f} MB"
