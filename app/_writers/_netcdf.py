@@ -1,6 +1,7 @@
 """The result as NetCDF-4 under the CF conventions."""
 
 import io
+import math
 import warnings
 from typing import Any
 
@@ -85,6 +86,12 @@ def _georeference(name: str | None, dimension: int) -> tuple[dict[str, Any], dic
     crs = pyproj.CRS(name)
     with warnings.catch_warnings(action="ignore"):
         mapping = crs.to_cf()
+    # pyproj leaves out two attributes that CF checkers ask for.
+    if mapping.get("grid_mapping_name") == "polar_stereographic":
+        pole = math.copysign(90, mapping.get("standard_parallel", 1))
+        mapping.setdefault("latitude_of_projection_origin", pole)
+    if "azimuth_of_central_line" in mapping:
+        mapping["azimuth"] = mapping["azimuth_of_central_line"]
     metres = crs.axis_info[0].unit_conversion_factor
     placement = {
         axis: {

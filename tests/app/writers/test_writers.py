@@ -130,6 +130,8 @@ def test_the_settings_in_a_netcdf_make_it_again(site):
         (3, {"units": UNITS, "crs": "EPSG:32632"}),
         (2, {"crs": "EPSG:25832"}),
         (2, {"crs": "EPSG:2263"}),
+        (2, {"crs": "EPSG:2056"}),
+        (2, {"crs": "EPSG:3031"}),
         (2, {"crs": "EPSG:4326"}),
         (2, {"crs": "+proj=stere +lat_0=50.00 +lon_0=10.00 +datum=WGS84 +units=m"}),
     ],
@@ -147,7 +149,7 @@ def test_netcdf_follows_cf(boxes, tmp_path, dimension, changes):
     assert passed and not crashed, report.read_text()
 
 
-@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:2263", "EPSG:28992"])
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:2263", "EPSG:28992", "EPSG:3031"])
 def test_gdal_places_the_netcdf(site, tmp_path, crs):
     problem, result = site
     path = tmp_path / "result.nc"
