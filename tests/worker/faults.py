@@ -57,7 +57,8 @@ def fill(service, count=3):
     solver.suspend()
     requests = [small_request(seed=seed) for seed in range(count)]
     jobs = {service.submit(request): request for request in requests}
-    service.wait_for(next(iter(jobs)), "running")
+    first = next(iter(jobs))
+    wait_until(lambda: service.events("job started", job_id=first), "the first job to start")
     return jobs, solver
 
 

@@ -1,6 +1,8 @@
 """Processes that share nothing but a Redis URL and a blob URL."""
 
+import os
 import sys
+import time
 from contextlib import ExitStack
 
 import httpx
@@ -17,6 +19,8 @@ from tests.worker.faults import (
     paused,
     warm_solver,
 )
+from worker._errors import StoredDataError, UnavailableError
+from worker._store.bucket import Bucket
 
 
 class Cluster:
@@ -24,20 +28,21 @@ class Cluster:
         port = free_port()
         endpoint = f"http://127.0.0.1:{port}"
         moto = [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", port]
-        redis = stack.enter_context(Redis(folder / "redis", "--requirepass", "p@ss/word"))
+        redis = stack.enter_context(Redis(folder / "redis", "--requirepass", "p@ss/w;rd"))
         self.s3 = stack.enter_context(Process(folder / "s3", moto))
         self.bucket = stack.enter_context(httpx.Client(base_url=endpoint, trust_env=False))
         wait_until(lambda: self.bucket.put("/sources").is_success, "the S3 server")
+        self.credentials = {
+            "AWS_ENDPOINT_URL": endpoint,
+            "AWS_ACCESS_KEY_ID": "dummy",
+            "AWS_SECRET_ACCESS_KEY": "dummy",
+            "AWS_REGION": "us-east-1",
+        }
         shared = {
-            "redis_url": f"redis://:p%40ss%2Fword@127.0.0.1:{redis.port}/3",
+            "redis_url": f"redis://:p%40ss%2Fw;rd@127.0.0.1:{redis.port}/3",
             "blob_url": "s3://sources/headwater",
             "lease_seconds": LEASE_SECONDS,
-            "environment": {
-                "AWS_ENDPOINT_URL": endpoint,
-                "AWS_ACCESS_KEY_ID": "dummy",
-                "AWS_SECRET_ACCESS_KEY": "dummy",
-                "AWS_REGION": "us-east-1",
-            },
+            "environment": self.credentials,
         }
         self.workers = [stack.enter_context(Worker(folder / name, **shared)) for name in "ab"]
         self.apis = [
@@ -90,6 +95,26 @@ def test_result_larger_than_one_part_of_an_upload(cluster):
     state = np.array(api.result(job_id)["state"])
     wave = np.sin(np.pi * np.linspace(0, 1, 801))
     np.testing.assert_allclose(state, np.outer(wave, wave), atol=0.05)
+
+
+def test_bucket_finds_old_blobs_and_tells_a_lost_blob_from_a_wrong_prefix(cluster, monkeypatch):
+    for name in list(os.environ):
+        if name.startswith("AWS_") or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    for name, value in cluster.credentials.items():
+        monkeypatch.setenv(name, value)
+    bucket = Bucket("s3://sources/elsewhere")
+    with pytest.raises(UnavailableError):
+        bucket.read("job", "problem")
+
+    bucket.write("job", "problem", [memoryview(b"head"), memoryview(b"water")], leave_room=True)
+    bucket.write("job", "result", [memoryview(b"late")])
+    bucket.delete("job", "result")
+    assert bucket.read("job", "problem") == b"headwater"
+    with pytest.raises(StoredDataError):
+        bucket.read("job", "result")
+    assert "job" in bucket.written_before(time.time() + 60)
+    assert not bucket.written_before(time.time() - 60)
 
 
 def test_frozen_bucket(cluster):

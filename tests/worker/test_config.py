@@ -6,6 +6,7 @@ import pytest
 
 from worker._config import Config, load_config
 from worker._errors import ConfigError
+from worker._store.connection import Connection
 
 
 @pytest.fixture(autouse=True)
@@ -56,6 +57,11 @@ def test_bad_value_gets_one_line_that_keeps_it_secret(monkeypatch, name, value):
         load_config()
     assert value not in str(caught.value)
     assert "secret" not in str(caught.value)
+
+
+def test_misspelt_option_in_the_redis_url():
+    with pytest.raises(ConfigError, match=r"HEADWATER_REDIS_URL.*pasword"):
+        Connection(load_config(redis_url="redis://localhost?pasword=x"))
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "headwater.example"])

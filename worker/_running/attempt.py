@@ -52,8 +52,8 @@ class Attempt:
         if not number:
             return
         started = time.monotonic()
-        self._note("job started", attempt=number, solver_pid=self._solver.pid)
         self._solver.send(self._lease)
+        self._note("job started", attempt=number, solver_pid=self._solver.pid)
         event, detail = self._watch(started)
         if event in ("done", "failed") and self._insist(
             lambda: self._leases.finish(self._lease, self._history, detail)

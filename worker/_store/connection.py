@@ -16,7 +16,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from worker._config import Config
-from worker._errors import UnavailableError
+from worker._errors import ConfigError, UnavailableError
 
 PREFIX = "headwater:"
 TIMEOUT = 2.0
@@ -47,18 +47,29 @@ def redis_url(config: Config) -> str:
     return config.redis_url or "unix://" + quote(os.fsencode(socket_path(config.data_dir)))
 
 
-class Connection:
-    """A pool of connections, and the functions of transitions.lua."""
-
-    def __init__(self, config: Config) -> None:
-        self.client = redis.Redis.from_url(
-            redis_url(config),
+def _client(url: str) -> redis.Redis:
+    try:
+        client = redis.Redis.from_url(
+            url,
             decode_responses=True,
             socket_timeout=TIMEOUT,
             socket_connect_timeout=TIMEOUT,
             retry=Retry(NoBackoff(), 0),
             protocol=2,
         )
+        # This opens nothing, but tries the options, which would else fail each request.
+        pool = client.connection_pool
+        pool.connection_class(**pool.connection_kwargs)
+    except (TypeError, ValueError, redis.RedisError) as error:
+        raise ConfigError(f"HEADWATER_REDIS_URL: has a bad option: {error}") from None
+    return client
+
+
+class Connection:
+    """A pool of connections, and the functions of transitions.lua."""
+
+    def __init__(self, config: Config) -> None:
+        self.client = _client(redis_url(config))
         source = files("worker._store").joinpath("transitions.lua").read_text(encoding="utf-8")
         self._script = self.client.register_script(source)
         self._resting_until = 0.0

@@ -1,13 +1,13 @@
 """The Celery queues. A message only wakes a worker, so it may be lost or repeated."""
 
 import json
+import logging
 from typing import Any
-from urllib.parse import parse_qs, urlencode, urlsplit, urlunsplit
+from urllib.parse import quote, urlencode, urlsplit, urlunsplit
 
-import redis
 from celery import Celery
 from kombu import Queue as Channel
-from kombu.exceptions import KombuError
+from redis.connection import parse_url
 
 from worker._config import Config
 from worker._errors import UnavailableError
@@ -20,20 +20,24 @@ _NEW = PREFIX + "messages:new"
 # Twice as many as the jobs that the sweeper asks about at a time.
 _LOOKED_AT = 200
 
+_log = logging.getLogger("headwater.store")
+
 
 def _broker_url(url: str) -> str:
     """A redis-py URL as kombu spells it."""
+    given = parse_url(url)  # type: ignore[no-untyped-call]
     parts = urlsplit(url)
-    query = {name: values[0] for name, values in parse_qs(parts.query).items()}
+    user, password = (quote(given.get(name, ""), safe="") for name in ("username", "password"))
+    login = f"{user}:{password}@" if password else ""
+    database = given.get("db", 0)
     if parts.scheme == "unix":
-        database = query.get("db", "0")
-        return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database}"
+        return f"redis+socket://{login}{quote(given['path'])}?virtual_host={database}"
+    tls = {name: value for name, value in given.items() if name.startswith("ssl_")}
     if parts.scheme == "rediss":
         # Left to itself, kombu does not check the certificate.
-        query.setdefault("ssl_cert_reqs", "required")
-    path = f"/{query['db']}" if "db" in query else parts.path
-    tls = {name: value for name, value in query.items() if name.startswith("ssl_")}
-    return urlunsplit((parts.scheme, parts.netloc, path, urlencode(tls), ""))
+        tls.setdefault("ssl_cert_reqs", "required")
+    address = parts.netloc.rpartition("@")[2]
+    return urlunsplit((parts.scheme, login + address, f"/{database}", urlencode(tls), ""))
 
 
 def celery_app(config: Config) -> Any:
@@ -83,7 +87,9 @@ class Queue:
             self._app.send_task(
                 TASK, [job_id], task_id=job_id, queue=_AGAIN if again else _NEW, ignore_result=True
             )
-        except (KombuError, redis.RedisError, OSError) as error:
+        except Exception as error:
+            # Whatever Celery raises, the job is on record by now and must be reported as accepted.
+            _log.warning("message not sent", extra={"job_id": job_id, "cause": str(error)})
             raise UnavailableError("The queue cannot be reached just now.") from error
 
     def next_ids(self) -> set[str]:

@@ -58,7 +58,10 @@ local function move(id, status)
     if field(id, 'status') then unlist(id) end
     call('HSET', key(id), 'status', status)
     call('ZADD', index(field(id, 'owner'), status), field(id, 'order'), id)
-    if status == 'queued' then call('ZADD', queued, field(id, 'created_at'), id) end
+    if status == 'queued' then
+        -- Never in the future, where a clock that was set back would hide it from the sweeper.
+        call('ZADD', queued, math.min(field(id, 'created_at'), now), id)
+    end
 end
 
 local function conclude(id, status)

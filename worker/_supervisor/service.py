@@ -10,7 +10,7 @@ from worker._errors import StartupError
 from worker._logs import configure_logs
 from worker._processes import Stop, python_command
 from worker._store.blobs import open_blobs
-from worker._store.connection import digest
+from worker._store.connection import Connection, digest
 from worker._supervisor import embedded
 from worker._supervisor.address import free_port, health_status, local_url
 from worker._supervisor.child import Child, stop_children
@@ -31,7 +31,8 @@ def serve(
     `StartupError` or `ConfigError`.
     """
     config.check_exposure()
-    # A bad blob URL is better refused once here than by each child.
+    # A bad URL is better refused once here than by each child. Neither call connects.
+    Connection(config)
     open_blobs(config)
     stop = Stop()
     configure_logs(config.log_level, "serve")
