@@ -9,8 +9,9 @@ import pytest
 from solver import reconstruct
 from tests.solver.sites.shapes import grid_points
 
-# None is the sample in request.json.
-SAMPLES = [None, 1, 2, 3]
+IN_THE_REQUEST = pytest.param(None, id="request.json")
+# There the state is sharper than a coarse mesh can follow, and the rule has no fixed point.
+A_WELL_ON_THE_LEAK = pytest.param(6, id="a well on the leak")
 
 
 def load(folder):
@@ -24,7 +25,7 @@ def with_sample(request, table, noise, random):
         request["times"] = table["t"].to_numpy()
 
 
-@pytest.mark.parametrize("seed", SAMPLES)
+@pytest.mark.parametrize("seed", [IN_THE_REQUEST, 1, 2, 3])
 def test_the_island_gives_its_recharge_with_no_boundary_heads(reference_data, seed):
     request, field = load(reference_data / "island")
     if seed is not None:
@@ -38,7 +39,7 @@ def test_the_island_gives_its_recharge_with_no_boundary_heads(reference_data, se
     assert result.source.ravel()[central].mean() == pytest.approx(0.004, rel=0.08)
 
 
-@pytest.mark.parametrize("seed", SAMPLES)
+@pytest.mark.parametrize("seed", [IN_THE_REQUEST, 1, 3, A_WELL_ON_THE_LEAK])
 def test_the_plume_gives_its_leak(reference_data, seed):
     request, field = load(reference_data / "plume")
     if seed is not None:
