@@ -4,12 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, starmap
 
 from threadpoolctl import threadpool_limits
 
 from benchmarks._shared import hardware, publish, table
-from benchmarks.speed import race, scaling
+from benchmarks.speed import hotspots, race, scaling
 from benchmarks.speed.case import Case
 from benchmarks.speed.data import make_case
 
@@ -21,7 +21,7 @@ CASES = {
     "varying": (250_000, 66, 2, True),
 }
 MOST_SENSORS = 5_000_000
-PARTS = [*CASES, "scaling"]
+PARTS = [*CASES, "profile", "scaling"]
 
 
 def main() -> None:
@@ -41,15 +41,15 @@ def main() -> None:
     }
     contest = race.Race(peers, options.threads, options.limit)
     if chosen := [sizes for name, sizes in CASES.items() if name in options.only]:
-        rows = (
-            row
-            for one in (case(*sizes) for sizes in chosen)
-            for row in contest.rows(_title(one), one)
-        )
+        cases = starmap(case, chosen)
+        rows = chain.from_iterable(contest.rows(_title(one), one) for one in cases)
         text = f"{table(race.HEADER, _echoed(rows))}\n\n{machine} {' '.join(contest.notes)}"
-        publish(
-            "performance.md", "speed", text, write=len(chosen) == len(CASES) and not options.quick
-        )
+        whole = len(chosen) == len(CASES) and not options.quick
+        publish("performance.md", "speed", text, write=whole)
+    if "profile" in options.only:
+        profiles = (hotspots.row(_title(one), one) for one in starmap(case, CASES.values()))
+        text = f"{table(hotspots.HEADER, profiles)}\n\n{machine}"
+        publish("performance.md", "profile", text, write=not options.quick)
     if "scaling" in options.only:
         growth = chain(
             scaling.sensor_rows(case(MOST_SENSORS, *CASES["example"][1:])),

@@ -21,7 +21,7 @@ AGREEMENT = 1e-3
 
 @dataclass(frozen=True)
 class Contestant:
-    """`package` is what `python` must have; `target`, how many times slower it should be."""
+    """`package` is the one whose version is told; `target`, how many times slower it should be."""
 
     module: str
     package: str
@@ -32,13 +32,19 @@ class Contestant:
         """Raises `LookupError`, with the reason, if the contestant cannot run."""
         if self.python is None:
             raise LookupError("no Python was given for it")
-        code = f"import importlib.metadata as m; print(m.version({self.package!r}))"
+        code = (
+            f"import importlib.metadata, benchmarks.speed.contestants.{self.module};"
+            f"print(importlib.metadata.version({self.package!r}))"
+        )
         try:
-            return subprocess.check_output(
-                [self.python, "-c", code], text=True, stderr=subprocess.DEVNULL
-            ).strip()
-        except (OSError, subprocess.CalledProcessError):
-            raise LookupError(f"{self.package} is not installed") from None
+            trial = subprocess.run(
+                [self.python, "-c", code], cwd=ROOT, capture_output=True, text=True
+            )
+        except OSError as error:
+            raise LookupError(f"its Python does not start ({error.strerror})") from None
+        if trial.returncode:
+            raise LookupError(trial.stderr.strip().rpartition("\n")[2] or "it does not load")
+        return trial.stdout.split()[-1]
 
 
 @dataclass(frozen=True)

@@ -29,12 +29,13 @@ def sensor_rows(largest: Case) -> Iterator[tuple[str, ...]]:
     for name, times in zip(names, pairwise(_seconds(cases)), strict=True):
         yield _time_row(name, *times, target=10)
     peaks = pairwise(map(_peak_bytes, cases))
-    for name, count, (before, after) in zip(names, counts[1:], peaks, strict=True):
+    for name, (fewer, count), (before, after) in zip(names, pairwise(counts), peaks, strict=True):
+        added = (after - before) / (count - fewer)
         yield (
             f"{name}: memory",
             f"{before / 1e6:.0f} MB",
             f"{after / 1e6:.0f} MB",
-            f"{after / count:.0f} bytes a sensor",
+            f"{after / count:.0f} bytes a sensor; {added:.0f} for each one added",
             f"at most {MOST_BYTES_A_SENSOR}: {verdict(after / count <= MOST_BYTES_A_SENSOR)}",
         )
 
