@@ -1,5 +1,6 @@
-"""Names for the array types in use."""
+"""Names for the array types in use, and two small sums."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,3 +13,13 @@ Flags: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = Any
 
 AXES = ("x", "y", "z")
+
+
+def column_dots(first: Floats, second: Floats) -> Floats:
+    """The dot product of each column of `first` with the same column of `second`."""
+    return np.asarray(np.einsum("i...,i...->...", first, second))
+
+
+def root(square: float | Floats) -> float:
+    """The root of a sum of squares that rounding may have taken below zero."""
+    return math.sqrt(max(float(square), 0.0))

@@ -31,12 +31,7 @@ class Network:
     @cached_property
     def places(self) -> tuple[Floats, Integers]:
         """The distinct places, and which of them each reading is at."""
-        order = np.lexsort(self.sensors.T)
-        ordered = self.sensors[order]
-        first = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
-        which = np.empty(len(order), dtype=np.intp)
-        which[order] = np.cumsum(first) - 1
-        return ordered[first], which
+        return _distinct(self.sensors)
 
     @property
     def distinct_places(self) -> int:
@@ -53,7 +48,7 @@ class Network:
 
     @cached_property
     def _sampled_places(self) -> Floats:
-        return np.asarray(np.unique(self.sensors[self.sample(_SAMPLE)], axis=0))
+        return _distinct(self.sensors[self.sample(_SAMPLE)])[0]
 
     def sample(self, most: int) -> Integers:
         """The readings that are present: all, or a seeded choice of `most`."""
@@ -61,3 +56,13 @@ class Network:
         if len(used) <= most:
             return used
         return np.random.default_rng(0).choice(used, most, replace=False)
+
+
+def _distinct(points: Floats) -> tuple[Floats, Integers]:
+    """`np.unique` by rows with its inverse, at a fraction of its cost."""
+    order = np.lexsort(points.T)
+    ordered = points[order]
+    first = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    which = np.empty(len(order), dtype=np.intp)
+    which[order] = np.cumsum(first) - 1
+    return ordered[first], which

@@ -49,8 +49,8 @@ def about_signal(answer: Answer, fit: Fit, noise: float, freedom: float) -> Iter
         yield Notice(
             "no_signal",
             "The readings are exactly what no source at all would give (all zero, for one), or "
-            "no source could change them, so the source is zero. Check the measurements, and "
-            "that the sensors are not all on a fixed boundary.",
+            "no source could change them, so the source is zero. Check the measurements, that the "
+            "sensors are not all on a fixed boundary, and that g(t) did not end long before.",
         )
     elif data.square - fit.residual**2 < by_chance:
         which = "source ≥ 0" if answer.options.nonnegative else "source"
@@ -88,6 +88,12 @@ def about_search(answer: Answer, fit: Fit) -> Iterator[Notice]:
             "search_at_bound",
             f"Even {MOST_POINTS} point sources, the most that are tried, leave signal unexplained. "
             'The source is probably spread out: use the rule "evidence" with the penalty "auto".',
+        )
+    elif ending != "converged" and options.rule == "fixed":
+        yield Notice(
+            "search_at_bound",
+            "The given λ is too small to compute with, so the reported one was used; the source "
+            "is probably fitted to the noise. Use a larger λ, or let a rule choose it.",
         )
     elif ending != "converged":
         effect = "all but zero" if ending == "upper bound" else "probably fitted to the noise"

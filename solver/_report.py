@@ -72,7 +72,7 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
         source_total_std=total_std,
         noise_level=noise * units.residual,
         residual_rms=residual * units.residual,
-        lambda_=answer.options.lambda_ or float(choice.lambda_ * units.lambda_),
+        lambda_=history.steps[-1].lambda_,
         rule=answer.options.rule,
         penalty=answer.options.penalty,
         prior=_prior(answer, layout.scales.length),

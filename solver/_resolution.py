@@ -41,7 +41,9 @@ def coarsest_size(region: Region, limits: Limits) -> float:
     """The floor on resolution, as far as the limit on nodes allows."""
     dimension = len(region.bounds)
     size = region.measure ** (1 / dimension) / _FEWEST_CELLS[dimension]
-    size = min(size, float(np.ptp(region.bounds, axis=1).min()) / _CELLS_ACROSS)
+    # A narrow domain needs some cells across it, but cells are square and soon too many.
+    narrowest = float(np.ptp(region.bounds, axis=1).min())
+    size = min(size, narrowest / 3, max(narrowest / _CELLS_ACROSS, size / 2))
     return _within(region, size, min(limits.mesh_nodes, _MOST_NODES[dimension]))
 
 

@@ -46,7 +46,7 @@ def scales_of(settings: Settings, region: Region, mesh: Mesh) -> Scales:
     strength = 1.0
     if equation.type == "transient":
         assert equation.final_time is not None
-        strength = peak(profile(equation.time_profile), equation.final_time)
+        strength = _peak(profile(equation.time_profile), equation.final_time)
     return Scales(
         measure=region.measure,
         length=length,
@@ -55,7 +55,7 @@ def scales_of(settings: Settings, region: Region, mesh: Mesh) -> Scales:
     )
 
 
-def peak(pulse: Profile, final_time: float) -> float:
+def _peak(pulse: Profile, final_time: float) -> float:
     """max |g| up to the final time, or 1 if g is zero wherever it was looked at."""
     knots = pulse.knots[(pulse.knots > 0) & (pulse.knots < final_time)]
     times = np.append(np.linspace(0, final_time, _PROFILE_SAMPLES)[1:], knots)

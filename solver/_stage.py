@@ -26,7 +26,9 @@ class Stage:
     def design(self) -> Design:
         return Design(self.model, self.reduction)
 
-    def quadratic(self, order: int, length: float, data: Data) -> tuple[Sobolev, Path]:
+    def quadratic(
+        self, order: int, length: float, data: Data, careful: bool
+    ) -> tuple[Sobolev, Path]:
         """A Sobolev penalty and its solutions: in data space if the readings are few."""
         if self._latest is None or self._latest[0] != (order, length):
             penalty, space = Sobolev(self.model, order, length), None
@@ -35,5 +37,5 @@ class Stage:
             self._latest = (order, length), penalty, space
         _, penalty, space = self._latest
         if space is None:
-            return penalty, KrylovPath(self.model, penalty, data)
+            return penalty, KrylovPath(self.model, penalty, data, careful)
         return penalty, DataSpacePath(space, data)

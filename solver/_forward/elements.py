@@ -8,8 +8,9 @@ import numpy as np
 import skfem
 from scipy import sparse
 
-from solver._arrays import Floats, Sparse
+from solver._arrays import Floats, Integers, Sparse
 from solver._fields import Field
+from solver._forward.tiling import Tiling
 from solver._mesh import Mesh
 
 _KINDS = {
@@ -23,21 +24,30 @@ Coefficient = float | Floats
 
 
 class Elements:
-    """Matrices have a row for each test function and a column for each trial function."""
+    """Matrices have a row for each test function and a column for each trial function.
+
+    They come by diagonals where they can, since products with those are twice as fast.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
-        mesh_kind, element = _KINDS[mesh.dimension]
-        self._origin = mesh.origin
-        cells = mesh_kind(
-            np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.cells.T), validate=False
-        )
-        self._basis = skfem.CellBasis(cells, element(), disable_doflocs=True)
+        self._mesh = mesh
+
+    @cached_property
+    def _basis(self) -> Any:
+        return _basis_on(self._mesh.points, self._mesh.cells)
+
+    @cached_property
+    def _patch(self) -> tuple[Tiling, Any] | None:
+        if self._mesh.lattice is None or min(self._mesh.lattice) < 3:
+            return None
+        tiling = Tiling(self._mesh)
+        return tiling, _basis_on(tiling.points, tiling.cells)
 
     @cached_property
     def places(self) -> Floats:
         """The quadrature points in the user's coordinates, as (points, d)."""
         relative = np.asarray(self._basis.global_coordinates())
-        return np.asarray(relative.reshape(len(relative), -1).T + self._origin)
+        return np.asarray(relative.reshape(len(relative), -1).T + self._mesh.origin)
 
     def sample(self, field: Field) -> Coefficient:
         if field.constant is not None:
@@ -51,32 +61,46 @@ class Elements:
 
     def mass(self, weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · u w"""
-        return self._assemble(lambda trial, test, _: weight * trial * test)
+        return self._assemble(lambda trial, test, _: weight * trial * test, weight)
 
     def diffusion(self, diffusivity: Sequence[Coefficient]) -> Sparse:
         """∫ Σ aᵢ ∂ᵢu ∂ᵢw"""
         return self._assemble(
             lambda trial, test, _: sum(
                 value * trial.grad[axis] * test.grad[axis] for axis, value in enumerate(diffusivity)
-            )
+            ),
+            *diffusivity,
         )
 
     def advection(self, velocity: Sequence[Coefficient], weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · (v·∇u) w"""
-        return self._assemble(lambda trial, test, _: weight * _along(velocity, trial) * test)
+        return self._assemble(
+            lambda trial, test, _: weight * _along(velocity, trial) * test, weight, *velocity
+        )
 
     def streamline(self, velocity: Sequence[Coefficient], weight: Coefficient) -> Sparse:
         """∫ weight · (v·∇u)(v·∇w)"""
         return self._assemble(
-            lambda trial, test, _: weight * _along(velocity, trial) * _along(velocity, test)
+            lambda trial, test, _: weight * _along(velocity, trial) * _along(velocity, test),
+            weight,
+            *velocity,
         )
 
     def crossing_rate(self, velocity: Sequence[Coefficient]) -> Floats:
         """|v| over the cell's length along the flow, at each quadrature point."""
         return np.asarray(sum(abs(_along(velocity, shape)) for (shape,) in self._basis.basis) / 2)
 
-    def _assemble(self, form: Any) -> Sparse:
+    def _assemble(self, form: Any, *coefficients: Coefficient) -> Sparse:
+        if not any(map(np.ndim, coefficients)) and self._patch is not None:
+            tiling, basis = self._patch
+            return tiling.repeat(skfem.BilinearForm(form).assemble(basis))
         return sparse.csr_array(skfem.BilinearForm(form).assemble(self._basis))
+
+
+def _basis_on(points: Floats, cells: Integers) -> Any:
+    mesh_kind, element = _KINDS[points.shape[1]]
+    mesh = mesh_kind(np.ascontiguousarray(points.T), np.ascontiguousarray(cells.T), validate=False)
+    return skfem.CellBasis(mesh, element(), disable_doflocs=True)
 
 
 def _along(velocity: Sequence[Coefficient], shape: Any) -> Any:

@@ -51,4 +51,8 @@ class Evolution:
 
 def combine(weights: Floats, stack: Floats) -> Floats:
     """Weighted sums over the first axis of `stack`: one, or one for each row of `weights`."""
-    return (weights @ stack.reshape(len(stack), -1)).reshape(*weights.shape[:-1], *stack.shape[1:])
+    if len(stack) == 1:
+        return np.asarray(np.multiply.outer(weights[..., 0], stack[0]))
+    return (weights @ stack.reshape(len(stack), stack[0].size)).reshape(
+        *weights.shape[:-1], *stack.shape[1:]
+    )

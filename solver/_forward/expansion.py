@@ -59,13 +59,15 @@ def steady_expansion() -> Expansion:
 
 
 def fit_expansion(
-    functions: Callable[[Rates], Rates], spectrum: Spectrum, shift: float
+    functions: Callable[[Rates], Rates], spectrum: Spectrum, shift: float, most: int = 240
 ) -> Expansion:
     """The shortest expansion of `functions` within the tolerance, or else the longest tried."""
     for terms, count in _ATTEMPTS:
         rates = spectrum.outline(shift, count)
-        expansion = _fit(functions(rates) * (rates + shift), 1 / (rates + shift), shift, terms)
-        if expansion.error <= TOLERANCE:
+        expansion = _fit(
+            functions(rates) * (rates + shift), 1 / (rates + shift), shift, min(terms, most)
+        )
+        if expansion.error <= TOLERANCE or terms >= most:
             break
     return expansion
 

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from solver._arrays import Floats, Integers
+from solver._arrays import Floats, Integers, Sparse
 from solver._mesh import Mesh
 
 # The transforms are dense matrix products, which a sparse factorisation beats on longer axes.
@@ -29,7 +29,12 @@ class Transform:
         self._backward = vectors
         self._inverse_values = 1 / values
 
-    def __call__(self, load: Floats) -> Floats:
+    def inverts(self, matrix: Sparse) -> bool:
+        """Whether this is `matrix`'s exact inverse, and no mere likeness of it."""
+        probe = np.random.default_rng(0).standard_normal(matrix.shape[0])
+        return bool(np.abs(self(matrix @ probe) - probe).max() < 1e-9)
+
+    def __call__(self, load: Floats, transposed: bool = False) -> Floats:
         stack = np.ascontiguousarray(load.T).reshape(-1, *self._inverse_values.shape)
         spectrum = _along_axes(self._forward, stack)
         spectrum *= self._inverse_values

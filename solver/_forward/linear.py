@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from solver._arrays import Floats, Integers, Sparse
+from solver._arrays import Floats, Integers, Sparse, column_dots
 from solver._errors import SolverError
 from solver._forward.lattice import Separable, Transform, transform_for
 from solver._mesh import Mesh
@@ -25,9 +25,8 @@ def invert(matrix: Sparse, mesh: Mesh, free: Integers, like: Separable | None) -
     """`matrix` is on the nodes `free`. `like` is given where it is symmetric, and resembles it."""
     transform = None if like is None else transform_for(mesh, free, like)
     if transform is not None:
-        probe = np.random.default_rng(0).standard_normal(len(free))
-        if np.abs(transform(matrix @ probe) - probe).max() < 1e-9:
-            return lambda load, transposed=False: transform(load)
+        if transform.inverts(matrix):
+            return transform
         if mesh.dimension == 3 and len(free) > _LARGEST_FACTORED_IN_3D:
             return _Preconditioned(matrix, transform)
     return factorize(matrix, symmetric=like is not None)
@@ -70,16 +69,16 @@ class _Preconditioned:
         tiny = np.finfo(float).tiny
         solution, residual = np.zeros(load.shape), load.copy()
         direction = self._transform(residual)
-        energy = np.vecdot(residual, direction, axis=0)
+        energy = column_dots(residual, direction)
         enough = _TOLERANCE**2 * energy
         for _ in range(_MOST_ITERATIONS):
             if np.all(energy <= enough):
                 return solution
             image = self._matrix @ direction
-            step = energy / (np.vecdot(direction, image, axis=0) + tiny)
+            step = energy / (column_dots(direction, image) + tiny)
             solution += step * direction
             residual -= step * image
             smoothed = self._transform(residual)
-            previous, energy = energy, np.vecdot(residual, smoothed, axis=0)
+            previous, energy = energy, column_dots(residual, smoothed)
             direction = smoothed + energy / (previous + tiny) * direction
         return None

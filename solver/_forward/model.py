@@ -50,8 +50,8 @@ class ForwardModel:
         initial = field(settings.equation.initial, "/equation/initial")(mesh.points + mesh.origin)
         self._start = np.where(system.boundary.fixed, system.boundary.values, initial)
         self.background = self._drift_from(self._start, system.boundary.load)
-        self._patterns = np.zeros((len(mesh.points), 0))
-        self._pattern_channels = np.zeros((len(self.background), 0))
+        self._patterns: Floats = np.zeros((len(mesh.points), 0))
+        self._pattern_channels: Floats = np.zeros((len(self.background), 0))
         if system.boundary.unknown.any():
             self._admit_unknown_boundary()
         self._pattern_gram = (
@@ -79,13 +79,11 @@ class ForwardModel:
         return self.sampler.spread(self._project(channels))
 
     def gather(self, readings: Floats) -> Floats:
-        channels = self.sampler.gather(readings)
-        if self.patterns:
-            channels -= self._pattern_gram @ (self._pattern_channels.T @ channels)
-        return channels
+        return self._project_gathered(self.sampler.gather(readings))
 
     def gram(self, channels: Floats) -> Floats:
-        return self.sampler.gram(self._project(channels))
+        # Projecting on both sides keeps it symmetric and positive through rounding.
+        return self._project_gathered(self.sampler.gram(self._project(channels)))
 
     def respond_to_points(self, moments: Sparse) -> Floats:
         """`respond` for sparse moments, with a *row* for each source."""
@@ -177,14 +175,15 @@ class ForwardModel:
         stack = channels.reshape(self.sampler.rank, -1, *channels.shape[1:])
         if self.sampler.places is not None:
             stack = np.stack([self.sampler.places.T @ part for part in stack])
-        terms = combine(self.timeline.source.shapes.T, stack[:, self._system.free])
+        terms = combine(self.timeline.source.shapes.T, stack.take(self._system.free, axis=1))
         return self._gain * self._system.load_transposed(self._evolution.reverse(terms))
 
     def _states(self, load: Floats, response: Response | None) -> Floats:
         """A nodal state for each shape in time; by default the load follows g(t)."""
         shapes = (response or self.timeline.source).shapes
         states = np.zeros((len(shapes), len(self.mesh.points), *load.shape[1:]))
-        states[:, self._system.free] = combine(shapes, self._evolution.terms(load))
+        for state, values in zip(states, combine(shapes, self._evolution.terms(load)), strict=True):
+            state[self._system.free] = values
         return states
 
     def _channels(self, states: Floats) -> Floats:
@@ -216,9 +215,16 @@ class ForwardModel:
     def _project(self, channels: Floats) -> Floats:
         return channels - self.explain_by_boundary(channels)[1] if self.patterns else channels
 
+    def _project_gathered(self, channels: Floats) -> Floats:
+        if self.patterns:
+            channels -= self._pattern_gram @ (self._pattern_channels.T @ channels)
+        return channels
+
     def _in_blocks(self, function: Callable[[Floats], Floats], columns: Floats) -> Floats:
+        if columns.ndim == 1:
+            return function(columns)
         width = max(1, _BLOCK_SIZE // (self._evolution.expansion.terms * len(self.mesh.points)))
-        if columns.ndim == 1 or columns.shape[1] <= width:
+        if columns.shape[1] <= width:
             return function(columns)
         starts = range(0, columns.shape[1], width)
         return np.concatenate([function(columns[:, at : at + width]) for at in starts], axis=-1)

@@ -5,18 +5,20 @@ once, the places are the mesh's nodes, so that nothing after this pass grows wit
 """
 
 from functools import cached_property
+from itertools import combinations_with_replacement, product
+from math import prod
 
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Floats, Sparse
+from solver._arrays import Floats, Integers, Sparse
 from solver._forward.timeline import Timeline
 from solver._mesh import Mesh
 from solver._network import Network
 
 FEW_PLACES = 320
 # Small enough for a chunk's temporaries to stay in the processor's cache.
-_CHUNK = 32_768
+_CHUNK = 16_384
 
 
 def interpolation(mesh: Mesh, points: Floats) -> Sparse:
@@ -26,7 +28,11 @@ def interpolation(mesh: Mesh, points: Floats) -> Sparse:
     weights = np.empty((len(points), corners))
     for start in range(0, len(points), _CHUNK):
         part = slice(start, start + _CHUNK)
-        nodes[part], weights[part], _ = mesh.locate(points[part])
+        found = mesh.locate(points[part])
+        # Corner by corner, which is several times faster than a transposing copy.
+        for corner in range(corners):
+            nodes[part, corner] = found.nodes[:, corner]
+            weights[part, corner] = found.weights[:, corner]
     return _rows(weights, nodes, len(mesh.points))
 
 
@@ -34,7 +40,7 @@ class Sampler:
     """`places` takes a state to the places (None: the nodes); `matrix`, channels to readings."""
 
     def __init__(self, mesh: Mesh, network: Network, timeline: Timeline) -> None:
-        self._weights = network.weights
+        self._weights, self._lattice = network.weights, mesh.lattice
         self.rank = timeline.shapes.shape[1]
         self.places: Sparse | None = None
         if self.rank == 1 and len(network.sensors) > FEW_PLACES:
@@ -66,13 +72,13 @@ class Sampler:
         readings, channels = self.matrix.shape
         if self.rank > 1 and readings < channels:
             return None
-        total = sparse.csr_array((channels, channels))
         width = self.matrix.indptr[1]
         values, columns = (
-            self.matrix.data.reshape(-1, width),
-            self.matrix.indices.reshape(-1, width),
+            part.reshape(-1, width) for part in (self.matrix.data, self.matrix.indices)
         )
-        chunk = max(_CHUNK, 4 * channels)
+        if self.places is None and self._lattice is not None:
+            return _lattice_gram(values, columns, self._weights, self._lattice)
+        total, chunk = sparse.csr_array((channels, channels)), max(_CHUNK, 4 * channels)
         for start in range(0, readings, chunk):
             part = slice(start, start + chunk)
             block = _rows(values[part] * self._weights[part, None], columns[part], channels)
@@ -80,7 +86,30 @@ class Sampler:
         return total
 
 
-def _rows(values: Floats, columns: np.ndarray, width: int) -> Sparse:
+def _lattice_gram(
+    values: Floats, nodes: Integers, weights: Floats, lattice: tuple[int, ...]
+) -> Sparse:
+    """On a lattice a cell's nodes rise by sums of the strides, so a few diagonals hold it all."""
+    size, strides = prod(lattice), np.cumprod([1, *lattice[:-1]])
+    offsets = np.unique(list(product((0, 1), repeat=len(lattice))) @ strides)
+    starts = np.zeros(offsets[-1] + 1, dtype=np.intp)
+    starts[offsets] = size * np.arange(len(offsets))
+    upper = np.zeros(size * len(offsets))
+    for start in range(0, len(values), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        shares = np.multiply(values[part].T, weights[part], order="C")
+        corners = nodes[part].T.astype(np.intp, order="C")
+        for low, high in combinations_with_replacement(range(len(corners)), 2):
+            entries = corners[high]
+            if low != high:
+                entries = entries + starts.take(entries - corners[low])
+            np.add.at(upper, entries, shares[low] * shares[high])
+    above = upper.reshape(len(offsets), size)
+    below = [np.roll(row, -offset) for row, offset in zip(above[1:], offsets[1:], strict=True)]
+    return sparse.dia_array((np.vstack([above, *below]), [*offsets, *-offsets[1:]]), (size, size))
+
+
+def _rows(values: Floats, columns: Integers, width: int) -> Sparse:
     """A sparse matrix with equally many entries in every row."""
     starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
     indices = columns.ravel().astype(np.int32, copy=False)

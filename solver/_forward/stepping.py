@@ -4,6 +4,8 @@ Where g is linear, any number of steps sum to a formula, so the cost follows the
 not the number of steps.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expm1, log1p
@@ -41,7 +43,7 @@ class Stepping:
         """y at each time (rows) for each μ (columns)."""
         counts, which = np.unique(self._counts, return_inverse=True)
         kept, from_level, from_rise = _block_factors(counts[:, None], self._step, rates)
-        states = np.zeros((len(self._values), len(rates)), dtype=rates.dtype)
+        states: NDArray[Any] = np.zeros((len(self._values), len(rates)), dtype=rates.dtype)
         states[1:] = self._values[:-1, None] * from_level[which]
         states[1:] += np.diff(self._values)[:, None] * from_rise[which]
         for block, kind in enumerate(which):

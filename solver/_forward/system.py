@@ -10,7 +10,7 @@ from solver._fields import diffusivity_fields, field
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Elements
-from solver._forward.lattice import Separable
+from solver._forward.lattice import Separable, transform_for
 from solver._forward.linear import Inverse, invert
 from solver._mesh import Mesh
 from solver._settings import Settings
@@ -37,7 +37,7 @@ class System:
         _check_signs(diffusivity, decay)
 
         self.mass = elements.mass()
-        self.stiffness = elements.diffusion(diffusivity) + self.boundary.exchange
+        self.stiffness = elements.diffusion(diffusivity).tocsr() + self.boundary.exchange
         if np.any(decay):
             self.stiffness += decay * self.mass if np.ndim(decay) == 0 else elements.mass(decay)
         self.upwind_mass: Sparse | None = None
@@ -62,7 +62,7 @@ class System:
     def time_mass(self) -> Sparse:
         """The matrix of u', on the free nodes."""
         mass = self.mass if self.upwind_mass is None else self.mass + self.upwind_mass
-        return mass[self.free][:, self.free]
+        return self._on_free(mass)
 
     @cached_property
     def fastest_rate(self) -> float:
@@ -70,11 +70,15 @@ class System:
         ratios = abs(self.stiffness).sum(axis=1) / self.mass.sum(axis=1)
         return float((self.mesh.dimension + 2) * ratios[self.free].max())
 
+    @cached_property
+    def has_transform(self) -> bool:
+        """Whether K⁻¹ is a fast transform."""
+        transform = transform_for(self.mesh, self.free, self._typical)
+        return transform is not None and transform.inverts(self._free_stiffness)
+
     def inverse(self, shift: float) -> Inverse:
         """(K + shift · M)⁻¹ on the free nodes."""
-        matrix = self.stiffness[self.free][:, self.free]
-        if shift:
-            matrix = matrix + shift * self.time_mass
+        matrix = self._free_stiffness + shift * self.time_mass if shift else self._free_stiffness
         like = Separable(diffusivity=self._typical.diffusivity, decay=self._typical.decay + shift)
         return invert(matrix, self.mesh, self.free, None if self.drift else like)
 
@@ -82,7 +86,7 @@ class System:
         """The load on the free nodes, from a source's integrals against the shape functions."""
         if self.upwind_mass is not None:
             moments = moments + self.upwind_mass @ self._mass_inverse(moments)
-        return moments[self.free]
+        return moments.take(self.free, axis=0)
 
     def load_transposed(self, values: Floats) -> Floats:
         nodal = np.zeros((len(self.mesh.points), *values.shape[1:]))
@@ -92,9 +96,16 @@ class System:
         return nodal
 
     @cached_property
+    def _free_stiffness(self) -> Sparse:
+        return self._on_free(self.stiffness)
+
+    @cached_property
     def _mass_inverse(self) -> Inverse:
         like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
         return invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+
+    def _on_free(self, matrix: Sparse) -> Sparse:
+        return matrix.tocsr()[self.free][:, self.free]
 
     def _slowest_rate(self, diffusivity: list[Coefficient], decay: Coefficient) -> float:
         """A lower bound on the eigenvalues: a domain fixed all round decays as fast as its box."""

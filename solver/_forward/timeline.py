@@ -1,5 +1,6 @@
 """How the state at the reading times follows from a load."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +18,12 @@ from solver._forward.expansion import (
 from solver._forward.stepping import Rates, Stepping
 from solver._forward.system import System
 from solver._result import Notice
-from solver._scales import peak
 from solver._settings import Settings
 
 _MOST_TIMES = 1500
 _MARCHING_STEPS = 400
 _ACCEPTABLE_ERROR = 1e-4
+_TRANSFORMS_A_SOLVE = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,10 +72,19 @@ def transient_timeline(
     pulse = profile(settings.equation.time_profile)
     times = np.array([final]) if reading_times is None else _table_times(reading_times, pulse)
     wanted = np.append(times, final)
-    strength = peak(pulse, final)
+    unit, shaped = Stepping(None, step, wanted), None
+    strength = pulse.constant
+    if strength is None:
+        shaped = Stepping(pulse, step, wanted)
+        # Not max |g|: what is left of an old pulse must keep its own digits.
+        rates = system.slowest_rate + np.geomspace(0.1 / final, 10 * system.fastest_rate, 40)
+        strength = float(np.abs(shaped(rates) * (rates + 1 / final)).max()) or 1.0
+
+    def functions(rates: Rates) -> Rates:
+        return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
 
     notices: tuple[Notice, ...] = ()
-    evolution = _fitted(system, pulse, strength, step, wanted)
+    evolution = _fitted(system, functions, step, wanted)
     if evolution is None:
         asked, count = step, min(round(final / step), _MARCHING_STEPS)
         step = final / count
@@ -99,15 +109,9 @@ def transient_timeline(
 
 
 def _fitted(
-    system: System, pulse: Profile, strength: float, step: float, times: Floats
+    system: System, functions: Callable[[Rates], Rates], step: float, times: Floats
 ) -> Evolution | None:
-    """An expansion of the answers to g / strength and to 1, or None if no short one is accurate."""
-    unit = Stepping(None, step, times)
-    shaped = Stepping(pulse, step, times) if pulse.constant != strength else None
-
-    def functions(rates: Rates) -> Rates:
-        return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
-
+    """An expansion of `functions`, or None if no short one is accurate."""
     # The polynomial is shortest when 1/s lies midway, in logarithms, between the time scales.
     latest = times.max()
     earliest = min(latest, max(times[times > 0].min(), step, 1 / system.fastest_rate))
@@ -115,6 +119,10 @@ def _fitted(
     if not system.drift:
         spectrum = Spectrum(slowest=system.slowest_rate, fastest=system.fastest_rate, drift=0)
         expansion = fit_expansion(functions, spectrum, max(0, pole - system.slowest_rate))
+        if expansion.shift and system.slowest_rate and system.has_transform:
+            # Without a shift there are more terms, but each is a fast transform.
+            longer = fit_expansion(functions, spectrum, 0, _TRANSFORMS_A_SOLVE * expansion.terms)
+            expansion = longer if longer.error <= TOLERANCE else expansion
         return Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
 
     # Upwinding damps more than the diffusivity does, so a narrow range is tried first.

@@ -27,8 +27,17 @@ class Data:
         self.count = network.count
         # The readings that are not used up by an unknown boundary.
         self.spare = max(network.count - model.patterns, 1)
+        self.pulled = model.pull(self.gathered)
+        # Nothing but rounding is left, or nothing that a source could reach.
+        self.empty = self.square < 1e-26 or not self._reachable(model)
 
-    @property
-    def empty(self) -> bool:
-        """Whether nothing but rounding is left, or nothing that a source could reach."""
-        return self.square < 1e-26 or not self.gathered.any()
+    def _reachable(self, model: ForwardModel) -> bool:
+        moments = model.mass @ self.pulled
+        if self.pulled @ moments < 1e-60 * self.square:
+            return False
+        if not model.patterns:
+            return True
+        channels = model.respond(moments)
+        return bool(
+            channels @ model.gram(channels) > 1e-12 * channels @ model.sampler.gram(channels)
+        )

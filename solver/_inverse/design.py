@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._arrays import Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.modes import Modes
@@ -57,7 +57,7 @@ class Design:
     def squares(self, count: int) -> Floats:
         """The diagonal of the Gram matrix."""
         if self.is_wide(count):
-            return np.asarray(np.vecdot(self.columns(count), self.columns(count), axis=0))
+            return column_dots(self.columns(count), self.columns(count))
         return self.gram(count).diagonal()
 
     def target(self, data: Data) -> Floats:

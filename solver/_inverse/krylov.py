@@ -12,6 +12,7 @@ from solver._inverse.trace import Trace, estimate_trace
 
 # Bounds on the field's relative error. That of its norms is about the square.
 ROUGH, PRECISE = 1e-3, 3e-6
+_MOST_PROBES, _PROBE_BUDGET = 8, 10_000
 
 
 def krylov_space(model: ForwardModel, penalty: Penalty, start: Floats) -> Lanczos:
@@ -20,9 +21,13 @@ def krylov_space(model: ForwardModel, penalty: Penalty, start: Floats) -> Lanczo
 
 
 class KrylovPath:
-    def __init__(self, model: ForwardModel, penalty: Penalty, data: Data) -> None:
+    """`careful` asks for traces good enough to choose λ by, and not only to correct the noise."""
+
+    def __init__(self, model: ForwardModel, penalty: Penalty, data: Data, careful: bool) -> None:
+        affordable = _PROBE_BUDGET // len(model.mesh.points)
+        self._probes = _MOST_PROBES if careful else int(np.clip(affordable, 1, _MOST_PROBES))
         self.data, self._model, self._penalty = data, model, penalty
-        self._space = krylov_space(model, penalty, penalty.smooth(model.pull(data.gathered)))
+        self._space = krylov_space(model, penalty, penalty.smooth(data.pulled))
         self.top = float(self._space.values().max())
         self._trace: Trace | None = None
         self._traced_at = np.inf
@@ -53,6 +58,8 @@ class KrylovPath:
     def _trace_for(self, lambda_: float) -> Trace:
         if self._trace is None or lambda_ < self._traced_at / 1.5:
             self._space.solve(lambda_, ROUGH)
-            self._trace = estimate_trace(self._model, self._penalty, self._space, lambda_)
+            self._trace = estimate_trace(
+                self._model, self._penalty, self._space, lambda_, self._probes
+            )
             self._traced_at = lambda_
         return self._trace

@@ -1,17 +1,19 @@
 """One Krylov space for the systems (H + λ) f = b of every λ."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal, lapack
 
-from solver._arrays import Floats
+from solver._arrays import Floats, root
 
 Operator = Callable[[Floats], Floats]
 
 # The basis is kept whole. These bound its memory, and the time that orthogonalising takes.
 _BASIS_SIZE = 150_000_000
 _FEWEST_ALLOWED, _MOST_ALLOWED = 300, 1200
+_FIRST_ROOM = 112
 _STRIDE = 4
 
 
@@ -22,8 +24,7 @@ class Lanczos:
         self._operator, self._metric = operator, metric
         size = len(start)
         self._most = min(size, int(np.clip(_BASIS_SIZE // size, _FEWEST_ALLOWED, _MOST_ALLOWED)))
-        # Rows that are never written take no memory.
-        self._basis = np.empty((self._most + 1, size))
+        self._basis = np.empty((_FIRST_ROOM, size))
         self._diagonal, self._beside = np.zeros(self._most), np.zeros(self._most)
         self.steps = 0
         self.start_norm = self._admit(start)
@@ -47,7 +48,7 @@ class Lanczos:
         while self.steps:
             coordinates = self._projected(lambda_)
             error = self._beside[self.steps - 1] * abs(coordinates[-1]) / lambda_
-            if self._exhausted or error <= tolerance * max(np.linalg.norm(coordinates), floor):
+            if self._exhausted or error <= tolerance * max(math.hypot(*coordinates), floor):
                 return coordinates, True
             if self.steps == self._most:
                 return coordinates, False
@@ -86,7 +87,11 @@ class Lanczos:
 
     def _admit(self, vector: Floats) -> float:
         """Store `vector`, normalised, as the next of the basis, and return its norm."""
+        if self.steps == len(self._basis):
+            room = np.empty((min(2 * self.steps, self._most + 1), len(vector)))
+            room[: self.steps] = self._basis
+            self._basis = room
         image = self._metric(vector)
-        norm = float(max(vector @ image, 0) ** 0.5)
+        norm = root(vector @ image)
         self._basis[self.steps], self._image = vector / (norm or 1), image / (norm or 1)
         return norm

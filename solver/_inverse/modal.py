@@ -19,7 +19,7 @@ class ModalPath:
     def __init__(self, design: Design, data: Data, shape: Shape, count: int) -> None:
         self.design, self.data, self.shape, self.count = design, data, shape, count
         self.log_variances = shape.log_variances(design.modes, count)
-        self.top = float(np.exp(self.log_variances) @ design.squares(count))
+        self.top = float(np.exp(self.log_variances) @ abs(design.squares(count))) + 1e-100
         self._latest: tuple[float, Posterior] | None = None
 
     def posterior(self, lambda_: float) -> Posterior:

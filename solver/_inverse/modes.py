@@ -12,7 +12,8 @@ from solver._mesh import Mesh
 _MARGIN = 0.15
 # The shortest wave that the mesh carries has about three cells.
 _WAVENUMBER_TIMES_SIZE = 2.2
-MOST_MODES = 5000
+_MOST_MODES = 5000
+_MOST_ALONG_AN_AXIS = 600
 
 
 class Modes:
@@ -23,14 +24,14 @@ class Modes:
         self.sides = (1 + 2 * _MARGIN) * sides / length
         self._angles = np.pi * ((mesh.points - low) / sides + _MARGIN) / (1 + 2 * _MARGIN)
         resolved = _WAVENUMBER_TIMES_SIZE * length / mesh.size
-        reach = min(resolved, np.pi * MOST_MODES / self.sides.max())
-        while np.prod(counts := (reach * self.sides / np.pi).astype(int) + 1) > 40 * MOST_MODES:
+        reach = min(resolved, np.pi * _MOST_ALONG_AN_AXIS / self.sides.max())
+        while np.prod(counts := (reach * self.sides / np.pi).astype(int) + 1) > 40 * _MOST_MODES:
             reach *= 0.8
         indices = np.indices(tuple(np.maximum(counts, 2))).reshape(len(sides), -1).T
         wavenumbers = np.linalg.norm(np.pi * indices / self.sides, axis=1)
         # Rounded, so that modes that tie keep their order in any units.
         order = np.argsort(wavenumbers.round(6), kind="stable")
-        order = order[: int(np.clip(np.sum(wavenumbers <= reach), 2, MOST_MODES))]
+        order = order[: int(np.clip(np.sum(wavenumbers <= reach), 2, _MOST_MODES))]
         self._indices = indices[order]
         self.wavenumbers: Floats = wavenumbers[order]
         self._tables = [np.zeros((len(mesh.points), 0))] * len(sides)
@@ -43,7 +44,7 @@ class Modes:
         )
         for factor in others:
             first *= factor
-        return first
+        return np.asarray(first)
 
     def field(self, amplitudes: Floats) -> Floats:
         """The nodal sum of the first modes, contracted one axis at a time."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._arrays import Flags, Floats
+from solver._arrays import Flags, Floats, root
 from solver._forward.model import ForwardModel
 from solver._inverse.krylov import PRECISE, ROUGH, KrylovPath, krylov_space
 from solver._inverse.path import Fit, Path, residual_norm
@@ -20,7 +20,7 @@ class NonnegativePath:
     def __init__(self, model: ForwardModel, penalty: Sobolev, unconstrained: Path) -> None:
         self.data, self.top = unconstrained.data, unconstrained.top
         self._model, self._penalty = model, penalty
-        self._pull = model.mass @ model.pull(self.data.gathered)
+        self._pull = model.mass @ self.data.pulled
         self._shares = model.mass.sum(axis=1)
         self._fits: dict[float, Fit] = {}
         self._freedoms: dict[float, float] = {}
@@ -45,7 +45,9 @@ class NonnegativePath:
             free = self.fit(lambda_).source > 0
             self._freedoms[lambda_] = 0.0
             if free.any():
-                path = KrylovPath(self._model, Restricted(self._penalty, free), self.data)
+                path = KrylovPath(
+                    self._model, Restricted(self._penalty, free), self.data, careful=True
+                )
                 self._freedoms[lambda_] = path.freedom(lambda_)
         return self._freedoms[lambda_]
 
@@ -67,7 +69,7 @@ class NonnegativePath:
             trial = self._fit(lambda_, source.clip(0))
             # In units of f: how far a gradient step in L² would raise each node held at zero.
             wanted = np.where(free, -source, -slope / (lambda_ * self._shares)).clip(0)
-            if np.sqrt(self._shares @ wanted**2) <= tolerance * trial.size:
+            if not exact or np.sqrt(self._shares @ wanted**2) <= tolerance * trial.size:
                 return replace(trial, exact=exact)
             if step < _BOLD_STEPS:
                 best = min(best, trial, key=_objective)
@@ -108,7 +110,7 @@ class NonnegativePath:
         return np.asarray(misfit + lambda_ * self._penalty.apply(source))
 
     def _size(self, source: Floats) -> float:
-        return float(max(source @ self._penalty.apply(source), 0) ** 0.5)
+        return root(source @ self._penalty.apply(source))
 
     def _fit(self, lambda_: float, source: Floats) -> Fit:
         moments = self._model.mass @ source
@@ -118,7 +120,7 @@ class NonnegativePath:
             lambda_=lambda_,
             source=source,
             moments=moments,
-            residual=residual_norm(self.data, explained),
+            residual=residual_norm(self.data, float(explained)),
             size=self._size(source),
             support=float(self._shares[source > 0].sum()),
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from solver._arrays import Floats
+from solver._arrays import Floats, root
 from solver._inverse.data import Data
 
 
@@ -28,7 +28,7 @@ class Fit:
     @property
     def norm(self) -> float:
         """The source's root mean square."""
-        return float(max(self.source @ self.moments, 0) ** 0.5)
+        return root(self.source @ self.moments)
 
 
 class Path(Protocol):

@@ -57,7 +57,7 @@ class Sobolev:
     @cached_property
     def matrix(self) -> Sparse:
         if self.order < 2:
-            return self._factor
+            return self._factor.tocsr()
         return sparse.csr_array(self._factor @ self._inverse_lumped @ self._factor)
 
 

@@ -40,7 +40,7 @@ class PointFitter:
         columns = self._model.respond_to_points(self.moments(positions))
         gram, load = columns.T @ self._model.gram(columns), self._data.gathered @ columns
         values, vectors = np.linalg.eigh(gram)
-        roots = np.sqrt(values.clip(1e-14 * values.max() + 1e-300))
+        roots = np.sqrt(values.clip(1e-14 * abs(values).max() + 1e-300))
         if self._nonnegative:
             strengths = nnls((vectors * roots).T, load @ vectors / roots)[0]
         else:

@@ -9,9 +9,9 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, cho_solve, cholesky, lapack
+from scipy.linalg import blas, cho_solve, lapack
 
-from solver._arrays import Floats
+from solver._arrays import Floats, column_dots
 from solver._inverse.data import Data
 from solver._inverse.design import Design
 
@@ -24,9 +24,7 @@ class Posterior(ABC):
 
     def __init__(self, design: Design, deviations: Floats, system: Floats) -> None:
         self._design, self.deviations = design, deviations
-        # The second term covers rounding in the matrix when the noise is next to nothing.
-        system[np.diag_indices_from(system)] += 1 + 1e-14 * system.diagonal()
-        self._factor = cholesky(system.T, lower=True, overwrite_a=True, check_finite=False)
+        self._factor = _factor(system)
         self.log_determinant = 2 * float(np.log(self._factor.diagonal()).sum())
 
     @property
@@ -67,7 +65,7 @@ class _InModes(Posterior):
 
     @cached_property
     def resolution(self) -> Floats:
-        return np.asarray(1 - np.vecdot(self._inverse_factor, self._inverse_factor, axis=0)).clip(0)
+        return np.asarray(1 - column_dots(self._inverse_factor, self._inverse_factor)).clip(0)
 
     def resolve(self, columns: Floats) -> Floats:
         return columns - self._solve(columns)
@@ -106,6 +104,17 @@ class _InReadings(Posterior):
     @cached_property
     def _root(self) -> Floats:
         return self._whiten(self._rows)
+
+
+def _factor(system: Floats) -> Floats:
+    """Of I + `system`. Where the noise is next to nothing, rounding may outweigh that I."""
+    diagonal = system.diagonal().copy()
+    for share in (0, 1e-14, 1e-11, 1e-8):
+        np.fill_diagonal(system, diagonal + 1 + share * abs(diagonal).max())
+        factor, failed = lapack.dpotrf(system.T, lower=True)
+        if not failed:
+            return np.asarray(factor)
+    raise np.linalg.LinAlgError("the posterior precision is not positive definite")
 
 
 def posterior(design: Design, data: Data, log_ratios: Floats) -> Posterior:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from solver._arrays import Flags, Floats
+from solver._arrays import Flags, Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.points import PointFitter, Points
@@ -20,7 +20,7 @@ _SEPARATION = 2.0
 # On top of the Bayesian information criterion, for having searched the whole domain.
 _SEARCH_PRICE = 6.0
 # A smaller share of the signal may be the mesh's own error.
-_SMALLEST_SHARE = 2e-3
+_SMALLEST_SHARE = 5e-3
 
 
 def beside_sources(model: ForwardModel, positions: Floats) -> Flags:
@@ -126,7 +126,7 @@ class Pursuit:
         if len(points.positions):
             tangents = self.fitter.tangents(points)
             weighted = model.gram(tangents)
-            scales = np.sqrt(np.vecdot(tangents, weighted, axis=0).clip(0)) + 1e-150
+            scales = np.sqrt(column_dots(tangents, weighted).clip(0)) + 1e-150
             tangents, weighted = tangents / scales, weighted / scales
             mix = np.linalg.pinv(tangents.T @ weighted, 1e-12) @ (tangents.T @ self._sketch)
             fields = fields - model.pull(weighted) @ mix

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._arrays import Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.lanczos import Lanczos
 from solver._inverse.penalty import Penalty
@@ -27,7 +27,9 @@ class Trace:
         return float(self.counts @ np.log1p(self.values / lambda_))
 
 
-def estimate_trace(model: ForwardModel, penalty: Penalty, space: Lanczos, lambda_: float) -> Trace:
+def estimate_trace(
+    model: ForwardModel, penalty: Penalty, space: Lanczos, lambda_: float, probes: int
+) -> Trace:
     """The Krylov space's own eigenvalues, plus Lanczos quadrature on what lies outside it.
 
     Probes are random readings pulled back, whose covariance is H itself; so a quadrature weight
@@ -35,21 +37,21 @@ def estimate_trace(model: ForwardModel, penalty: Penalty, space: Lanczos, lambda
     """
 
     def outside(fields: Floats) -> Floats:
-        return fields - space.basis.T @ (space.basis @ penalty.apply(fields))
+        return fields - ((penalty.apply(fields).T @ space.basis.T) @ space.basis).T
 
     def norms(fields: Floats) -> Floats:
-        return np.sqrt(np.maximum(np.vecdot(fields, penalty.apply(fields), axis=0), 1e-300))
+        return np.sqrt(np.maximum(column_dots(fields, penalty.apply(fields)), 1e-300))
 
-    probes = int(np.clip(12_000 // len(model.mesh.points), 2, 8))
     vectors = outside(penalty.smooth(model.pull(random_channels(model, probes))))
     sizes = norms(vectors)
     vectors = vectors / sizes
-    previous, beside = np.zeros(vectors.shape), np.zeros(probes)
+    previous: Floats = np.zeros(vectors.shape)
+    beside: Floats = np.zeros(probes)
     matrices = np.zeros((probes, _MOST_STEPS + 1, _MOST_STEPS + 1))
     known, freedom, normal = space.values(), -1.0, model.normal_within(penalty.reach)
     for step in range(_MOST_STEPS):
         image = outside(penalty.smooth(normal(model.mass @ vectors))) - beside * previous
-        diagonal = np.vecdot(vectors, penalty.apply(image), axis=0)
+        diagonal = column_dots(vectors, penalty.apply(image))
         image -= diagonal * vectors
         beside = norms(image)
         matrices[:, step, step], matrices[:, step + 1, step] = diagonal, beside
@@ -69,5 +71,8 @@ def estimate_trace(model: ForwardModel, penalty: Penalty, space: Lanczos, lambda
 def random_channels(model: ForwardModel, count: int) -> Floats:
     """Columns S of gathered random signs, with S Sᵀ ≈ the Gram matrix. Seeded, so runs repeat."""
     random, readings = np.random.default_rng(0), len(model.network.weights)
-    signs = (2.0 * random.integers(0, 2, readings, dtype=bool) - 1 for _ in range(count))
-    return np.column_stack([model.gather(each) for each in signs]) / count**0.5
+    columns = []
+    for _ in range(count):
+        bits = np.unpackbits(np.frombuffer(random.bytes(readings // 8 + 1), np.uint8))
+        columns.append(model.gather(np.float32(2) * bits[:readings] - 1))
+    return np.asarray(np.column_stack(columns) / count**0.5)

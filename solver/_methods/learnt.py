@@ -19,7 +19,7 @@ def learnt(task: Task) -> Outcome | None:
     def report(at: Learnt) -> None:
         search.record(at.path.fit(at.lambda_))
 
-    best = learner.learn(task.earlier and task.earlier.learnt, report)
+    best = learner.learn(task.earlier.learnt if task.earlier else None, report)
     choice: Choice | None
     if rule != "evidence":
         choice = RULES[rule](best.path, replace(search, start=best.lambda_))

@@ -15,7 +15,8 @@ def quadratic(task: Task) -> Outcome | None:
 
 def sobolev(task: Task, order: int, length: float) -> Outcome | None:
     rule, search = RULES[task.options.rule], replace(task.search, order=order)
-    penalty, path = task.stage.quadratic(order, length, task.data)
+    careful = task.options.rule in ("gcv", "evidence")
+    penalty, path = task.stage.quadratic(order, length, task.data, careful)
     if not path.top:
         return nothing(task)
     if task.options.nonnegative:

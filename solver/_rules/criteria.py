@@ -11,10 +11,14 @@ from solver._rules.search import HIGHEST, LOWEST, Choice, Search
 _STRIDE = np.log(10) / 2
 # A minimum counts as found once this many strides on each side of it are worse.
 _MARGIN = 3
+# Next to the largest eigenvalue, a smaller λ is lost in rounding.
+_ROUNDING = 1e-16
 
 
 def fixed(path: Path, search: Search) -> Choice:
     assert search.start is not None
+    if search.start < _ROUNDING * path.top:
+        return Choice(_ROUNDING * path.top, "lower bound")
     return Choice(search.start, "converged")
 
 

@@ -28,7 +28,7 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
     def update(fit: Fit) -> float:
         # Under a constraint, noise enters the source on its support alone.
         noise = fit.residual * (fit.support / path.data.count) ** 0.5
-        return (noise / fit.size) ** power if fit.size > 1e-100 else np.inf
+        return max(noise / fit.size, 1e-100) ** power if fit.size > 1e-100 else np.inf
 
     def runs_away(lambda_: float) -> bool:
         for _ in range(_LOOK_AHEAD):

@@ -58,6 +58,7 @@ SITES = {
 }
 OPTIONS = [
     {"penalty": "h2"},
+    {"penalty": "l2", "rule": "gcv", "nonnegative": True},
     {"penalty": "h1", "rule": "evidence", "nonnegative": True},
     {"penalty": "auto", "rule": "gcv"},
     {"penalty": "auto", "rule": "discrepancy", "noise_level": 1e-3, "nonnegative": True},

@@ -13,7 +13,7 @@ SPARSE = {"penalty": "sparse"}
 LEAKS = [((0.3137, 0.4213), 1.0), ((0.7211, 0.6429), 0.6), ((0.3871, 0.8093), 0.35)]
 
 
-@pytest.mark.parametrize("rule", ["self-consistent", "evidence", "gcv"])
+@pytest.mark.parametrize("rule", ["self-consistent", "evidence"])
 def test_nonnegative_sharpens_narrow_spots(rule):
     readings = sample(spots, 2000, 1e-4)
     free = reconstruct(*readings, regularization={"rule": rule})

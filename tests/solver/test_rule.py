@@ -174,3 +174,35 @@ def test_boundary_values_and_an_initial_state_are_honoured():
     clean = Series(paper_source).state([[0.5, 0.5]], 0.03)[0]
     expected = clean + 300.5 + 0.1 * np.exp(-2 * np.pi**2 * 0.03)
     assert result.state[50, 50] == pytest.approx(expected, abs=5e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"rule": "evidence"}, {"penalty": "sparse"}])
+@pytest.mark.parametrize("blind", ["on the boundary", "long after the pulse"])
+def test_sensors_that_no_source_can_reach(blind, options):
+    sensors, measurements = sample(count=50)
+    equation = {"final_time": 1e6, "time_profile": "where(t < 5e5, 1, 0)"}
+    if blind == "on the boundary":
+        sensors[:, 0], equation = 0, {}
+    result = reconstruct(sensors, measurements, equation=equation, regularization=options)
+    assert codes(result) >= {"no_signal"} and not result.source.any()
+
+
+def test_what_is_left_of_an_old_pulse_keeps_its_digits():
+    def left(rates):
+        return np.exp(-0.8 * rates) * -np.expm1(-0.2 * rates) / rates
+
+    sensors = np.random.default_rng(0).random((300, 2))
+    clean = Series(lambda x, y: np.sin(np.pi * x) * np.sin(np.pi * y)).state(sensors, gain=left)
+    result = reconstruct(
+        sensors,
+        clean,
+        equation={"time_profile": "where(t < 0.2, 1, 0)"},
+        regularization={"rule": "fixed", "lambda": 1e-20},
+        discretization={"mesh_size": 0.02},
+    )
+    assert clean.max() < 1e-8 and result.source[50, 50] == pytest.approx(1, rel=0.03)
+
+
+def test_a_lambda_lost_in_rounding_is_raised_and_reported():
+    result = reconstruct(*sample(count=50), regularization={"rule": "fixed", "lambda": 1e-90})
+    assert result.lambda_ > 1e-20 and not result.converged and "search_at_bound" in codes(result)
