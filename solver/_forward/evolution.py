@@ -14,7 +14,10 @@ class Evolution:
         self.expansion = expansion
         self._inverse = system.inverse(expansion.shift)
         self._recurrence = expansion.recurrence
-        self._starts = [int(np.flatnonzero(column)[0]) for column in expansion.recurrence.T]
+        self._starts = [
+            min(term, int(np.flatnonzero(column)[0]))
+            for term, column in enumerate(expansion.recurrence.T)
+        ]
         if expansion.terms > 1:
             self._mass = {False: system.time_mass, True: system.time_mass.T.tocsr()}
 
@@ -38,15 +41,13 @@ class Evolution:
             )
         return self._inverse(stack[0], True)
 
-    def observed_error(self, size: int) -> float:
-        """How much the last terms still add to a random load's state, next to the largest term.
+    def growth(self, size: int) -> float:
+        """How much the terms of a random load grow, and with them the expansion's error.
 
-        The fit holds only where the eigenvalues were thought to lie; elsewhere the terms grow.
+        The polynomials are about 1 where the eigenvalues were thought to lie, and vast elsewhere.
         """
-        stack = self.terms(np.random.default_rng(0).standard_normal(size))
-        parts = np.abs(self.expansion.coefficients).max(axis=0) * np.linalg.norm(stack, axis=1)
-        scale = np.abs(self.expansion.coefficients).max() * np.linalg.norm(stack[0])
-        return float(parts[-2:].max() / scale) if len(parts) > 2 else 0.0
+        norms = np.linalg.norm(self.terms(np.random.default_rng(0).standard_normal(size)), axis=1)
+        return float(norms.max() / norms[0])
 
 
 def combine(weights: Floats, stack: Floats) -> Floats:

@@ -61,7 +61,7 @@ class ForwardModel:
     @property
     def patterns(self) -> int:
         """The degrees of freedom that an unknown boundary takes from the readings."""
-        return self._patterns.shape[1]
+        return int(self._patterns.shape[1])
 
     def respond(self, moments: Floats) -> Floats:
         """The channels of a source."""

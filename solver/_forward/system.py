@@ -70,6 +70,15 @@ class System:
         ratios = abs(self.stiffness).sum(axis=1) / self.mass.sum(axis=1)
         return float((self.mesh.dimension + 2) * ratios[self.free].max())
 
+    def flushing_rate(self, horizon: float) -> float:
+        """A rate at which every state fades, even where the flow makes the eigenvalues misleading.
+
+        K⁻¹M 1 is the mean time that a particle stays. By Markov's inequality, no more than 1/e of
+        the particles stay for e times the longest such mean. The shift keeps K invertible.
+        """
+        stay = self.inverse(1 / horizon)(self.time_mass @ np.ones(len(self.free)))
+        return float(max(1 / np.abs(stay).max() - 1 / horizon, 0) / np.e)
+
     @cached_property
     def has_transform(self) -> bool:
         """Whether K⁻¹ is a fast transform."""

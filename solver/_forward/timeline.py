@@ -125,17 +125,20 @@ def _fitted(
             expansion = longer if longer.error <= TOLERANCE else expansion
         return Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
 
+    slowest = max(system.slowest_rate, system.flushing_rate(latest)) - 0.5 / latest
     # Upwinding damps more than the diffusivity does, so a narrow range is tried first.
     narrow = min(system.drift, 8 * system.crossing_rate)
     for drift in (narrow, 6 * narrow):
-        spectrum = Spectrum(
-            slowest=system.slowest_rate - 0.5 / latest, fastest=system.fastest_rate, drift=drift
-        )
-        expansion = fit_expansion(functions, spectrum, max(pole, 4 * np.sqrt(drift / latest)))
+        spectrum = Spectrum(slowest=slowest, fastest=system.fastest_rate, drift=drift)
+        shift = max(pole, 4 * np.sqrt(drift / latest))
+        expansion = fit_expansion(functions, spectrum, shift)
+        if slowest > 0:
+            other = fit_expansion(functions, spectrum, 0, expansion.terms)
+            expansion = other if other.error <= max(expansion.error, TOLERANCE) else expansion
         if expansion.error > _ACCEPTABLE_ERROR:
             break
         evolution = Evolution(system, expansion)
-        if evolution.observed_error(len(system.free)) < 100 * max(expansion.error, TOLERANCE):
+        if expansion.error * evolution.growth(len(system.free)) < _ACCEPTABLE_ERROR:
             return evolution
     return None
 

@@ -30,7 +30,7 @@ class NonnegativePath:
         if lambda_ not in self._fits:
             source, at = self._first, self.top / 10
             if self._fits:
-                at = min(self._fits, key=lambda known: abs(np.log(known / lambda_)))
+                at = min(self._fits, key=lambda known: abs(np.log(known) - np.log(lambda_)))
                 source = self._fits[at].source
             while (at := at / _LONGEST_STRIDE) > lambda_ * 1.001:
                 source = self._minimise(at, source, _LOOSE).source

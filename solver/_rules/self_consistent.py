@@ -66,9 +66,9 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
     for _ in range(search.iterations):
         fit = path.fit(lambda_)
         search.record(fit)
-        if fit.residual < VANISHING * path.data.spread or lambda_ < LOWEST * path.top:
-            return None
         lambda_ = update(fit)
+        if fit.residual < VANISHING * path.data.spread or not LOWEST * path.top < lambda_ < np.inf:
+            return None
         previous, change = change, abs(lambda_ / fit.lambda_ - 1)
         if not fit.exact:
             break

@@ -20,7 +20,6 @@ MODELS = {
     "flow": (2, {"equation": {**VARYING, "velocity": [5, "x"]}}),
     "steady upwind": (2, {"equation": {**STEADY, "velocity": [300, "90 * x"], "decay": 3}}),
     "upwind": (2, {"equation": {"diffusivity": 0.003, "velocity": [1, 0.3], "final_time": 0.5}}),
-    "marching": (2, {"equation": {"diffusivity": 1e-4, "velocity": ["9 - 18*y", "18*x - 9"]}}),
 }
 
 

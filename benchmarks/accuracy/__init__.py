@@ -1,0 +1,1 @@
+"""How close each option comes to sources that are known."""
