@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver._arrays import Flags, Floats, Integers
+from solver._arrays import Flags, Integers
+from solver._diagnosis import Diagnosis
 from solver._inverse.path import Fit
 from solver._inverse.pursuit import MOST_POINTS
 from solver._problem import Problem
@@ -13,8 +14,6 @@ from solver._result import Notice
 
 _ROWS_NAMED = 20
 _FEW_PLACES = {1: 5, 2: 20, 3: 40}
-# Below this share of the readings' spread, noise cannot be told from the mesh's own error.
-NOISE_FREE = 5e-4
 _MUCH_COARSER = 2.0
 
 NO_FIXED_POINT = Notice(
@@ -41,10 +40,10 @@ def about_readings(problem: Problem, present: Flags, places: int) -> Iterator[No
         )
 
 
-def about_signal(answer: Answer, fit: Fit, noise: float, freedom: float) -> Iterator[Notice]:
+def about_signal(answer: Answer, fit: Fit, found: Diagnosis) -> Iterator[Notice]:
     data = answer.outcome.path.data
     # Fitting noise alone explains up to twice the degrees of freedom, in units of its variance.
-    by_chance = (2 * freedom + 4 * freedom**0.5 + 9) * noise**2 / data.count
+    by_chance = (2 * found.freedom + 4 * found.freedom**0.5 + 9) * found.noise**2 / data.count
     if data.empty:
         yield Notice(
             "no_signal",
@@ -59,7 +58,7 @@ def about_signal(answer: Answer, fit: Fit, noise: float, freedom: float) -> Iter
             f"No {which} explains these readings better than it would explain pure noise, so the "
             "map means little. Check the measurements and the equation, or add readings.",
         )
-    elif noise < NOISE_FREE * data.spread:
+    elif found.noise_free:
         yield Notice(
             "noise_free",
             "The readings show next to no noise, so the noise level and λ reflect the mesh's own "
@@ -123,9 +122,8 @@ def about_mesh(problem: Problem, answer: Answer) -> Iterator[Notice]:
         )
 
 
-def about_residuals(
-    problem: Problem, standardized: Floats, suspect: Flags, correlation: float
-) -> Iterator[Notice]:
+def about_residuals(problem: Problem, found: Diagnosis) -> Iterator[Notice]:
+    standardized, suspect, correlation = found.standardized, found.suspect, found.correlation
     if suspect.any():
         flagged = np.flatnonzero(suspect)
         flagged = flagged[np.argsort(-np.abs(standardized[flagged]))]

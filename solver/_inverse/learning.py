@@ -19,6 +19,7 @@ _UPPER_SHARE = 0.03
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
 _EXCESS_SMOOTHNESS = (0.25, 16.0)
 _RANGES = (0.01, 10.0)
+_SHORT_RANGE = 0.1
 _LEVELS = (0.1, 1e8)
 # The prior's signal over the noise, summed over all readings.
 _STRENGTHS = (1e-3, 1e13)
@@ -30,7 +31,7 @@ _NEGLIGIBLE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Learnt:
-    """`point` is the logarithm of strength, smoothness, range, level; `cost`, −2 log likelihood."""
+    """`point` is the logarithm of strength, smoothness, range, level; `cost`, −2 log posterior."""
 
     path: ModalPath
     lambda_: float
@@ -88,7 +89,7 @@ class Learner:
         )
 
     def _climb(self, best: Learnt, report: Callable[[Learnt], None]) -> Learnt:
-        """Newton steps in a trust region, by the average information (Gilmour and others, 1995)."""
+        """Newton steps in a trust region, by the average information matrix."""
         radius, caution, self.settled = _LONGEST_STEP, 1.0, True
         for _ in range(_MOST_STEPS):
             report(best)
@@ -137,7 +138,22 @@ class Learner:
         drop = known.scaled @ moved
         weight = self._data.spare / minimum
         curvature = weight * (moved.T @ known.resolve(moved) - np.outer(drop, drop) / minimum)
-        return known.resolution @ changes - weight * drop, curvature
+        _, slope, bend = self._wariness(at.point)
+        return known.resolution @ changes - weight * drop + slope, curvature + np.diag(bend)
+
+    def _wariness(self, point: Floats) -> tuple[float, Floats, Floats]:
+        """A weak prior on the parameters: its cost, with the first and second derivatives.
+
+        With few readings, a white source and no noise can be about as likely as the truth. So
+        short ranges are penalised, and the prior on the noise is flat in its level, not its log.
+        """
+        power = len(self._design.modes.sides) / 2
+        shortness = 2 * (_SHORT_RANGE / np.exp(point[2])) ** power
+        return (
+            float(point[0] + shortness),
+            np.array([1, 0, -power * shortness, 0]),
+            np.array([0, 0, power**2 * shortness, 0]),
+        )
 
     def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
         strength, *shape = np.exp(point)
@@ -149,7 +165,7 @@ class Learner:
         path, lambda_ = self._place(point, count)
         known = path.posterior(lambda_)
         cost = self._data.spare * np.log(self._floored(known.minimum)) + known.log_determinant
-        return Learnt(path, lambda_, point, float(cost))
+        return Learnt(path, lambda_, point, float(cost) + self._wariness(point)[0])
 
     def _floored(self, minimum: float) -> float:
         return minimum + 1e-12 * self._data.square

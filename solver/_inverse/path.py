@@ -26,6 +26,10 @@ class Fit:
     acting: Floats | None = None
 
     @property
+    def acting_moments(self) -> Floats:
+        return self.moments if self.acting is None else self.acting
+
+    @property
     def norm(self) -> float:
         """The source's root mean square."""
         return root(self.source @ self.moments)

@@ -46,7 +46,8 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     covariance = forward @ prior @ forward.T + np.eye(count)
     gain = np.linalg.solve(covariance, forward @ prior).T
     minimum = data.values @ np.linalg.solve(covariance, data.values)
-    assert learnt.cost == pytest.approx(count * np.log(minimum) + np.linalg.slogdet(covariance)[1])
+    assert path.posterior(lambda_).minimum == pytest.approx(minimum)
+    assert path.log_determinant(lambda_) == pytest.approx(np.linalg.slogdet(covariance)[1])
     assert np.allclose(path.fit(lambda_).source, gain @ data.values, atol=1e-7)
     assert np.allclose(path.leverage(lambda_), np.diag(forward @ gain), atol=1e-7)
     spread = minimum / count * (prior - gain @ forward @ prior)
