@@ -15,7 +15,7 @@ from solver._inverse.modes import Shape
 
 _FIRST_MODES, _GROWTH = 300, 2.0
 # More modes are added while the upper half of them holds this share of the degrees of freedom.
-_UPPER_SHARE = 0.03
+_UPPER_SHARE = 0.08
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
 _EXCESS_SMOOTHNESS = (0.25, 16.0)
 _RANGES = (0.01, 10.0)
@@ -25,6 +25,7 @@ _LEVELS = (0.1, 1e8)
 _STRENGTHS = (1e-3, 1e13)
 _MOST_STEPS = 60
 _LONGEST_STEP = 2.0
+_NUDGE = 1e-3
 # In twice the log-likelihood, where a difference of 1 is within chance.
 _NEGLIGIBLE = 0.02
 
@@ -122,38 +123,25 @@ class Learner:
         return step, float(-slope @ step - np.sum((step @ vectors * roots) ** 2) / 2)
 
     def _derivatives(self, at: Learnt) -> tuple[Floats, Floats]:
-        def log_ratios(point: Floats) -> Floats:
+        def cheap_parts(point: Floats) -> Floats:
             path, lambda_ = self._place(point, at.path.count)
-            return np.asarray(path.log_variances - np.log(lambda_))
+            return np.append(path.log_variances - np.log(lambda_), _wariness(path, lambda_))
 
-        changes = np.column_stack(
-            [
-                (log_ratios(at.point + way) - log_ratios(at.point - way)) / 2e-4
-                for way in np.eye(4) / 1e4
-            ]
+        ahead, behind = (
+            np.column_stack([cheap_parts(at.point + way) for way in sign * _NUDGE * np.eye(4)])
+            for sign in (1, -1)
         )
+        changes = (ahead - behind) / (2 * _NUDGE)
+        bend = (ahead[-1] + behind[-1] - 2 * _wariness(at.path, at.lambda_)) / _NUDGE**2
+
         known = at.path.posterior(at.lambda_)
         minimum = self._floored(known.minimum)
-        moved = changes * known.scaled[:, None]
+        moved = changes[:-1] * known.scaled[:, None]
         drop = known.scaled @ moved
         weight = self._data.spare / minimum
         curvature = weight * (moved.T @ known.resolve(moved) - np.outer(drop, drop) / minimum)
-        _, slope, bend = self._wariness(at.point)
-        return known.resolution @ changes - weight * drop + slope, curvature + np.diag(bend)
-
-    def _wariness(self, point: Floats) -> tuple[float, Floats, Floats]:
-        """A weak prior on the parameters: its cost, with the first and second derivatives.
-
-        With few readings, a white source and no noise can be about as likely as the truth. So
-        short ranges are penalised, and the prior on the noise is flat in its level, not its log.
-        """
-        power = len(self._design.modes.sides) / 2
-        shortness = 2 * (_SHORT_RANGE / np.exp(point[2])) ** power
-        return (
-            float(point[0] + shortness),
-            np.array([1, 0, -power * shortness, 0]),
-            np.array([0, 0, power**2 * shortness, 0]),
-        )
+        slope = known.resolution @ changes[:-1] - weight * drop + changes[-1]
+        return slope, curvature + np.diag(bend.clip(0))
 
     def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
         strength, *shape = np.exp(point)
@@ -165,7 +153,17 @@ class Learner:
         path, lambda_ = self._place(point, count)
         known = path.posterior(lambda_)
         cost = self._data.spare * np.log(self._floored(known.minimum)) + known.log_determinant
-        return Learnt(path, lambda_, point, float(cost) + self._wariness(point)[0])
+        return Learnt(path, lambda_, point, float(cost) + _wariness(path, lambda_))
 
     def _floored(self, minimum: float) -> float:
         return minimum + 1e-12 * self._data.square
+
+
+def _wariness(path: ModalPath, lambda_: float) -> float:
+    """The cost of a weak prior on the parameters.
+
+    With few readings, a white source and no noise can be about as likely as the truth. So short
+    ranges are penalised, and the prior on the noise is flat in its level, not in its logarithm.
+    """
+    shortness = (_SHORT_RANGE / path.shape.range) ** (len(path.design.modes.sides) / 2)
+    return float(np.log(path.top / lambda_) + 2 * shortness)

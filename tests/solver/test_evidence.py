@@ -52,9 +52,11 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     assert np.allclose(path.leverage(lambda_), np.diag(forward @ gain), atol=1e-7)
     spread = minimum / count * (prior - gain @ forward @ prior)
     nodal, of_mean = path.variances(lambda_)
-    assert np.all(nodal >= 0.999 * np.diag(spread)) and np.allclose(
-        nodal, np.diag(spread), rtol=0.1
-    )
+    # The modes that were left out add their prior variance, here summed one by one.
+    waves = np.pi * np.hypot(*np.indices((600, 600))) / 1.3
+    beyond = waves[waves > stage.design.modes.wavenumbers[path.count - 1]]
+    unseen = np.exp(path.shape.log_spectrum(beyond)).sum() * minimum / count / lambda_
+    assert np.allclose(nodal - np.diag(spread), unseen, rtol=0.25, atol=1e-4 * nodal.min())
     shares = model.mass.sum(axis=1)
     assert of_mean == pytest.approx(shares @ spread @ shares, rel=1e-4)
 
