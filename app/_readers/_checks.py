@@ -1,5 +1,6 @@
 """What the readings themselves show about the choice of columns."""
 
+import math
 import re
 
 import numpy as np
@@ -8,9 +9,12 @@ from app._readers._names import is_label, words
 from app._readers._readings import Readings
 from app._readers._roles import Roles
 from app._readers._table import Table
+from solver._arrays import Floats
 from solver._errors import refuse
 from solver._result import Notice
 from solver._wording import place
+
+_SPAN_IN_REACHES = 100
 
 
 def check_places(readings: Readings) -> None:
@@ -40,7 +44,7 @@ def apply_hemispheres(readings: Readings, roles: Roles) -> None:
     """A heading such as "Longitude (°W)" stands for the sign that its numbers lack."""
     for axis, side in (("x", "west"), ("y", "south")) if roles.degrees else ():
         column = roles.chosen[axis]
-        marked = re.search(rf"\W({side}|{side[0]})\W*$", column.name or "", re.IGNORECASE)
+        marked = re.search(rf"[\W_]({side}|{side[0]})\W*$", column.name or "", re.IGNORECASE)
         if marked and (readings.arrays[axis] >= 0).all():
             readings.arrays[axis] = -readings.arrays[axis]
             message = f"The numbers in {column.title} were read as degrees {side}."
@@ -62,6 +66,19 @@ def warn_of_line(readings: Readings, roles: Roles, table: Table) -> None:
             f'second coordinate, set {{"columns": {{"y": {unused[0].number}}}}}.'
         )
         readings.notices.append(Notice("columns_assumed", message))
+
+
+def warn_of_default_equation(readings: Readings, sensors: Floats) -> None:
+    """The default equation suits the unit box. On a large site it only repeats the readings."""
+    times = readings.arrays.get("time")
+    reach = math.sqrt(1 if times is None else times.max())
+    if (span := np.ptp(sensors, axis=0).max()) > _SPAN_IN_REACHES * reach:
+        message = (
+            "No equation was given, so the diffusivity is 1 and the source has spread only about "
+            f"{reach:.3g} among sensors that span {span:.3g}: the map repeats the readings. Give "
+            'the site\'s "equation", such as {"equation": {"type": "steady", "diffusivity": 250}}.'
+        )
+        readings.notices.append(Notice("equation_assumed", message))
 
 
 def warn_of_unused_dates(readings: Readings, table: Table) -> None:

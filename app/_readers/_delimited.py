@@ -5,8 +5,9 @@ import io
 import re
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
+from itertools import compress, islice
 
+from app._readers._numbers import is_number
 from app._readers._request import too_many_readings
 from app._readers._table import (
     Row,
@@ -22,6 +23,8 @@ from solver._limits import Limits
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SPACES = " "
+# Two spaces or more, where single ones lie within names such as "Old mill".
+_GUTTERS = "  "
 _LONGEST_LINE = 1 << 17
 # Titles, comments and empty rows that a file at the limit may have besides.
 _SPARE_LINES = 100_000
@@ -50,6 +53,8 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
 
     declared = _DECLARATION.fullmatch(head[0]) if head else None
     delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(text, pointer)
+    if delimiter == _SPACES and _has_gutters(head):
+        delimiter = _GUTTERS
     return split_table(text, pointer, delimiter, wanted, skip=bool(declared))
 
 
@@ -58,17 +63,18 @@ def split_table(
 ) -> Table:
     """The table in text whose delimiter is known."""
     comments: list[tuple[int, str]] = []
+    spaced = delimiter in (_SPACES, _GUTTERS)
 
     def headings(first: int, width: int) -> Iterator[Row]:
         lines = [row for row in comments if row[0] < first][-50:]
-        if delimiter == _SPACES:
+        if spaced:
             lines += deque(enumerate(islice(_lines(text, pointer), first - 1), 1), 50)
         for number, line in lines:
             for names in _splits(line.lstrip("#%/! \t").rstrip("\n"), width):
                 yield number, names
 
     rows = _split_rows(text, pointer, delimiter, comments, skip)
-    table = find_table(rows, pointer, wanted, headings, spaced=delimiter == _SPACES)
+    table = find_table(rows, pointer, wanted, headings, spaced=spaced)
     table.semicolons, table.comments = delimiter == ";", comments
     return table
 
@@ -106,8 +112,8 @@ def _split_rows(
             else:
                 yield line
 
-    if delimiter == _SPACES:
-        yield from enumerate(map(_words, uncommented()), 1)
+    if delimiter in (_SPACES, _GUTTERS):
+        yield from enumerate(map(_words if delimiter == _SPACES else _phrases, uncommented()), 1)
         return
     reader = csv.reader(uncommented(), delimiter=delimiter, skipinitialspace=True)
     number = 1
@@ -135,6 +141,29 @@ def _words(line: str) -> list[str]:
     if '"' not in line:
         return line.split()
     return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _phrases(line: str) -> list[str]:
+    """The cells between wide gaps. Long numbers may come closer to each other than that."""
+    cells: list[str] = []
+    for phrase in re.split(r"\s{2,}|\t", line.strip()):
+        parts = phrase.split()
+        cells += parts if all(map(is_number, parts)) else [phrase]
+    return cells
+
+
+def _has_gutters(head: list[str]) -> bool:
+    """Whether the header and every row agree on the columns only when parted at wide gaps."""
+    lines = [line[:2_000] for line in head[:300] if line.strip() and not _COMMENT.match(line)]
+    cut = [(_phrases(line), _words(line)) for line in lines]
+    numeric = [sum(map(is_datum, cells)) > 1 for cells, _ in cut]
+    rows = list(compress(cut, numeric))
+    if not rows or len(widths := {len(cells) for cells, _ in rows}) > 1:
+        return False
+    counts = {len(words) for _, words in rows}
+    headers = [words for cells, words in cut[: numeric.index(True)] if len(cells) in widths]
+    agreed = len(counts) == 1 and any(len(words) in counts for words in headers)
+    return bool(headers) and counts != widths and not agreed
 
 
 def _splits(line: str, width: int) -> Iterable[list[str]]:

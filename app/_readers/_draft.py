@@ -9,6 +9,7 @@ from app._readers._checks import (
     apply_hemispheres,
     check_places,
     drop_level_z,
+    warn_of_default_equation,
     warn_of_line,
     warn_of_unused_dates,
 )
@@ -76,6 +77,12 @@ class Draft:
             self.table = read_points(found, limits)
         else:
             self.request = as_request(found, limits)
+            if not any(name in self.request for name in ARRAYS):
+                raise refuse(
+                    "/data",
+                    'this JSON has no "sensors" and "measurements"; save a table as CSV instead, '
+                    "and give settings as `settings`",
+                )
 
     def complete(self) -> None:
         domain_error = None
@@ -105,6 +112,8 @@ class Draft:
             problem = validate(request, self.reader.limits, rows=rows)
         except InputError as error:
             raise type(error)(map(self._in_terms_of_file, error.errors)) from None
+        if self.table and self.settings.get("equation") is None:
+            warn_of_default_equation(self.readings, self.site.sensors)
         return replace(problem, notices=(*self.notices(), *problem.notices), input=self.account())
 
     def notices(self) -> list[Notice]:

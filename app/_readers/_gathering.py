@@ -82,7 +82,8 @@ def _regular(batch: Iterable[Row], table: Table, skipped: list[int], pointer: st
                 mend = "quote text that holds the separator, and numbers with a decimal comma"
                 detail = f"row {number} has {len(filled)} cells for {width} columns; {mend}"
                 raise refuse(pointer, f"{detail}. {table.listing()}")
-        if (table.aligned and len(filled) < needed) or _SUMMARY.fullmatch(filled[0]):
+        label = next(cell for cell in filled if cell.strip())
+        if (table.aligned and len(filled) < needed) or _SUMMARY.fullmatch(label):
             skipped.append(number)
         else:
             rows.append((number, (filled + [""] * width)[:width]))

@@ -15,19 +15,29 @@ _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+")
 _FILLERS = _set("""
     m km cm mm um ft feet foot metre metres meter meters deg degree degrees dd dec decimal va
     coord coords coordinate coordinates koordinate coordinaat pos position loc location axis
-    point sensor station site well gps utm wgs nad etrs rd gk bng lv epsg in
+    point sensor station site well gps utm rd bng in measure
 """)
+# A reference system with its number, as in X_UTM32N, Y_L93 or lat_WGS84.
+_SYSTEM = re.compile(
+    r"\b(?:utm(?: zone)? \d+(?: [ns])?|wgs|nad|etrs|gda|mga|osgb|gk|lv|epsg|lambert|l 93)\b"
+)
 _TIME_FILLERS = _set("""
     s sec secs seconds min mins minutes h hr hrs hours d day days elapsed since start utc gmt
     local of reading sample sampling measurement obs observation
 """)
 _COORDINATES = {
-    "x": _set("x easting eastings east rechtswert ostwert xcoord xloc xlocation xpos utmx utme"),
-    "y": _set("y northing northings north hochwert nordwert ycoord yloc ylocation ypos utmy utmn"),
+    "x": _set(
+        "x easting eastings east rechtswert ostwert ost xcoord xloc xlocation xpos utmx utme"
+    ),
+    "y": _set(
+        "y northing northings north hochwert nordwert nord ycoord yloc ylocation ypos utmy utmn"
+    ),
     "z": _set("z zcoord zloc zlocation zpos"),
     "longitude": _set("lon long lng longitude longitud langengrad geolaenge lengtegraad"),
     "latitude": _set("lat latitude latitud breitengrad geobreite breedtegraad"),
 }
+_ANGLES = _COORDINATES["longitude"] | _COORDINATES["latitude"]
+_SIDES = _set("e w n s east west north south")
 _TIMES = _set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
 _DURATIONS = _set("seconds minutes hours days")
 _DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha")
@@ -55,11 +65,16 @@ def words(name: str) -> list[str]:
 
 
 def _core(name: str, fillers: frozenset[str] = frozenset()) -> str:
-    found = words(name)
-    # Digits go with a datum, as in WGS84, but x1 and x2 are not both x.
-    datum = any(word in ("utm", "wgs", "nad", "etrs", "lv", "epsg") for word in found)
+    text = " ".join(words(name))
+    # The N of "UTM32 N" is the northing, not the zone's hemisphere, when it is all that is left.
+    found = _SYSTEM.sub(" ", text).split() or text.split()[-1:]
+    # Digits go with a system, as in NAD83_2011, but x1 and x2 are not both x.
+    if _SYSTEM.search(text):
+        found = [word for word in found if not word.isdigit()]
     kept = [word for word in found if word not in _FILLERS and word not in fillers]
-    return "".join(word for word in kept if not (datum and word.isdigit()))
+    if len(kept) == 2 and kept[0] in _ANGLES and kept[1] in _SIDES:
+        del kept[1]
+    return "".join(kept)
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,7 @@ import numpy as np
 from app._readers._dates import read_times
 from app._readers._gathering import gather
 from app._readers._markers import find_markers
+from app._readers._names import role_of, same_name
 from app._readers._numbers import Cells, decimal_marks, is_number, to_numbers
 from app._readers._options import FileOptions
 from app._readers._request import too_many_readings
@@ -89,10 +90,30 @@ def read_columns(
                     "write all alike",
                 )
             raise cells[role].refuse(readings.rows[bad[0]], cell, f"{fault}; {mend}")
+    _check_further_headers(readings.rows, cells, notes, roles)
     if notes.any() and dates is not None:
         dates = _subset(dates, ~notes)
     readings.drop(notes, "rows_skipped", "there are no numbers in the columns that are read")
     return readings, dates
+
+
+def _check_further_headers(
+    rows: Integers, cells: dict[str, Cells], notes: Flags, roles: Roles
+) -> None:
+    """Below a header with other names, a column may hold another quantity or the other axis."""
+    # A note below the last reading heads nothing.
+    inner = notes & (np.arange(len(notes)) < np.flatnonzero(~notes).max(initial=0))
+    if not inner.any():
+        return
+    texts = zip(*(compress(column, inner.tolist()) for column in cells.values()), strict=True)
+    for row, found in zip(rows[inner], texts, strict=True):
+        if not any(role_of(text) in (*AXES, "longitude", "latitude") for text in found):
+            continue
+        for role, text in zip(cells, found, strict=True):
+            name = roles.chosen[role].name
+            if name and text.strip() and not same_name(name, text):
+                fault = "heads a second table; keep one table in the file, or give both one header"
+                raise cells[role].refuse(row, text, fault)
 
 
 def read_readings(

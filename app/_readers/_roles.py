@@ -262,7 +262,12 @@ class _Assignment:
         elif not self.roles.errors and "z" in chosen and "y" not in chosen:
             self._fail("y", "z needs a y; for a vertical section, choose the height as y")
         if "value" not in self.settled and not lacking:
-            self._fail("value", "no column looks like the measured value", {"value": "its name"})
+            cause = "no column looks like the measured value"
+            if empty := [c for c in self._free() if c.kind == "empty" and c.name]:
+                cause += f", and {empty[0].title} is empty"
+                if self.table.sheet:
+                    cause += " (formulas have no values until a spreadsheet program saves them)"
+            self._fail("value", cause, {"value": "its name"})
 
     def _check_degrees(self, choices: Mapping[str, object]) -> None:
         chosen = self.roles.chosen

@@ -22,6 +22,7 @@ Row: TypeAlias = tuple[int, list[str]]
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 400, 20_000
 _MOST_COLUMNS = 2_000
+_FACTOR = re.compile(r"1(?:[eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -204,10 +205,11 @@ def _widened(names: list[str], width: int, body: list[list[str]], spaced: bool) 
 
 
 def _has_figures(cells: list[str], data: list[int]) -> bool:
-    """Whether a row is data, however damaged. A row of units may hold a 1, as in "m, m, 1"."""
+    """Whether a row is data, however damaged. A row of units may hold a 1 or a 1e-3."""
     found = [cells[index].strip() for index in data if index < len(cells)]
     figures = [cell for cell in found if is_datum(cell) or re.search(r"\d[.,]\d", cell)]
-    return bool(figures) and (set(figures) != {"1"} or "text" not in map(kind_of, found))
+    units = all(map(_FACTOR.fullmatch, figures)) and "text" in map(kind_of, found)
+    return bool(figures) and not units
 
 
 def table_of(names: list[str], width: int, sample: list[Row], rest: Iterator[Row]) -> Table:

@@ -43,6 +43,7 @@ AS_SAVED = {
     "long comments": '# a, b, "c\n' * 3000 + CLEAN,
     "units": table("x,y,value\nm,m,°C"),
     "units with a one": table("x,y,value\nm,m,1"),
+    "units with a factor": table("x,y,value\nm,m,1e-3"),
     "groups above": table("Place,,Reading\nx,y,value\n[m],[m],[K]"),
     "comment as header": table("# id, x, y, temp", "{3} {0} {1} {2}"),
     "no header": table(""),
@@ -61,6 +62,13 @@ AS_SAVED = {
     "units in names between spaces": table("X (m) Y (m) T (K)", "{0} {1} {2}"),
     "names with spaces": table("X coord   Y coord   Water level", "  {0}  {1}  {2}"),
     "suffixes": table("UTM_E,UTM_N,NO2"),
+    "a zone in the names": table("X_UTM32N,Y_UTM32N,pH"),
+    "a zone before the names": table("UTM32_E,UTM32_N,pH"),
+    "a national grid in the names": table("X_L93,Y_L93,niveau"),
+    "names of wells with spaces": table("Well  x  y  Water level", "Old mill {3}  {0}  {1}  {2}"),
+    "one name with a space": table("Well  x  y  u", "W{3}  {0}  {1} {2}").replace("W2", "MW 2"),
+    "a narrow first column": table("id x   y   u", "W{3} {0}   {1}   {2}"),
+    "a summary in the second column": table("id,well,x,y,u", "{3},w,{0},{1},{2}") + ",Mean,1,1,9\n",
     "compass letters": table("E,N,conc"),
     "a level z": table("x,y,z,value", "{0},{1},0,{2}"),
     "names of several words": table("x y u name", "{0} {1} {2} Bad Ems").replace(" Ems", "", 1),
@@ -134,6 +142,10 @@ def test_the_users_markers_replace_the_usual_ones():
         (CLEAN.replace("0.4,", '"0.4,'), ["row 3 is never closed"]),
         (table().replace(".", ","), ["has 3 names"]),
         (table("x,y", "{0},{1}"), ["/columns/value", '1 "x", 2 "y"']),
+        (CLEAN + table("y,x,value"), ['"y" in row 6', "second table"]),
+        (CLEAN + table("x,y,temperature"), ['"temperature" in row 6', "second table"]),
+        (table("x,y,head", "{0},{1},"), ['column 3 "head" is empty']),
+        ({"x": [0, 1], "y": [1, 0], "u": [1, 2]}, ['/data: this JSON has no "sensors"']),
         (table("a,b,c"), ["coordinates are missing", '3 "c"']),
         (table("lon,depth,value"), ["/columns/y"]),
         (table("", "{3},{0},{1},{2}"), ["no header", '"columns"']),
@@ -251,6 +263,31 @@ def test_sensors_beyond_the_unit_box_get_a_domain_to_paste():
     assert setting["domain"]["bounds"] == [[512340, 513010], [5400000, 5401000]]
     assert len(read(text, **setting).sensors) == 3
     assert read(CLEAN, domain=None).settings.domain is None
+
+
+def test_sensors_beyond_a_given_domain_are_named_in_one_sentence():
+    assert refusal(CLEAN, domain={"bounds": [[0, 0.8], [0, 1]]}).startswith(
+        "/domain: the domain leaves 1 of 4 sensors outside: row 5"
+    )
+
+
+def test_the_default_equation_on_a_large_site_carries_a_warning():
+    text = "x,y,value\n512000,5400000,1\n513000,5400900,2\n"
+    assert "span 1e+03" in warning(read(text), "equation_assumed")
+    assert read(text, equation={"type": "steady"}).notices == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "zone"),
+    [
+        ("lon_E,lat_N", 32631),
+        ("Longitude °W,Latitude °S", 32730),
+        ("LongitudeMeasure,LatitudeMeasure", 32631),
+        ("LON_WGS84,LAT_WGS84", 32631),
+    ],
+)
+def test_headings_of_degrees(header, zone):
+    assert read(table(f"{header},value")).settings.crs == f"EPSG:{zone}"
 
 
 def test_the_extent_can_be_widened():
