@@ -99,7 +99,7 @@ class _Drawing:
             band = result.source + 1.96 * np.outer([-1, 1], result.source_std)
             source.fill_between(x, *band, color="#cb4330", alpha=0.15, lw=0, label="95% band")
         panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
-        panels.dress(readings, self._readings_title(), across, self._label("value", "measurement"))
+        panels.dress(readings, self._readings_title(), across, self._readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
         size = 4 if len(self.shown) < 500 else 1
         readings.plot(*points[self.shown].T, ".", color="#8fa3ad", markersize=size * 1.5)
@@ -180,7 +180,7 @@ class _Drawing:
         panels.draw_plane(axes, plane, title, 3)
         panels.draw_readings(axes, self.problem.sensors[self.shown, :2], values, scale)
         panels.mark(axes, self.problem.sensors[self.suspects, :2], "suspect", **_RING)
-        panels.add_colorbar(axes, scale, self._label("value", "measurement"))
+        panels.add_colorbar(axes, scale, self._readings_label())
         panels.add_legend(axes)
 
     def _plane(self, across: int, up: int) -> panels.Plane:
@@ -196,6 +196,12 @@ class _Drawing:
     def _label(self, name: str, quantity: str) -> str:
         unit = units_of(self.problem).get(quantity)
         return f"{name} ({clip(unit, 24)})" if unit else name
+
+    def _readings_label(self) -> str:
+        """The heading of the file's column, which may hold the unit already."""
+        columns = (self.problem.input or {}).get("columns", {})
+        name = clip(columns.get("value", {}).get("name") or "value", 40)
+        return name if name.endswith((")", "]")) else self._label(name, "measurement")
 
     def _readings_title(self) -> str:
         if len(self.shown) == _MOST_DOTS < self.result.sensor_count:

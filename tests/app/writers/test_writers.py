@@ -256,6 +256,19 @@ def test_the_map_is_in_true_proportion(site):
     assert corner[0] - origin[0] == pytest.approx(corner[1] - origin[1])
 
 
+@pytest.mark.parametrize(
+    ("heading", "label"),
+    [(None, "value (°C)"), ("$\\oops$ temp", "$\\oops$ temp (°C)"), ("T [°C]", "T [°C]")],
+)
+def test_the_readings_are_labelled_as_in_the_file(heading, label):
+    problem, result = solved(2, units=UNITS)
+    problem = replace(problem, input={"columns": {"value": {"number": 3, "name": heading}}})
+    figure = draw(problem, result)
+    figure.canvas.draw()
+    bars = [bar for axes in figure.axes for bar in (axes, *axes.child_axes)]
+    assert label in [bar.get_ylabel() for bar in bars]
+
+
 def test_colours_are_centred_on_zero_where_the_source_has_both_signs(boxes):
     problem, result = boxes[2]
     shifted = result.source + 0.3 * result.source.max()
