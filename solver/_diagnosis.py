@@ -1,20 +1,24 @@
 """A fit held against the readings."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy import sparse
 
-from solver._arrays import Flags, Floats
+from solver._arrays import Flags, Floats, Sparse
 from solver._inverse.path import Fit, noise_estimate
 from solver._inverse.pursuit import beside_sources
 from solver._layout import Layout
+from solver._network import Network
 from solver._refinement import Answer
-from solver._residuals import find_suspects, standardize
+from solver._residuals import coordinates, find_suspects, standardize
 
 # Below this share of the readings' spread, noise cannot be told from the mesh's own error.
 _NOISE_FREE = 5e-4
-_LEVERAGE_READINGS = 20_000
-_LOOSER = 8.0
+_LEVERAGE_READINGS = 10_000
+_LOOSER, _STILL_OFF = 8.0, 4.0
+_FEWEST_PLACES, _MOST_PLACES = 10, 2000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +31,7 @@ class Diagnosis:
     freedom: float
     noise: float
     noise_free: bool
+    oversmoothed: bool
     standardized: Floats
     suspect: Flags
     correlation: float
@@ -34,43 +39,90 @@ class Diagnosis:
 
 def diagnose(layout: Layout, answer: Answer, fit: Fit) -> Diagnosis:
     model, path, network = answer.stage.model, answer.outcome.path, layout.network
-    data, freedom = path.data, path.freedom(fit.lambda_)
-    least = max(_NOISE_FREE * data.spread, 1e-12) / data.count**0.5
-
-    def judge(channels: Floats, leverage: Floats | float) -> tuple[float, Floats]:
-        # Directly, since the sums of squares cancel when the noise is tiny.
-        residuals = data.values - model.spread(channels)
-        if network.count > _LEVERAGE_READINGS:
-            leverage = leverage + model.patterns / network.count
-        else:
-            leverage = leverage + model.boundary_leverage()
-        size = float(np.linalg.norm(residuals))
-        return size, standardize(residuals, leverage, network.present, least)
-
-    channels, leverage = model.respond(fit.acting_moments), path.leverage(fit.lambda_)
-    # Each reading's own leverage is known where they are few; for many, the mean is close enough.
-    residual, standardized = judge(channels, freedom / data.count if leverage is None else leverage)
-    suspect = find_suspects(standardized, network, layout.scales.length)
+    data, length = path.data, layout.scales.length
+    verdict = _Verdict(answer, fit)
+    standardized = verdict.standardized(None)
+    # With time shrunk, a logger's own previous and next readings are its nearest.
+    suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
+    looser = cache(lambda: _Verdict(answer, path.fit(fit.lambda_ / _LOOSER)))
+    if suspect.any() and verdict.hat is not None:
+        # A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too.
+        suspect &= np.abs(looser().standardized(None)) > _STILL_OFF
+    if (offsets := _offsets(network)) is not None:
+        places, which = network.places
+        faulty = find_suspects(verdict.standardized(offsets), lambda some: places[some] / length)
+        if faulty.any() and verdict.hat is not None:
+            faulty &= np.abs(looser().standardized(offsets)) > _STILL_OFF
+        suspect |= faulty[which] & network.present
     if answer.outcome.points is not None:
         suspect &= ~beside_sources(model, answer.outcome.points.positions)
-    if suspect.any() and leverage is not None:
-        # A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too.
-        looser = fit.lambda_ / _LOOSER
-        leverage = path.leverage(looser)
-        assert leverage is not None
-        second = judge(model.respond(path.fit(looser).moments), leverage)[1]
-        suspect &= np.abs(second) > 4
 
-    noise = noise_estimate(data, residual, freedom)
-    noise_free = data.empty or noise < _NOISE_FREE * data.spread
+    noise_free = data.empty or verdict.noise < _NOISE_FREE * data.spread
     return Diagnosis(
-        channels=channels,
-        amounts=data.amounts - model.explain_by_boundary(channels)[0],
-        residual=residual,
-        freedom=freedom,
-        noise=noise,
+        channels=verdict.channels,
+        amounts=data.amounts - model.explain_by_boundary(verdict.channels)[0],
+        residual=verdict.residual,
+        freedom=verdict.freedom,
+        noise=verdict.noise,
         noise_free=noise_free,
+        oversmoothed=not noise_free and _oversmoothed(answer, verdict),
         standardized=standardized,
         suspect=suspect,
         correlation=0.0 if noise_free else layout.neighbours.correlation(standardized),
     )
+
+
+class _Verdict:
+    def __init__(self, answer: Answer, fit: Fit) -> None:
+        self._stage, path = answer.stage, answer.outcome.path
+        self._data, self.lambda_ = path.data, fit.lambda_
+        self.channels = self._stage.model.respond(fit.acting_moments)
+        # Directly, since the sums of squares cancel when the noise is tiny.
+        self._residuals = path.data.values - self._stage.model.spread(self.channels)
+        self.residual = float(np.linalg.norm(self._residuals))
+        self.freedom, self.hat = path.freedom(fit.lambda_), path.hat(fit.lambda_)
+        self.noise = noise_estimate(path.data, self.residual, self.freedom)
+
+    def standardized(self, rows: Sparse | None) -> Floats:
+        """Of each reading, or of each orthonormal combination of readings in `rows`."""
+        present, residuals = self._stage.model.network.present, self._residuals
+        least = max(_NOISE_FREE * self._data.spread, 1e-12) / self._data.count**0.5
+        if rows is not None:
+            present, residuals = rows @ present > 0, rows @ residuals
+            least = max(least, self.noise / self._data.count**0.5)
+        return standardize(residuals, self._leverage(rows, present), present, least)
+
+    def _leverage(self, rows: Sparse | None, present: Flags) -> Floats | float:
+        """Each one's own, where they are few; for many, the mean is close enough."""
+        model, reduction, count = (
+            self._stage.model,
+            self._stage.reduction,
+            np.count_nonzero(present),
+        )
+        if count > _LEVERAGE_READINGS:
+            return min((self.freedom + model.patterns) / count, 0.9)
+        rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
+        boundary = model.boundary_leverage(rows) if model.patterns else 0.0
+        if self.hat is None or reduction is None:
+            return min(self.freedom / count, 0.9) + boundary
+        reduced = reduction.of_readings(rows)
+        return np.asarray(np.sum(reduced @ self.hat * reduced, axis=1) + boundary)
+
+
+def _offsets(network: Network) -> Sparse | None:
+    """For each place, what a sensor that always reads too high adds to the weighted readings."""
+    if not _FEWEST_PLACES <= network.distinct_places <= min(network.count / 2, _MOST_PLACES):
+        return None
+    which = network.places[1]
+    norms = np.sqrt(np.bincount(which, network.weights**2)).clip(1e-300)
+    return sparse.csr_array((network.weights / norms[which], (which, np.arange(len(which)))))
+
+
+def _oversmoothed(answer: Answer, verdict: _Verdict) -> bool:
+    """Whether most of the "noise" goes at a far smaller λ; asked only where that costs nothing."""
+    if answer.options.rule != "self-consistent" or verdict.hat is None:
+        return False
+    path, lambda_ = answer.outcome.path, verdict.lambda_ / 100
+    freedom = path.freedom(lambda_)
+    noise = noise_estimate(path.data, path.fit(lambda_).residual, freedom)
+    return freedom < path.data.spare / 2 and noise < verdict.noise / 2

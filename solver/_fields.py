@@ -12,6 +12,8 @@ from solver._scattered import interpolant
 from solver._settings import DiffusivitySpec, FieldSpec, PerAxis, ProfileSpec, Samples, TimeSamples
 from solver._wording import place
 
+# How many even times a formula for g is searched at. A shorter pulse needs samples.
+PROFILE_SAMPLES = 100_003
 _NOT_FINITE = "look for a division by zero, an overflow, or the root or log of a negative number"
 
 

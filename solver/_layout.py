@@ -25,6 +25,7 @@ class Layout:
         self._region = region_of(problem.settings.domain, problem.sensors.shape[1])
         self._mesh = lru_cache(_STAGES_KEPT)(self._region.mesh)
         self._stages: dict[Resolution, Stage] = {}
+        self.settings = problem.settings
         self.network = Network(problem)
         coarsest = self._mesh(coarsest_size(self._region, limits))
         self.scales = scales_of(problem.settings, self._region, coarsest)
@@ -39,12 +40,12 @@ class Layout:
             self._problem, options, self._region, self.scales, self._limits, self.network.spacing
         )
 
+    def model(self, resolution: Resolution) -> ForwardModel:
+        mesh = self._mesh(resolution.size)
+        return ForwardModel(mesh, self.settings, self.network, self.scales, resolution.step)
+
     def stage(self, resolution: Resolution) -> Stage:
-        stage = self._stages.pop(resolution, None)
-        if stage is None:
-            mesh, settings = self._mesh(resolution.size), self._problem.settings
-            model = ForwardModel(mesh, settings, self.network, self.scales, resolution.step)
-            stage = Stage(resolution, model)
+        stage = self._stages.pop(resolution, None) or Stage(resolution, self.model(resolution))
         self._stages[resolution] = stage
         if len(self._stages) > _STAGES_KEPT:
             del self._stages[next(iter(self._stages))]

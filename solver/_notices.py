@@ -19,7 +19,8 @@ _MUCH_COARSER = 2.0
 NO_FIXED_POINT = Notice(
     "no_fixed_point",
     "The self-consistent rule has no fixed point for these readings, so λ and the source's "
-    'smoothness were chosen by the rule "evidence". Ask for that rule to skip the attempt.',
+    'smoothness were chosen by the rule "evidence". "Not converged" refers to the first rule; ask '
+    'for "evidence" to skip the attempt.',
 )
 
 
@@ -106,23 +107,24 @@ def about_search(answer: Answer, fit: Fit) -> Iterator[Notice]:
 
 def about_mesh(problem: Problem, answer: Answer) -> Iterator[Notice]:
     size, ideal = answer.stage.model.mesh.size, answer.ideal_size
-    if size <= _MUCH_COARSER * ideal or answer.outcome.choice.ending == "unfinished":
+    if size < _MUCH_COARSER * ideal or answer.outcome.choice.ending == "unfinished":
         return
+    need = f"The problem asks for a mesh size of {ideal:.3g} or less"
     if problem.settings.discretization.mesh_size is None:
         yield Notice(
             "mesh_capped",
-            f"λ asks for a mesh size of {ideal:.3g}, but the automatic mesh stops at {size:.3g}, "
-            "so the finest detail may be lost. Give discretization.mesh_size to go finer.",
+            f"{need}, but the automatic mesh stops at {size:.3g}, so fine detail may be lost or "
+            "false. Give discretization.mesh_size to go finer.",
         )
     else:
         yield Notice(
             "coarse_mesh",
-            f"λ asks for a mesh size of {ideal:.3g}, but {size:.3g} was given, so the mesh limits "
-            "the detail. Make discretization.mesh_size smaller, or leave it out.",
+            f"{need}, but {size:.3g} was given, so fine detail may be lost or false. Make "
+            "discretization.mesh_size smaller, or leave it out.",
         )
 
 
-def about_residuals(problem: Problem, found: Diagnosis) -> Iterator[Notice]:
+def about_residuals(problem: Problem, answer: Answer, found: Diagnosis) -> Iterator[Notice]:
     standardized, suspect, correlation = found.standardized, found.suspect, found.correlation
     if suspect.any():
         flagged = np.flatnonzero(suspect)
@@ -130,19 +132,26 @@ def about_residuals(problem: Problem, found: Diagnosis) -> Iterator[Notice]:
         yield Notice(
             "suspect_readings",
             f"{_count(len(flagged), 'reading lies', 'readings lie')} far outside what the others "
-            f"imply, by up to {abs(standardized[flagged[0]]):.0f} standard deviations: "
-            f"{_rows(problem.row_numbers(flagged))}. See the residuals. If a sensor is faulty, "
-            "remove its readings and run again; if not, the source is sharper there than the map.",
+            f"imply: {_rows(problem.row_numbers(flagged))}. See the residuals. If a sensor is "
+            "faulty, remove its readings and run again; if not, the source is sharper there than "
+            "the map.",
+        )
+    if found.oversmoothed:
+        yield Notice(
+            "oversmoothed",
+            "A far smaller λ fits these readings much better, so the map is blurred and the noise "
+            'level too high. This rule tends to that under flow or decay: use the rule "evidence".',
         )
     if correlation:
         mend = 'If the values on the boundary are not known, set its type to "unknown"; also check'
         if any(condition.type == "unknown" for condition in problem.settings.boundary):
             mend = "Check"
+        rule = "" if answer.options.rule == "evidence" else ', and try the rule "evidence"'
         yield Notice(
             "correlated_residuals",
             f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f}), "
             f"so the stated boundary or model does not fit them, or λ is too large. {mend} the "
-            'equation\'s coefficients, and compare with the rule "evidence".',
+            f"equation's coefficients{rule}.",
         )
 
 

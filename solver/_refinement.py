@@ -11,6 +11,7 @@ from solver._arrays import Floats
 from solver._history import History, Units
 from solver._inverse.data import Data
 from solver._layout import Layout
+from solver._mesh_error import needed_size
 from solver._methods import METHODS, Outcome, Task, nothing
 from solver._resolution import Planner
 from solver._rules import Search
@@ -20,7 +21,7 @@ from solver._stage import Stage
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A method's outcome on its last mesh. `ideal_size` is the mesh size that its λ asks for."""
+    """A method's outcome on its last mesh. `ideal_size` is the mesh size that it asks for."""
 
     options: Regularization
     stage: Stage
@@ -77,18 +78,29 @@ class Refinement:
                 outcome = nothing(task) if data.empty else METHODS[options.penalty](task)
             if outcome is None:
                 return None
-            finer = planner.finer(resolution, stage.model.mesh.size, outcome.mesh_lambda)
+            with self.timed("assembly"):
+                needed = self._needed_size(stage, outcome)
+            finer = planner.finer(resolution, stage.model.mesh.size, outcome.mesh_lambda, needed)
             spent = (
                 options.rule == "self-consistent" and len(history.steps) >= options.max_iterations
             )
             if finer is None or spent or outcome.choice.ending == "unfinished":
-                return Answer(options, stage, outcome, planner.ideal_size(outcome.mesh_lambda))
+                ideal = min(planner.ideal_size(outcome.mesh_lambda), needed)
+                return Answer(options, stage, outcome, ideal)
             resolution, start = finer, outcome.choice.lambda_
             if outcome.learnt is None and not self._keep_stages:
                 # The sensors' weights on two meshes at once would nearly double the memory.
                 del stage, data, task, search
                 outcome = None
                 self.layout.forget_stages()
+
+    def _needed_size(self, stage: Stage, outcome: Outcome) -> float:
+        """The mesh's error should stay below the fit's own, which is about λ^(1/2) ‖f‖."""
+        if outcome.choice.ending == "outgrown":
+            return np.inf
+        tolerance = outcome.mesh_lambda**0.5 * outcome.path.fit(outcome.choice.lambda_).norm / 3
+        data = outcome.path.data
+        return needed_size(self.layout, stage, data, self.units.reading, tolerance or np.inf)
 
     def _search(
         self,

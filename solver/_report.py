@@ -73,7 +73,7 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
             *_notices.about_search(answer, fit),
             *_notices.about_mesh(problem, answer),
             *model.timeline.notices,
-            *_notices.about_residuals(problem, found),
+            *_notices.about_residuals(problem, answer, found),
         ),
         fitted=fitted,
         standardized_residuals=found.standardized,

@@ -1,5 +1,7 @@
 """What the residuals tell: faulty readings, and a model that does not fit."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
@@ -16,6 +18,7 @@ _LEAST_DEVIATIONS = 5.0
 _NORMAL_MEDIAN_DEVIATION = 0.6745
 _MOST_COMPARED = 500
 _SHARED = 0.25
+_AROUND, _ABOVE_SURROUNDINGS = 12, 5.0
 # Regularisation leaves some signal in the residuals; a weaker correlation may be just that.
 _CORRELATED = 0.25
 
@@ -26,7 +29,7 @@ class Neighbours:
     def __init__(self, network: Network, length: float) -> None:
         self._network = network
         used = network.sample(_SAMPLE)
-        points = _coordinates(network, used, length, 1)
+        points = coordinates(network, used, length, 1)
         nearest = cKDTree(points).query(points, k=2)[1]
         # Among replicates, the first hit need not be the reading itself.
         other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
@@ -69,31 +72,34 @@ def standardize(
     return np.asarray(scaled)
 
 
-def find_suspects(standardized: Floats, network: Network, length: float) -> Flags:
-    """Readings too far off for noise, where neither the model nor a worse reading is to blame."""
+def find_suspects(standardized: Floats, places: Callable[[Integers], Floats]) -> Flags:
+    """Entries too far off for noise, where neither the model nor a worse entry is to blame.
+
+    `places` gives the coordinates of entries, in units of the domain's length.
+    """
+    count = np.count_nonzero(~np.isnan(standardized))
     # The median of few readings is itself uncertain.
-    threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * network.count)))
-    suspect = np.abs(standardized) > threshold * (1 + 8 / network.count)
+    threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * count))) * (1 + 8 / count)
+    suspect = np.abs(standardized) > threshold
     flagged = np.flatnonzero(suspect)
     if not len(flagged):
-        return suspect
-    # With time shrunk, a logger's own previous and next readings are its nearest.
-    used, sizes = np.flatnonzero(network.present), np.abs(standardized[flagged])
-    tree = cKDTree(
-        _coordinates(network, used, length, 0.1), balanced_tree=False, compact_nodes=False
-    )
-    points = _coordinates(network, flagged, length, 0.1)
-    nearest = used[tree.query(points, k=min(3, len(used)))[1]]
-    # Where the readings next to it miss the fit in the same way, it is the model that is off.
-    alone = (standardized[nearest] / standardized[flagged, None]).min(axis=1) < _SHARED
+        return np.asarray(suspect)
+    used, sizes = np.flatnonzero(~np.isnan(standardized)), np.abs(standardized[flagged])
+    tree = cKDTree(places(used), balanced_tree=False, compact_nodes=False)
+    points = places(flagged)
+    around = standardized[used[tree.query(points, k=min(_AROUND + 1, count))[1]]]
+    # Where the nearest miss the fit in the same way, or all around miss it, the model is off.
+    alone = (around[:, :3] / standardized[flagged, None]).min(axis=1) < _SHARED
+    alone &= sizes > _ABOVE_SURROUNDINGS * np.median(np.abs(around), axis=1)
     if len(flagged) <= _MOST_COMPARED:
         # A wild reading drags the fit, and so the residuals of the readings around it.
         alone &= ((cdist(points, points) < 0.3) * sizes).max(axis=1) < 2 * sizes
     suspect[flagged] = alone
-    return suspect
+    return np.asarray(suspect)
 
 
-def _coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:
+def coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:
+    """Places in units of `length`, with any times as one more axis from 0 to `time_weight`."""
     points = network.sensors[readings] / length
     if network.times is None:
         return points

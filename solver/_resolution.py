@@ -18,6 +18,8 @@ _MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
 # Dense algebra on modes, and a factorisation for each active set, cost far more a node.
 _MOST_NODES_IF_COSTLY = {1: 4_000, 2: 12_500, 3: 16_000}
 _MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
+# A flow or a time series takes tens of solves where the others take one or a few.
+_MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
 _CELLS_ACROSS = 8
 # However small λ is, few sensors show no detail that more cells between them would carry.
 _CELLS_BETWEEN_SENSORS = 5
@@ -63,10 +65,7 @@ class Planner:
         self._problem, self._region, self._scales = problem, region, scales
         self._given = problem.settings.discretization
         dimension = len(region.bounds)
-        most = _MOST_NODES
-        if options.penalty != "sparse" and (options.nonnegative or options.penalty == "auto"):
-            most = _MOST_NODES_IF_NONNEGATIVE if options.nonnegative else _MOST_NODES_IF_COSTLY
-        self._most = min(limits.mesh_nodes, most[dimension])
+        self._most = min(limits.mesh_nodes, _most_nodes(problem, options, dimension))
         self._coarsest = coarsest_size(region, limits)
         if options.penalty == "sparse":
             fine = _within(region, scales.length / _CELLS_FOR_POINTS[dimension], self._most)
@@ -75,20 +74,23 @@ class Planner:
     def ideal_size(self, lambda_: float) -> float:
         return max(float(self._scales.length * lambda_**0.25), self._finest)
 
-    def plan(self, lambda_: float = 1.0) -> Resolution:
+    def plan(self, lambda_: float = 1.0, needed: float = np.inf) -> Resolution:
+        """`needed` is a mesh size that is wanted whatever λ is."""
         size = self._given.mesh_size
         if size is None:
-            octaves = max(0, log2(self._coarsest / self.ideal_size(max(lambda_, 1e-30))))
+            ideal = min(self.ideal_size(max(lambda_, 1e-30)), needed)
+            octaves = max(0, log2(self._coarsest / ideal))
             size = self._coarsest / 2 ** (round(_RUNGS_AN_OCTAVE * octaves) / _RUNGS_AN_OCTAVE)
             size = min(self._coarsest, _within(self._region, size, self._most))
-        return Resolution(
-            size, self._step(min((size / self._scales.length) ** 2, _decade(lambda_)))
-        )
+        bound = min((size / self._scales.length) ** 2, _decade(lambda_))
+        return Resolution(size, self._step(bound))
 
-    def finer(self, current: Resolution, mesh_size: float, lambda_: float) -> Resolution | None:
-        """None if `current`, whose mesh has cells of `mesh_size`, is good enough for this λ."""
-        wanted = self.plan(lambda_)
-        coarse = mesh_size > _SLACK * self.ideal_size(lambda_)
+    def finer(
+        self, current: Resolution, mesh_size: float, lambda_: float, needed: float = np.inf
+    ) -> Resolution | None:
+        """None if `current`, whose mesh has cells of `mesh_size`, is good enough."""
+        wanted = self.plan(lambda_, needed)
+        coarse = mesh_size > _SLACK * min(self.ideal_size(lambda_), needed)
         if coarse and wanted.size < min(current.size, mesh_size) / 1.05:
             return wanted
         if current.step and wanted.step and current.step > _TIME_MARGIN * wanted.step:
@@ -112,6 +114,17 @@ class Planner:
         return equation.final_time / min(
             _MOST_STEPS, max(1, ceil(equation.final_time / step - 1e-6))
         )
+
+
+def _most_nodes(problem: Problem, options: Regularization, dimension: int) -> int:
+    most = _MOST_NODES[dimension]
+    if options.penalty != "sparse" and options.nonnegative:
+        most = _MOST_NODES_IF_NONNEGATIVE[dimension]
+    elif options.penalty == "auto":
+        most = _MOST_NODES_IF_COSTLY[dimension]
+    if problem.times is not None or problem.settings.equation.velocity is not None:
+        most = min(most, _MOST_NODES_IF_MANY_SOLVES[dimension])
+    return most
 
 
 def _decade(lambda_: float) -> float:

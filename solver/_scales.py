@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._fields import Profile, diffusivity_fields, field, profile
+from solver._fields import PROFILE_SAMPLES, Profile, diffusivity_fields, field, profile
 from solver._mesh import Mesh, Region
 from solver._settings import Settings
-
-_PROFILE_SAMPLES = 4099
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +55,8 @@ def scales_of(settings: Settings, region: Region, mesh: Mesh) -> Scales:
 
 def _peak(pulse: Profile, final_time: float) -> float:
     """max |g| up to the final time, or 1 if g is zero wherever it was looked at."""
+    if pulse.constant:
+        return abs(pulse.constant)
     knots = pulse.knots[(pulse.knots > 0) & (pulse.knots < final_time)]
-    times = np.append(np.linspace(0, final_time, _PROFILE_SAMPLES)[1:], knots)
+    times = np.append(np.linspace(0, final_time, PROFILE_SAMPLES)[1:], knots)
     return float(np.abs(pulse(times)).max()) or 1.0

@@ -11,7 +11,7 @@ from solver._refinement import Answer, Refinement
 from solver._settings import Regularization
 
 LEARNT = Regularization(rule="evidence", penalty="auto")
-# Linear elements miss the slowest mode's state by about this many (h/ℓ)², which no reading reveals.
+# Linear elements miss the slowest mode's state by about this many (h/width)², unseen by readings.
 _MESH_ERROR = 3.0
 _SMOOTHING = 0.06
 
@@ -36,7 +36,8 @@ def uncertainty(
         return source * 0, 0.0
     fit = path.fit(lambda_)
     nodal, of_mean = path.variances(lambda_)
-    bias = _MESH_ERROR * (mesh.size / layout.scales.length) ** 2
+    width = min(layout.scales.length, np.ptp(mesh.points, axis=0).min())
+    bias = _MESH_ERROR * (mesh.size / width) ** 2
     deviation = unit * layout.grid.sample(mesh, np.sqrt(nodal + (bias * fit.source) ** 2))
     distance = _smoothed(source - unit * layout.grid.sample(mesh, fit.source), layout)
     whole, mean = unit * layout.scales.measure, fit.moments.sum()

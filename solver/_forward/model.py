@@ -128,9 +128,16 @@ class ForwardModel:
         whole = channels + self.background + self._pattern_channels @ amounts
         return np.asarray(self.sampler.matrix @ whole)
 
-    def boundary_leverage(self) -> Floats:
-        """How much each reading weighs in its own fit through the unknown boundary."""
-        return np.asarray(np.sum(self.sampler.spread(self._pattern_channels) ** 2, axis=1))
+    def spread_onto(self, rows: Sparse, channels: Floats) -> Floats:
+        """`rows` @ `spread(channels)`, without all the readings in between."""
+        return np.asarray(
+            (rows * self.network.weights) @ self.sampler.matrix @ self._project(channels)
+        )
+
+    def boundary_leverage(self, rows: Sparse) -> Floats:
+        """How much each combination of readings weighs in its own fit through the boundary."""
+        parts = (rows * self.network.weights) @ self.sampler.matrix @ self._pattern_channels
+        return np.asarray(np.sum(parts**2, axis=1))
 
     def calm_boundary(self, amounts: Floats, noise_over_variation: float) -> Floats:
         """Shrink the patterns that sensors barely see, which noise alone would make enormous.

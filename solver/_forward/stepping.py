@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import expm1, log1p
 
 from solver._arrays import Floats
-from solver._fields import Profile
+from solver._fields import PROFILE_SAMPLES, Profile
 
 Rates = NDArray[np.inexact]
 
@@ -72,6 +72,13 @@ def _straight_blocks(profile: Profile, step: float, ends: Floats) -> Floats:
     ends = np.unique(
         np.clip(np.concatenate([ends, seeds, np.floor(knots), np.ceil(knots)]), 0, last)
     )
+    if not len(knots):
+        # A formula does not say where its pulses are: look for sudden turns on a fine comb.
+        comb = np.unique(np.linspace(1, last, min(int(last), PROFILE_SAMPLES)).round())
+        values = profile(comb * step)
+        turns = np.abs(np.diff(np.diff(values) / np.diff(comb))) * np.diff(comb)[1:]
+        sharp = np.argsort(-turns)[: _MOST_BLOCKS // 8]
+        ends = np.union1d(ends, comb[1:-1][sharp[turns[sharp] > 1e-4 * np.abs(values).mean()]])
     while len(ends) < _MOST_BLOCKS:
         values = profile(np.maximum(ends, 1) * step)
         # Off centre, so that a periodic g cannot hide between evenly spaced ends.

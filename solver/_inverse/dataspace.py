@@ -45,7 +45,7 @@ class DataSpacePath:
             size=float(np.sqrt(space.values @ weights**2)),
         )
 
-    def leverage(self, lambda_: float) -> Floats | None:
+    def hat(self, lambda_: float) -> Floats:
         space = self._space
         kept = space.values / (space.values + lambda_)
-        return space.compression.leverage((space.vectors * kept) @ space.vectors.T)
+        return np.asarray((space.vectors * kept) @ space.vectors.T)

@@ -23,7 +23,7 @@ class Design:
         self._columns = self._respond(0, 1)
         self._gram = np.zeros((0, 0))
         height = len(self._columns)
-        self.most = min(len(self.modes.wavenumbers), max(_STORED_SIZE // max(height, 1), 400))
+        self.most = min(self.modes.count, max(_STORED_SIZE // max(height, 1), 400))
         if not self.is_wide(_LARGEST_SYSTEM):
             self.most = min(self.most, _LARGEST_SYSTEM)
 

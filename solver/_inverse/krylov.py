@@ -52,7 +52,7 @@ class KrylovPath:
     def log_determinant(self, lambda_: float) -> float:
         return self._trace_for(lambda_).log_determinant(lambda_)
 
-    def leverage(self, lambda_: float) -> None:
+    def hat(self, lambda_: float) -> None:
         return None
 
     def _trace_for(self, lambda_: float) -> Trace:

@@ -19,6 +19,8 @@ _UPPER_SHARE = 0.08
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
 _EXCESS_SMOOTHNESS = (0.25, 16.0)
 _RANGES = (0.01, 10.0)
+# The stretch is searched on a scale that suits the same step lengths.
+_STRETCH_SPAN = 4.0
 _SHORT_RANGE = 0.1
 _LEVELS = (0.1, 1e8)
 # The prior's signal over the noise, summed over all readings.
@@ -32,7 +34,10 @@ _NEGLIGIBLE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Learnt:
-    """`point` is the logarithm of strength, smoothness, range, level; `cost`, −2 log posterior."""
+    """`point` holds the logarithms of strength, smoothness, range and level, then the stretch.
+
+    `cost` is −2 log posterior.
+    """
 
     path: ModalPath
     lambda_: float
@@ -51,7 +56,7 @@ class Learnt:
 
 
 class Learner:
-    """A given `lambda_` or `smoothness` is held fixed, and the rest is learnt."""
+    """A given `lambda_` or `smoothness` is held fixed; the latter also rules out a stretch."""
 
     def __init__(
         self,
@@ -63,9 +68,12 @@ class Learner:
     ) -> None:
         self._design, self._data, self._lambda = design, data, lambda_
         orders = len(design.modes.sides) / 2 + np.array(_EXCESS_SMOOTHNESS)
+        stretches = np.exp([0, _STRETCH_SPAN])
         if smoothness is not None:
-            orders[:] = smoothness
-        self._low, self._high = np.log([_STRENGTHS, orders, _RANGES, _LEVELS]).T
+            orders[:], stretches[:] = smoothness, 1
+        self._low, self._high = np.log(
+            np.array([_STRENGTHS, orders, _RANGES, _LEVELS, stretches])
+        ).T
         self.settled = True
 
     def learn(self, earlier: Learnt | None, report: Callable[[Learnt], None]) -> Learnt:
@@ -84,7 +92,9 @@ class Learner:
         """The likelihood can have several peaks, so the climb starts from the best of a grid."""
         strengths = [1.0] if self._lambda else 10.0 ** np.arange(1, 12, 2)
         orders = np.unique(self._low[1] + np.array([0.15, 0.7]) * (self._high[1] - self._low[1]))
-        points = product(np.log(strengths), orders, np.log([0.05, 0.2, 1.0]), [1.0])
+        points = product(
+            np.log(strengths), orders, np.log([0.05, 0.2, 1.0]), [1.0], [_STRETCH_SPAN / 2]
+        )
         return min(
             (self._evaluate(np.array(each), count) for each in points), key=lambda at: at.cost
         )
@@ -128,7 +138,7 @@ class Learner:
             return np.append(path.log_variances - np.log(lambda_), _wariness(path, lambda_))
 
         ahead, behind = (
-            np.column_stack([cheap_parts(at.point + way) for way in sign * _NUDGE * np.eye(4)])
+            np.column_stack([cheap_parts(at.point + way) for way in sign * _NUDGE * np.eye(5)])
             for sign in (1, -1)
         )
         changes = (ahead - behind) / (2 * _NUDGE)
@@ -144,8 +154,9 @@ class Learner:
         return slope, curvature + np.diag(bend.clip(0))
 
     def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
-        strength, *shape = np.exp(point)
-        path = ModalPath(self._design, self._data, Shape(*shape), count)
+        strength, smoothness, reach, level = np.exp(point[:-1])
+        shape = Shape(smoothness, reach, level, stretch=point[-1] / _STRETCH_SPAN)
+        path = ModalPath(self._design, self._data, shape, count)
         return path, self._lambda or path.top / strength
 
     def _evaluate(self, point: Floats, count: int) -> Learnt:

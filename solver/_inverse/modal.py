@@ -46,11 +46,10 @@ class ModalPath:
     def log_determinant(self, lambda_: float) -> float:
         return self.posterior(lambda_).log_determinant
 
-    def leverage(self, lambda_: float) -> Floats | None:
-        reduction = self.design.reduction
-        if reduction is None or len(self.design.columns(1)) > _LEVERAGE_READINGS:
+    def hat(self, lambda_: float) -> Floats | None:
+        if self.design.reduction is None or len(self.design.columns(1)) > _LEVERAGE_READINGS:
             return None
-        return reduction.leverage(self.posterior(lambda_).hat())
+        return self.posterior(lambda_).hat()
 
     def variances(self, lambda_: float) -> tuple[Floats, float]:
         """The posterior variance at each node, and that of the source's mean."""

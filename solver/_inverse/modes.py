@@ -23,18 +23,23 @@ class Modes:
         low, sides = mesh.points.min(axis=0), np.ptp(mesh.points, axis=0)
         self.sides = (1 + 2 * _MARGIN) * sides / length
         self._angles = np.pi * ((mesh.points - low) / sides + _MARGIN) / (1 + 2 * _MARGIN)
+        self._aspects = self.sides / self.sides.prod() ** (1 / len(sides))
         resolved = _WAVENUMBER_TIMES_SIZE * length / mesh.size
-        reach = min(resolved, np.pi * _MOST_ALONG_AN_AXIS / self.sides.max())
-        while np.prod(counts := (reach * self.sides / np.pi).astype(int) + 1) > 40 * _MOST_MODES:
-            reach *= 0.8
-        indices = np.indices(tuple(np.maximum(counts, 2))).reshape(len(sides), -1).T
-        wavenumbers = np.linalg.norm(np.pi * indices / self.sides, axis=1)
-        # Rounded, so that modes that tie keep their order in any units.
-        order = np.argsort(wavenumbers.round(6), kind="stable")
-        order = order[: int(np.clip(np.sum(wavenumbers <= reach), 2, _MOST_MODES))]
-        self._indices = indices[order]
-        self.wavenumbers: Floats = wavenumbers[order]
+        counts = np.clip(resolved * self.sides / np.pi + 1, 2, _MOST_ALONG_AN_AXIS)
+        counts *= min(1, 40 * _MOST_MODES / counts.prod()) ** (1 / len(sides))
+        indices = np.indices(tuple(np.maximum(counts.astype(int), 2))).reshape(len(sides), -1).T
+        carried = np.linalg.norm(np.pi * indices / self.sides, axis=1) <= resolved
+        self._indices = indices[carried | (indices.sum(axis=1) <= 1)]
+        # Half stretched, to serve any stretch; rounded, so that ties keep their order in any units.
+        order = np.argsort(self.wavenumbers(len(self._indices), 0.5).round(6), kind="stable")
+        self._indices = self._indices[order[:_MOST_MODES]]
+        self.count = len(self._indices)
         self._tables = [np.zeros((len(mesh.points), 0))] * len(sides)
+
+    def wavenumbers(self, count: int, stretch: float) -> Floats:
+        """Of the first modes: true ones at a stretch of 0, and as if the box were a cube at 1."""
+        steps = np.pi / self.sides * self._aspects**stretch
+        return np.asarray(np.linalg.norm(self._indices[:count] * steps, axis=1))
 
     def at(self, modes: slice, nodes: slice = slice(None)) -> Floats:
         """The values of some modes (columns) at some nodes (rows)."""
@@ -71,11 +76,13 @@ class Shape:
 
     At a fixed range it tends to a Gaussian as the smoothness grows, so the two hardly interact.
     `level` is extra variance of the constant mode, for a source that varies about a mean.
+    `stretch`, from 0 to 1, is how far its features are drawn out as the domain is.
     """
 
     smoothness: float
     range: float
     level: float
+    stretch: float
 
     @property
     def length(self) -> float:
@@ -85,14 +92,14 @@ class Shape:
         return np.asarray(-self.smoothness * np.log1p((self.length * wavenumbers) ** 2))
 
     def log_variances(self, modes: Modes, count: int) -> Floats:
-        values = self.log_spectrum(modes.wavenumbers[:count])
+        values = self.log_spectrum(modes.wavenumbers(count, self.stretch))
         values[0] = np.log1p(self.level)
         return values
 
     def variance_beyond(self, modes: Modes, count: int) -> float:
         """The variance at a point from all modes after the first `count`, as an integral."""
         dimension = len(modes.sides)
-        wavenumbers = modes.wavenumbers[count - 1] * np.geomspace(1, 1e4, 200)
+        wavenumbers = modes.wavenumbers(count, self.stretch).max() * np.geomspace(1, 1e4, 200)
         sphere = 2 * np.pi ** (dimension / 2) / gamma(dimension / 2)
         density = modes.sides.prod() * sphere * (wavenumbers / (2 * np.pi)) ** dimension
         spectrum = np.exp(self.log_spectrum(wavenumbers))

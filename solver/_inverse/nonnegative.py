@@ -54,7 +54,7 @@ class NonnegativePath:
     def log_determinant(self, lambda_: float) -> None:
         return None
 
-    def leverage(self, lambda_: float) -> None:
+    def hat(self, lambda_: float) -> None:
         return None
 
     def _minimise(self, lambda_: float, start: Floats, tolerance: float) -> Fit:

@@ -47,14 +47,14 @@ class Path(Protocol):
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         """The norms are always accurate; the field is so to all its digits only if `precise`."""
 
-    def freedom(self, lambda_: float) -> float:
-        """The trace of the matrix that takes readings to fitted readings."""
-
     def log_determinant(self, lambda_: float) -> float | None:
         """log det(I + H/λ), or None where the prior is not Gaussian."""
 
-    def leverage(self, lambda_: float) -> Floats | None:
-        """The diagonal of that matrix, or None where it would cost too much."""
+    def freedom(self, lambda_: float) -> float:
+        """The trace of the matrix that takes readings to fitted readings."""
+
+    def hat(self, lambda_: float) -> Floats | None:
+        """That matrix in the reduction's coordinates, or None where it would cost too much."""
 
 
 def residual_norm(data: Data, explained: float) -> float:

@@ -4,12 +4,11 @@ from typing import Protocol
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._arrays import Floats, Sparse
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 
 _FEW_CHANNELS = 1500
-_LEVERAGE_SIZE = 20_000_000
 
 
 class Reduction(Protocol):
@@ -19,8 +18,8 @@ class Reduction(Protocol):
 
     def of_data(self, data: Data) -> Floats: ...
 
-    def leverage(self, hat: Floats) -> Floats | None:
-        """Each reading's leverage, from the matrix that takes coordinates to fitted ones."""
+    def of_readings(self, rows: Sparse) -> Floats:
+        """For each row of weighted readings, a row of coordinates."""
 
 
 class Compression:
@@ -39,11 +38,8 @@ class Compression:
     def of_data(self, data: Data) -> Floats:
         return np.asarray(self._basis.T @ data.gathered)
 
-    def leverage(self, hat: Floats) -> Floats | None:
-        if len(hat) * len(self._model.network.weights) > _LEVERAGE_SIZE:
-            return None
-        basis = self._model.spread(self._basis)
-        return np.asarray(np.vecdot(basis @ hat, basis))
+    def of_readings(self, rows: Sparse) -> Floats:
+        return self._model.spread_onto(rows, self._basis)
 
 
 class Readings:
@@ -58,8 +54,8 @@ class Readings:
     def of_data(self, data: Data) -> Floats:
         return data.values
 
-    def leverage(self, hat: Floats) -> Floats:
-        return hat.diagonal()
+    def of_readings(self, rows: Sparse) -> Floats:
+        return np.asarray(rows.toarray())
 
 
 def reduction_of(model: ForwardModel) -> Reduction | None:

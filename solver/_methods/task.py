@@ -56,7 +56,7 @@ class OnlyFit:
     def log_determinant(self, lambda_: float) -> None:
         return None
 
-    def leverage(self, lambda_: float) -> Floats | None:
+    def hat(self, lambda_: float) -> Floats | None:
         return None
 
 

@@ -1,8 +1,9 @@
 """All of a request but its arrays."""
 
+from collections.abc import Mapping
 from typing import Annotated, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from solver._settings.domain import Domain
 from solver._settings.physics import Boundary, Equation
@@ -68,6 +69,14 @@ class Settings(Model):
     uncertainty: Switch = Field(
         default=False, description="Add the standard deviation of the source and of its total."
     )
+
+    @field_validator("domain", mode="before")
+    @classmethod
+    def _unit_box(cls, given: object) -> object:
+        """A box with no bounds is the default one."""
+        if isinstance(given, Mapping) and len(given) == 1 and str(given.get("type")) == "box":
+            return None
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:

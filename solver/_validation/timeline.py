@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver._errors import refuse, too_large
-from solver._fields import profile
+from solver._fields import PROFILE_SAMPLES, profile
 from solver._problem import Problem
 from solver._settings import Settings
 from solver._validation.readings import refuse_rows
@@ -79,8 +79,9 @@ def check_profile(problem: Problem) -> None:
         return
     g = profile(equation.time_profile)
     last = equation.final_time if problem.times is None else float(problem.times.max())
+    count = PROFILE_SAMPLES if g.constant is None else 2
     # The early probes catch a short pulse at the start of a long record.
-    fractions = np.concatenate([np.linspace(0, 1, 4097), np.geomspace(1e-9, 1e-3, 50)])
+    fractions = np.concatenate([np.linspace(0, 1, count), np.geomspace(1e-9, 1e-3, 50)])
     largest = np.abs(g(np.append(last * fractions, g.knots.clip(0, last)))).max()
     if largest == 0:
         raise refuse(

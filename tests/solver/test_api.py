@@ -87,3 +87,9 @@ def test_every_option_fits_every_site(site, options):
     assert np.array_equal(np.isfinite(result.source), inside) and inside.all() != (site == "island")
     assert np.std(result.fitted - clean) < 0.2 * np.std(clean) and result.source_total > 0
     assert result.source_std is None or (result.source_std[inside] > 0).all()
+
+
+def test_a_box_without_bounds_is_the_unit_box():
+    readings = sample(count=50)
+    bare = reconstruct(*readings, domain={"type": "box"})
+    assert np.array_equal(bare.source, reconstruct(*readings).source)

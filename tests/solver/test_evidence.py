@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.interpolate import RegularGridInterpolator
 
 from solver import reconstruct
@@ -12,7 +13,7 @@ from solver._inverse.learning import Learner
 from solver._layout import Layout
 from solver._limits import Limits
 from solver._validation import validate
-from tests.support.series import on_grid, paper_source, relative_error, sample
+from tests.support.series import Series, on_grid, paper_source, relative_error, sample
 
 EVIDENCE = {"rule": "evidence"}
 
@@ -49,12 +50,13 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     assert path.posterior(lambda_).minimum == pytest.approx(minimum)
     assert path.log_determinant(lambda_) == pytest.approx(np.linalg.slogdet(covariance)[1])
     assert np.allclose(path.fit(lambda_).source, gain @ data.values, atol=1e-7)
-    assert np.allclose(path.leverage(lambda_), np.diag(forward @ gain), atol=1e-7)
+    rows = stage.reduction.of_readings(sparse.eye_array(count, format="csr"))
+    assert np.allclose(rows @ path.hat(lambda_) @ rows.T, forward @ gain, atol=1e-7)
     spread = minimum / count * (prior - gain @ forward @ prior)
     nodal, of_mean = path.variances(lambda_)
     # The modes that were left out add their prior variance, here summed one by one.
     waves = np.pi * np.hypot(*np.indices((600, 600))) / 1.3
-    beyond = waves[waves > stage.design.modes.wavenumbers[path.count - 1]]
+    beyond = waves[waves > stage.design.modes.wavenumbers(path.count, 0)[-1]]
     unseen = np.exp(path.shape.log_spectrum(beyond)).sum() * minimum / count / lambda_
     assert np.allclose(nodal - np.diag(spread), unseen, rtol=0.25, atol=1e-4 * nodal.min())
     shares = model.mass.sum(axis=1)
@@ -88,3 +90,22 @@ def test_the_chip(reference_data):
     found = RegularGridInterpolator((result.grid["y"], result.grid["x"]), result.source)((y, x))
     assert np.linalg.norm(found - truth) / np.linalg.norm(truth) <= 0.18
     assert result.source_total == pytest.approx(40.2073, rel=0.03)
+
+
+def test_a_long_narrow_valley():
+    def source(x, y):
+        return np.exp(-(((x - 0.4) / 0.06) ** 2)) * np.sin(np.pi * y)
+
+    series, random = Series(source), np.random.default_rng(0)
+    sensors = random.random((1500, 2))
+    rates = np.add.outer((series.numbers / 40) ** 2, series.numbers**2)
+    readings = series.state(sensors, gain=lambda _: 1 / rates) + random.normal(0, 2e-3, 1500)
+    site = {"domain": {"bounds": [[0, 40], [0, 1]]}, "equation": {"type": "steady"}}
+    default, learnt = (
+        reconstruct(sensors * [40, 1], readings, regularization=each, uncertainty=True, **site)
+        for each in ({}, EVIDENCE)
+    )
+    errors = [relative_error(each, lambda x, y: source(x / 40, y)) for each in (default, learnt)]
+    assert errors[1] < 1.4 * errors[0]
+    total = 40 * 0.06 * np.sqrt(np.pi) * 2 / np.pi
+    assert abs(learnt.source_total - total) < 3 * learnt.source_total_std

@@ -1,5 +1,7 @@
 """Warnings that come from the residuals."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -55,3 +57,23 @@ def test_a_wrong_boundary_is_noticed_and_unknown_mends_it(count, level):
     assert "correlated_residuals" not in messages(mended)
     assert mended.noise_level == pytest.approx(1e-3, rel=0.15)
     assert mended.state[50, 0] == pytest.approx(level, abs=3e-3)
+
+
+@pytest.mark.parametrize("repeats", [3, 20])
+def test_a_sensor_that_always_reads_high_is_named(repeats):
+    places, clean = sample(count=100, noise=0)
+    measurements = np.repeat(clean, repeats) + np.random.default_rng(0).normal(
+        0, 1e-3, 100 * repeats
+    )
+    sensors = np.repeat(places, repeats, axis=0)
+    assert "suspect_readings" not in messages(reconstruct(sensors, measurements))
+    measurements[7 * repeats : 8 * repeats] += 0.015
+    suspect = reconstruct(sensors, measurements).suspect.reshape(100, repeats)
+    assert suspect[7].all()
+    # Where two sensors side by side disagree, either could be the faulty one.
+    assert np.linalg.norm(places[suspect.any(axis=1)] - places[7], axis=1).max() < 0.05
+
+
+def test_too_much_smoothing_of_a_plume_is_reported(reference_data):
+    result = reconstruct(**json.loads((reference_data / "plume/request.json").read_text()))
+    assert result.noise_level > 2 * 0.1 and "oversmoothed" in messages(result)
