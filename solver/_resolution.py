@@ -20,7 +20,7 @@ _MOST_NODES_IF_COSTLY = {1: 4_000, 2: 12_500, 3: 16_000}
 _MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
 # A flow or a time series takes tens of solves where the others take one or a few.
 _MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
-_CELLS_ACROSS = 8
+_CELLS_ACROSS = {1: 8, 2: 8, 3: 5}
 # However small λ is, few sensors show no detail that more cells between them would carry.
 _CELLS_BETWEEN_SENSORS = 5
 # Sizes come from a ladder, so that sets of readings that are alike share their meshes.
@@ -45,7 +45,7 @@ def coarsest_size(region: Region, limits: Limits) -> float:
     size = region.measure ** (1 / dimension) / _FEWEST_CELLS[dimension]
     # A narrow domain needs some cells across it, but cells are square and soon too many.
     narrowest = float(np.ptp(region.bounds, axis=1).min())
-    size = min(size, narrowest / 3, max(narrowest / _CELLS_ACROSS, size / 2))
+    size = min(size, narrowest / 3, max(narrowest / _CELLS_ACROSS[dimension], size / 2))
     return _within(region, size, min(limits.mesh_nodes, _MOST_NODES[dimension]))
 
 

@@ -12,12 +12,13 @@ STEADY = {"type": "steady"}
 def test_large_curved_boundary_values_refine_the_mesh():
     sensors, measurements = sample(count=1000, noise=3e-4)
     x, y = sensors.T
-    plain = reconstruct(sensors, measurements, equation=STEADY)
     curved = {
         "measurements": measurements + 5 * np.exp(3 * x - 3) * np.cos(3 * y),
         "boundary": [{"type": "dirichlet", "value": "5 * exp(3*x - 3) * cos(3*y)"}],
     }
     result = reconstruct(sensors, equation=STEADY, **curved)
+    alike = {"mesh_size": result.discretization.mesh_size}
+    plain = reconstruct(sensors, measurements, equation=STEADY, discretization=alike)
     assert relative_error(result, paper_source) < 1.2 * relative_error(plain, paper_source)
     given = reconstruct(sensors, equation=STEADY, discretization={"mesh_size": 1 / 32}, **curved)
     assert "coarse_mesh" in {warning.code for warning in given.warnings}
