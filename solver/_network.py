@@ -52,10 +52,10 @@ class Network:
 
     def sample(self, most: int) -> Integers:
         """The readings that are present: all, or a seeded choice of `most`."""
-        used = np.flatnonzero(self.present)
-        if len(used) <= most:
-            return used
-        return np.random.default_rng(0).choice(used, most, replace=False)
+        if self.count <= most:
+            return np.flatnonzero(self.present)
+        chosen = np.random.default_rng(0).choice(self.count, most, replace=False)
+        return chosen if self.count == len(self.present) else np.flatnonzero(self.present)[chosen]
 
 
 def _distinct(points: Floats) -> tuple[Floats, Integers]:

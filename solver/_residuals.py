@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from solver._arrays import Flags, Floats, Integers
 from solver._network import Network
 
-_SAMPLE = 3000
+_SAMPLE = 2000
 _MEDIAN_SAMPLE = 20_000
 # The chance that Gaussian noise alone puts any reading under suspicion is below this.
 _FALSE_ALARM = 1e-3
@@ -30,7 +30,7 @@ class Neighbours:
         self._network = network
         used = network.sample(_SAMPLE)
         points = coordinates(network, used, length, 1)
-        nearest = cKDTree(points).query(points, k=2)[1]
+        nearest = cKDTree(points, balanced_tree=False).query(points, k=2)[1]
         # Among replicates, the first hit need not be the reading itself.
         other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
         self._first, self._second = used, used[other]

@@ -9,6 +9,7 @@ from solver._inverse.design import Design
 from solver._inverse.krylov import KrylovPath
 from solver._inverse.path import Path
 from solver._inverse.penalty import Sobolev
+from solver._inverse.preconditioned import PreconditionedPath
 from solver._inverse.reduction import Compression, Reduction, reduction_of
 from solver._resolution import Resolution
 
@@ -29,13 +30,15 @@ class Stage:
     def quadratic(
         self, order: int, length: float, data: Data, careful: bool
     ) -> tuple[Sobolev, Path]:
-        """A Sobolev penalty and its solutions: in data space if the readings are few."""
+        """A Sobolev penalty and its solutions, by the quickest way that fits the sensors."""
         if self._latest is None or self._latest[0] != (order, length):
             penalty, space = Sobolev(self.model, order, length), None
             if self.model.table is not None and isinstance(self.reduction, Compression):
                 space = DataSpace(self.model, penalty, self.reduction)
             self._latest = (order, length), penalty, space
         _, penalty, space = self._latest
-        if space is None:
-            return penalty, KrylovPath(self.model, penalty, data, careful)
-        return penalty, DataSpacePath(space, data)
+        if space is not None:
+            return penalty, DataSpacePath(space, data)
+        if order == 0 and not careful and self.model.likeness is not None:
+            return penalty, PreconditionedPath(self.model, penalty, self.model.likeness, data)
+        return penalty, KrylovPath(self.model, penalty, data, careful)

@@ -32,6 +32,15 @@ class Expansion:
     def terms(self) -> int:
         return len(self.recurrence)
 
+    def at(self, rates: Floats, coefficients: Floats) -> Floats:
+        """ψ(μ) for one row of coefficients."""
+        points = 1 / (rates + self.shift)
+        terms = [points]
+        for term, column in enumerate(self.recurrence.T):
+            earlier = sum(column[each] * terms[each] for each in np.flatnonzero(column[: term + 1]))
+            terms.append((points * terms[term] - earlier) / column[term + 1])
+        return np.asarray(np.tensordot(coefficients, terms, 1))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Spectrum:

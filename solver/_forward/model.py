@@ -8,6 +8,7 @@ import numpy as np
 from solver._arrays import Floats, Integers, Sparse
 from solver._fields import field
 from solver._forward.evolution import combine
+from solver._forward.likeness import FEWEST_READINGS, Likeness, is_even
 from solver._forward.sampling import FEW_PLACES, Sampler
 from solver._forward.system import System
 from solver._forward.timeline import Response, steady_timeline, transient_timeline
@@ -37,7 +38,7 @@ class ForwardModel:
         self.mesh, self.network = mesh, network
         self._system = system = System(mesh, settings)
         self.mass = system.mass / scales.measure
-        self.length = scales.length
+        self._scales, self.length = scales, scales.length
         self._gain = scales.measure / scales.gain
         self.timeline = (
             steady_timeline(system)
@@ -158,6 +159,21 @@ class ForwardModel:
         ):
             state[system.free] += combine(response.final, self._evolution.terms(load))
         return state
+
+    @cached_property
+    def likeness(self) -> Likeness | None:
+        """Where K⁻¹ is a fast transform, and many sensors, read once, fill the box evenly."""
+        system, lattice = self._system, self.mesh.lattice
+        if self.network.count < FEWEST_READINGS or self.sampler.places is not None or self.patterns:
+            return None
+        if lattice is None or system.transform is None:
+            return None
+        ones = np.ones(len(self.mesh.points))
+        if not is_even(lattice, self.sampler.gram(ones), self.mass @ ones):
+            return None
+        rates = system.transform.consistent_rates.clip(system.slowest_rate, system.fastest_rate)
+        states = self._evolution.expansion.at(rates, self.timeline.source.shapes[0])
+        return Likeness(system.transform, system.free, (states / self._scales.gain) ** 2)
 
     @cached_property
     def table(self) -> Floats | None:

@@ -55,7 +55,9 @@ class Sampler:
 
     def spread(self, channels: Floats) -> Floats:
         """Weighted readings, scaled so that their sum of squares is the misfit's mean."""
-        return np.asarray(((self.matrix @ channels).T * self._weights).T)
+        readings: Floats = self.matrix @ channels
+        np.multiply(readings.T, self._weights, out=readings.T)
+        return readings
 
     def gather(self, readings: Floats) -> Floats:
         """The transpose of `spread`."""

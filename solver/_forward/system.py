@@ -10,7 +10,7 @@ from solver._fields import diffusivity_fields, field
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Elements
-from solver._forward.lattice import Separable, transform_for
+from solver._forward.lattice import Separable, Transform, transform_for
 from solver._forward.linear import Inverse, invert
 from solver._mesh import Mesh
 from solver._settings import Settings
@@ -80,13 +80,15 @@ class System:
         return float(max(1 / np.abs(stay).max() - 1 / horizon, 0) / np.e)
 
     @cached_property
-    def has_transform(self) -> bool:
-        """Whether K⁻¹ is a fast transform."""
+    def transform(self) -> Transform | None:
+        """K⁻¹ as a fast transform, if it is one."""
         transform = transform_for(self.mesh, self.free, self._typical)
-        return transform is not None and transform.inverts(self._free_stiffness)
+        return transform if transform and transform.inverts(self._free_stiffness) else None
 
     def inverse(self, shift: float) -> Inverse:
         """(K + shift · M)⁻¹ on the free nodes."""
+        if not shift and self.transform:
+            return self.transform
         matrix = self._free_stiffness + shift * self.time_mass if shift else self._free_stiffness
         like = Separable(diffusivity=self._typical.diffusivity, decay=self._typical.decay + shift)
         return invert(matrix, self.mesh, self.free, None if self.drift else like)

@@ -119,7 +119,7 @@ def _fitted(
     if not system.drift:
         spectrum = Spectrum(slowest=system.slowest_rate, fastest=system.fastest_rate, drift=0)
         expansion = fit_expansion(functions, spectrum, max(0, pole - system.slowest_rate))
-        if expansion.shift and system.slowest_rate and system.has_transform:
+        if expansion.shift and system.slowest_rate and system.transform:
             # Without a shift there are more terms, but each is a fast transform.
             longer = fit_expansion(functions, spectrum, 0, _TRANSFORMS_A_SOLVE * expansion.terms)
             expansion = longer if longer.error <= TOLERANCE else expansion

@@ -175,3 +175,19 @@ def test_iterated_solves_in_3d_equal_factored_ones(monkeypatch):
     monkeypatch.setattr("solver._forward.linear._LARGEST_FACTORED_IN_3D", 0)
     result = run(oracle, sensors, measurements, fixed(1e-7), equation=EQUATION)
     assert distance(result, oracle.solve(forward, measurements, 1e-7)) < 1e-5
+
+
+@pytest.mark.parametrize("lambda_", [1e-5, 1e-8])
+@pytest.mark.parametrize("final_time", [1, 0.02])
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
+    oracle, sensors = Oracle(dimension, CELLS[dimension]), scattered(20_000, dimension)
+    step = final_time / 20
+    forward = oracle.interpolation(sensors) @ oracle.forward(oracle.nodes, pulse, final_time, step)
+    measurements = readings(oracle, forward)
+    monkeypatch.delattr("solver._inverse.krylov.KrylovPath.fit")
+    equation = {"time_profile": EQUATION["time_profile"], "final_time": final_time}
+    result = run(oracle, sensors, measurements, fixed(lambda_), step, equation=equation)
+    assert distance(result, oracle.solve(forward, measurements, lambda_)) < 1e-5
+    freedom = oracle.solve(forward, forward, lambda_).trace()
+    assert result.effective_dof == pytest.approx(freedom, rel=0.05)

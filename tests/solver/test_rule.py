@@ -206,3 +206,18 @@ def test_what_is_left_of_an_old_pulse_keeps_its_digits():
 def test_a_lambda_lost_in_rounding_is_raised_and_reported():
     result = reconstruct(*sample(count=50), regularization={"rule": "fixed", "lambda": 1e-90})
     assert result.lambda_ > 1e-20 and not result.converged and "search_at_bound" in codes(result)
+
+
+@pytest.mark.parametrize("boundary", [[], [{"type": "neumann", "on": "xmax"}]])
+@pytest.mark.parametrize("noise", [1e-3, 2e-5])
+def test_the_preconditioned_search_is_that_of_lanczos(noise, boundary, monkeypatch):
+    readings = sample(count=20_000, noise=noise)
+    options = {"boundary": boundary, "discretization": {"mesh_size": 0.025}}
+    quick = reconstruct(*readings, **options)
+    monkeypatch.setattr("solver._forward.model.FEWEST_READINGS", np.inf)
+    plain = reconstruct(*readings, **options)
+    assert [step.lambda_ for step in quick.history] == pytest.approx(
+        [step.lambda_ for step in plain.history], rel=2e-4
+    )
+    assert np.allclose(quick.source, plain.source, atol=1e-4 * plain.source.max())
+    assert quick.effective_dof == pytest.approx(plain.effective_dof, rel=0.08)
