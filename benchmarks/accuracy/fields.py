@@ -124,9 +124,9 @@ def bands(trials: list[Trial]) -> str:
 
 def cost(seed: int) -> str:
     rows = []
-    for name in ("two hills", "uniform", "two blocks"):
+    for name, noise in product(("two hills", "uniform", "two blocks"), (1e-3, 1e-4)):
         source = SOURCES[name][1]
-        readings = sample(source, 250_000, seed=seed)
+        readings = sample(source, 250_000, noise, seed)
         default, evidence = (
             min(
                 (reconstruct(*readings, regularization=options) for _ in range(3)),
@@ -136,5 +136,5 @@ def cost(seed: int) -> str:
         )
         ratio = evidence.timings["total"] / default.timings["total"]
         change = f"{relative_error(default, source):.2f} → {relative_error(evidence, source):.2g}"
-        rows.append([name, change, f"{ratio:.1f}×", verdict(ratio <= 10)])
-    return table(["Source", "Error", "Time next to the default's", "At most 10×"], rows)
+        rows.append([name, noise, change, f"{ratio:.1f}×", verdict(ratio <= 10)])
+    return table(["Source", "σ", "Error", "Time next to the default's", "At most 10×"], rows)

@@ -4,6 +4,7 @@ Where g is linear, any number of steps sum to a formula, so the cost follows the
 not the number of steps.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class Stepping:
         nearest = np.round(position)
         position = np.where(np.abs(position - nearest) < 1e-9 * nearest, nearest, position)
         before, after = np.floor(position), np.ceil(position)
-        ends = np.unique(np.concatenate([[0.0], before, after]))
+        ends = stops = np.unique(np.concatenate([[0.0], before, after]))
         if profile is None:
             self._values: Floats = np.ones(len(ends))
         else:
@@ -36,18 +37,22 @@ class Stepping:
             # The scheme never reads g(0), where a formula may well be singular.
             self._values = profile(np.maximum(ends, 1) * step)
         self._step, self._counts = step, np.diff(ends)
-        self._before, self._after = np.searchsorted(ends, before), np.searchsorted(ends, after)
+        self._stops = np.searchsorted(ends, stops)
+        self._before, self._after = np.searchsorted(stops, before), np.searchsorted(stops, after)
         self._share = (position - before)[:, None]
 
     def __call__(self, rates: Rates) -> Rates:
         """y at each time (rows) for each μ (columns)."""
         counts, which = np.unique(self._counts, return_inverse=True)
         kept, from_level, from_rise = _block_factors(counts[:, None], self._step, rates)
-        states: NDArray[Any] = np.zeros((len(self._values), len(rates)), dtype=rates.dtype)
-        states[1:] = self._values[:-1, None] * from_level[which]
-        states[1:] += np.diff(self._values)[:, None] * from_rise[which]
-        for block, kind in enumerate(which):
-            states[block + 1] += kept[kind] * states[block]
+        gained = self._values[:-1, None] * from_level[which]
+        gained = gained + np.diff(self._values)[:, None] * from_rise[which]
+        states: NDArray[Any] = np.zeros((len(self._stops), len(rates)), dtype=rates.dtype)
+        for number, (start, end) in enumerate(pairwise(self._stops)):
+            # What the blocks from each one to the stop keep, counted back from the stop.
+            lasting = np.cumprod(kept[which[start:end]][::-1], axis=0)
+            earlier = np.einsum("ij,ij->j", lasting[:-1], gained[start : end - 1][::-1])
+            states[number + 1] = lasting[-1] * states[number] + earlier + gained[end - 1]
         mixed: Rates = (1 - self._share) * states[self._before] + self._share * states[self._after]
         return mixed
 

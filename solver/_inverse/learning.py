@@ -14,8 +14,8 @@ from solver._inverse.modal import ModalPath
 from solver._inverse.modes import Shape
 
 _FIRST_MODES, _GROWTH = 300, 2.0
-# More modes are added while the upper half of them holds this share of the degrees of freedom.
-_UPPER_SHARE = 0.08
+# More modes are added while those left out could hold this share of the degrees of freedom.
+_LEFT_OUT = 0.2
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
 _EXCESS_SMOOTHNESS = (0.25, 16.0)
 _RANGES = (0.01, 10.0)
@@ -52,7 +52,9 @@ class Learnt:
     @property
     def wants_more_modes(self) -> bool:
         resolution = self.path.posterior(self.lambda_).resolution
-        return bool(resolution[len(resolution) // 2 :].sum() > _UPPER_SHARE * resolution.sum())
+        # It falls at least as the inverse square of the mode's number, which bounds the rest.
+        beyond = len(resolution) * resolution[-len(resolution) // 8 :].mean()
+        return bool(beyond > _LEFT_OUT * resolution.sum())
 
 
 class Learner:
