@@ -19,6 +19,7 @@ Rates = NDArray[np.inexact]
 _FIRST_BLOCKS = 256
 _MOST_BLOCKS = 16_384
 _STRAIGHT = 1e-6
+_HELD_AT_ONCE = 2_000_000
 
 
 class Stepping:
@@ -43,6 +44,11 @@ class Stepping:
 
     def __call__(self, rates: Rates) -> Rates:
         """y at each time (rows) for each μ (columns)."""
+        # A few rates at a time, since a long record of g has very many blocks.
+        parts = np.array_split(rates, -(-len(rates) // max(1, _HELD_AT_ONCE // len(self._values))))
+        return np.hstack([self._states(part) for part in parts])
+
+    def _states(self, rates: Rates) -> Rates:
         counts, which = np.unique(self._counts, return_inverse=True)
         kept, from_level, from_rise = _block_factors(counts[:, None], self._step, rates)
         gained = self._values[:-1, None] * from_level[which]
