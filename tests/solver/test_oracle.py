@@ -191,3 +191,11 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
     assert distance(result, oracle.solve(forward, measurements, lambda_)) < 1e-5
     freedom = oracle.solve(forward, forward, lambda_).trace()
     assert result.effective_dof == pytest.approx(freedom, rel=0.05)
+
+
+@pytest.mark.parametrize(("penalty", "lambda_"), [("l2", 1e-9), ("h1", 1e-10)])
+def test_descent_reaches_the_constrained_minimum_if_active_sets_cycle(
+    penalty, lambda_, monkeypatch
+):
+    monkeypatch.setattr("solver._inverse.nonnegative._BOLD_STEPS", 1)
+    test_nonnegative_is_the_constrained_minimum(penalty, lambda_, 900)
