@@ -41,19 +41,22 @@ def diagnose(layout: Layout, answer: Answer, fit: Fit) -> Diagnosis:
     model, path, network = answer.stage.model, answer.outcome.path, layout.network
     data, length = path.data, layout.scales.length
     verdict = _Verdict(answer, fit)
+    looser = cache(lambda: _Verdict(answer, path.fit(fit.lambda_ / _LOOSER)))
+
+    def confirmed(flags: Flags, rows: Sparse | None) -> Flags:
+        """A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too."""
+        if not flags.any() or verdict.hat is None:
+            return flags
+        return flags & (np.abs(looser().standardized(rows)) > _STILL_OFF)
+
     standardized = verdict.standardized(None)
     # With time shrunk, a logger's own previous and next readings are its nearest.
     suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
-    looser = cache(lambda: _Verdict(answer, path.fit(fit.lambda_ / _LOOSER)))
-    if suspect.any() and verdict.hat is not None:
-        # A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too.
-        suspect &= np.abs(looser().standardized(None)) > _STILL_OFF
+    suspect = confirmed(suspect, None)
     if (offsets := _offsets(network)) is not None:
         places, which = network.places
         faulty = find_suspects(verdict.standardized(offsets), lambda some: places[some] / length)
-        if faulty.any() and verdict.hat is not None:
-            faulty &= np.abs(looser().standardized(offsets)) > _STILL_OFF
-        suspect |= faulty[which] & network.present
+        suspect |= confirmed(faulty, offsets)[which] & network.present
     if answer.outcome.points is not None:
         suspect &= ~beside_sources(model, answer.outcome.points.positions)
 
@@ -94,18 +97,14 @@ class _Verdict:
 
     def _leverage(self, rows: Sparse | None, present: Flags) -> Floats | float:
         """Each one's own, where they are few; for many, the mean is close enough."""
-        model, reduction, count = (
-            self._stage.model,
-            self._stage.reduction,
-            np.count_nonzero(present),
-        )
+        model, count = self._stage.model, np.count_nonzero(present)
         if count > _LEVERAGE_READINGS:
             return min((self.freedom + model.patterns) / count, 0.9)
         rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
         boundary = model.boundary_leverage(rows) if model.patterns else 0.0
-        if self.hat is None or reduction is None:
+        if self.hat is None or self._stage.reduction is None:
             return min(self.freedom / count, 0.9) + boundary
-        reduced = reduction.of_readings(rows)
+        reduced = self._stage.reduction.of_readings(rows)
         return np.asarray(np.sum(reduced @ self.hat * reduced, axis=1) + boundary)
 
 

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# Automatic steps keep to it too, so that a reported step can be sent back.
+MOST_STEPS = 10**9
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver._arrays import Flags, Integers
+from solver._arrays import Flags
 from solver._diagnosis import Diagnosis
 from solver._inverse.path import Fit
 from solver._inverse.pursuit import MOST_POINTS
 from solver._problem import Problem
 from solver._refinement import Answer
 from solver._result import Notice
+from solver._wording import rows_named
 
 _ROWS_NAMED = 20
 _FEW_PLACES = {1: 5, 2: 20, 3: 40}
@@ -30,7 +31,7 @@ def about_readings(problem: Problem, present: Flags, places: int) -> Iterator[No
         yield Notice(
             "missing_readings",
             f"{_count(len(missing), 'missing reading was', 'missing readings were')} dropped: "
-            f"{_rows(problem.row_numbers(missing))}.",
+            f"{rows_named(problem.row_numbers(missing), _ROWS_NAMED)}.",
         )
     penalty = problem.settings.regularization.penalty
     if places < _FEW_PLACES[problem.sensors.shape[1]] and penalty != "sparse":
@@ -132,9 +133,9 @@ def about_residuals(problem: Problem, answer: Answer, found: Diagnosis) -> Itera
         yield Notice(
             "suspect_readings",
             f"{_count(len(flagged), 'reading lies', 'readings lie')} far outside what the others "
-            f"imply: {_rows(problem.row_numbers(flagged))}. See the residuals. If a sensor is "
-            "faulty, remove its readings and run again; if not, the source is sharper there than "
-            "the map.",
+            f"imply: {rows_named(problem.row_numbers(flagged), _ROWS_NAMED)}. See the residuals. "
+            "If a sensor is faulty, remove its readings and run again; if not, the source is "
+            "sharper there than the map.",
         )
     if found.oversmoothed:
         yield Notice(
@@ -157,9 +158,3 @@ def about_residuals(problem: Problem, answer: Answer, found: Diagnosis) -> Itera
 
 def _count(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"
-
-
-def _rows(rows: Integers) -> str:
-    named = ", ".join(map(str, rows[:_ROWS_NAMED]))
-    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
-    return f"{'row' if len(rows) == 1 else 'rows'} {named}{more}"

@@ -5,7 +5,7 @@ from math import ceil, log, log2
 
 import numpy as np
 
-from solver._limits import Limits
+from solver._limits import MOST_STEPS, Limits
 from solver._mesh import Region
 from solver._problem import Problem
 from solver._scales import Scales
@@ -28,7 +28,6 @@ _RUNGS_AN_OCTAVE = 4
 _SLACK = 1.12
 # Steps cost nothing, so they are kept well inside the bound.
 _TIME_MARGIN = 10
-_MOST_STEPS = 10**9
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ class Planner:
             bound = min(bound, 1e-3) / _TIME_MARGIN
             step = min(self._scales.time, earliest) * bound / (1.5 * -log(bound))
         return equation.final_time / min(
-            _MOST_STEPS, max(1, ceil(equation.final_time / step - 1e-6))
+            MOST_STEPS, max(1, ceil(equation.final_time / step - 1e-6))
         )
 
 

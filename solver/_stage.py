@@ -23,6 +23,13 @@ class Stage:
     def reduction(self) -> Reduction | None:
         return reduction_of(self.model)
 
+    @property
+    def compression(self) -> Compression | None:
+        """The reduction, where the places are so few that the whole map is tabulated."""
+        if self.model.table is not None and isinstance(self.reduction, Compression):
+            return self.reduction
+        return None
+
     @cached_property
     def design(self) -> Design:
         return Design(self.model, self.reduction)
@@ -33,8 +40,8 @@ class Stage:
         """A Sobolev penalty and its solutions, by the quickest way that fits the sensors."""
         if self._latest is None or self._latest[0] != (order, length):
             penalty, space = Sobolev(self.model, order, length), None
-            if self.model.table is not None and isinstance(self.reduction, Compression):
-                space = DataSpace(self.model, penalty, self.reduction)
+            if self.compression is not None:
+                space = DataSpace(self.model, penalty, self.compression)
             self._latest = (order, length), penalty, space
         _, penalty, space = self._latest
         if space is not None:

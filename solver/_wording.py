@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from solver._arrays import Floats
+from solver._arrays import Floats, Integers
 
 
 def clip(text: object, length: int = 40) -> str:
@@ -29,6 +29,12 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     if close := closest(word, choices):
         return f'did you mean "{clip(close)}"?'
     return "use one of " + ", ".join(map(clip, choices[:16])) + (", …" if choices[16:] else "")
+
+
+def rows_named(rows: Integers, most: int) -> str:
+    """The first few of `rows`, and how many more there are."""
+    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
 
 
 def place(point: Iterable[float]) -> str:

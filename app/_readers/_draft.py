@@ -21,7 +21,7 @@ from app._readers._options import FileOptions, read_choices, read_section
 from app._readers._outlines import place_outline
 from app._readers._projection import WGS84, parse_crs
 from app._readers._readings import Readings, read_readings
-from app._readers._request import as_request, plain
+from app._readers._request import as_request, member, plain
 from app._readers._roles import Roles, assign_roles
 from app._readers._site import Site
 from app._readers._table import Table
@@ -170,11 +170,11 @@ class Draft:
         raise refuse("/sensors", "are too far out to compute with; use other units")
 
     def _read_table(self, table: Table) -> None:
-        steady = _member(self.settings, "equation", "type") == "steady"
+        steady = member(self.settings, "equation", "type") == "steady"
         self.roles = assign_roles(table, self.choices, self._dimension(), steady=steady)
         if self.roles.errors:
             raise InputError(self.roles.errors)
-        label = _member(self.settings, "units", "time")
+        label = member(self.settings, "units", "time")
         try:
             readings = read_readings(table, self.roles, self.options, self.reader.limits, label)
         except InputError as error:
@@ -199,9 +199,9 @@ class Draft:
         if self.domain_file and self.domain_file.polygons:
             return 2
         domain = self.settings.get("domain")
-        if _member(domain, "outline") is not None:
+        if member(domain, "outline") is not None:
             return 2
-        bounds, points = _member(domain, "bounds"), _member(domain, "points")
+        bounds, points = member(domain, "bounds"), member(domain, "points")
         axes = points[0] if isinstance(points, list) and points else bounds
         return len(axes) if isinstance(axes, list) and 1 <= len(axes) <= 3 else None
 
@@ -214,7 +214,7 @@ class Draft:
             self.settings["domain"] = site.place_domain(self.settings.get("domain"))
         self.settings["crs"] = site.crs
         if site.degrees and parse_crs(site.crs).axis_info[0].unit_conversion_factor == 1:
-            said = _member(self.settings, "units", "length")
+            said = member(self.settings, "units", "length")
             if said not in (None, "", "m", "metre", "metres", "meter", "meters"):
                 detail = "must be m: degrees are projected to metres, and labels convert nothing"
                 raise refuse("/units/length", detail)
@@ -255,12 +255,6 @@ class Draft:
         role = _ROLE_OF_ARRAY[name]
         detail = error.detail.replace("write null", "leave the cell empty")
         return FieldError(f"/columns/{role}", f"{self.roles.chosen[role].title}: {detail}")
-
-
-def _member(value: Any, *path: str) -> Any:
-    for key in path:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
 
 
 def _read_settings(content: bytes | None, limits: Limits, max_depth: int) -> dict[str, Any]:

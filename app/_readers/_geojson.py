@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import Any
 
 from app._readers._json import LongArray
-from app._readers._request import too_many_readings
+from app._readers._request import member, too_many_readings
 from app._readers._table import Row, Table, table_of
 from solver._errors import refuse
 from solver._limits import Limits
@@ -23,15 +23,11 @@ def is_geojson(document: Any) -> bool:
 
 def declared_crs(document: dict[str, Any]) -> str | None:
     """The system that an older file names, as GDAL still writes for projected data."""
-    name = _member(_member(document.get("crs"), "properties"), "name")
+    name = member(member(document.get("crs"), "properties"), "name")
     if not isinstance(name, str):
         return None
     code = re.search(r"EPSG\D+(?:[\d.]+:)?(\d{4,6})$", name[:200], re.IGNORECASE)
     return f"EPSG:{code[1]}" if code else "EPSG:4326" if "CRS84" in name else name
-
-
-def _member(value: Any, key: str) -> Any:
-    return value.get(key) if isinstance(value, dict) else None
 
 
 def _features(document: dict[str, Any], pointer: str) -> Iterator[Any]:
@@ -52,7 +48,7 @@ def read_points(document: dict[str, Any], limits: Limits) -> Table:
         raise too_many_readings("/data", limits)
     features = _features(document, "/data")
     head = list(islice(features, 1000))
-    if not any(_member(_member(item, "geometry"), "type") == "Point" for item in head):
+    if not any(member(member(item, "geometry"), "type") == "Point" for item in head):
         raise refuse(
             "/data",
             "the GeoJSON has no Point features to take readings from; an outline goes in `domain`",
@@ -74,15 +70,15 @@ def read_points(document: dict[str, Any], limits: Limits) -> Table:
 
 
 def _properties(feature: Any) -> dict[str, Any]:
-    properties = _member(feature, "properties")
+    properties = member(feature, "properties")
     return properties if isinstance(properties, dict) else {}
 
 
 def _position(feature: Any, number: int) -> list[Any]:
-    geometry = _member(feature, "geometry")
+    geometry = member(feature, "geometry")
     if geometry is None:
         return []
-    if (kind := _member(geometry, "type")) != "Point":
+    if (kind := member(geometry, "type")) != "Point":
         raise refuse("/data", f"feature {number} is a {clip(kind)}; each reading must be a Point")
     position = geometry.get("coordinates")
     if not isinstance(position, list) or len(position) < 2:
@@ -102,8 +98,8 @@ def read_polygons(document: dict[str, Any]) -> list[Any]:
     """Each polygon as its list of rings. A line counts as a ring."""
     polygons: list[Any] = []
     for feature in _features(document, "/domain"):
-        geometry = _member(feature, "geometry")
-        kind, coordinates = _member(geometry, "type"), _member(geometry, "coordinates")
+        geometry = member(feature, "geometry")
+        kind, coordinates = member(geometry, "type"), member(geometry, "coordinates")
         if not isinstance(coordinates, list):
             continue
         if kind == "Polygon":

@@ -20,6 +20,9 @@ from solver._arrays import AXES, Flags, Floats, Integers
 from solver._errors import InputError, refuse
 from solver._limits import Limits
 from solver._result import Notice
+from solver._wording import rows_named
+
+_ROWS_NAMED = 30
 
 
 @dataclass(kw_only=True)
@@ -38,15 +41,11 @@ class Readings:
     def drop(self, flagged: Flags, code: str, cause: str, mend: str = "") -> None:
         """Leaves readings out, with a warning that names their rows."""
         if flagged.any():
-            message = f"Left out {name_rows(self.rows[flagged])}: {cause}. {mend}".strip()
+            named = rows_named(self.rows[flagged], _ROWS_NAMED)
+            message = f"Left out {named}: {cause}. {mend}".strip()
             self.notices.append(Notice(code, message))
             self.arrays = {role: values[~flagged] for role, values in self.arrays.items()}
             self.rows = self.rows[~flagged]
-
-
-def name_rows(rows: Integers) -> str:
-    more = f" and {len(rows) - 30:,} more" if len(rows) > 30 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:30]))}{more}"
 
 
 def read_columns(
@@ -57,7 +56,7 @@ def read_columns(
     readings = Readings(arrays={}, rows=rows)
     if skipped:
         cause = "a comment, a summary or a line with too few cells is not a reading"
-        message = f"Left out {name_rows(np.sort(skipped))}: {cause}."
+        message = f"Left out {rows_named(np.sort(skipped), _ROWS_NAMED)}: {cause}."
         readings.notices.append(Notice("rows_skipped", message))
     dated = "time" in cells and roles.chosen["time"].kind in ("date", "clock")
     dates = cells.pop("time") if dated else None
@@ -146,10 +145,11 @@ def _drop_gaps(readings: Readings, role: str, title: str, options: FileOptions) 
     values = readings.arrays[role]
     markers, doubtful = find_markers(values, options.missing, is_value=role == "value")
     if doubtful.any():
+        named = rows_named(readings.rows[doubtful], _ROWS_NAMED)
         readings.notices.append(
             Notice(
                 "possible_marker",
-                f"{values[doubtful][0]:g} in {name_rows(readings.rows[doubtful])} often marks a "
+                f"{values[doubtful][0]:g} in {named} often marks a "
                 "missing reading, but was kept, since it lies among the other values. To leave it "
                 f'out, set {{"file": {{"missing": [{values[doubtful][0]:g}]}}}}.',
             )

@@ -41,3 +41,10 @@ def as_request(document: Any, limits: Limits) -> dict[str, Any]:
 def plain(document: Any, pointer: str, limits: Limits) -> Any:
     """Settings or an outline as plain lists, if they are no larger than the largest mesh."""
     return expand(document, pointer, _MARKS_PER_NODE * max(limits.mesh_nodes, 100_000))
+
+
+def member(value: Any, *path: str) -> Any:
+    """What lies at `path` in decoded JSON of any shape, or None."""
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value

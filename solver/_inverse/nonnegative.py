@@ -72,7 +72,7 @@ class NonnegativePath:
             if not exact or np.sqrt(self._shares @ wanted**2) <= tolerance * trial.size:
                 return replace(trial, exact=exact)
             if step < _BOLD_STEPS:
-                best = min(best, trial, key=_objective)
+                best = min(best, trial, key=lambda fit: fit.objective)
                 free = np.where(free, source > 0, slope < 0)
                 if step < _BOLD_STEPS - 1:
                     continue
@@ -89,7 +89,7 @@ class NonnegativePath:
         """A projected step towards `target` that lowers the objective, and whether it was whole."""
         for length in 0.5 ** np.arange(20):
             trial = self._fit(fit.lambda_, (fit.source + length * (target - fit.source)).clip(0))
-            if _objective(trial) < _objective(fit):
+            if trial.objective < fit.objective:
                 return trial, bool(length == 1)
         return fit, True
 
@@ -124,7 +124,3 @@ class NonnegativePath:
             size=self._size(source),
             support=float(self._shares[source > 0].sum()),
         )
-
-
-def _objective(fit: Fit) -> float:
-    return fit.residual**2 + fit.lambda_ * fit.size**2

@@ -30,6 +30,10 @@ class Fit:
         return self.moments if self.acting is None else self.acting
 
     @property
+    def objective(self) -> float:
+        return self.residual**2 + self.lambda_ * self.size**2
+
+    @property
     def norm(self) -> float:
         """The source's root mean square."""
         return root(self.source @ self.moments)
@@ -65,3 +69,8 @@ def residual_norm(data: Data, explained: float) -> float:
 def noise_estimate(data: Data, residual: float, freedom: float) -> float:
     """The residual understates the noise by what the fit has absorbed."""
     return float(residual * (data.count / max(data.spare - freedom, 0.5)) ** 0.5)
+
+
+def prediction_error(data: Data, residual: float, freedom: float) -> float:
+    """The generalised cross-validation score: residual / (1 − dof / n)."""
+    return noise_estimate(data, residual, freedom) ** 2 / residual

@@ -9,7 +9,7 @@ from solver._arrays import Flags, Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.points import PointFitter, Points
-from solver._inverse.reduction import Compression, Reduction
+from solver._inverse.reduction import Compression
 from solver._inverse.trace import random_channels
 
 MOST_POINTS = 8
@@ -33,16 +33,11 @@ def beside_sources(model: ForwardModel, positions: Floats) -> Flags:
 
 class Pursuit:
     def __init__(
-        self, model: ForwardModel, data: Data, reduction: Reduction | None, nonnegative: bool
+        self, model: ForwardModel, data: Data, compression: Compression | None, nonnegative: bool
     ) -> None:
         self._model, self._data, self._nonnegative = model, data, nonnegative
         self.fitter = PointFitter(model, data, nonnegative)
-        exact = isinstance(reduction, Compression) and model.table is not None
-        self._sketch = (
-            reduction.factor.T
-            if exact and isinstance(reduction, Compression)
-            else random_channels(model, _PROBES)
-        )
+        self._sketch = compression.factor.T if compression else random_channels(model, _PROBES)
         self._sketch_fields = model.pull(self._sketch)
         self._nodes = model.mesh.points + model.mesh.origin
 

@@ -12,7 +12,7 @@ from solver._rules import Choice
 
 def sparse(task: Task) -> Outcome:
     model, data = task.stage.model, task.data
-    pursuit = Pursuit(model, data, task.stage.reduction, task.options.nonnegative)
+    pursuit = Pursuit(model, data, task.stage.compression, task.options.nonnegative)
     nodes, shares = model.mesh.points + model.mesh.origin, model.mass.sum(axis=1)
     width = 0.8 * max(model.mesh.size, task.layout.grid.spacing)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from solver._inverse.path import Fit, Path, noise_estimate
+from solver._inverse.path import Fit, Path, noise_estimate, prediction_error
 from solver._rules.search import HIGHEST, LOWEST, Choice, Search
 
 _STRIDE = np.log(10) / 2
@@ -30,7 +30,7 @@ def gcv(path: Path, search: Search) -> Choice:
         # With less than one reading to spare, the quotient is rounding over rounding.
         if path.data.spare - freedom < 1:
             return np.inf
-        return noise_estimate(path.data, fit.residual, freedom) ** 2 / fit.residual
+        return prediction_error(path.data, fit.residual, freedom)
 
     return _minimise(path, search, score)
 
@@ -41,8 +41,8 @@ def evidence(path: Path, search: Search) -> Choice:
         return _root(path, search, lambda fit: _evidence_slope(path, fit))
 
     def score(fit: Fit) -> float:
-        minimum = fit.residual**2 + fit.lambda_ * fit.size**2
-        return float(path.data.spare * np.log(minimum) + (path.log_determinant(fit.lambda_) or 0))
+        determinant = path.log_determinant(fit.lambda_) or 0
+        return float(path.data.spare * np.log(fit.objective) + determinant)
 
     return _minimise(path, search, score)
 

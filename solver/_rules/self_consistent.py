@@ -6,7 +6,7 @@ they reach the nearest fixed point in their direction, or run to infinity or to 
 
 import numpy as np
 
-from solver._inverse.path import Fit, Path, noise_estimate
+from solver._inverse.path import Fit, Path, prediction_error
 from solver._rules.search import HIGHEST, LOWEST, Choice, Search
 
 # A residual below this share of the readings' spread means that the iterates are falling to zero.
@@ -49,8 +49,7 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
                 break
             if update(fit) < lambda_:
                 return lambda_
-            freedom = path.freedom(lambda_)
-            score = noise_estimate(path.data, fit.residual, freedom) ** 2 / fit.residual
+            score = prediction_error(path.data, fit.residual, path.freedom(lambda_))
             if score < best:
                 best, best_at = score, lambda_
         return None

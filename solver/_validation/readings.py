@@ -7,15 +7,12 @@ from solver._errors import InputError, refuse
 from solver._mesh import Region
 from solver._problem import Problem
 from solver._validation.sizes import COEFFICIENT_RANGE, VALUE_RANGE
-from solver._wording import box, place
+from solver._wording import box, place, rows_named
 
 
 def name_rows(problem: Problem, flagged: Flags) -> str:
     """The first few flagged readings, by the rows that the user knows."""
-    indices = np.flatnonzero(flagged)
-    shown = ", ".join(map(str, problem.row_numbers(indices[:5])))
-    more = f" and {len(indices) - 5:,} more" if len(indices) > 5 else ""
-    return f"row{'s' * (len(indices) > 1)} {shown}{more}"
+    return rows_named(problem.row_numbers(np.flatnonzero(flagged)), 5)
 
 
 def refuse_rows(problem: Problem, name: str, flagged: Flags, fault: str, mend: str) -> InputError:

@@ -6,12 +6,12 @@ import numpy as np
 
 from solver._errors import refuse, too_large
 from solver._fields import PROFILE_SAMPLES, profile
+from solver._limits import MOST_STEPS
 from solver._problem import Problem
 from solver._settings import Settings
 from solver._validation.readings import refuse_rows
 from solver._validation.sizes import COEFFICIENT_RANGE, check_scale
 
-MOST_STEPS = 1e9
 # 3 * 0.1 is later than 0.3, though nobody means it to be.
 _ROUNDING = 1 + 1e-12
 
