@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 
 DEFAULT_SENSORS = 2_000
 DEFAULT_NOISE = 0.001

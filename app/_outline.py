@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._settings import Box, Domain, Polygon
+from solver._contract.arrays import Floats
+from solver._contract.settings import Box, Domain, Polygon
 
 
 def rings_of(domain: Domain | None) -> list[Floats]:

@@ -1,12 +1,13 @@
-"""Recover the source term of a diffusion equation from noisy readings at scattered sensors."""
+"""Recover the source term of a diffusion equation from noisy readings at scattered sensors.
 
+The public names are those of `headwater`. `_validate`, `_solve` and `_region_of` are for `app` and
+`worker`, which check a request in one process and solve it in another.
+"""
+
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from solver._errors import FieldError, HeadwaterError, InputError, SolverError
-
-if TYPE_CHECKING:
-    from solver._api import Prepared, prepare, reconstruct
-    from solver._result import Iteration, Notice, PointSource, Result
+from solver._contract.errors import FieldError, HeadwaterError, InputError, SolverError
 
 __all__ = [
     "FieldError",
@@ -22,14 +23,26 @@ __all__ = [
     "reconstruct",
 ]
 
+if TYPE_CHECKING:
+    from solver import _inversion, _mesh, _validation
+    from solver._api import Prepared, prepare, reconstruct
+    from solver._contract.result import Iteration, Notice, PointSource, Result
 
-def __getattr__(name: str) -> Any:
+    _region_of, _solve, _validate = _mesh.region_of, _inversion.solve, _validation.validate
+else:
     # SciPy and scikit-fem take a second to import, which `headwater --help` must not wait for.
-    if name not in __all__:
-        raise AttributeError(f"module 'solver' has no attribute {name!r}")
-    from solver import _api, _result
+    _HOMES = {
+        **dict.fromkeys(["Prepared", "prepare", "reconstruct"], "_api"),
+        **dict.fromkeys(["Iteration", "Notice", "PointSource", "Result"], "_contract.result"),
+        "_region_of": "_mesh",
+        "_solve": "_inversion",
+        "_validate": "_validation",
+    }
 
-    return getattr(_result, name, None) or getattr(_api, name)
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'solver' has no attribute {name!r}")
+        return getattr(_import_module(f"solver.{_HOMES[name]}"), name.removeprefix("_"))
 
 
 def __dir__() -> list[str]:

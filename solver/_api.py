@@ -7,13 +7,13 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver._contract.limits import Limits
+from solver._contract.parsing.arrays import read_numbers
+from solver._contract.problem import Problem
+from solver._contract.result import Iteration, Result
+from solver._inversion import solve
 from solver._layout import Layout
-from solver._limits import Limits
-from solver._problem import Problem
-from solver._result import Iteration, Result
-from solver._solve import solve
 from solver._validation import readings, validate
-from solver._validation.arrays import read_numbers
 
 
 class Options(TypedDict, total=False):

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Flags, Floats, Sparse
+from solver._contract.arrays import Flags, Floats, Sparse
 from solver._inverse.path import Fit, noise_estimate
 from solver._inverse.pursuit import beside_sources
 from solver._layout import Layout

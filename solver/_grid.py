@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver._arrays import AXES, Floats, Sparse
+from solver._contract.arrays import AXES, Floats, Sparse
+from solver._contract.limits import Limits
 from solver._forward.sampling import interpolation
-from solver._limits import Limits
 from solver._mesh import Mesh
 
 # Points along the longest side, by dimension, unless the user says otherwise.

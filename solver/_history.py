@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solver._contract.result import Iteration
 from solver._inverse.path import Fit
-from solver._result import Iteration
 
 
 @dataclass(frozen=True, kw_only=True)

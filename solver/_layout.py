@@ -2,16 +2,16 @@
 
 from functools import cached_property, lru_cache
 
+from solver._contract.limits import Limits
+from solver._contract.problem import Problem
+from solver._contract.settings import Regularization
 from solver._forward.model import ForwardModel
 from solver._grid import Grid
-from solver._limits import Limits
 from solver._mesh import region_of
 from solver._network import Network
-from solver._problem import Problem
 from solver._residuals import Neighbours
 from solver._resolution import Planner, Resolution, coarsest_size
 from solver._scales import scales_of
-from solver._settings import Regularization
 from solver._stage import Stage
 
 _STAGES_KEPT = 4

@@ -7,9 +7,9 @@ error for a source.
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._errors import InputError
-from solver._fields import Field, diffusivity_fields
+from solver._contract.arrays import Floats
+from solver._contract.errors import InputError
+from solver._fields.functions import Field, diffusivity_fields
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._layout import Layout

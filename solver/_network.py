@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from solver._arrays import Flags, Floats, Integers
-from solver._problem import Problem
+from solver._contract.arrays import Flags, Floats, Integers
+from solver._contract.problem import Problem
 
 # Past this many sensors, a sample of them shows whether there are plenty of distinct places.
 _SAMPLE = 4096

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver._arrays import Flags
+from solver._contract.arrays import Flags
+from solver._contract.problem import Problem
+from solver._contract.result import Notice
+from solver._contract.wording import rows_named
 from solver._diagnosis import Diagnosis
 from solver._inverse.path import Fit
 from solver._inverse.pursuit import MOST_POINTS
-from solver._problem import Problem
 from solver._refinement import Answer
-from solver._result import Notice
-from solver._wording import rows_named
 
 _ROWS_NAMED = 20
 _FEW_PLACES = {1: 5, 2: 20, 3: 40}

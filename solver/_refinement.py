@@ -7,7 +7,8 @@ from time import perf_counter
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
+from solver._contract.settings import Regularization
 from solver._history import History, Units
 from solver._inverse.data import Data
 from solver._layout import Layout
@@ -15,7 +16,6 @@ from solver._mesh_error import needed_size
 from solver._methods import METHODS, Outcome, Task, nothing
 from solver._resolution import Planner
 from solver._rules import Search
-from solver._settings import Regularization
 from solver._stage import Stage
 
 

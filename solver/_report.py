@@ -5,14 +5,14 @@ from importlib.metadata import version
 import numpy as np
 
 from solver import _notices
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
+from solver._contract.errors import SolverError
+from solver._contract.problem import Problem
+from solver._contract.result import DiscretizationUsed, PointSource, Prior, Result
 from solver._diagnosis import Diagnosis, diagnose
-from solver._errors import SolverError
 from solver._history import History
 from solver._inverse.path import Fit
-from solver._problem import Problem
 from solver._refinement import Answer, Refinement
-from solver._result import DiscretizationUsed, PointSource, Prior, Result
 from solver._uncertainty import uncertainty
 
 VERSION = version("headwater")

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
-from solver._arrays import Flags, Floats, Integers
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._network import Network
 
 _SAMPLE = 2000

@@ -5,11 +5,11 @@ from math import ceil, log, log2
 
 import numpy as np
 
-from solver._limits import MOST_STEPS, Limits
+from solver._contract.limits import MOST_STEPS, Limits
+from solver._contract.problem import Problem
+from solver._contract.settings import Regularization
 from solver._mesh import Region
-from solver._problem import Problem
 from solver._scales import Scales
-from solver._settings import Regularization
 
 # By dimension. The floor keeps an answer from few sensors from looking blocky.
 _FEWEST_CELLS = {1: 128, 2: 32, 3: 12}

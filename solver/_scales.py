@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._fields import PROFILE_SAMPLES, Profile, diffusivity_fields, field, profile
+from solver._contract.settings import Settings
+from solver._fields.functions import PROFILE_SAMPLES, Profile, diffusivity_fields, field, profile
 from solver._mesh import Mesh, Region
-from solver._settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
+from solver._contract.settings import Regularization
 from solver._history import History
 from solver._inverse.modal import ModalPath
 from solver._layout import Layout
 from solver._refinement import Answer, Refinement
-from solver._settings import Regularization
 
 LEARNT = Regularization(rule="evidence", penalty="auto")
 # Linear elements miss the slowest mode's state by about this many (h/width)², unseen by readings.

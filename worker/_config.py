@@ -19,7 +19,7 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from solver._limits import Limits
+from solver._contract.limits import Limits
 from worker._errors import ConfigError
 
 _PREFIX = "HEADWATER_"

@@ -1,6 +1,6 @@
 """What can go wrong around a job. Every message can be shown to the user as it is."""
 
-from solver._errors import HeadwaterError
+from solver._contract.errors import HeadwaterError
 
 
 class ConfigError(HeadwaterError):

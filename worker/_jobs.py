@@ -4,8 +4,8 @@ import logging
 import secrets
 from contextlib import suppress
 
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 from worker._config import Config
 from worker._errors import (
     IdempotencyConflictError,

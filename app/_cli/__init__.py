@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from solver._errors import HeadwaterError
+from solver._contract.errors import HeadwaterError
 
 cli = typer.Typer(
     add_completion=False,

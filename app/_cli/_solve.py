@@ -11,9 +11,9 @@ from app._cli._terminal import progress, say
 from app._readers import Upload, read_upload
 from app._writers import FORMATS, Format, write_json
 from app._writers._captions import headline, point_source_lines
-from solver._errors import HeadwaterError
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.errors import HeadwaterError
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 from worker._config import load_config
 
 
@@ -41,9 +41,9 @@ def run(
             config.max_json_depth,
         )
         show(f"Solving for {len(problem.measurements):,} readings")
-        from solver._solve import solve
+        from solver import _solve
 
-        result = solve(
+        result = _solve(
             problem,
             limits=config.limits,
             on_iteration=lambda step: show(

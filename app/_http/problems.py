@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
-from solver._errors import HeadwaterError, InputError, LimitError
+from solver._contract.errors import HeadwaterError, InputError, LimitError
 from worker._errors import (
     BadCursorError,
     IdempotencyConflictError,

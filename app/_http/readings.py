@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from app._outline import rings_of
-from solver._arrays import Floats, Integers
-from solver._problem import Problem
-from solver._result import Result
-from solver._settings import Box, Domain, Polygon
+from solver._contract.arrays import Floats, Integers
+from solver._contract.problem import Problem
+from solver._contract.result import Result
+from solver._contract.settings import Box, Domain, Polygon
 
 
 def readings_document(problem: Problem, result: Result | None, limit: int) -> dict[str, Any]:

@@ -23,9 +23,9 @@ from app._readers._json import MAX_DEPTH, decode
 from app._readers._preview import describe
 from app._readers._request import as_request
 from app._readers._upload import MAX_UNPACKED_BYTES, Upload
-from solver._limits import Limits
-from solver._problem import Problem
-from solver._validation import validate
+from solver import _validate
+from solver._contract.limits import Limits
+from solver._contract.problem import Problem
 
 __all__ = ["Upload", "preview", "read_json", "read_upload"]
 
@@ -34,7 +34,7 @@ _DEFAULT_LIMITS = Limits()
 
 def read_json(body: bytes, limits: Limits = _DEFAULT_LIMITS, max_depth: int = MAX_DEPTH) -> Problem:
     """The problem that a JSON request states."""
-    return validate(as_request(decode(body, "", max_depth), limits), limits)
+    return _validate(as_request(decode(body, "", max_depth), limits), limits)
 
 
 def read_upload(

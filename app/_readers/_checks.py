@@ -9,10 +9,10 @@ from app._readers._names import is_label, words
 from app._readers._readings import Readings
 from app._readers._roles import Roles
 from app._readers._table import Table
-from solver._arrays import Floats
-from solver._errors import refuse
-from solver._result import Notice
-from solver._wording import place
+from solver._contract.arrays import Floats
+from solver._contract.errors import refuse
+from solver._contract.result import Notice
+from solver._contract.wording import place
 
 _SPAN_IN_REACHES = 100
 

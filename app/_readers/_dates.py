@@ -9,9 +9,9 @@ import numpy as np
 
 from app._readers._numbers import Cells, is_missing
 from app._readers._options import FileOptions
-from solver._arrays import Floats, Integers
-from solver._errors import refuse
-from solver._wording import clip
+from solver._contract.arrays import Floats, Integers
+from solver._contract.errors import refuse
+from solver._contract.wording import clip
 
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "yr": 31_557_600}
 _UNIT_WORDS = {

@@ -18,8 +18,8 @@ from app._readers._table import (
     take_sample,
     trimmed,
 )
-from solver._errors import refuse
-from solver._limits import Limits
+from solver._contract.errors import refuse
+from solver._contract.limits import Limits
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SPACES = " "

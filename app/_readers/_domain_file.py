@@ -15,10 +15,10 @@ from app._readers._request import plain
 from app._readers._roles import Roles
 from app._readers._table import Table
 from app._readers._text import to_utf8
-from solver._arrays import Floats
-from solver._errors import refuse
-from solver._result import Notice
-from solver._wording import clip
+from solver._contract.arrays import Floats
+from solver._contract.errors import refuse
+from solver._contract.result import Notice
+from solver._contract.wording import clip
 
 _POINTER = "/domain"
 

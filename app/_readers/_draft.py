@@ -26,15 +26,15 @@ from app._readers._roles import Roles, assign_roles
 from app._readers._site import Site
 from app._readers._table import Table
 from app._readers._upload import Upload
-from solver._errors import FieldError, InputError, refuse
-from solver._limits import Limits
-from solver._mesh import region_of
-from solver._problem import Problem
-from solver._result import Notice
-from solver._validation import ARRAYS, read_settings, validate
-from solver._validation.arrays import read_numbers
-from solver._validation.arrays import read_points as read_places
-from solver._wording import clip
+from solver import _region_of, _validate
+from solver._contract.errors import FieldError, InputError, refuse
+from solver._contract.limits import Limits
+from solver._contract.parsing.arrays import read_numbers
+from solver._contract.parsing.arrays import read_points as read_places
+from solver._contract.parsing.settings import ARRAYS, read_settings
+from solver._contract.problem import Problem
+from solver._contract.result import Notice
+from solver._contract.wording import clip
 
 # A real outline misses a few sensors on its coast; more mean that it is the wrong one.
 _SHARE_OUTSIDE = 0.1
@@ -109,7 +109,7 @@ class Draft:
         request = self.settings | arrays | {"sensors": self.site.sensors}
         rows = self.readings.rows if self.table or self.readings.notices else None
         try:
-            problem = validate(request, self.reader.limits, rows=rows)
+            problem = _validate(request, self.reader.limits, rows=rows)
         except InputError as error:
             raise type(error)(map(self._in_terms_of_file, error.errors)) from None
         if self.table and self.settings.get("equation") is None:
@@ -166,7 +166,7 @@ class Draft:
                 if self.options.coordinates == "degrees":
                     self.site.project(WGS84)
                 return
-        validate(self.settings | given, self.reader.limits)
+        _validate(self.settings | given, self.reader.limits)
         raise refuse("/sensors", "are too far out to compute with; use other units")
 
     def _read_table(self, table: Table) -> None:
@@ -234,7 +234,7 @@ class Draft:
         assert self.site and self.readings
         sensors = self.site.sensors
         domain = read_settings({"domain": self.settings["domain"]}).domain
-        region = region_of(domain, sensors.shape[1])
+        region = _region_of(domain, sensors.shape[1])
         if len(region.bounds) != sensors.shape[1]:
             return
         outside = ~region.contains(sensors)

@@ -10,8 +10,8 @@ from app._readers._json import decode
 from app._readers._options import FileOptions
 from app._readers._text import to_utf8
 from app._readers._workbook import is_workbook, read_workbook
-from solver._errors import refuse
-from solver._limits import Limits
+from solver._contract.errors import refuse
+from solver._contract.limits import Limits
 
 _FOREIGN = {
     b"\x1f\x8b": "a gzip archive; unpack it first",

@@ -11,9 +11,9 @@ from app._readers._numbers import Cells, is_missing
 from app._readers._request import too_many_readings
 from app._readers._roles import Roles
 from app._readers._table import Row, Table, is_datum, trimmed
-from solver._arrays import Integers
-from solver._errors import refuse
-from solver._limits import Limits
+from solver._contract.arrays import Integers
+from solver._contract.errors import refuse
+from solver._contract.limits import Limits
 
 _ROWS_AT_ONCE = 500
 _SUMMARY = re.compile(

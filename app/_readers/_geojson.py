@@ -8,9 +8,9 @@ from typing import Any
 from app._readers._json import LongArray
 from app._readers._request import member, too_many_readings
 from app._readers._table import Row, Table, table_of
-from solver._errors import refuse
-from solver._limits import Limits
-from solver._wording import clip
+from solver._contract.errors import refuse
+from solver._contract.limits import Limits
+from solver._contract.wording import clip
 
 _SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", *_SHAPES)

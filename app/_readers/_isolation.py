@@ -10,8 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from solver._errors import refuse, too_large
-from solver._wording import clip
+from solver._contract.errors import refuse, too_large
+from solver._contract.wording import clip
 
 _SECONDS = 120
 _BASE_MEMORY = 2**30

@@ -17,8 +17,8 @@ import numpy as np
 import orjson
 
 from app._readers._text import to_utf8
-from solver._arrays import Floats, Integers
-from solver._errors import InputError, refuse, too_large
+from solver._contract.arrays import Floats, Integers
+from solver._contract.errors import InputError, refuse, too_large
 
 MAX_DEPTH = 32
 _CHUNK = 1 << 18

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver._arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats
 
 _NINES = [10.0**digits - 1 for digits in range(3, 11)]
 _USUAL = [-(nines + tail) for nines in _NINES for tail in (0, 0.9, 0.99, 0.999)] + [-999.25, -32768]

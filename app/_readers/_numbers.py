@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver._arrays import Floats, Integers
-from solver._errors import InputError, refuse
-from solver._wording import clip
+from solver._contract.arrays import Floats, Integers
+from solver._contract.errors import InputError, refuse
+from solver._contract.wording import clip
 
 _MISSING = frozenset(
     [

@@ -5,19 +5,19 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 from pydantic import Field, ValidationError, field_validator
 
-from solver._errors import FieldError, InputError
-from solver._settings.values import Model
-from solver._wording import clip, suggestion
+from solver._contract.errors import FieldError, InputError
+from solver._contract.settings.values import Section
+from solver._contract.wording import clip, suggestion
 
 _Name: TypeAlias = Annotated[str, Field(strict=True, min_length=1, max_length=500)]
 _Place: TypeAlias = _Name | Annotated[int, Field(strict=True, ge=1, le=10**9)]
 _Number: TypeAlias = Annotated[float, Field(strict=True)]
-_Section = TypeVar("_Section", bound=Model)
+_Section = TypeVar("_Section", bound=Section)
 
 ROLES = ("x", "y", "z", "longitude", "latitude", "time", "value", "relative_noise")
 
 
-class FileOptions(Model):
+class FileOptions(Section):
     """`settings.file`. Each description completes the sentence "It must be …"."""
 
     decimal: Literal[".", ","] | None = Field(default=None, description='"." or ","')
@@ -53,7 +53,7 @@ class FileOptions(Model):
         return name
 
 
-class Extent(Model):
+class Extent(Section):
     """A domain that is the box around the sensors."""
 
     type: Literal["extent"] = Field(description='"extent"')

@@ -8,10 +8,10 @@ from app._readers._domain_file import DomainFile
 from app._readers._options import FileOptions
 from app._readers._projection import WGS84, could_be_degrees, extent_of, parse_crs
 from app._readers._site import Site, in_unit_box, share_within
-from solver._arrays import Floats
-from solver._errors import refuse
-from solver._result import Notice
-from solver._wording import box
+from solver._contract.arrays import Floats
+from solver._contract.errors import refuse
+from solver._contract.result import Notice
+from solver._contract.wording import box
 
 
 def place_outline(site: Site, file: DomainFile, options: FileOptions) -> dict[str, Any]:

@@ -8,10 +8,10 @@ import numpy as np
 from app._outline import rings_of
 from app._readers._draft import Draft
 from app._readers._projection import extent_of
-from solver._errors import InputError, LimitError
-from solver._mesh import region_of
-from solver._settings import Mesh
-from solver._validation import ARRAYS, read_settings
+from solver import _region_of
+from solver._contract.errors import InputError, LimitError
+from solver._contract.parsing.settings import ARRAYS, read_settings
+from solver._contract.settings import Mesh
 
 _KINDS = {"clock": "date", "empty": "text"}
 
@@ -68,7 +68,7 @@ def _domain(draft: Draft) -> dict[str, Any]:
     domain = read_settings({"domain": draft.settings["domain"]}).domain
     if domain is None or not (draft.domain_file or draft.request.get("domain")):
         return {}
-    plane = len(region_of(domain, 2).bounds) == 2
+    plane = len(_region_of(domain, 2).bounds) == 2
     return {
         "outline": [ring.tolist() for ring in rings_of(domain)] if plane else None,
         "groups": list(domain.groups) if isinstance(domain, Mesh) else [],

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._errors import refuse
-from solver._result import Notice
-from solver._wording import box, clip
+from solver._contract.arrays import Floats
+from solver._contract.errors import refuse
+from solver._contract.result import Notice
+from solver._contract.wording import box, clip
 
 WGS84 = "EPSG:4326"
 # Lengths may be this far off in a UTM zone before a projection made for the site is better.

@@ -16,11 +16,11 @@ from app._readers._options import FileOptions
 from app._readers._request import too_many_readings
 from app._readers._roles import Roles
 from app._readers._table import Table
-from solver._arrays import AXES, Flags, Floats, Integers
-from solver._errors import InputError, refuse
-from solver._limits import Limits
-from solver._result import Notice
-from solver._wording import rows_named
+from solver._contract.arrays import AXES, Flags, Floats, Integers
+from solver._contract.errors import InputError, refuse
+from solver._contract.limits import Limits
+from solver._contract.result import Notice
+from solver._contract.wording import rows_named
 
 _ROWS_NAMED = 30
 

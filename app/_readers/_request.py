@@ -3,8 +3,8 @@
 from typing import Any
 
 from app._readers._json import LongArray, expand
-from solver._errors import refuse, too_large
-from solver._limits import Limits
+from solver._contract.errors import refuse, too_large
+from solver._contract.limits import Limits
 
 READINGS = ("sensors", "measurements", "times", "relative_noise")
 # A point in space takes two brackets and three commas.

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from app._readers import _names as names
 from app._readers._table import Column, Table
-from solver._errors import FieldError
-from solver._result import Notice
-from solver._wording import clip
+from solver._contract.errors import FieldError
+from solver._contract.result import Notice
+from solver._contract.wording import clip
 
 _ALIASES = {"longitude": "x", "latitude": "y"}
 _ORDER = ("x", "y", "z", "time", "value", "relative_noise")

@@ -17,10 +17,10 @@ from app._readers._projection import (
     transform,
 )
 from app._readers._table import Table
-from solver._arrays import AXES, Floats
-from solver._errors import InputError, refuse
-from solver._result import Notice
-from solver._wording import box, clip
+from solver._contract.arrays import AXES, Floats
+from solver._contract.errors import InputError, refuse
+from solver._contract.result import Notice
+from solver._contract.wording import box, clip
 
 
 @dataclass(kw_only=True)

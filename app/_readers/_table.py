@@ -13,8 +13,8 @@ import numpy as np
 from app._readers._dates import is_clock, is_date
 from app._readers._names import compass_letter, mentions_time, role_of
 from app._readers._numbers import is_angle, is_missing, is_number
-from solver._errors import refuse
-from solver._wording import clip
+from solver._contract.errors import refuse
+from solver._contract.wording import clip
 
 Kind: TypeAlias = Literal["number", "date", "clock", "text", "empty"]
 # A row's number in its file, and its cells.

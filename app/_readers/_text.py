@@ -2,7 +2,7 @@
 
 import codecs
 
-from solver._errors import refuse
+from solver._contract.errors import refuse
 
 _CHUNK = 1 << 22
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.

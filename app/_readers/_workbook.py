@@ -9,9 +9,9 @@ from app._readers._delimited import check_length, split_table
 from app._readers._isolation import run_script
 from app._readers._names import role_of
 from app._readers._table import Table
-from solver._errors import InputError, LimitError, refuse, too_large
-from solver._limits import Limits
-from solver._wording import clip
+from solver._contract.errors import InputError, LimitError, refuse, too_large
+from solver._contract.limits import Limits
+from solver._contract.wording import clip
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGED = "the workbook is damaged or has a password; save it again as xlsx or CSV"

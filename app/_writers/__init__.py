@@ -7,8 +7,8 @@ from several threads, and each imports its libraries on first use.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 
 
 def write_json(problem: Problem, result: Result) -> bytes:

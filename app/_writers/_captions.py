@@ -1,8 +1,8 @@
 """A result in a few words, for figures and the terminal."""
 
 from app._writers._json import units_of
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 
 
 def headline(problem: Problem, result: Result) -> list[str]:

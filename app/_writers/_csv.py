@@ -11,9 +11,9 @@ import orjson
 from numpy.typing import NDArray
 
 from app._writers._json import fields_of
-from solver._arrays import AXES
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.arrays import AXES
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 
 _ROWS_AT_ONCE = 20_000
 

@@ -14,10 +14,10 @@ from app._outline import rings_of
 from app._writers import _panels as panels
 from app._writers._captions import headline
 from app._writers._json import units_of
-from solver._arrays import AXES, Floats, Integers
-from solver._problem import Problem
-from solver._result import Result
-from solver._wording import clip
+from solver._contract.arrays import AXES, Floats, Integers
+from solver._contract.problem import Problem
+from solver._contract.result import Result
+from solver._contract.wording import clip
 
 _WIDTH, _DPI = 12.0, 150
 _MOST_DOTS = 20_000

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solver._arrays import Floats
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.arrays import Floats
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 
 
 def write(problem: Problem, result: Result) -> bytes:

@@ -11,8 +11,8 @@ import orjson
 
 from app._writers._json import fields_of, summary, units_of
 from app._writers._units import is_standard
-from solver._problem import Problem
-from solver._result import Result
+from solver._contract.problem import Problem
+from solver._contract.result import Result
 
 # NetCDF's own default, which every reader knows.
 _FILL = 9.969209968386869e36

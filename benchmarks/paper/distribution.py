@@ -17,7 +17,7 @@ from benchmarks._shared import cores, hardware
 from benchmarks.paper.drawing import BLUE, ERROR_LABEL, ORANGE
 from benchmarks.paper.setting import Row, rule_lambda, survey
 from solver import Prepared
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 
 SAMPLES = 10_000
 SIGMA = 0.001

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from benchmarks.paper.drawing import BLUE, draw_slope
 from benchmarks.paper.setting import Curve, Row, root_mean_square, series, survey
+from solver._contract.limits import Limits
 from solver._layout import Layout
-from solver._limits import Limits
 from solver._resolution import Resolution
 from solver._validation import validate
 from tests.support.series import paper_source

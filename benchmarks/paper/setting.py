@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solver import Prepared, Result, prepare
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from tests.support.series import Series, paper_source
 
 SOURCE_NORM = 0.54

@@ -16,7 +16,7 @@ from benchmarks.paper.setting import (
     rule_lambda,
     survey,
 )
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from tests.support.series import on_grid, paper_source
 
 COUNTS = (1_000, 2_500, 10_000, 22_500, 62_500, 250_000, 1_000_000)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Sparse
+from solver._contract.arrays import Sparse
 from solver._forward.elements import Coefficient, Elements
 
 

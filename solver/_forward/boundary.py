@@ -6,11 +6,11 @@ from math import factorial
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Flags, Floats, Integers, Sparse
-from solver._errors import refuse
-from solver._fields import field
+from solver._contract.arrays import Flags, Floats, Integers, Sparse
+from solver._contract.errors import refuse
+from solver._contract.settings import Settings
+from solver._fields.functions import field
 from solver._mesh import Mesh, select_facets
-from solver._settings import Settings
 
 _GAUSS = 0.5 + 0.5 / np.sqrt(3)
 # Barycentric points of equal weight, exact for quadratics, by the number of a facet's corners.

@@ -8,8 +8,8 @@ import numpy as np
 import skfem
 from scipy import sparse
 
-from solver._arrays import Floats, Integers, Sparse
-from solver._fields import Field
+from solver._contract.arrays import Floats, Integers, Sparse
+from solver._fields.functions import Field
 from solver._forward.tiling import Tiling
 from solver._mesh import Mesh
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from solver._forward.expansion import Expansion
 from solver._forward.system import System
 

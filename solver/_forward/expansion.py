@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from solver._forward.stepping import Rates
 
 TOLERANCE = 1e-7

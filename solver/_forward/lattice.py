@@ -8,7 +8,7 @@ from math import factorial, prod
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from solver._arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Floats, Integers, Sparse
 from solver._mesh import Mesh
 
 # The transforms are dense matrix products, which a sparse factorisation beats on longer axes.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers
 from solver._forward.lattice import Transform
 
 # Fewer sensors scatter too much about an even density.

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from solver._arrays import Floats, Integers, Sparse, column_dots
-from solver._errors import SolverError
+from solver._contract.arrays import Floats, Integers, Sparse, column_dots
+from solver._contract.errors import SolverError
 from solver._forward.lattice import Separable, Transform, transform_for
 from solver._mesh import Mesh
 

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._arrays import Floats, Integers, Sparse
-from solver._fields import field
+from solver._contract.arrays import Floats, Integers, Sparse
+from solver._contract.settings import Settings
+from solver._fields.functions import field
 from solver._forward.evolution import combine
 from solver._forward.likeness import FEWEST_READINGS, Likeness, is_even
 from solver._forward.sampling import FEW_PLACES, Sampler
@@ -16,7 +17,6 @@ from solver._forward.unknown import boundary_patterns
 from solver._mesh import Mesh
 from solver._network import Network
 from solver._scales import Scales
-from solver._settings import Settings
 
 # Numbers held at once: in the terms of one block of loads, and in the tabulated map.
 _BLOCK_SIZE = 2_000_000

@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Floats, Integers, Sparse
 from solver._forward.timeline import Timeline
 from solver._mesh import Mesh
 from solver._network import Network

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expm1, log1p
 
-from solver._arrays import Floats
-from solver._fields import PROFILE_SAMPLES, Profile
+from solver._contract.arrays import Floats
+from solver._fields.functions import PROFILE_SAMPLES, Profile
 
 Rates = NDArray[np.inexact]
 

@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._arrays import Floats, Sparse
-from solver._errors import refuse
-from solver._fields import diffusivity_fields, field
+from solver._contract.arrays import Floats, Sparse
+from solver._contract.errors import refuse
+from solver._contract.settings import Settings
+from solver._fields.functions import diffusivity_fields, field
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Elements
 from solver._forward.lattice import Separable, Transform, transform_for
 from solver._forward.linear import Inverse, invert
 from solver._mesh import Mesh
-from solver._settings import Settings
 
 
 class System:

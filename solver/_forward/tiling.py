@@ -6,7 +6,7 @@ Along each axis a node is first, last or in between, and the patch has a node of
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Floats, Integers, Sparse
 from solver._mesh import Mesh
 
 

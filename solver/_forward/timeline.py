@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._fields import Profile, profile
+from solver._contract.arrays import Floats
+from solver._contract.result import Notice
+from solver._contract.settings import Settings
+from solver._fields.functions import Profile, profile
 from solver._forward.evolution import Evolution
 from solver._forward.expansion import (
     TOLERANCE,
@@ -17,8 +19,6 @@ from solver._forward.expansion import (
 )
 from solver._forward.stepping import Rates, Stepping
 from solver._forward.system import System
-from solver._result import Notice
-from solver._settings import Settings
 
 _MOST_TIMES = 1500
 _MARCHING_STEPS = 400

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from solver._arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats
 from solver._forward.boundary import facet_measures
 from solver._mesh import Mesh
 

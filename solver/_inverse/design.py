@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver._arrays import Floats, column_dots
+from solver._contract.arrays import Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.modes import Modes

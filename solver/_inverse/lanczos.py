@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal, lapack
 
-from solver._arrays import Floats, root
+from solver._contract.arrays import Floats, root
 
 Operator = Callable[[Floats], Floats]
 

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from solver._inverse.data import Data
 from solver._inverse.design import Design
 from solver._inverse.modal import ModalPath

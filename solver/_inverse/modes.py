@@ -5,7 +5,7 @@ from math import gamma
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 from solver._mesh import Mesh
 
 # Cosines are flat at the ends of their box. A margin leaves the source's slope free at the edge.

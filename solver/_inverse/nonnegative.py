@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._arrays import Flags, Floats, root
+from solver._contract.arrays import Flags, Floats, root
 from solver._forward.model import ForwardModel
 from solver._inverse.krylov import PRECISE, ROUGH, KrylovPath, krylov_space
 from solver._inverse.path import Fit, Path, residual_norm

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from solver._arrays import Floats, root
+from solver._contract.arrays import Floats, root
 from solver._inverse.data import Data
 
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from solver._arrays import Flags, Floats, Integers, Sparse
+from solver._contract.arrays import Flags, Floats, Integers, Sparse
 from solver._forward.elements import Elements
 from solver._forward.lattice import Separable
 from solver._forward.linear import factorize, invert

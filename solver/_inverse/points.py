@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from solver._arrays import Floats, Sparse
+from solver._contract.arrays import Floats, Sparse
 from solver._forward.model import ForwardModel
 from solver._forward.sampling import interpolation
 from solver._inverse.data import Data

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, cho_solve, lapack
 
-from solver._arrays import Floats, column_dots
+from solver._contract.arrays import Floats, column_dots
 from solver._inverse.data import Data
 from solver._inverse.design import Design
 

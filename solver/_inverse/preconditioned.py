@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._arrays import Floats, root
+from solver._contract.arrays import Floats, root
 from solver._forward.likeness import Likeness
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from solver._arrays import Flags, Floats, column_dots
+from solver._contract.arrays import Flags, Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 from solver._inverse.points import PointFitter, Points

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from solver._arrays import Floats, Sparse
+from solver._contract.arrays import Floats, Sparse
 from solver._forward.model import ForwardModel
 from solver._inverse.data import Data
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats, column_dots
+from solver._contract.arrays import Floats, column_dots
 from solver._forward.model import ForwardModel
 from solver._inverse.lanczos import Lanczos
 from solver._inverse.penalty import Penalty

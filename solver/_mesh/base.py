@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from solver._arrays import Flags, Floats, Integers
+from solver._contract.arrays import Flags, Floats, Integers
 
 
 class Location(NamedTuple):

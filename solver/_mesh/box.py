@@ -7,7 +7,7 @@ from itertools import accumulate, permutations
 
 import numpy as np
 
-from solver._arrays import AXES, Flags, Floats, Integers
+from solver._contract.arrays import AXES, Flags, Floats, Integers
 from solver._mesh.base import Location, Mesh
 from solver._mesh.tolerance import check_extent, edge_tolerance
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._arrays import Flags, Floats, Integers
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._mesh.base import Location
 from solver._mesh.tree import BoxTree
 

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from solver._arrays import Flags, Floats
-from solver._errors import InputError, refuse
+from solver._contract.arrays import Flags, Floats
+from solver._contract.errors import InputError, refuse
+from solver._contract.wording import place
 from solver._mesh.base import Mesh
 from solver._mesh.locator import Locator
 from solver._mesh.tolerance import check_extent, slanted_edge_tolerance
 from solver._mesh.topology import facets_of, neighbours_of, side_groups
 from solver._mesh.triangulation import ROW_SPACING, triangulate
-from solver._wording import place
 
 # As fractions of the width: vertices this close are one, and edges this close touch.
 _SAME_VERTEX = 1e-7

@@ -4,10 +4,10 @@ import weakref
 
 import numpy as np
 
+from solver._contract.settings import Box, Domain, Mesh, Polygon
 from solver._mesh.base import Region
 from solver._mesh.box import BoxRegion
 from solver._mesh.supplied import SuppliedRegion
-from solver._settings import Box, Domain, Mesh, Polygon
 
 # Validation and the solver both ask for the region, and checking a large mesh takes seconds.
 # It is kept for as long as its domain lives, by identity, since hashing one is slow too.

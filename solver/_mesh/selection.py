@@ -5,11 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from solver._arrays import AXES, Flags, Floats
-from solver._errors import refuse
-from solver._formula import parse
+from solver._contract.arrays import AXES, Flags, Floats
+from solver._contract.errors import refuse
+from solver._contract.wording import box, clip, suggestion
+from solver._fields.formula import parse
 from solver._mesh.base import Mesh
-from solver._wording import box, clip, suggestion
 
 
 def select_facets(mesh: Mesh, on: str | None, pointer: str) -> Flags:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver._arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers
 from solver._mesh.base import Location, Mesh
 from solver._mesh.box import BoxRegion
 from solver._mesh.topology import row_keys

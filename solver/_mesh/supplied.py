@@ -6,14 +6,14 @@ from itertools import combinations
 
 import numpy as np
 
-from solver._arrays import Flags, Floats, Integers
-from solver._errors import InputError, refuse
+from solver._contract.arrays import Flags, Floats, Integers
+from solver._contract.errors import InputError, refuse
+from solver._contract.wording import place, pointer_step
 from solver._mesh.base import Mesh
 from solver._mesh.locator import Locator
 from solver._mesh.subdivision import subdivided
 from solver._mesh.tolerance import check_extent, slanted_edge_tolerance
 from solver._mesh.topology import components, facets_of, neighbours_of, row_keys, side_groups
-from solver._wording import place, pointer_step
 
 _CELL_NAMES = {1: "intervals", 2: "triangles", 3: "tetrahedra"}
 # A cell is degenerate when it is this much thinner than long, or smaller than the domain.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver._arrays import AXES, Floats
-from solver._errors import refuse
+from solver._contract.arrays import AXES, Floats
+from solver._contract.errors import refuse
 
 _WIDTH_RANGE = 1e15
 _THINNEST = 1e-7

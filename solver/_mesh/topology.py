@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from solver._arrays import AXES, Flags, Floats, Integers
+from solver._contract.arrays import AXES, Flags, Floats, Integers
 
 
 def row_keys(rows: Integers) -> Integers:

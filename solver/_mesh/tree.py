@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver._arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers
 
 # The most (point, box) pairs in hand at a time, however much the boxes overlap.
 _BATCH = 1 << 16

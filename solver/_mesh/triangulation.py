@@ -8,7 +8,7 @@ import numpy as np
 import pythoncdt as cdt
 from scipy.spatial import KDTree
 
-from solver._arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers
 
 ROW_SPACING = math.sqrt(3) / 2
 _SMALLEST_ANGLE = math.radians(26)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
+from solver._contract.settings import Regularization
 from solver._inverse.data import Data
 from solver._inverse.learning import Learnt
 from solver._inverse.path import Fit, Path, noise_estimate
@@ -12,7 +13,6 @@ from solver._inverse.points import Points
 from solver._layout import Layout
 from solver._rules import Choice, Search
 from solver._rules.self_consistent import VANISHING, exponent
-from solver._settings import Regularization
 from solver._stage import Stage
 
 

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from solver._errors import FieldError, InputError, LimitError
-
-MOST_ERRORS = 10
+from solver._contract.errors import MOST_ERRORS, FieldError, InputError, LimitError
 
 
 class Findings:

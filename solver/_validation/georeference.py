@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver._errors import refuse
+from solver._contract.errors import refuse
+from solver._contract.result import Notice
+from solver._contract.wording import box
 from solver._mesh import Region
-from solver._result import Notice
-from solver._wording import box
 
 _EXAMPLE = 'give a code such as "EPSG:25832", or WKT'
 

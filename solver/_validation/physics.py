@@ -5,16 +5,16 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from solver._arrays import Flags, Floats
-from solver._errors import refuse, too_large
-from solver._fields import Field, diffusivity_fields, field
-from solver._limits import Limits
+from solver._contract.arrays import Flags, Floats
+from solver._contract.errors import refuse, too_large
+from solver._contract.limits import Limits
+from solver._contract.settings import Boundary, Equation, PerAxis, Samples, Settings
+from solver._contract.wording import place
+from solver._fields.functions import Field, diffusivity_fields, field
 from solver._mesh import Mesh, Region, select_facets
 from solver._mesh.topology import components
-from solver._settings import Boundary, Equation, PerAxis, Samples, Settings
 from solver._validation.findings import Findings
 from solver._validation.sizes import COEFFICIENT_RANGE, VALUE_RANGE, check_scale
-from solver._wording import place
 
 Sign: TypeAlias = Literal["positive", "zero or positive"] | None
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver._arrays import Flags, Floats
-from solver._errors import InputError, refuse
+from solver._contract.arrays import Flags, Floats
+from solver._contract.errors import InputError, refuse
+from solver._contract.problem import Problem
+from solver._contract.wording import box, place, rows_named
 from solver._mesh import Region
-from solver._problem import Problem
 from solver._validation.sizes import COEFFICIENT_RANGE, VALUE_RANGE
-from solver._wording import box, place, rows_named
 
 
 def name_rows(problem: Problem, flagged: Flags) -> str:

@@ -4,21 +4,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver._arrays import Floats, Integers
-from solver._errors import refuse
-from solver._limits import Limits
+from solver._contract.arrays import Floats, Integers
+from solver._contract.errors import refuse
+from solver._contract.limits import Limits
+from solver._contract.parsing.arrays import read_numbers, read_points
+from solver._contract.parsing.settings import ARRAYS, read_settings
+from solver._contract.problem import Problem
+from solver._contract.result import Notice
+from solver._contract.wording import place
 from solver._mesh import Region, region_of
 from solver._mesh.supplied import SuppliedRegion
-from solver._problem import Problem
-from solver._result import Notice
 from solver._validation import readings, sizes
-from solver._validation.arrays import read_numbers, read_points
 from solver._validation.findings import Findings
 from solver._validation.georeference import check_crs
 from solver._validation.physics import check_physics
-from solver._validation.settings import ARRAYS, read_settings
 from solver._validation.timeline import check_profile, check_time_step, resolve_times
-from solver._wording import place
 
 
 def validate(

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from solver._arrays import AXES
-from solver._errors import refuse, too_large
-from solver._limits import Limits
+from solver._contract.arrays import AXES
+from solver._contract.errors import refuse, too_large
+from solver._contract.limits import Limits
+from solver._contract.parsing.settings import ARRAYS
+from solver._contract.settings import Mesh, PerAxis, Samples, Settings
 from solver._mesh import Region
-from solver._settings import Mesh, PerAxis, Samples, Settings
-from solver._validation.settings import ARRAYS
 
 # The solver squares products of several of these, so each must stay far inside a float's range.
 COEFFICIENT_RANGE = 1e30

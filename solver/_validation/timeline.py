@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._errors import refuse, too_large
-from solver._fields import PROFILE_SAMPLES, profile
-from solver._limits import MOST_STEPS
-from solver._problem import Problem
-from solver._settings import Settings
+from solver._contract.errors import refuse, too_large
+from solver._contract.limits import MOST_STEPS
+from solver._contract.problem import Problem
+from solver._contract.settings import Settings
+from solver._fields.functions import PROFILE_SAMPLES, profile
 from solver._validation.readings import refuse_rows
 from solver._validation.sizes import COEFFICIENT_RANGE, check_scale
 

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.interpolate import RegularGridInterpolator
 
 from solver import reconstruct
+from solver._contract.limits import Limits
 from solver._inverse.data import Data
 from solver._inverse.learning import Learner
 from solver._layout import Layout
-from solver._limits import Limits
 from solver._validation import validate
 from tests.support.series import Series, on_grid, paper_source, relative_error, sample
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from app._readers import Upload, read_upload
-from solver._errors import InputError
+from solver._contract.errors import InputError
 
 EXTENT = {"type": "extent"}
 

@@ -6,10 +6,10 @@ import struct
 import numpy as np
 import pytest
 
-from solver._problem import Problem
-from solver._result import Notice, PointSource, Prior
-from solver._settings import Settings
-from solver._solve import solve
+from solver._contract.problem import Problem
+from solver._contract.result import Notice, PointSource, Prior
+from solver._contract.settings import Settings
+from solver._inversion import solve
 from solver._validation import validate
 from tests.support.service import small_request
 from worker._errors import StoredDataError

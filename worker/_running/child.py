@@ -18,9 +18,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from solver._errors import InputError, LimitError, SolverError
-from solver._solve import solve
-from solver._validation import validate
+from solver import _solve, _validate
+from solver._contract.errors import InputError, LimitError, SolverError
 from worker._config import Config, load_config
 from worker._errors import StoredDataError, UnavailableError
 from worker._job import failure
@@ -63,7 +62,7 @@ def main() -> None:
 def _run(
     job_id: str, result_blob: str, blobs: Blobs, config: Config, tell: Callable[..., None]
 ) -> None:
-    result = solve(
+    result = _solve(
         decode_problem(blobs.read(job_id, PROBLEM)),
         limits=config.limits,
         on_iteration=lambda step: tell("iteration", step.to_dict()),
@@ -106,7 +105,7 @@ def _warm_up() -> None:
     """Pay for lazy imports and first calls now, rather than in somebody's job."""
     sensors = [[x / 8, y / 8] for x in range(1, 8) for y in range(1, 8)]
     readings = [x * (1 - x) * y * (1 - y) + 1e-3 * (-1) ** i for i, (x, y) in enumerate(sensors)]
-    solve(validate({"sensors": sensors, "measurements": readings}))
+    _solve(_validate({"sensors": sensors, "measurements": readings}))
     gc.freeze()
 
 

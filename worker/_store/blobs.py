@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Protocol
 from urllib.parse import unquote, urlsplit
 
-from solver._errors import HeadwaterError
+from solver._contract.errors import HeadwaterError
 from worker._config import Config
 from worker._errors import StoredDataError, UnavailableError
 

@@ -6,9 +6,16 @@ field needs a default for the blobs that lack it; any other change needs a new f
 
 from typing import Any
 
-from solver import _settings
-from solver._problem import Problem
-from solver._result import DiscretizationUsed, Iteration, Notice, PointSource, Prior, Result
+from solver._contract import settings as _settings
+from solver._contract.problem import Problem
+from solver._contract.result import (
+    DiscretizationUsed,
+    Iteration,
+    Notice,
+    PointSource,
+    Prior,
+    Result,
+)
 from worker._store.container import pack, unpack
 
 _PROBLEM_ARRAYS = ("sensors", "measurements", "times", "relative_noise", "rows")

@@ -9,7 +9,7 @@ from python_multipart.multipart import parse_options_header
 
 from app._http.problems import Refusal
 from app._readers import Upload
-from solver._errors import refuse
+from solver._contract.errors import refuse
 
 _PART_NAMES = ("data", "settings", "domain")
 _FORM = "application/x-www-form-urlencoded"

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from solver._settings import Settings
-from solver._settings.values import Number, Point, Positive
+from solver._contract.settings import Settings
+from solver._contract.settings.values import Number, Point, Positive
 
 
 class Request(Settings):

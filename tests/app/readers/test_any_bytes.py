@@ -9,7 +9,7 @@ import orjson
 import pytest
 
 from app._readers import Upload, preview, read_json, read_upload
-from solver._errors import InputError
+from solver._contract.errors import InputError
 
 ROUNDS = int(os.environ.get("HEADWATER_FUZZ_ROUNDS", "150"))
 POINT = '{"geometry": {"type": "Point", "coordinates": [%s]}, "properties": {"u": %s}}'

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app._readers import Upload, _json, read_json, read_upload
-from solver._errors import InputError, LimitError
-from solver._limits import Limits
+from solver._contract.errors import InputError, LimitError
+from solver._contract.limits import Limits
 
 SMALL = {
     "sensors": [[0.1, 0.2], [0.5, 0.6], [0.9, 0.3]],

@@ -4,10 +4,10 @@ import pytest
 
 from app._readers import Upload, preview
 from app._readers._draft import Draft
-from solver._limits import Limits
+from solver._contract.limits import Limits
+from solver._contract.parsing.settings import read_settings
+from solver._inversion import solve
 from solver._mesh import region_of
-from solver._solve import solve
-from solver._validation import read_settings
 from tests.support.uploads import as_bytes, columns_of, read, refusal, warning
 
 STATIONS = np.array([[9.0, 50.0], [9.5, 50.25], [9.25, 50.5], [9.75, 50.125]])

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from app._readers import Upload, preview, read_upload
-from solver._errors import LimitError
-from solver._limits import Limits
+from solver._contract.errors import LimitError
+from solver._contract.limits import Limits
 from tests.support.uploads import columns_of, read, refusal, warning
 
 ROWS = [(0.1, 0.25, 1.5), (0.4, 0.8, -2.25), (0.75, 0.3, 1234.5), (0.9, 0.65, 4e-05)]

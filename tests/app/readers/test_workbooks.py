@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from app._readers import Upload, read_upload
-from solver._errors import LimitError
+from solver._contract.errors import LimitError
 from tests.support.uploads import columns_of, read, refusal, warning
 
 ROWS = [["x", "y", "value"], [1, 2, 1.234], [3, 5, 987], [4, 4, "0,5"]]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from solver._contract.limits import Limits
 from solver._layout import Layout
-from solver._limits import Limits
 from solver._validation import validate
 
 STEADY = {"type": "steady"}

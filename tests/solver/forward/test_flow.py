@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from solver._contract.settings import Settings
 from solver._forward.evolution import combine
 from solver._forward.system import System
 from solver._forward.timeline import transient_timeline
 from solver._mesh import region_of
-from solver._settings import Settings
 
 INFLOW = [{"type": "neumann"}, {"type": "dirichlet", "on": "xmin"}]
 EDDY = ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"]

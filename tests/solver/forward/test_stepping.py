@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from solver._fields import profile
+from solver._contract.settings import TimeSamples
+from solver._fields.functions import profile
 from solver._forward.expansion import Spectrum, fit_expansion
 from solver._forward.stepping import Stepping
-from solver._settings import TimeSamples
 
 RATES = np.array([0, 1e-9, 1e-3, 2, 300, 1e7, 5 + 40j])
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from solver._settings import Settings
+from solver._contract.settings import Settings
 from solver._validation import validate
 from tests.solver.inputs.requests import FULL, MESH, READINGS, SQUARE
 

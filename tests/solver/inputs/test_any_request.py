@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from solver._errors import InputError
-from solver._settings import Settings
+from solver._contract.errors import InputError
+from solver._contract.settings import Settings
 from solver._validation import validate
 from tests.solver.inputs.requests import FULL
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver._errors import InputError
-from solver._fields import diffusivity_fields, field, profile
-from solver._settings import PerAxis, Samples, TimeSamples
+from solver._contract.errors import InputError
+from solver._contract.settings import PerAxis, Samples, TimeSamples
+from solver._fields.functions import diffusivity_fields, field, profile
 
 
 def sampled(points, values):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver._errors import InputError
-from solver._formula import parse
+from solver._contract.errors import InputError
+from solver._fields.formula import parse
 
 
 def value(text, x=0.25, y=2.0):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from solver._errors import InputError, LimitError
-from solver._limits import Limits
+from solver._contract.errors import InputError, LimitError
+from solver._contract.limits import Limits
 from solver._validation import validate
 from tests.solver.inputs.requests import MESH, READINGS, SQUARE
 

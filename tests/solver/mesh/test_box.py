@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver._errors import InputError
+from solver._contract.errors import InputError
+from solver._contract.settings import Box
 from solver._mesh import region_of, select_facets
-from solver._settings import Box
 from tests.solver.mesh import checks
 
 BOUNDS = np.array([[5e5, 5e5 + 3], [-1, 1.2], [0.1, 1.1]])

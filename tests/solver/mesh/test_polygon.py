@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from solver._contract.settings import Polygon
 from solver._mesh import region_of
-from solver._settings import Polygon
 from tests.solver.mesh import checks
 
 MAP = np.array([512_345.678, 5_612_345.678])

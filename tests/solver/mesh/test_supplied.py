@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
+from solver._contract.settings import Mesh
 from solver._mesh import region_of, select_facets
-from solver._settings import Mesh
 from tests.solver.mesh import checks
 
 

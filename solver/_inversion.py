@@ -6,14 +6,14 @@ from time import perf_counter
 
 import numpy as np
 
-from solver._errors import SolverError
+from solver._contract.errors import SolverError
+from solver._contract.limits import Limits
+from solver._contract.problem import Problem
+from solver._contract.result import Iteration, Result
 from solver._history import History
 from solver._layout import Layout
-from solver._limits import Limits
-from solver._problem import Problem
 from solver._refinement import Refinement
 from solver._report import report
-from solver._result import Iteration, Result
 from solver._uncertainty import LEARNT
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from solver._arrays import Floats, Integers
-from solver._result import Notice
-from solver._settings import Settings
+from solver._contract.arrays import Floats, Integers
+from solver._contract.result import Notice
+from solver._contract.settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

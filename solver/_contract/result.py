@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from solver._arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The options, declared once for JSON, files, the command line and Python."""
 
-from solver._settings.domain import Box, Domain, Mesh, Polygon
-from solver._settings.physics import Boundary, Equation
-from solver._settings.regularization import Regularization
-from solver._settings.request import Discretization, Grid, Settings, Units
-from solver._settings.values import (
+from solver._contract.settings.domain import Box, Domain, Mesh, Polygon
+from solver._contract.settings.physics import Boundary, Equation
+from solver._contract.settings.regularization import Regularization
+from solver._contract.settings.request import Discretization, Grid, Settings, Units
+from solver._contract.settings.values import (
     DiffusivitySpec,
     FieldSpec,
     PerAxis,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver._arrays import Floats
+from solver._contract.arrays import Floats
 
 # Samples thinner than this, next to their length, lie on a line or in a plane.
 _FLAT = 1e-7

@@ -6,11 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from solver import _settings as models
-from solver._errors import FieldError, InputError
-from solver._settings.values import LARGEST, Model
-from solver._validation.findings import MOST_ERRORS
-from solver._wording import closest, pointer_step, suggestion
+from solver._contract import settings as models
+from solver._contract.errors import MOST_ERRORS, FieldError, InputError
+from solver._contract.settings.values import LARGEST, Section
+from solver._contract.wording import closest, pointer_step, suggestion
 
 ARRAYS = {
     "sensors": "the place of each reading, as [[x, y], …]",
@@ -18,7 +17,7 @@ ARRAYS = {
     "times": "the time of each reading",
     "relative_noise": "how noisy each reading is next to the others",
 }
-_SECTIONS: dict[str, type[Model]] = {
+_SECTIONS: dict[str, type[Section]] = {
     "equation": models.Equation,
     "regularization": models.Regularization,
     "discretization": models.Discretization,
@@ -26,7 +25,7 @@ _SECTIONS: dict[str, type[Model]] = {
     "units": models.Units,
     "boundary": models.Boundary,
 }
-_TAGGED: dict[str, type[Model]] = {
+_TAGGED: dict[str, type[Section]] = {
     "<box>": models.Box,
     "<polygon>": models.Polygon,
     "<mesh>": models.Mesh,

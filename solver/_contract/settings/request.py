@@ -5,22 +5,22 @@ from typing import Annotated, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
-from solver._settings.domain import Domain
-from solver._settings.physics import Boundary, Equation
-from solver._settings.regularization import Regularization
-from solver._settings.values import AxisPoints, Items, Model, Positive, Switch, mistake
+from solver._contract.settings.domain import Domain
+from solver._contract.settings.physics import Boundary, Equation
+from solver._contract.settings.regularization import Regularization
+from solver._contract.settings.values import AxisPoints, Items, Positive, Section, Switch, mistake
 
 Unit: TypeAlias = Annotated[str, Field(strict=True, max_length=100)]
 
 
-class Discretization(Model):
+class Discretization(Section):
     """The mesh and the time step. Each is chosen from λ when left out."""
 
     mesh_size: Positive | None = Field(default=None, description="The side of a cell.")
     time_step: Positive | None = Field(default=None, description="The step of backward Euler.")
 
 
-class Grid(Model):
+class Grid(Section):
     """Where the result is given: evenly over the domain's bounding box, ends included."""
 
     shape: Items[AxisPoints] | None = Field(
@@ -28,7 +28,7 @@ class Grid(Model):
     )
 
 
-class Units(Model):
+class Units(Section):
     """Labels for the outputs. Nothing is converted."""
 
     length: Unit | None = Field(default=None, description='Of the coordinates, such as "m".')
@@ -37,7 +37,7 @@ class Units(Model):
     source: Unit | None = Field(default=None, description='Of the source, such as "K s-1".')
 
 
-class Settings(Model):
+class Settings(Section):
     """The model behind the readings, and how to solve it. Everything has a default."""
 
     domain: Domain | None = Field(

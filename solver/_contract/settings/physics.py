@@ -4,19 +4,19 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from solver._settings.values import (
+from solver._contract.settings.values import (
     DiffusivitySpec,
     FieldSpec,
     Items,
-    Model,
     Positive,
     ProfileSpec,
+    Section,
     Text,
     mistake,
 )
 
 
-class Equation(Model):
+class Equation(Section):
     """u_t + v·∇u − ∇·(a∇u) + c u = f(x) g(t), or its steady form without u_t and g."""
 
     type: Literal["transient", "steady"] = Field(
@@ -51,7 +51,7 @@ class Equation(Model):
         return self
 
 
-class Boundary(Model):
+class Boundary(Section):
     """A condition on a part of the boundary. It overrides earlier entries there."""
 
     type: Literal["dirichlet", "neumann", "robin", "unknown"] = Field(

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._arrays import AXES, Floats
-from solver._errors import refuse
-from solver._formula import Formula, parse
-from solver._scattered import interpolant
-from solver._settings import DiffusivitySpec, FieldSpec, PerAxis, ProfileSpec, Samples, TimeSamples
-from solver._wording import place
+from solver._contract.arrays import AXES, Floats
+from solver._contract.errors import refuse
+from solver._contract.settings import (
+    DiffusivitySpec,
+    FieldSpec,
+    PerAxis,
+    ProfileSpec,
+    Samples,
+    TimeSamples,
+)
+from solver._contract.wording import place
+from solver._fields.formula import Formula, parse
+from solver._fields.scattered import interpolant
 
 # How many even times a formula for g is searched at. A shorter pulse needs samples.
 PROFILE_SAMPLES = 100_003

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from solver._settings.values import Model, Positive, Steps, Switch, mistake
+from solver._contract.settings.values import Positive, Section, Steps, Switch, mistake
 
 _RULE_TAKING = {
     "initial": "self-consistent",
@@ -21,7 +21,7 @@ def _hide_default_penalty(schema: dict[str, Any]) -> None:
     schema["properties"]["penalty"].pop("default", None)
 
 
-class Regularization(Model):
+class Regularization(Section):
     """How the fit to the readings is balanced against the size or roughness of the source."""
 
     model_config = ConfigDict(json_schema_extra=_hide_default_penalty)

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._errors import InputError, refuse
-from solver._wording import clip, suggestion
+from solver._contract.arrays import Floats
+from solver._contract.errors import InputError, refuse
+from solver._contract.wording import clip, suggestion
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 150

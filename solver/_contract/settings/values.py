@@ -20,7 +20,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from solver._arrays import AXES
+from solver._contract.arrays import AXES
 
 # Squares of such numbers, and sums of millions of squares, still fit in a float.
 LARGEST = 1e100
@@ -31,7 +31,7 @@ def mistake(detail: str, at: str = "") -> PydanticCustomError:
     return PydanticCustomError("mistake", "{detail}", {"at": at, "detail": detail})
 
 
-class Model(BaseModel):
+class Section(BaseModel):
     """A frozen group of settings, in which null means the same as leaving a key out."""
 
     model_config = ConfigDict(
@@ -117,7 +117,7 @@ def _check_lengths(places: tuple[Any, ...], values: tuple[float, ...], name: str
         )
 
 
-class Samples(Model):
+class Samples(Section):
     """Values at scattered points: linear between them, the nearest one's beyond."""
 
     points: Points = Field(description="Where the values were taken.")
@@ -129,7 +129,7 @@ class Samples(Model):
         return self
 
 
-class TimeSamples(Model):
+class TimeSamples(Section):
     """Values at given times: linear between them, constant before and after."""
 
     times: Items[Number] = Field(description="Increasing times.")
@@ -175,7 +175,7 @@ ProfileSpec: TypeAlias = Annotated[
 ]
 
 
-class PerAxis(Model):
+class PerAxis(Section):
     """One field for each axis of the domain."""
 
     x: FieldSpec = Field(description="Along x.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from solver._settings.values import Items, Model, Number, Points, Rows, Text, mistake
+from solver._contract.settings.values import Items, Number, Points, Rows, Section, Text, mistake
 
 Pair: TypeAlias = Annotated[tuple[Number, ...], Field(min_length=2, max_length=2, fail_fast=True)]
 Ring: TypeAlias = Annotated[
@@ -15,7 +15,7 @@ Index: TypeAlias = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
 Nodes: TypeAlias = Annotated[tuple[Index, ...], Field(min_length=1, max_length=4, fail_fast=True)]
 
 
-class Box(Model):
+class Box(Section):
     """An interval, a rectangle or a cuboid with sides along the axes."""
 
     type: Literal["box"] = "box"
@@ -35,7 +35,7 @@ class Box(Model):
         return self
 
 
-class Polygon(Model):
+class Polygon(Section):
     """A plane region. Its rings may run either way round, and may repeat their first vertex."""
 
     type: Literal["polygon"] = "polygon"
@@ -43,7 +43,7 @@ class Polygon(Model):
     holes: Items[Ring] = Field(default=(), description="The vertices of each hole, in order.")
 
 
-class Mesh(Model):
+class Mesh(Section):
     """The user's own intervals, triangles or tetrahedra."""
 
     type: Literal["mesh"] = "mesh"

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solver._arrays import Floats
-from solver._errors import refuse
+from solver._contract.arrays import Floats
+from solver._contract.errors import refuse
 
 # Lists are converted in pieces, which stay in the cache and let other threads run between them.
 _PIECE = 16_384

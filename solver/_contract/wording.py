@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from solver._arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers
 
 
 def clip(text: object, length: int = 40) -> str:

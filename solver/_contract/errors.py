@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+MOST_ERRORS = 10
+
 
 class HeadwaterError(Exception):
     """The base of every error that Headwater raises on purpose."""

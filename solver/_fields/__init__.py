@@ -1,0 +1,1 @@
+"""Functions of place or time, from numbers, formulas and samples."""
