@@ -18,11 +18,11 @@ With files, the settings are a JSON request without its arrays, and may also hol
 
 from typing import Any
 
-from app._readers._draft import Draft
-from app._readers._json import MAX_DEPTH, decode
-from app._readers._preview import describe
-from app._readers._request import as_request
-from app._readers._upload import MAX_UNPACKED_BYTES, Upload
+from app._readers._bytes.json import MAX_DEPTH, decode
+from app._readers._bytes.json_request import as_request
+from app._readers._bytes.upload import MAX_UNPACKED_BYTES, Upload
+from app._readers._request.draft import Draft
+from app._readers._request.preview import describe
 from solver import _validate
 from solver._contract.limits import Limits
 from solver._contract.problem import Problem

@@ -5,10 +5,10 @@ import json
 import zipfile
 from collections.abc import Collection
 
-from app._readers._delimited import check_length, split_table
-from app._readers._isolation import run_script
-from app._readers._names import role_of
-from app._readers._table import Table
+from app._readers._bytes.isolation import run_script
+from app._readers._cells.names import role_of
+from app._readers._table.formats.delimited import check_length, split_table
+from app._readers._table.table import Table
 from solver._contract.errors import InputError, LimitError, refuse, too_large
 from solver._contract.limits import Limits
 from solver._contract.wording import clip

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 
-from app._readers._names import is_label, words
-from app._readers._readings import Readings
-from app._readers._roles import Roles
-from app._readers._table import Table
+from app._readers._cells.names import is_label, words
+from app._readers._meaning.readings import Readings
+from app._readers._meaning.roles import Roles
+from app._readers._table.table import Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse
 from solver._contract.result import Notice

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._dates import read_times
-from app._readers._gathering import gather
-from app._readers._markers import find_markers
-from app._readers._names import role_of, same_name
-from app._readers._numbers import Cells, decimal_marks, is_number, to_numbers
+from app._readers._bytes.json_request import too_many_readings
+from app._readers._cells.dates import read_times
+from app._readers._cells.markers import find_markers
+from app._readers._cells.names import role_of, same_name
+from app._readers._cells.numbers import Cells, decimal_marks, is_number, to_numbers
+from app._readers._meaning.gathering import gather
+from app._readers._meaning.roles import Roles
 from app._readers._options import FileOptions
-from app._readers._request import too_many_readings
-from app._readers._roles import Roles
-from app._readers._table import Table
+from app._readers._table.table import Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
 from solver._contract.limits import Limits

@@ -3,7 +3,7 @@ import pyproj
 import pytest
 
 from app._readers import Upload, preview
-from app._readers._draft import Draft
+from app._readers._request.draft import Draft
 from solver._contract.limits import Limits
 from solver._contract.parsing.settings import read_settings
 from solver._inversion import solve

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app._readers import Upload, _json, read_json, read_upload
+from app._readers import Upload, read_json, read_upload
+from app._readers._bytes import json as _json
 from solver._contract.errors import InputError, LimitError
 from solver._contract.limits import Limits
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app._readers._json import LongArray, expand
+from app._readers._bytes.json import LongArray, expand
 from solver._contract.errors import refuse, too_large
 from solver._contract.limits import Limits
 

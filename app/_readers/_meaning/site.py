@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._options import Extent, read_section
-from app._readers._projection import (
+from app._readers._meaning.projection import (
     WGS84,
     choose_projection,
     could_be_degrees,
@@ -16,7 +15,8 @@ from app._readers._projection import (
     parse_crs,
     transform,
 )
-from app._readers._table import Table
+from app._readers._options import Extent, read_section
+from app._readers._table.table import Table
 from solver._contract.arrays import AXES, Floats
 from solver._contract.errors import InputError, refuse
 from solver._contract.result import Notice

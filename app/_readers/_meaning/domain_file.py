@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app._readers import _names as names
-from app._readers._formats import Reader
-from app._readers._geojson import declared_crs, is_geojson, read_polygons
-from app._readers._isolation import run_script
-from app._readers._readings import read_columns
-from app._readers._request import plain
-from app._readers._roles import Roles
-from app._readers._table import Table
-from app._readers._text import to_utf8
+from app._readers._bytes.isolation import run_script
+from app._readers._bytes.json_request import plain
+from app._readers._bytes.text import to_utf8
+from app._readers._cells import names
+from app._readers._meaning.readings import read_columns
+from app._readers._meaning.roles import Roles
+from app._readers._table.formats.geojson import declared_crs, is_geojson, read_polygons
+from app._readers._table.opening import Reader
+from app._readers._table.table import Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse
 from solver._contract.result import Notice

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from app._readers._delimited import read_text_table
-from app._readers._json import decode
+from app._readers._bytes.json import decode
+from app._readers._bytes.text import to_utf8
 from app._readers._options import FileOptions
-from app._readers._text import to_utf8
-from app._readers._workbook import is_workbook, read_workbook
+from app._readers._table.formats.delimited import read_text_table
+from app._readers._table.formats.workbook import is_workbook, read_workbook
 from solver._contract.errors import refuse
 from solver._contract.limits import Limits
 

@@ -7,10 +7,10 @@ from operator import itemgetter
 
 import numpy as np
 
-from app._readers._numbers import Cells, is_missing
-from app._readers._request import too_many_readings
-from app._readers._roles import Roles
-from app._readers._table import Row, Table, is_datum, trimmed
+from app._readers._bytes.json_request import too_many_readings
+from app._readers._cells.numbers import Cells, is_missing
+from app._readers._meaning.roles import Roles
+from app._readers._table.table import Row, Table, is_datum, trimmed
 from solver._contract.arrays import Integers
 from solver._contract.errors import refuse
 from solver._contract.limits import Limits

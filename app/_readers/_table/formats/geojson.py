@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
-from app._readers._json import LongArray
-from app._readers._request import member, too_many_readings
-from app._readers._table import Row, Table, table_of
+from app._readers._bytes.json import LongArray
+from app._readers._bytes.json_request import member, too_many_readings
+from app._readers._table.table import Row, Table, table_of
 from solver._contract.errors import refuse
 from solver._contract.limits import Limits
 from solver._contract.wording import clip

@@ -7,9 +7,9 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from itertools import compress, islice
 
-from app._readers._numbers import is_number
-from app._readers._request import too_many_readings
-from app._readers._table import (
+from app._readers._bytes.json_request import too_many_readings
+from app._readers._cells.numbers import is_number
+from app._readers._table.table import (
     Row,
     Table,
     find_table,

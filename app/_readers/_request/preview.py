@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from app._outline import rings_of
-from app._readers._draft import Draft
-from app._readers._projection import extent_of
+from app._readers._meaning.projection import extent_of
+from app._readers._request.draft import Draft
 from solver import _region_of
 from solver._contract.errors import InputError, LimitError
 from solver._contract.parsing.settings import ARRAYS, read_settings

@@ -1,4 +1,4 @@
-"""Runs a script of `_scripts/` on a file, in a process of its own with capped memory.
+"""Runs a script of `scripts/` on a file, in a process of its own with capped memory.
 
 The libraries for workbooks and meshes believe the sizes that a file declares: a stray cell far
 down a sheet, or one large node number, makes them claim gigabytes, and abort if there are none.
@@ -23,7 +23,7 @@ def run_script(
     name: str, content: bytes, pointer: str, failure: str, max_bytes: int, *arguments: str
 ) -> bytes:
     """What the script prints, given the file's path, `max_bytes` and the further arguments."""
-    script = Path(__file__).with_name("_scripts") / f"{name}.py"
+    script = Path(__file__).with_name("scripts") / f"{name}.py"
     with tempfile.TemporaryDirectory(prefix="headwater-") as folder:
         path = Path(folder, "upload")
         path.write_bytes(content)

@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from app._readers import _names as names
-from app._readers._table import Column, Table
+from app._readers._cells import names
+from app._readers._table.table import Column, Table
 from solver._contract.errors import FieldError
 from solver._contract.result import Notice
 from solver._contract.wording import clip

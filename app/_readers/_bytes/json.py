@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app._readers._text import to_utf8
+from app._readers._bytes.text import to_utf8
 from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import InputError, refuse, too_large
 

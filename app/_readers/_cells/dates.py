@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._numbers import Cells, is_missing
+from app._readers._cells.numbers import Cells, is_missing
 from app._readers._options import FileOptions
 from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import refuse

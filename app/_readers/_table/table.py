@@ -10,9 +10,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from app._readers._dates import is_clock, is_date
-from app._readers._names import compass_letter, mentions_time, role_of
-from app._readers._numbers import is_angle, is_missing, is_number
+from app._readers._cells.dates import is_clock, is_date
+from app._readers._cells.names import compass_letter, mentions_time, role_of
+from app._readers._cells.numbers import is_angle, is_missing, is_number
 from solver._contract.errors import refuse
 from solver._contract.wording import clip
 

@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._checks import (
+from app._readers._bytes.json import decode
+from app._readers._bytes.json_request import as_request, member, plain
+from app._readers._bytes.upload import Upload
+from app._readers._meaning.checks import (
     apply_hemispheres,
     check_places,
     drop_level_z,
@@ -13,19 +16,16 @@ from app._readers._checks import (
     warn_of_line,
     warn_of_unused_dates,
 )
-from app._readers._domain_file import DomainFile, read_domain_file
-from app._readers._formats import Reader
-from app._readers._geojson import is_geojson, read_points
-from app._readers._json import decode
+from app._readers._meaning.domain_file import DomainFile, read_domain_file
+from app._readers._meaning.outlines import place_outline
+from app._readers._meaning.projection import WGS84, parse_crs
+from app._readers._meaning.readings import Readings, read_readings
+from app._readers._meaning.roles import Roles, assign_roles
+from app._readers._meaning.site import Site
 from app._readers._options import FileOptions, read_choices, read_section
-from app._readers._outlines import place_outline
-from app._readers._projection import WGS84, parse_crs
-from app._readers._readings import Readings, read_readings
-from app._readers._request import as_request, member, plain
-from app._readers._roles import Roles, assign_roles
-from app._readers._site import Site
-from app._readers._table import Table
-from app._readers._upload import Upload
+from app._readers._table.formats.geojson import is_geojson, read_points
+from app._readers._table.opening import Reader
+from app._readers._table.table import Table
 from solver import _region_of, _validate
 from solver._contract.errors import FieldError, InputError, refuse
 from solver._contract.limits import Limits

@@ -1,0 +1,1 @@
+"""Programs that `isolation` runs. They import nothing of Headwater, so they start at once."""

@@ -1,0 +1,1 @@
+"""Step 4: which column is what, and where on the map the readings and the domain lie."""

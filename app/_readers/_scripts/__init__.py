@@ -1,1 +1,0 @@
-"""Programs that `_isolation` runs. They import nothing of Headwater, so they start at once."""

@@ -1,0 +1,1 @@
+"""One file for each format. `opening` tells them apart by their bytes."""
