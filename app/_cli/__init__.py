@@ -67,17 +67,16 @@ def serve(
     option is also a variable, such as HEADWATER_PORT.
     """
     from app._cli._greeting import greet
-    from worker import _supervisor
-    from worker._config import load_config
+    from worker import _face
 
-    config = load_config(
+    config = _face.load_config(
         host=host,
         port=port,
         data_dir=data_dir,
         workers=workers,
         allow_unauthenticated=allow_unauthenticated or None,
     )
-    _supervisor.serve(
+    _face.serve(
         config,
         api_command=[sys.executable, "-P", "-m", "app._http"],
         on_ready=lambda url: greet(url, config, with_example=example),
@@ -90,10 +89,9 @@ def worker(data_dir: DataDir = None) -> None:
 
     It takes jobs from HEADWATER_REDIS_URL, or else from the service in the data folder.
     """
-    from worker import _supervisor
-    from worker._config import load_config
+    from worker import _face
 
-    _supervisor.work(load_config(data_dir=data_dir))
+    _face.work(_face.load_config(data_dir=data_dir))
 
 
 @cli.command()

@@ -8,7 +8,7 @@ from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
 from app._cli._terminal import say
-from worker._config import Config
+from worker._face import Config
 
 _PATIENCE_SECONDS = 300
 _DOWNLOADS = {"Picture": "png", "JSON": "result", "NetCDF": "netcdf", "CSV": "csv"}

@@ -14,7 +14,7 @@ from app._writers._captions import headline, point_source_lines
 from solver._contract.errors import HeadwaterError
 from solver._contract.problem import Problem
 from solver._contract.result import Result
-from worker._config import load_config
+from worker._face import load_config
 
 
 def run(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-    from worker._config import Config
+    from worker._face import Config
 
 
 def create_app(config: "Config") -> "FastAPI":

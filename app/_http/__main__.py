@@ -10,9 +10,7 @@ from prometheus_client import disable_created_metrics
 
 from app._http import create_app
 from app._http.service import Service
-from worker._config import load_config
-from worker._errors import ConfigError
-from worker._logs import configure_logs
+from worker._face import ConfigError, configure_logs, load_config
 
 # The supervisor kills an API that takes more than five seconds to stop.
 _GRACE_SECONDS = 3

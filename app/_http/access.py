@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 
 from app._http.problems import Refusal
-from worker._config import Config
+from worker._face import Config
 
 
 class Access:

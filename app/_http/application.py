@@ -22,7 +22,7 @@ from app._http.routes import example, jobs, operation, results
 from app._http.routes.common import authenticate, refusals
 from app._http.schemas.openapi import describe
 from app._http.service import Service
-from worker._config import Config
+from worker._face import Config
 
 _PAGE = Path(__file__).parent.parent / "_page"
 # The reader's imports would compete with those of the workers, which start at the same time.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from worker._job import Job
+from worker._face import Job
 
 _LINKS = {
     "self": "",

@@ -12,7 +12,7 @@ from prometheus_client.core import (
 )
 from prometheus_client.registry import Collector
 
-from worker._job import OUTCOMES, Figures
+from worker._face import OUTCOMES, Figures
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -5,7 +5,8 @@ from http import HTTPStatus
 from typing import Any
 
 from solver._contract.errors import HeadwaterError, InputError, LimitError
-from worker._errors import (
+from worker._face import (
+    OUTCOMES,
     BadCursorError,
     IdempotencyConflictError,
     JobNotFoundError,
@@ -14,7 +15,6 @@ from worker._errors import (
     StoredDataError,
     UnavailableError,
 )
-from worker._job import OUTCOMES
 
 MEDIA_TYPE = "application/problem+json"
 POLL_SECONDS = 1

@@ -9,9 +9,7 @@ from app._http.access import Access
 from app._http.intake.bodies import Receiver
 from app._http.intake.pool import Pool
 from app._http.metrics import Metrics
-from worker._config import Config
-from worker._job import Job
-from worker._jobs import Jobs
+from worker._face import Config, Job, Jobs
 
 Value = TypeVar("Value")
 

@@ -20,7 +20,7 @@ from tests.worker.faults import (
     warm_solver,
 )
 from worker._errors import StoredDataError, UnavailableError
-from worker._store.bucket import Bucket
+from worker._store.blobs.bucket import Bucket
 
 
 class Cluster:

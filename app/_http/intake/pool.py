@@ -20,7 +20,7 @@ import orjson
 
 from app._http.intake.tasks import Task
 from app._http.problems import Refusal, unavailable
-from worker._config import Config
+from worker._face import Config
 
 _log = logging.getLogger("headwater.http")
 

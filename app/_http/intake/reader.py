@@ -12,9 +12,7 @@ import orjson
 
 from app._http.intake.tasks import Task, perform
 from app._http.problems import internal_error, refusal_for
-from worker._config import Config, load_config
-from worker._jobs import Jobs
-from worker._logs import configure_logs
+from worker._face import Config, Jobs, configure_logs, load_config
 
 _log = logging.getLogger("headwater.http")
 

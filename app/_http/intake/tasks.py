@@ -7,9 +7,7 @@ from app._http.documents import encode, job_document
 from app._http.intake.parts import digest, split
 from app._readers import Upload, preview, read_json, read_upload
 from solver._contract.problem import Problem
-from worker._config import Config
-from worker._job import Idempotency, Job
-from worker._jobs import Jobs
+from worker._face import Config, Idempotency, Job, Jobs
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,8 +15,7 @@ from app._http.responses import JSON, json_response
 from app._http.routes.common import JobId, Owner, Shared, WaitSeconds, refusals
 from app._http.schemas import answers, requests
 from app._http.service import Service
-from worker._errors import JobNotFoundError, UnavailableError
-from worker._job import OUTCOMES, Status
+from worker._face import OUTCOMES, JobNotFoundError, Status, UnavailableError
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])
 

@@ -10,7 +10,7 @@ from app._http.problems import unavailable
 from app._http.responses import json_response, problem_response
 from app._http.routes.common import Shared, authenticate, refusals
 from app._http.schemas import answers
-from worker._errors import UnavailableError
+from worker._face import UnavailableError
 
 router = APIRouter(tags=["Operation"], responses=refusals(403))
 

@@ -12,7 +12,7 @@ from app._http.routes.common import JobId, Owner, Shared, refusals
 from app._http.schemas import answers, result
 from app._http.service import Service
 from app._writers import FORMATS
-from worker._errors import NotReadyError
+from worker._face import NotReadyError
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["Results"], responses=refusals(404, 410, 503))
 

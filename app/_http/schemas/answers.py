@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from worker._job import Status
+from worker._face import Status
 
 
 class Answer(BaseModel):

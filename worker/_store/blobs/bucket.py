@@ -11,7 +11,7 @@ from obstore.exceptions import BaseError
 from obstore.store import S3Store
 
 from worker._errors import ConfigError, UnavailableError
-from worker._store.blobs import UNAVAILABLE, missing
+from worker._store.blobs.base import UNAVAILABLE, missing
 
 _PART_BYTES = 8 * 2**20
 _PROBE_LASTS_SECONDS = 2.0

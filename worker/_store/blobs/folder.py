@@ -1,4 +1,4 @@
-"""Blobs: a job's named runs of bytes, each written whole or not at all."""
+"""Blobs in a folder."""
 
 import errno
 import logging
@@ -8,61 +8,14 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
-from urllib.parse import unquote, urlsplit
 
-from solver._contract.errors import HeadwaterError
-from worker._config import Config
-from worker._errors import StoredDataError, UnavailableError
+from worker._errors import UnavailableError
+from worker._store.blobs.base import UNAVAILABLE, missing
 
-PROBLEM = "problem"
-UNAVAILABLE = "The blob store cannot be used just now. Try again shortly."
 _DISK_FULL = "The service's disk is full. Try again later, or delete finished jobs."
 _MOST_KEPT_FREE = 128 * 2**20
 
 _log = logging.getLogger("headwater.store")
-
-
-class Blobs(Protocol):
-    """Every method raises `UnavailableError` when the store fails."""
-
-    def write(
-        self, job_id: str, name: str, parts: Sequence[memoryview], *, leave_room: bool = False
-    ) -> None:
-        """Store `parts` end to end, durably. With `leave_room`, never fill the disk."""
-
-    def read(self, job_id: str, name: str) -> memoryview:
-        """A blob, in writable memory. Raises `StoredDataError` if there is none."""
-
-    def delete(self, job_id: str, name: str | None = None) -> None:
-        """Remove one blob, or all of a job's, if they exist."""
-
-    def written_before(self, time: float) -> set[str]:
-        """The jobs that have a blob older than this Unix time."""
-
-    def probe(self) -> None:
-        """Check that a new job's blob could be written."""
-
-
-def missing(*, store_is_in_use: bool) -> HeadwaterError:
-    """Why a blob is not there. A worker that looks in the wrong place must not fail the job."""
-    advice = "Every API and worker needs the same HEADWATER_BLOB_URL, or the same data folder."
-    if store_is_in_use:
-        return StoredDataError(f"The job's stored data is missing. {advice}")
-    _log.error(f"No API has used this blob store. {advice}")
-    return UnavailableError(UNAVAILABLE)
-
-
-def open_blobs(config: Config) -> Blobs:
-    """The store that the settings name."""
-    if config.blob_url is None:
-        return Folder(config.data_dir / "blobs")
-    parts = urlsplit(config.blob_url)
-    if parts.scheme == "file":
-        return Folder(Path(unquote(parts.netloc + parts.path)).resolve())
-    from worker._store.bucket import Bucket
-
-    return Bucket(config.blob_url)
 
 
 class Folder:
