@@ -7,6 +7,7 @@ COPY pyproject.toml uv.lock ./
 RUN uv sync --frozen --no-dev --no-install-project
 COPY README.md LICENSE ./
 COPY app app
+COPY headwater headwater
 COPY solver solver
 COPY worker worker
 RUN uv sync --frozen --no-dev --no-editable

@@ -23,7 +23,7 @@ import psutil
 
 from app._example import example_request
 from benchmarks._shared import hardware, publish, table, verdict
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.service import Service
 
 EXAMPLE_SENSORS = 250_000

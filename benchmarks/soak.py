@@ -22,7 +22,7 @@ import numpy as np
 import psutil
 
 from benchmarks._shared import hardware, publish, table
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.service import Service, small_request
 
 VICTIMS = ("solver", "worker", "api", "redis", "everything")

@@ -66,7 +66,7 @@ class Prepared:
     def reconstruct(
         self, measurements: ArrayLike, *, on_iteration: Callable[[Iteration], None] | None = None
     ) -> Result:
-        """What `solver.reconstruct` gives, without building meshes and matrices again."""
+        """What `reconstruct` gives, without building meshes and matrices again."""
         problem = replace(self._problem, measurements=read_numbers(measurements, "/measurements"))
         readings.check_lengths(problem)
         readings.check_measurements(problem)

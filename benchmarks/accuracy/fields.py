@@ -8,7 +8,7 @@ from statistics import geometric_mean, median
 import numpy as np
 
 from benchmarks._shared import table, verdict
-from solver import Result, reconstruct
+from headwater import Result, reconstruct
 from tests.support.series import Series, bump, on_grid, paper_source, relative_error, sample
 
 EVIDENCE = {"rule": "evidence"}

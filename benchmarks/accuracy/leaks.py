@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
 from benchmarks._shared import table, verdict
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.series import relative_error, sample
 from tests.support.sources import point_state, spots
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from benchmarks._shared import table, verdict
-from solver import Result, reconstruct
+from headwater import Result, reconstruct
 
 CHIP_POWER, RECHARGE, LEAK, LEAK_TOTAL, STORAGE = 40.2073, 0.004, (155, 155), 333.33, 0.0413
 WELLS = {"B2": ((63.877, 22.201), 0.00653, 20), "B3": ((71.009, 28.880), 0.00594, 8)}

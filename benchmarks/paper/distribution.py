@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks._shared import cores, hardware
 from benchmarks.paper.drawing import BLUE, ERROR_LABEL, ORANGE
 from benchmarks.paper.setting import Row, rule_lambda, survey
-from solver import Prepared
+from headwater import Prepared
 from solver._contract.arrays import Floats
 
 SAMPLES = 10_000

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.paper.drawing import BLUE, ORANGE
 from benchmarks.paper.setting import Row, root_mean_square, rule_lambda, survey
-from solver import Iteration, Result, reconstruct
+from headwater import Iteration, Result, reconstruct
 from tests.support.series import on_grid, paper_source, relative_error
 
 SENSORS = 250_000

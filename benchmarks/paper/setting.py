@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from solver import Prepared, Result, prepare
+from headwater import Prepared, Result, prepare
 from solver._contract.arrays import Floats
 from tests.support.series import Series, paper_source
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver import reconstruct
+from headwater import reconstruct
 
 SIDE, THICKNESS, CONDUCTIVITY, TRANSFER = 0.012, 300e-6, 130.0, 50_000.0
 # Each block's extent along x and along y, and its power.

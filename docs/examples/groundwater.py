@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.special import exp1
 
-from solver import reconstruct
+from headwater import reconstruct
 
 TRANSMISSIVITY = 250.0
 CORNER = np.array([512_000.0, 5_612_000.0])

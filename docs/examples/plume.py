@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver import reconstruct
+from headwater import reconstruct
 
 POROSITY, THICKNESS, RETARDATION, HALF_LIFE = 0.3, 8.0, 1.5, 700.0
 DARCY_FLUX, DISPERSIVITY = 0.18, np.array([10.0, 2.5])

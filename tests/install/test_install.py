@@ -17,11 +17,12 @@ import pytest
 from tests.support.service import Service, small_request
 
 ROOT = Path(__file__).parents[2]
-SOURCES = ("pyproject.toml", "README.md", "LICENSE", ".gitignore", "app", "worker", "solver")
+PACKAGES = ("app", "worker", "solver", "headwater")
+SOURCES = ("pyproject.toml", "README.md", "LICENSE", ".gitignore", *PACKAGES)
 UV = shutil.which("uv", path=ROOT / ".tools" / "bin") or shutil.which("uv")
 OWN_PROGRAM = """
 import json
-from solver import reconstruct
+from headwater import reconstruct
 
 if __name__ != "__main__":
     raise SystemExit("the user's own app.py was imported")
@@ -53,8 +54,8 @@ def install(requirement, place):
     uv("pip", "install", "--no-deps", "--python", python, requirement, folder=place)
     packages = place / "lib" / "python{}.{}".format(*sys.version_info) / "site-packages"
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    script = "import app, solver, worker; print(app.__file__, solver.__file__, worker.__file__)"
-    assert run(python, "-c", script, folder=place).count(str(packages)) == 3
+    script = f"print([__import__(name).__file__ for name in {PACKAGES}])"
+    assert run(python, "-c", script, folder=place).count(str(packages)) == len(PACKAGES)
     return place / "bin"
 
 

@@ -7,8 +7,10 @@ import sys
 import numpy as np
 import pytest
 
+import headwater
 import solver
-from solver import InputError, _api, prepare, reconstruct
+from headwater import InputError, prepare, reconstruct
+from solver import _api
 from tests.support.series import sample
 
 
@@ -18,9 +20,15 @@ def test_the_docstring_examples_run():
 
 
 def test_importing_the_package_loads_no_numerics():
-    code = "import sys, solver; sys.exit('scipy' in sys.modules or 'numpy' in sys.modules)"
+    code = (
+        "import sys, headwater; sys.exit('scipy' in sys.modules or 'numpy' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-    assert all(hasattr(solver, name) for name in solver.__all__)
+
+
+def test_solver_has_the_names_of_headwater():
+    assert dir(headwater) == dir(solver) == sorted(solver.__all__)
+    assert all(getattr(headwater, name) is getattr(solver, name) for name in solver.__all__)
 
 
 @pytest.mark.parametrize("count", [100, 2000])

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 from scipy.interpolate import RegularGridInterpolator
 
-from solver import reconstruct
+from headwater import reconstruct
 from solver._contract.limits import Limits
 from solver._inverse.data import Data
 from solver._inverse.learning import Learner

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.series import paper_source, relative_error, sample
 from tests.support.sources import point_state, spots
 

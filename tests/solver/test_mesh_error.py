@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.series import Series, paper_source, relative_error, sample
 
 STEADY = {"type": "steady"}

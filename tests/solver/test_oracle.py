@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.oracle import Oracle
 
 CELLS = {1: 40, 2: 14, 3: 5}

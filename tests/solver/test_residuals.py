@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.support.series import sample
 
 

@@ -1,7 +1,7 @@
 """Headwater through its public function. It gets the transient problem in every case."""
 
 from benchmarks.speed.case import FREQUENCY, MEAN, SWING, Answer, Case
-from solver import Result, reconstruct
+from headwater import Result, reconstruct
 
 
 def run(case: Case) -> Result:

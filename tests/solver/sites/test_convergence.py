@@ -7,7 +7,7 @@ boundary and initial values. The decay is chosen to make u = exp(x + y/2 + z/4) 
 import numpy as np
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.solver.sites import shapes
 
 NO_SOURCE = {"rule": "fixed", "lambda": 1e12}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.solver.sites import shapes
 
 STEADY = {"type": "steady"}

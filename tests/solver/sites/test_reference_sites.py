@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from solver import reconstruct
+from headwater import reconstruct
 from tests.solver.sites.shapes import grid_points
 
 IN_THE_REQUEST = pytest.param(None, id="request.json")
