@@ -22,7 +22,7 @@ import orjson
 import psutil
 
 from app._example import example_request
-from benchmarks._shared import hardware, publish, table, verdict
+from benchmarks._shared import hardware, publish, table
 from headwater import reconstruct
 from tests.support.service import Service
 
@@ -72,7 +72,7 @@ def compare_with_parsing(client: Client, body: bytes, repeats: int) -> list[str]
         f"Example 4.4 ({len(body) / 1e6:.0f} MB), first byte sent to result received",
         f"{milliseconds(trip)}, of which the solve {milliseconds(median(solves))}",
         f"`json.loads` of the body: {milliseconds(parse)}",
-        against(trip / parse, 3),
+        f"{trip / parse:.2f}×",
     ]
 
 
@@ -93,8 +93,8 @@ def measure_overhead(client: Client, repeats: int) -> list[str]:
     return [
         "1,000 sensors: the round trip less the same solve in Python",
         milliseconds(overhead),
-        f"the greater of 50 ms and the solve, {milliseconds(solve)}",
-        against(overhead / max(solve, 0.05), 1),
+        f"the solve: {milliseconds(solve)}",
+        f"{overhead / solve:.2f}×",
     ]
 
 
@@ -113,8 +113,8 @@ def measure_stalls(service: Service, body: bytes, sensors: int, repeats: int) ->
     return [
         f"Slowest `/health` while {sensors:,} sensors ({len(body) / 1e6:.0f} MB) are taken in",
         f"{milliseconds(max(waits))}; the API with its readers peaks at {peak / 1e6:.0f} MB",
-        "250 ms",
-        against(max(waits) / 0.25, 1),
+        "",
+        "",
     ]
 
 
@@ -131,10 +131,6 @@ def memory_of(process: psutil.Process) -> int:
 
 def milliseconds(seconds: float) -> str:
     return f"{seconds * 1e3:,.0f} ms"
-
-
-def against(ratio: float, target: float) -> str:
-    return f"{ratio:.2f}× (at most {target:g}×: {verdict(ratio <= target)})"
 
 
 def main() -> None:

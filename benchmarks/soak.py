@@ -86,7 +86,7 @@ def kill(service, victim, generator):
     return False
 
 
-def verdict(service, number, job_id):
+def check_result(service, number, job_id):
     """Whether a job that succeeded is still there, with the right source."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     response = insist(service.client, deadline, "GET", f"/v1/jobs/{job_id}/result")
@@ -119,8 +119,8 @@ def soak(service, options):
 
     outcomes = [future.result() for future in futures]
     statuses = Counter(outcome.status for outcome in outcomes)
-    verdicts = Counter(
-        verdict(service, number, outcome.job_id)
+    checks = Counter(
+        check_result(service, number, outcome.job_id)
         for number, outcome in enumerate(outcomes)
         if outcome.status == "succeeded"
     )
@@ -134,8 +134,8 @@ def soak(service, options):
         "Finished": accepted - statuses["lost"],
         "Failed after three killed attempts": statuses["worker_lost"],
         "Needed another attempt": sum(outcome.attempts > 1 for outcome in outcomes),
-        "Lost": statuses["lost"] + verdicts["lost"],
-        "Wrong": verdicts["wrong"] + other_failures,
+        "Lost": statuses["lost"] + checks["lost"],
+        "Wrong": checks["wrong"] + other_failures,
         "Made twice": max(jobs_made(service) - accepted, 0),
         "Latency: median, 95%, worst": ", ".join(
             f"{seconds:.2f} s" for seconds in np.percentile(latencies, [50, 95, 100])
