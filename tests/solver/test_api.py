@@ -20,9 +20,7 @@ def test_the_docstring_examples_run():
 
 
 def test_importing_the_package_loads_no_numerics():
-    code = (
-        "import sys, headwater; sys.exit('scipy' in sys.modules or 'numpy' in sys.modules)"
-    )
+    code = "import sys, headwater; sys.exit('scipy' in sys.modules or 'numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
