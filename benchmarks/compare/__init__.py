@@ -1,0 +1,1 @@
+"""The working tree beside another commit, on the same seeded requests."""
