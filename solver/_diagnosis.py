@@ -7,12 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from solver._contract.arrays import Flags, Floats, Sparse
-from solver._inverse.path import Fit, noise_estimate
-from solver._inverse.pursuit import beside_sources
 from solver._layout import Layout
-from solver._network import Network
+from solver._misfit.network import Network
 from solver._refinement import Answer
 from solver._residuals import coordinates, find_suspects, standardize
+from solver._solves.path import Fit, noise_estimate
+from solver._solves.pursuit import beside_sources
+from solver._solves.selection import reduction_for
 
 # Below this share of the readings' spread, noise cannot be told from the mesh's own error.
 _NOISE_FREE = 5e-4
@@ -38,8 +39,12 @@ class Diagnosis:
 
 
 def diagnose(layout: Layout, answer: Answer, fit: Fit) -> Diagnosis:
-    model, path, network = answer.stage.model, answer.outcome.path, layout.network
-    data, length = path.data, layout.scales.length
+    operator, path, network = (
+        answer.outcome.path.misfit.operator,
+        answer.outcome.path,
+        layout.network,
+    )
+    misfit, length = path.misfit, layout.scales.length
     verdict = _Verdict(answer, fit)
     looser = cache(lambda: _Verdict(answer, path.fit(fit.lambda_ / _LOOSER)))
 
@@ -53,17 +58,17 @@ def diagnose(layout: Layout, answer: Answer, fit: Fit) -> Diagnosis:
     # With time shrunk, a logger's own previous and next readings are its nearest.
     suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
     suspect = confirmed(suspect, None)
-    if (offsets := _offsets(network)) is not None:
-        places, which = network.places
+    if (offsets := _offsets(network, misfit.weights.values)) is not None:
+        places, which = network.sensors.places
         faulty = find_suspects(verdict.standardized(offsets), lambda some: places[some] / length)
         suspect |= confirmed(faulty, offsets)[which] & network.present
     if answer.outcome.points is not None:
-        suspect &= ~beside_sources(model, answer.outcome.points.positions)
+        suspect &= ~beside_sources(operator, answer.outcome.points.positions)
 
-    noise_free = data.empty or verdict.noise < _NOISE_FREE * data.spread
+    noise_free = misfit.empty or verdict.noise < _NOISE_FREE * misfit.variation
     return Diagnosis(
         channels=verdict.channels,
-        amounts=data.amounts - model.explain_by_boundary(verdict.channels)[0],
+        amounts=misfit.amounts - operator.nuisance.mimic(verdict.channels),
         residual=verdict.residual,
         freedom=verdict.freedom,
         noise=verdict.noise,
@@ -77,44 +82,44 @@ def diagnose(layout: Layout, answer: Answer, fit: Fit) -> Diagnosis:
 
 class _Verdict:
     def __init__(self, answer: Answer, fit: Fit) -> None:
-        self._stage, path = answer.stage, answer.outcome.path
-        self._data, self.lambda_ = path.data, fit.lambda_
-        self.channels = self._stage.model.respond(fit.acting_moments)
+        path = answer.outcome.path
+        self._misfit, self.lambda_ = path.misfit, fit.lambda_
+        self.channels = self._misfit.operator.forward.respond(fit.acting_moments)
         # Directly, since the sums of squares cancel when the noise is tiny.
-        self._residuals = path.data.values - self._stage.model.spread(self.channels)
+        self._residuals = path.misfit.values - self._misfit.operator.weigh(self.channels)
         self.residual = float(np.linalg.norm(self._residuals))
         self.freedom, self.hat = path.freedom(fit.lambda_), path.hat(fit.lambda_)
-        self.noise = noise_estimate(path.data, self.residual, self.freedom)
+        self.noise = noise_estimate(path.misfit, self.residual, self.freedom)
 
     def standardized(self, rows: Sparse | None) -> Floats:
         """Of each reading, or of each orthonormal combination of readings in `rows`."""
-        present, residuals = self._stage.model.network.present, self._residuals
-        least = max(_NOISE_FREE * self._data.spread, 1e-12) / self._data.count**0.5
+        present, residuals = self._misfit.operator.weights.network.present, self._residuals
+        least = max(_NOISE_FREE * self._misfit.variation, 1e-12) / self._misfit.count**0.5
         if rows is not None:
             present, residuals = rows @ present > 0, rows @ residuals
-            least = max(least, self.noise / self._data.count**0.5)
+            least = max(least, self.noise / self._misfit.count**0.5)
         return standardize(residuals, self._leverage(rows, present), present, least)
 
     def _leverage(self, rows: Sparse | None, present: Flags) -> Floats | float:
         """Each one's own, where they are few; for many, the mean is close enough."""
-        model, count = self._stage.model, np.count_nonzero(present)
+        operator, count = self._misfit.operator, np.count_nonzero(present)
         if count > _LEVERAGE_READINGS:
-            return min((self.freedom + model.patterns) / count, 0.9)
+            return min((self.freedom + operator.nuisance.count) / count, 0.9)
         rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
-        boundary = model.boundary_leverage(rows) if model.patterns else 0.0
-        if self.hat is None or self._stage.reduction is None:
+        boundary = operator.nuisance.leverage(rows)
+        if self.hat is None or (reduction := reduction_for(self._misfit)) is None:
             return min(self.freedom / count, 0.9) + boundary
-        reduced = self._stage.reduction.of_readings(rows)
+        reduced = reduction.of_readings(rows)
         return np.asarray(np.sum(reduced @ self.hat * reduced, axis=1) + boundary)
 
 
-def _offsets(network: Network) -> Sparse | None:
+def _offsets(network: Network, weights: Floats) -> Sparse | None:
     """For each place, what a sensor that always reads too high adds to the weighted readings."""
     if not _FEWEST_PLACES <= network.distinct_places <= min(network.count / 2, _MOST_PLACES):
         return None
-    which = network.places[1]
-    norms = np.sqrt(np.bincount(which, network.weights**2)).clip(1e-300)
-    return sparse.csr_array((network.weights / norms[which], (which, np.arange(len(which)))))
+    which = network.sensors.places[1]
+    norms = np.sqrt(np.bincount(which, weights**2)).clip(1e-300)
+    return sparse.csr_array((weights / norms[which], (which, np.arange(len(which)))))
 
 
 def _oversmoothed(answer: Answer, verdict: _Verdict) -> bool:
@@ -123,5 +128,5 @@ def _oversmoothed(answer: Answer, verdict: _Verdict) -> bool:
         return False
     path, lambda_ = answer.outcome.path, verdict.lambda_ / 100
     freedom = path.freedom(lambda_)
-    noise = noise_estimate(path.data, path.fit(lambda_).residual, freedom)
-    return freedom < path.data.spare / 2 and noise < verdict.noise / 2
+    noise = noise_estimate(path.misfit, path.fit(lambda_).residual, freedom)
+    return freedom < path.misfit.spare / 2 and noise < verdict.noise / 2

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solver._contract.result import Iteration
-from solver._inverse.path import Fit
+from solver._solves.path import Fit
 
 
 @dataclass(frozen=True, kw_only=True)

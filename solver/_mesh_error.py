@@ -10,10 +10,10 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._contract.errors import InputError
 from solver._fields.functions import Field, diffusivity_fields
-from solver._forward.model import ForwardModel
-from solver._inverse.data import Data
+from solver._forward.operator import Forward
 from solver._layout import Layout
 from solver._mesh import Mesh
+from solver._misfit.misfit import Misfit
 from solver._resolution import Resolution
 from solver._stage import Stage
 
@@ -21,42 +21,46 @@ _LARGEST_JUMP = 3.0
 _LOST = 0.15
 
 
-def needed_size(layout: Layout, stage: Stage, data: Data, scale: float, tolerance: float) -> float:
+def needed_size(
+    layout: Layout, stage: Stage, misfit: Misfit, scale: float, tolerance: float
+) -> float:
     """The size at which the error in the readings, in units of `scale`, is within `tolerance`.
 
     That error is a third of the change from a mesh twice as coarse, since it goes as h².
     """
-    model = stage.model
-    diffusivity = diffusivity_fields(layout.settings.equation.diffusivity, model.mesh.dimension)
+    operator = stage.forward
+    diffusivity = diffusivity_fields(layout.settings.equation.diffusivity, operator.mesh.dimension)
     uneven = any(axis.constant is None for axis in diffusivity)
-    if data.empty or not (uneven or model.background.any()):
+    if misfit.empty or not (uneven or operator.background.any()):
         return np.inf
-    if uneven and max(_lost_resistance(model.mesh, axis) for axis in set(diffusivity)) > _LOST:
-        return model.mesh.size / 2
+    if uneven and max(_lost_resistance(operator.mesh, axis) for axis in set(diffusivity)) > _LOST:
+        return operator.mesh.size / 2
     try:
-        coarse = layout.model(Resolution(2 * model.mesh.size, stage.resolution.step))
+        coarse = layout.forward(Resolution(2 * operator.mesh.size, stage.resolution.step))
     except InputError:
         # Too coarse for a selector to match, or to leave a node inside.
         return np.inf
 
-    def known(each: ForwardModel) -> Floats:
-        return each.sampler.spread(each.background) / scale
+    def known(each: Forward) -> Floats:
+        return np.asarray(each.sampling.matrix @ each.background * misfit.weights.values / scale)
 
-    def of_uniform_source(each: ForwardModel) -> Floats:
-        return each.sampler.spread(each.respond(each.mass.sum(axis=1)))
+    def of_uniform_source(each: Forward) -> Floats:
+        return np.asarray(
+            each.sampling.matrix @ each.respond(each.mass.sum(axis=1)) * misfit.weights.values
+        )
 
     def size_of(readings: Floats) -> float:
-        model.remove_boundary(readings)
+        misfit.operator.nuisance.remove(readings)
         return float(np.linalg.norm(readings))
 
-    change = size_of(known(model) - known(coarse))
+    change = size_of(known(operator) - known(coarse))
     if uneven:
-        fine = of_uniform_source(model)
+        fine = of_uniform_source(operator)
         difference = size_of(fine - of_uniform_source(coarse))
-        change += difference * data.square**0.5 / (size_of(fine) or np.inf)
+        change += difference * misfit.square**0.5 / (size_of(fine) or np.inf)
     if change / 3 <= tolerance:
         return np.inf
-    return float(model.mesh.size * max((3 * tolerance / change) ** 0.5, 1 / _LARGEST_JUMP))
+    return float(operator.mesh.size * max((3 * tolerance / change) ** 0.5, 1 / _LARGEST_JUMP))
 
 
 def _lost_resistance(mesh: Mesh, diffusivity: Field) -> float:

@@ -9,9 +9,9 @@ from solver._contract.problem import Problem
 from solver._contract.result import Notice
 from solver._contract.wording import rows_named
 from solver._diagnosis import Diagnosis
-from solver._inverse.path import Fit
-from solver._inverse.pursuit import MOST_POINTS
 from solver._refinement import Answer
+from solver._solves.path import Fit
+from solver._solves.pursuit import MOST_POINTS
 
 _ROWS_NAMED = 20
 _FEW_PLACES = {1: 5, 2: 20, 3: 40}
@@ -43,17 +43,17 @@ def about_readings(problem: Problem, present: Flags, places: int) -> Iterator[No
 
 
 def about_signal(answer: Answer, fit: Fit, found: Diagnosis) -> Iterator[Notice]:
-    data = answer.outcome.path.data
+    misfit = answer.outcome.path.misfit
     # Fitting noise alone explains up to twice the degrees of freedom, in units of its variance.
-    by_chance = (2 * found.freedom + 4 * found.freedom**0.5 + 9) * found.noise**2 / data.count
-    if data.empty:
+    by_chance = (2 * found.freedom + 4 * found.freedom**0.5 + 9) * found.noise**2 / misfit.count
+    if misfit.empty:
         yield Notice(
             "no_signal",
             "The readings are exactly what no source at all would give (all zero, for one), or "
             "no source could change them, so the source is zero. Check the measurements, that the "
             "sensors are not all on a fixed boundary, and that g(t) did not end long before.",
         )
-    elif data.square - fit.residual**2 < by_chance:
+    elif misfit.square - fit.residual**2 < by_chance:
         which = "source ≥ 0" if answer.options.nonnegative else "source"
         yield Notice(
             "no_signal",
@@ -70,7 +70,7 @@ def about_signal(answer: Answer, fit: Fit, found: Diagnosis) -> Iterator[Notice]
 
 def about_search(answer: Answer, fit: Fit) -> Iterator[Notice]:
     ending, options = answer.outcome.choice.ending, answer.options
-    if answer.outcome.path.data.empty:
+    if answer.outcome.path.misfit.empty:
         return
     if not fit.exact:
         yield Notice(
@@ -107,7 +107,7 @@ def about_search(answer: Answer, fit: Fit) -> Iterator[Notice]:
 
 
 def about_mesh(problem: Problem, answer: Answer) -> Iterator[Notice]:
-    size, ideal = answer.stage.model.mesh.size, answer.ideal_size
+    size, ideal = answer.outcome.path.misfit.operator.mesh.size, answer.ideal_size
     if size < _MUCH_COARSER * ideal or answer.outcome.choice.ending == "unfinished":
         return
     need = f"The problem asks for a mesh size of {ideal:.3g} or less"

@@ -10,10 +10,11 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._contract.settings import Regularization
 from solver._history import History, Units
-from solver._inverse.data import Data
 from solver._layout import Layout
+from solver._likelihoods import Working
 from solver._mesh_error import needed_size
 from solver._methods import METHODS, Outcome, Task, nothing
+from solver._misfit.misfit import Misfit
 from solver._resolution import Planner
 from solver._rules import Search
 from solver._stage import Stage
@@ -35,7 +36,7 @@ class Refinement:
     def __init__(self, layout: Layout, measurements: Floats, *, keep_stages: bool) -> None:
         self.layout, self._measurements, self._keep_stages = layout, measurements, keep_stages
         self.timings: dict[str, float] = {}
-        scales, precision = layout.scales, layout.network.precision
+        scales, precision = layout.scales, layout.weights.scale
         reading = float(max(np.nanmax(measurements), -np.nanmin(measurements))) or 1.0
         self.units = Units(
             reading=reading,
@@ -63,24 +64,27 @@ class Refinement:
         while True:
             with self.timed("assembly"):
                 stage = self.layout.stage(resolution)
-                data = Data(stage.model, self._measurements, self.units.reading)
-            history.mesh_size = stage.model.mesh.size
+                working = Working(targets=self._measurements)
+                stage.misfit = misfit = Misfit(
+                    stage.forward, self.layout.weights, working, stage.misfit
+                )
+            history.mesh_size = stage.forward.mesh.size
             search = self._search(options, planner, stage, history, start)
             task = Task(
                 layout=self.layout,
                 stage=stage,
-                data=data,
+                misfit=misfit,
                 options=options,
                 search=search,
                 earlier=outcome,
             )
             with self.timed("search"):
-                outcome = nothing(task) if data.empty else METHODS[options.penalty](task)
+                outcome = nothing(task) if misfit.empty else METHODS[options.penalty](task)
             if outcome is None:
                 return None
             with self.timed("assembly"):
                 needed = self._needed_size(stage, outcome)
-            finer = planner.finer(resolution, stage.model.mesh.size, outcome.mesh_lambda, needed)
+            finer = planner.finer(resolution, stage.forward.mesh.size, outcome.mesh_lambda, needed)
             spent = (
                 options.rule == "self-consistent" and len(history.steps) >= options.max_iterations
             )
@@ -90,7 +94,7 @@ class Refinement:
             resolution, start = finer, outcome.choice.lambda_
             if outcome.learnt is None and not self._keep_stages:
                 # The sensors' weights on two meshes at once would nearly double the memory.
-                del stage, data, task, search
+                del stage, misfit, task, search
                 outcome = None
                 self.layout.forget_stages()
 
@@ -99,8 +103,8 @@ class Refinement:
         if outcome.choice.ending == "outgrown":
             return np.inf
         tolerance = outcome.mesh_lambda**0.5 * outcome.path.fit(outcome.choice.lambda_).norm / 3
-        data = outcome.path.data
-        return needed_size(self.layout, stage, data, self.units.reading, tolerance or np.inf)
+        misfit = outcome.path.misfit
+        return needed_size(self.layout, stage, misfit, self.units.reading, tolerance or np.inf)
 
     def _search(
         self,
@@ -113,11 +117,11 @@ class Refinement:
         def outgrown(lambda_: float) -> bool:
             if options.penalty != "l2" or len(history.steps) >= options.max_iterations:
                 return False
-            return planner.finer(stage.resolution, stage.model.mesh.size, lambda_) is not None
+            return planner.finer(stage.resolution, stage.forward.mesh.size, lambda_) is not None
 
         return Search(
             start=start,
-            dimension=stage.model.mesh.dimension,
+            dimension=stage.forward.mesh.dimension,
             order=0,
             tolerance=options.tolerance,
             iterations=max(1, options.max_iterations - len(history.steps)),

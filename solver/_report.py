@@ -11,15 +11,19 @@ from solver._contract.problem import Problem
 from solver._contract.result import DiscretizationUsed, PointSource, Prior, Result
 from solver._diagnosis import Diagnosis, diagnose
 from solver._history import History
-from solver._inverse.path import Fit
 from solver._refinement import Answer, Refinement
+from solver._solves.path import Fit
 from solver._uncertainty import uncertainty
 
 VERSION = version("headwater")
 
 
 def report(problem: Problem, refinement: Refinement, answer: Answer, history: History) -> Result:
-    layout, units, model = refinement.layout, refinement.units, answer.stage.model
+    layout, units, operator = (
+        refinement.layout,
+        refinement.units,
+        answer.outcome.path.misfit.operator,
+    )
     network, path, choice = layout.network, answer.outcome.path, answer.outcome.choice
     fell_back = answer.options != problem.settings.regularization
     with refinement.timed("search"):
@@ -28,11 +32,11 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
 
     with refinement.timed("residuals"):
         found = diagnose(layout, answer, fit)
-        fitted = model.readings(units.reading * found.channels, units.reading * found.amounts)
+        fitted = operator.readings(units.reading * found.channels, units.reading * found.amounts)
     with refinement.timed("grid"):
-        source = layout.grid.sample(model.mesh, units.source * fit.source)
+        source = layout.grid.sample(operator.mesh, units.source * fit.source)
         nodal_state = _state(problem, answer, fit, found, units.reading)
-        state = layout.grid.sample(model.mesh, nodal_state)
+        state = layout.grid.sample(operator.mesh, nodal_state)
         total = float(units.source * layout.scales.measure * fit.moments.sum())
     if not (np.isfinite(fit.source).all() and np.isfinite(nodal_state).all()):
         raise SolverError("The solve gave values that are not finite. Check the coefficients.")
@@ -57,11 +61,13 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
         history=tuple(history.steps),
         source_norm=fit.norm * units.source_norm,
         source_total=total,
-        effective_dof=found.freedom + model.patterns,
+        effective_dof=found.freedom + operator.nuisance.count,
         sensor_count=network.count,
         point_sources=_point_sources(answer, units.source * layout.scales.measure),
         discretization=DiscretizationUsed(
-            mesh_size=model.mesh.size, nodes=len(model.mesh.points), time_step=model.timeline.step
+            mesh_size=operator.mesh.size,
+            nodes=len(operator.mesh.points),
+            time_step=operator.forward.timeline.step,
         ),
         timings=dict(refinement.timings),
         version=VERSION,
@@ -72,7 +78,7 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
             *([_notices.NO_FIXED_POINT] if fell_back else []),
             *_notices.about_search(answer, fit),
             *_notices.about_mesh(problem, answer),
-            *model.timeline.notices,
+            *operator.forward.timeline.notices,
             *_notices.about_residuals(problem, answer, found),
         ),
         fitted=fitted,
@@ -82,14 +88,16 @@ def report(problem: Problem, refinement: Refinement, answer: Answer, history: Hi
 
 
 def _state(problem: Problem, answer: Answer, fit: Fit, found: Diagnosis, unit: float) -> Floats:
-    model, amounts = answer.stage.model, found.amounts
-    if model.patterns:
+    operator, amounts = answer.outcome.path.misfit.operator, found.amounts
+    if operator.nuisance.count:
         # The boundary varies more than the readings do, which diffusion has smoothed.
         variation = 2 * float(np.nanstd(problem.measurements)) / unit + found.noise
-        amounts = model.calm_boundary(
-            amounts, found.noise / model.network.count**0.5 / (variation or 1)
+        amounts = operator.nuisance.calm(
+            amounts, found.noise / operator.weights.network.count**0.5 / (variation or 1)
         )
-    return model.final_state(unit * fit.acting_moments, unit * amounts)
+    return operator.forward.final_state(
+        unit * fit.acting_moments, operator.nuisance.boundary @ (unit * amounts)
+    )
 
 
 def _prior(answer: Answer, length: float) -> Prior | None:

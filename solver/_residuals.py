@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from solver._contract.arrays import Flags, Floats, Integers
-from solver._network import Network
+from solver._misfit.network import Network
 
 _SAMPLE = 2000
 _MEDIAN_SAMPLE = 20_000
@@ -100,7 +100,9 @@ def find_suspects(standardized: Floats, places: Callable[[Integers], Floats]) ->
 
 def coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:
     """Places in units of `length`, with any times as one more axis from 0 to `time_weight`."""
-    points = network.sensors[readings] / length
-    if network.times is None:
+    points = network.sensors.positions[readings] / length
+    if network.sensors.times is None:
         return points
-    return np.column_stack([points, time_weight * network.times[readings] / network.times.max()])
+    return np.column_stack(
+        [points, time_weight * network.sensors.times[readings] / network.sensors.times.max()]
+    )

@@ -8,8 +8,8 @@ import numpy as np
 from solver._contract.limits import MOST_STEPS, Limits
 from solver._contract.problem import Problem
 from solver._contract.settings import Regularization
+from solver._forward.scales import Scales
 from solver._mesh import Region
-from solver._scales import Scales
 
 # By dimension. The floor keeps an answer from few sensors from looking blocky.
 _FEWEST_CELLS = {1: 128, 2: 32, 3: 12}

@@ -6,9 +6,9 @@ from scipy.ndimage import gaussian_filter
 from solver._contract.arrays import Floats
 from solver._contract.settings import Regularization
 from solver._history import History
-from solver._inverse.modal import ModalPath
 from solver._layout import Layout
 from solver._refinement import Answer, Refinement
+from solver._solves.modal import ModalPath
 
 LEARNT = Regularization(rule="evidence", penalty="auto")
 # Linear elements miss the slowest mode's state by about this many (h/width)², unseen by readings.
@@ -30,7 +30,11 @@ def uncertainty(
         reference = refinement.run(LEARNT, History(refinement.units, None))
     assert reference is not None
     path, lambda_ = reference.outcome.path, reference.outcome.choice.lambda_
-    layout, mesh, unit = refinement.layout, reference.stage.model.mesh, refinement.units.source
+    layout, mesh, unit = (
+        refinement.layout,
+        reference.outcome.path.misfit.operator.mesh,
+        refinement.units.source,
+    )
     if not isinstance(path, ModalPath):
         # The readings were exactly those of no source, so the noise level is zero.
         return source * 0, 0.0

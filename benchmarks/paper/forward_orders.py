@@ -30,9 +30,9 @@ def measure(
     layout = Layout(validate(request), Limits())
 
     def error(cells: int, steps: int) -> float:
-        model = layout.stage(Resolution(1 / cells, FINAL_TIME / steps)).model
-        channels = model.respond(model.mass @ paper_source(*model.mesh.points.T))
-        return root_mean_square(model.readings(channels, np.zeros(0)) - exact)
+        forward = layout.forward(Resolution(1 / cells, FINAL_TIME / steps))
+        channels = forward.respond(forward.mass @ paper_source(*forward.mesh.points.T))
+        return root_mean_square(forward.sampling.matrix @ channels - exact)
 
     in_space = np.array([error(count, FINE_STEPS) for count in cells])
     in_time = np.array([error(FINE_CELLS, count) for count in steps])

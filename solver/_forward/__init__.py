@@ -1,1 +1,1 @@
-"""The forward model: from a source to the readings, with its exact adjoint."""
+"""From a source to the readings, with the exact adjoint. No weights, readings or settings."""

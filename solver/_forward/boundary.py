@@ -1,5 +1,6 @@
 """Boundary conditions as fixed nodes, an exchange matrix and a load."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import factorial
 
@@ -8,8 +9,7 @@ from scipy import sparse
 
 from solver._contract.arrays import Flags, Floats, Integers, Sparse
 from solver._contract.errors import refuse
-from solver._contract.settings import Settings
-from solver._fields.functions import field
+from solver._forward.equation import Condition
 from solver._mesh import Mesh, select_facets
 
 _GAUSS = 0.5 + 0.5 / np.sqrt(3)
@@ -22,7 +22,7 @@ _RULES = {
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Boundary:
+class BoundaryTerms:
     """`fixed` nodes hold `values`; at the `unknown` ones among them the value is estimated."""
 
     fixed: Flags
@@ -32,18 +32,18 @@ class Boundary:
     load: Floats
 
 
-def apply_conditions(mesh: Mesh, settings: Settings) -> Boundary:
+def apply_conditions(mesh: Mesh, conditions: Sequence[Condition]) -> BoundaryTerms:
     """Start from u = 0 everywhere; a later entry wins, at shared corners too."""
     count = len(mesh.points)
     owner = np.full(len(mesh.facets), -1)
-    for index, condition in enumerate(settings.boundary):
-        owner[select_facets(mesh, condition.on, f"/boundary/{index}/on")] = index
+    for index, condition in enumerate(conditions):
+        owner[select_facets(mesh, condition.on, condition.pointer)] = index
 
     fixed, unknown = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
     fixed[mesh.facets[owner == -1]] = True
     values, load = np.zeros(count), np.zeros(count)
     exchange = sparse.csr_array((count, count))
-    for index, condition in enumerate(settings.boundary):
+    for index, condition in enumerate(conditions):
         facets = mesh.facets[owner == index]
         if not len(facets):
             continue
@@ -51,23 +51,24 @@ def apply_conditions(mesh: Mesh, settings: Settings) -> Boundary:
         if condition.type == "unknown":
             fixed[nodes], unknown[nodes], values[nodes] = True, True, 0
             continue
-        value = field(condition.value, f"/boundary/{index}/value")
         if condition.type == "dirichlet":
             fixed[nodes], unknown[nodes] = True, False
-            values[nodes] = value(mesh.points[nodes] + mesh.origin)
+            values[nodes] = condition.value(mesh.points[nodes] + mesh.origin)
             continue
         shapes, weights = _quadrature(mesh, facets)
         places = shapes @ mesh.points + mesh.origin
         if condition.type == "robin":
             assert condition.coefficient is not None
-            pointer = f"/boundary/{index}/coefficient"
-            coefficient = field(condition.coefficient, pointer)(places)
+            coefficient = condition.coefficient(places)
             if coefficient.min() < 0:
-                raise refuse(pointer, "must not be negative anywhere on its part of the boundary")
+                raise refuse(
+                    condition.coefficient.pointer,
+                    "must not be negative anywhere on its part of the boundary",
+                )
             weights = weights * coefficient
             exchange = exchange + shapes.T @ sparse.diags_array(weights) @ shapes
-        load += shapes.T @ (weights * value(places))
-    return Boundary(fixed=fixed, unknown=unknown, values=values, exchange=exchange, load=load)
+        load += shapes.T @ (weights * condition.value(places))
+    return BoundaryTerms(fixed=fixed, unknown=unknown, values=values, exchange=exchange, load=load)
 
 
 def facet_measures(mesh: Mesh, facets: Integers) -> Floats:

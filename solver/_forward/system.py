@@ -6,11 +6,11 @@ import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
 from solver._contract.errors import refuse
-from solver._contract.settings import Settings
-from solver._fields.functions import diffusivity_fields, field
+from solver._fields.functions import Field
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Elements
+from solver._forward.equation import Equation
 from solver._forward.lattice import Separable, Transform, transform_for
 from solver._forward.linear import Inverse, invert
 from solver._mesh import Mesh
@@ -19,10 +19,9 @@ from solver._mesh import Mesh
 class System:
     """Matrices over all nodes, in the user's units. `free` are the nodes with no fixed value."""
 
-    def __init__(self, mesh: Mesh, settings: Settings) -> None:
-        equation, elements = settings.equation, Elements(mesh)
-        self.mesh = mesh
-        self.boundary = apply_conditions(mesh, settings)
+    def __init__(self, mesh: Mesh, equation: Equation) -> None:
+        self.mesh, self.equation, elements = mesh, equation, Elements(mesh)
+        self.boundary = apply_conditions(mesh, equation.boundary)
         self.free = np.flatnonzero(~self.boundary.fixed)
         if not len(self.free):
             raise refuse(
@@ -30,11 +29,12 @@ class System:
                 "leaves no node inside the domain; make it smaller, or leave it out",
             )
 
-        fields = diffusivity_fields(equation.diffusivity, mesh.dimension)
-        sampled = {id(each): elements.sample(each) for each in fields}
-        diffusivity = [sampled[id(each)] for each in fields]
-        decay = elements.sample(field(equation.decay, "/equation/decay"))
-        _check_signs(diffusivity, decay)
+        sampled = {each: _positive(elements, each) for each in dict.fromkeys(equation.diffusivity)}
+        diffusivity = [sampled[each] for each in equation.diffusivity]
+        decay = elements.sample(equation.decay)
+        # Validation probes a coarse mesh only, and a formula can dip between its points.
+        if np.min(decay) < 0:
+            raise refuse(equation.decay.pointer, "must not be negative anywhere in the domain")
 
         self.mass = elements.mass()
         self.stiffness = elements.diffusion(diffusivity).tocsr() + self.boundary.exchange
@@ -43,10 +43,7 @@ class System:
         self.upwind_mass: Sparse | None = None
         self.drift = self.crossing_rate = 0.0
         if equation.velocity is not None:
-            velocity = [
-                elements.sample(field(component, f"/equation/velocity/{axis}"))
-                for axis, component in enumerate(equation.velocity)
-            ]
+            velocity = [elements.sample(component) for component in equation.velocity]
             flow = transport(elements, velocity, diffusivity, decay)
             self.stiffness += flow.stiffness
             self.upwind_mass, self.drift = flow.upwind_mass, flow.drift
@@ -128,9 +125,8 @@ class System:
         return rate
 
 
-def _check_signs(diffusivity: list[Coefficient], decay: Coefficient) -> None:
-    # Validation probes a coarse mesh only, and a formula can dip between its points.
-    if min(np.min(value) for value in diffusivity) <= 0:
-        raise refuse("/equation/diffusivity", "must be positive everywhere in the domain")
-    if np.min(decay) < 0:
-        raise refuse("/equation/decay", "must not be negative anywhere in the domain")
+def _positive(elements: Elements, field: Field) -> Coefficient:
+    values = elements.sample(field)
+    if np.min(values) <= 0:
+        raise refuse(field.pointer, "must be positive everywhere in the domain")
+    return values

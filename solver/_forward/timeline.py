@@ -7,8 +7,7 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._contract.result import Notice
-from solver._contract.settings import Settings
-from solver._fields.functions import Profile, profile
+from solver._fields.functions import Profile
 from solver._forward.evolution import Evolution
 from solver._forward.expansion import (
     TOLERANCE,
@@ -63,13 +62,11 @@ def steady_timeline(system: System) -> Timeline:
     )
 
 
-def transient_timeline(
-    system: System, settings: Settings, reading_times: Floats | None, step: float
-) -> Timeline:
+def transient_timeline(system: System, reading_times: Floats | None, step: float) -> Timeline:
     """Backward Euler with `step`, which must divide the final time."""
-    final = settings.equation.final_time
+    final = system.equation.final_time
     assert final is not None
-    pulse = profile(settings.equation.time_profile)
+    pulse = system.equation.time_profile
     times = np.array([final]) if reading_times is None else _table_times(reading_times, pulse)
     wanted = np.append(times, final)
     unit, shaped = Stepping(None, step, wanted), None

@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
-from solver._inverse.learning import Learner, Learnt
 from solver._methods.quadratic import sobolev
 from solver._methods.task import Outcome, Task, equivalent_lambda
+from solver._misfit.misfit import Misfit
 from solver._rules import RULES, Choice
+from solver._solves.design import Design
+from solver._solves.learning import Learner, Learnt
+from solver._solves.selection import reduction_for
 
 
 def learnt(task: Task) -> Outcome | None:
@@ -13,7 +16,7 @@ def learnt(task: Task) -> Outcome | None:
         return _constrained(task)
     rule, search = task.options.rule, task.search
     learner = Learner(
-        task.stage.design, task.data, lambda_=search.start if rule == "fixed" else None
+        _design(task.misfit), task.misfit, lambda_=search.start if rule == "fixed" else None
     )
 
     def report(at: Learnt) -> None:
@@ -32,12 +35,16 @@ def learnt(task: Task) -> Outcome | None:
     return Outcome(path=best.path, choice=choice, mesh_lambda=mesh_lambda, learnt=best)
 
 
+def _design(misfit: Misfit) -> Design:
+    return misfit.kept("design", lambda: Design(misfit.operator, reduction_for(misfit)))
+
+
 def _constrained(task: Task) -> Outcome | None:
     """The constraint is on nodal values, so the prior is the likelier of the two sparse ones."""
-    design, data = task.stage.design, task.data
+    design, misfit = _design(task.misfit), task.misfit
     best = min(
         (
-            Learner(design, data, smoothness=order).learn(None, lambda _: None)
+            Learner(design, misfit, smoothness=order).learn(None, lambda _: None)
             for order in (1, 2)
             if order >= task.search.dimension / 2
         ),

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from solver._inverse.nonnegative import NonnegativePath
 from solver._methods.task import Outcome, Task, equivalent_lambda, nothing
 from solver._rules import RULES
+from solver._solves.nonnegative import NonnegativePath
+from solver._solves.penalty import MeanSquare, Penalty
+from solver._solves.selection import path_for
+from solver._solves.sobolev import SobolevNorm
 
 _ORDERS = {"l2": 0, "h1": 1, "h2": 2}
 
@@ -16,7 +19,13 @@ def quadratic(task: Task) -> Outcome | None:
 def sobolev(task: Task, order: int, length: float) -> Outcome | None:
     rule, search = RULES[task.options.rule], replace(task.search, order=order)
     careful = task.options.rule in ("gcv", "evidence")
-    penalty, path = task.stage.quadratic(order, length, task.data, careful)
+    forward = task.misfit.forward
+    penalty: Penalty = task.misfit.kept(
+        "penalty",
+        lambda: SobolevNorm(forward, order, length) if order else MeanSquare(forward.mass),
+        (order, length),
+    )
+    path = path_for(task.misfit, penalty, careful=careful)
     if not path.top:
         return nothing(task)
     if task.options.nonnegative:
@@ -26,7 +35,7 @@ def sobolev(task: Task, order: int, length: float) -> Outcome | None:
             if free is None:
                 return None
             search = replace(search, start=free.lambda_)
-        path = NonnegativePath(task.stage.model, penalty, path)
+        path = NonnegativePath(penalty, path)
     choice = rule(path, search)
     if choice is None:
         return None

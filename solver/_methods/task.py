@@ -6,13 +6,13 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._contract.settings import Regularization
-from solver._inverse.data import Data
-from solver._inverse.learning import Learnt
-from solver._inverse.path import Fit, Path, noise_estimate
-from solver._inverse.points import Points
 from solver._layout import Layout
+from solver._misfit.misfit import Misfit
 from solver._rules import Choice, Search
 from solver._rules.self_consistent import VANISHING, exponent
+from solver._solves.learning import Learnt
+from solver._solves.path import Fit, Path, noise_estimate
+from solver._solves.points import Points
 from solver._stage import Stage
 
 
@@ -33,7 +33,7 @@ class Task:
 
     layout: Layout
     stage: Stage
-    data: Data
+    misfit: Misfit
     options: Regularization
     search: Search
     earlier: Outcome | None
@@ -44,8 +44,8 @@ class OnlyFit:
 
     top = 1.0
 
-    def __init__(self, data: Data, fit: Fit, freedom: float) -> None:
-        self.data, self._fit, self._freedom = data, fit, freedom
+    def __init__(self, misfit: Misfit, fit: Fit, freedom: float) -> None:
+        self.misfit, self._fit, self._freedom = misfit, fit, freedom
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         return self._fit
@@ -62,16 +62,24 @@ class OnlyFit:
 
 def nothing(task: Task) -> Outcome:
     """The zero source, for readings that leave nothing to explain. No λ is better than another."""
-    zeros, lambda_ = np.zeros(len(task.stage.model.mesh.points)), task.search.start or 1.0
-    fit = Fit(lambda_=lambda_, source=zeros, moments=zeros, residual=task.data.square**0.5, size=0)
+    zeros, lambda_ = np.zeros(len(task.stage.forward.mesh.points)), task.search.start or 1.0
+    fit = Fit(
+        lambda_=lambda_,
+        source=zeros,
+        moments=zeros,
+        residual=task.misfit.square**0.5,
+        penalty_norm=0,
+    )
     ending = Choice(lambda_, "converged" if task.options.rule == "fixed" else "upper bound")
-    return Outcome(path=OnlyFit(task.data, fit, 0), choice=ending, mesh_lambda=1.0)
+    return Outcome(path=OnlyFit(task.misfit, fit, 0), choice=ending, mesh_lambda=1.0)
 
 
 def equivalent_lambda(path: Path, lambda_: float, dimension: int) -> float:
     """The λ that the paper's formula gives for this fit's noise and source."""
-    fit, data = path.fit(lambda_), path.data
-    noise = max(noise_estimate(data, fit.residual, path.freedom(lambda_)), VANISHING * data.spread)
+    fit, misfit = path.fit(lambda_), path.misfit
+    noise = max(
+        noise_estimate(misfit, fit.residual, path.freedom(lambda_)), VANISHING * misfit.variation
+    )
     return float(
-        min(1, noise / (data.count**0.5 * fit.norm + 1e-300)) ** (1 / exponent(dimension, 0))
+        min(1, noise / (misfit.count**0.5 * fit.norm + 1e-300)) ** (1 / exponent(dimension, 0))
     )

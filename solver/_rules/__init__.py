@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from solver._inverse.path import Path
 from solver._rules.criteria import discrepancy, evidence, fixed, gcv
 from solver._rules.search import Choice, Search
 from solver._rules.self_consistent import self_consistent
+from solver._solves.path import Path
 
 # A rule answers None where it has no λ to offer.
 RULES: dict[str, Callable[[Path, Search], Choice | None]] = {

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from solver._inverse.path import Fit, Path, noise_estimate, prediction_error
 from solver._rules.search import HIGHEST, LOWEST, Choice, Search
+from solver._solves.path import Fit, Path, noise_estimate, prediction_error
 
 _STRIDE = np.log(10) / 2
 # A minimum counts as found once this many strides on each side of it are worse.
@@ -28,9 +28,9 @@ def gcv(path: Path, search: Search) -> Choice:
     def score(fit: Fit) -> float:
         freedom = path.freedom(fit.lambda_)
         # With less than one reading to spare, the quotient is rounding over rounding.
-        if path.data.spare - freedom < 1:
+        if path.misfit.spare - freedom < 1:
             return np.inf
-        return prediction_error(path.data, fit.residual, freedom)
+        return prediction_error(path.misfit, fit.residual, freedom)
 
     return _minimise(path, search, score)
 
@@ -42,7 +42,7 @@ def evidence(path: Path, search: Search) -> Choice:
 
     def score(fit: Fit) -> float:
         determinant = path.log_determinant(fit.lambda_) or 0
-        return float(path.data.spare * np.log(fit.objective) + determinant)
+        return float(path.misfit.spare * np.log(fit.objective) + determinant)
 
     return _minimise(path, search, score)
 
@@ -50,17 +50,19 @@ def evidence(path: Path, search: Search) -> Choice:
 def discrepancy(path: Path, search: Search) -> Choice:
     """Morozov's principle: the residual equals the stated noise."""
     assert search.noise is not None
-    target = search.noise * (path.data.spare / path.data.count) ** 0.5
+    target = search.noise * (path.misfit.spare / path.misfit.count) ** 0.5
     return _root(path, search, lambda fit: fit.residual / target - 1)
 
 
 def _evidence_slope(path: Path, fit: Fit) -> float:
     """MacKay's condition for the likelihood's peak, which needs no determinant."""
     freedom = path.freedom(fit.lambda_)
-    if not (freedom and fit.size):
+    if not (freedom and fit.penalty_norm):
         return -1.0
-    noise = noise_estimate(path.data, fit.residual, freedom)
-    return float(np.log(fit.lambda_ * fit.size**2 * path.data.count / (freedom * noise**2)))
+    noise = noise_estimate(path.misfit, fit.residual, freedom)
+    return float(
+        np.log(fit.lambda_ * fit.penalty_norm**2 * path.misfit.count / (freedom * noise**2))
+    )
 
 
 class _Line:

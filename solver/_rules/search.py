@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from solver._inverse.path import Fit
+from solver._solves.path import Fit
 
 # λ is searched between these multiples of the largest eigenvalue. Above, the source only fades;
 # below, double precision ends.

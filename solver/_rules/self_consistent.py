@@ -6,8 +6,8 @@ they reach the nearest fixed point in their direction, or run to infinity or to 
 
 import numpy as np
 
-from solver._inverse.path import Fit, Path, prediction_error
 from solver._rules.search import HIGHEST, LOWEST, Choice, Search
+from solver._solves.path import Fit, Path, prediction_error
 
 # A residual below this share of the readings' spread means that the iterates are falling to zero.
 VANISHING = 1e-4
@@ -27,8 +27,10 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
 
     def update(fit: Fit) -> float:
         # Under a constraint, noise enters the source on its support alone.
-        noise = fit.residual * (fit.support / path.data.count) ** 0.5
-        return max(noise / fit.size, 1e-100) ** power if fit.size > 1e-100 else np.inf
+        noise = fit.residual * (fit.support / path.misfit.count) ** 0.5
+        return (
+            max(noise / fit.penalty_norm, 1e-100) ** power if fit.penalty_norm > 1e-100 else np.inf
+        )
 
     def runs_away(lambda_: float) -> bool:
         for _ in range(_LOOK_AHEAD):
@@ -49,12 +51,12 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
                 break
             if update(fit) < lambda_:
                 return lambda_
-            score = prediction_error(path.data, fit.residual, path.freedom(lambda_))
+            score = prediction_error(path.misfit, fit.residual, path.freedom(lambda_))
             if score < best:
                 best, best_at = score, lambda_
         return None
 
-    lambda_: float | None = search.start or path.data.count ** (-power / 2)
+    lambda_: float | None = search.start or path.misfit.count ** (-power / 2)
     assert lambda_ is not None
     if runs_away(lambda_):
         lambda_ = below_the_runaway(min(lambda_, HIGHEST * path.top))
@@ -66,7 +68,10 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
         fit = path.fit(lambda_)
         search.record(fit)
         lambda_ = update(fit)
-        if fit.residual < VANISHING * path.data.spread or not LOWEST * path.top < lambda_ < np.inf:
+        if (
+            fit.residual < VANISHING * path.misfit.variation
+            or not LOWEST * path.top < lambda_ < np.inf
+        ):
             return None
         previous, change = change, abs(lambda_ / fit.lambda_ - 1)
         if not fit.exact:

@@ -9,9 +9,12 @@ from scipy.interpolate import RegularGridInterpolator
 
 from headwater import reconstruct
 from solver._contract.limits import Limits
-from solver._inverse.data import Data
-from solver._inverse.learning import Learner
 from solver._layout import Layout
+from solver._likelihoods import Working
+from solver._misfit.misfit import Misfit
+from solver._solves.design import Design
+from solver._solves.learning import Learner
+from solver._solves.selection import reduction_for
 from solver._validation import validate
 from tests.support.series import Series, on_grid, paper_source, relative_error, sample
 
@@ -36,27 +39,28 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     sensors, measurements = sample(count=count)
     problem = validate({"sensors": sensors, "measurements": measurements})
     layout = Layout(problem, Limits())
-    stage = layout.stage(layout.planner(problem.settings.regularization).plan())
-    model, data = stage.model, Data(stage.model, measurements, 1.0)
-    learnt = Learner(stage.design, data).learn(None, lambda _: None)
+    model = layout.forward(layout.planner(problem.settings.regularization).plan())
+    data = Misfit(model, layout.weights, Working(targets=measurements))
+    design = Design(data.operator, reduction_for(data))
+    learnt = Learner(design, data).learn(None, lambda _: None)
     path, lambda_ = learnt.path, learnt.lambda_
 
-    modes = stage.design.modes.at(slice(path.count))
+    modes = design.modes.at(slice(path.count))
     prior = modes * np.exp(path.log_variances) @ modes.T / lambda_
-    forward = model.spread(model.respond(model.mass.toarray()))
+    forward = data.operator.weigh(model.respond(model.mass.toarray()))
     covariance = forward @ prior @ forward.T + np.eye(count)
     gain = np.linalg.solve(covariance, forward @ prior).T
     minimum = data.values @ np.linalg.solve(covariance, data.values)
     assert path.posterior(lambda_).minimum == pytest.approx(minimum)
     assert path.log_determinant(lambda_) == pytest.approx(np.linalg.slogdet(covariance)[1])
     assert np.allclose(path.fit(lambda_).source, gain @ data.values, atol=1e-7)
-    rows = stage.reduction.of_readings(sparse.eye_array(count, format="csr"))
+    rows = design.reduction.of_readings(sparse.eye_array(count, format="csr"))
     assert np.allclose(rows @ path.hat(lambda_) @ rows.T, forward @ gain, atol=1e-7)
     spread = minimum / count * (prior - gain @ forward @ prior)
     nodal, of_mean = path.variances(lambda_)
     # The modes that were left out add their prior variance, here summed one by one.
     waves = np.pi * np.hypot(*np.indices((600, 600))) / 1.3
-    beyond = waves[waves > stage.design.modes.wavenumbers(path.count, 0)[-1]]
+    beyond = waves[waves > design.modes.wavenumbers(path.count, 0)[-1]]
     unseen = np.exp(path.shape.log_spectrum(beyond)).sum() * minimum / count / lambda_
     assert np.allclose(nodal - np.diag(spread), unseen, rtol=0.25, atol=1e-4 * nodal.min())
     shares = model.mass.sum(axis=1)

@@ -185,7 +185,7 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
     step = final_time / 20
     forward = oracle.interpolation(sensors) @ oracle.forward(oracle.nodes, pulse, final_time, step)
     measurements = readings(oracle, forward)
-    monkeypatch.delattr("solver._inverse.krylov.KrylovPath.fit")
+    monkeypatch.delattr("solver._solves.krylov.KrylovPath.fit")
     equation = {"time_profile": EQUATION["time_profile"], "final_time": final_time}
     result = run(oracle, sensors, measurements, fixed(lambda_), step, equation=equation)
     assert distance(result, oracle.solve(forward, measurements, lambda_)) < 1e-5
@@ -197,5 +197,5 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
 def test_descent_reaches_the_constrained_minimum_if_active_sets_cycle(
     penalty, lambda_, monkeypatch
 ):
-    monkeypatch.setattr("solver._inverse.nonnegative._BOLD_STEPS", 1)
+    monkeypatch.setattr("solver._solves.nonnegative._BOLD_STEPS", 1)
     test_nonnegative_is_the_constrained_minimum(penalty, lambda_, 900)

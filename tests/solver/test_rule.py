@@ -214,7 +214,7 @@ def test_the_preconditioned_search_is_that_of_lanczos(noise, boundary, monkeypat
     readings = sample(count=20_000, noise=noise)
     options = {"boundary": boundary, "discretization": {"mesh_size": 0.025}}
     quick = reconstruct(*readings, **options)
-    monkeypatch.setattr("solver._forward.model.FEWEST_READINGS", np.inf)
+    monkeypatch.setattr("solver._solves.selection._FEWEST_FOR_WAVES", np.inf)
     plain = reconstruct(*readings, **options)
     assert [step.lambda_ for step in quick.history] == pytest.approx(
         [step.lambda_ for step in plain.history], rel=2e-4

@@ -6,8 +6,8 @@ from skfem.models import laplace, mass
 
 from benchmarks.speed.case import Case, Floats
 from solver._forward.linear import factorize
-from solver._forward.sampling import interpolation
 from solver._mesh.box import BoxRegion
+from solver._mesh.interpolation import interpolation
 
 
 class Discrete:

@@ -3,6 +3,7 @@ import pytest
 
 from solver._contract.limits import Limits
 from solver._layout import Layout
+from solver._misfit.operator import WeightedForward
 from solver._validation import validate
 
 STEADY = {"type": "steady"}
@@ -38,7 +39,8 @@ def build(dimension, options, places, series):
         request["times"] = final * random.uniform(0.1, 1, len(sensors))
     problem = validate(request)
     layout = Layout(problem, Limits())
-    return layout.stage(layout.planner(problem.settings.regularization).plan()).model
+    forward = layout.forward(layout.planner(problem.settings.regularization).plan())
+    return forward, WeightedForward(forward, layout.weights)
 
 
 CASES = [
@@ -52,19 +54,23 @@ CASES = [
 
 @pytest.mark.parametrize(("name", "places", "series"), CASES)
 def test_the_adjoint_satisfies_the_dot_product_identity(name, places, series):
-    model = build(*MODELS[name], places, series)
+    forward, operator = build(*MODELS[name], places, series)
     random = np.random.default_rng(1)
     source, weights = (
-        random.standard_normal(len(model.mesh.points)),
+        random.standard_normal(len(forward.mesh.points)),
         random.standard_normal(3 * places),
     )
     # Past the table too, which would make the identity trivial.
-    for respond, pull in ((model.respond, model.pull), (model._respond, model._pull)):
-        readings = model.spread(respond(model.mass @ source))
-        adjoint = pull(model.gather(weights))
+    for respond, pull in ((forward.respond, forward.pull), (forward._respond, forward._pull)):
+        readings = operator.weigh(respond(forward.mass @ source))
+        adjoint = pull(operator.gather(weights))
         scale = np.linalg.norm(readings) * np.linalg.norm(weights)
-        assert readings @ weights == pytest.approx(source @ model.mass @ adjoint, abs=1e-9 * scale)
-    direct = model._respond(model.mass @ source)
-    assert np.allclose(model.respond(model.mass @ source), direct, atol=1e-9 * abs(direct).max())
-    twice = model.gather(model.spread(direct))
-    assert np.allclose(model.gram(direct), twice, atol=1e-9 * abs(twice).max())
+        assert readings @ weights == pytest.approx(
+            source @ forward.mass @ adjoint, abs=1e-9 * scale
+        )
+    direct = forward._respond(forward.mass @ source)
+    assert np.allclose(
+        forward.respond(forward.mass @ source), direct, atol=1e-9 * abs(direct).max()
+    )
+    twice = operator.gather(operator.weigh(direct))
+    assert np.allclose(operator.gram(direct), twice, atol=1e-9 * abs(twice).max())

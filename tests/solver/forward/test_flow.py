@@ -8,6 +8,7 @@ from solver._forward.evolution import combine
 from solver._forward.system import System
 from solver._forward.timeline import transient_timeline
 from solver._mesh import region_of
+from solver._models.general import general_equation
 
 INFLOW = [{"type": "neumann"}, {"type": "dirichlet", "on": "xmin"}]
 EDDY = ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"]
@@ -16,7 +17,7 @@ EDDY = ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"]
 def setting(diffusivity, velocity, final_time, boundary):
     equation = {"diffusivity": diffusivity, "velocity": velocity, "final_time": final_time}
     settings = Settings.model_validate({"equation": equation, "boundary": boundary})
-    return System(region_of(None, 2).mesh(1 / 16), settings), settings
+    return System(region_of(None, 2).mesh(1 / 16), general_equation(settings, 2))
 
 
 def distance_from_march(system, timeline, steps):
@@ -37,19 +38,19 @@ def distance_from_march(system, timeline, steps):
     ("diffusivity", "velocity"), [(1, [1, 0]), (0.05, [1, 0.5]), (1e-3, [1, 0])]
 )
 def test_the_expansion_equals_the_march(diffusivity, velocity, final_time, boundary):
-    system, settings = setting(diffusivity, velocity, final_time, boundary)
-    timeline = transient_timeline(system, settings, None, final_time / 300)
+    system = setting(diffusivity, velocity, final_time, boundary)
+    timeline = transient_timeline(system, None, final_time / 300)
     assert not timeline.notices and distance_from_march(system, timeline, 300) < 1e-5
 
 
 def test_a_settled_flow_takes_one_solve():
-    system, settings = setting(1e-3, [1, 0], 1e4, INFLOW)
-    assert transient_timeline(system, settings, None, 1e-3).evolution.expansion.terms == 1
+    system = setting(1e-3, [1, 0], 1e4, INFLOW)
+    assert transient_timeline(system, None, 1e-3).evolution.expansion.terms == 1
 
 
 def test_an_eddy_that_turns_for_long_is_marched_with_a_warning():
-    system, settings = setting(1e-5, EDDY, 300, [{"type": "neumann"}])
-    timeline = transient_timeline(system, settings, None, 1e-4)
+    system = setting(1e-5, EDDY, 300, [{"type": "neumann"}])
+    timeline = transient_timeline(system, None, 1e-4)
     assert [notice.code for notice in timeline.notices] == ["coarse_time_step"]
     assert distance_from_march(system, timeline, round(300 / timeline.step)) < 1e-10
     stack = np.random.default_rng(0).random((timeline.evolution.expansion.terms, len(system.free)))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._contract.arrays import Floats, column_dots
-from solver._forward.model import ForwardModel
-from solver._inverse.lanczos import Lanczos
-from solver._inverse.penalty import Penalty
+from solver._misfit.operator import WeightedForward
+from solver._solves.lanczos import Lanczos
+from solver._solves.penalty import Penalty
 
 _MOST_STEPS = 120
 _SETTLED = 2e-3
@@ -28,7 +28,7 @@ class Trace:
 
 
 def estimate_trace(
-    model: ForwardModel, penalty: Penalty, space: Lanczos, lambda_: float, probes: int
+    operator: WeightedForward, penalty: Penalty, space: Lanczos, lambda_: float, probes: int
 ) -> Trace:
     """The Krylov space's own eigenvalues, plus Lanczos quadrature on what lies outside it.
 
@@ -42,15 +42,15 @@ def estimate_trace(
     def norms(fields: Floats) -> Floats:
         return np.sqrt(np.maximum(column_dots(fields, penalty.apply(fields)), 1e-300))
 
-    vectors = outside(penalty.smooth(model.pull(random_channels(model, probes))))
+    vectors = outside(penalty.smooth(operator.forward.pull(random_channels(operator, probes))))
     sizes = norms(vectors)
     vectors = vectors / sizes
     previous: Floats = np.zeros(vectors.shape)
     beside: Floats = np.zeros(probes)
     matrices = np.zeros((probes, _MOST_STEPS + 1, _MOST_STEPS + 1))
-    known, freedom, normal = space.values(), -1.0, model.normal_within(penalty.reach)
+    known, freedom, normal = space.values(), -1.0, operator.normal_within(penalty.reach)
     for step in range(_MOST_STEPS):
-        image = outside(penalty.smooth(normal(model.mass @ vectors))) - beside * previous
+        image = outside(penalty.smooth(normal(operator.mass @ vectors))) - beside * previous
         diagonal = column_dots(vectors, penalty.apply(image))
         image -= diagonal * vectors
         beside = norms(image)
@@ -68,11 +68,11 @@ def estimate_trace(
     return trace
 
 
-def random_channels(model: ForwardModel, count: int) -> Floats:
+def random_channels(operator: WeightedForward, count: int) -> Floats:
     """Columns S of gathered random signs, with S Sᵀ ≈ the Gram matrix. Seeded, so runs repeat."""
-    random, readings = np.random.default_rng(0), len(model.network.weights)
+    random, readings = np.random.default_rng(0), len(operator.weights.values)
     columns = []
     for _ in range(count):
         bits = np.unpackbits(np.frombuffer(random.bytes(readings // 8 + 1), np.uint8))
-        columns.append(model.gather(np.float32(2) * bits[:readings] - 1))
+        columns.append(operator.gather(np.float32(2) * bits[:readings] - 1))
     return np.asarray(np.column_stack(columns) / count**0.5)

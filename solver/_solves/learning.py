@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from solver._contract.arrays import Floats
-from solver._inverse.data import Data
-from solver._inverse.design import Design
-from solver._inverse.modal import ModalPath
-from solver._inverse.modes import Shape
+from solver._misfit.misfit import Misfit
+from solver._solves.design import Design
+from solver._solves.modal import ModalPath
+from solver._solves.modes import Shape
 
 _FIRST_MODES, _GROWTH = 300, 2.0
 # More modes are added while those left out could hold this share of the degrees of freedom.
@@ -63,12 +63,12 @@ class Learner:
     def __init__(
         self,
         design: Design,
-        data: Data,
+        misfit: Misfit,
         *,
         lambda_: float | None = None,
         smoothness: float | None = None,
     ) -> None:
-        self._design, self._data, self._lambda = design, data, lambda_
+        self._design, self._misfit, self._lambda = design, misfit, lambda_
         orders = len(design.modes.sides) / 2 + np.array(_EXCESS_SMOOTHNESS)
         stretches = np.exp([0, _STRETCH_SPAN])
         if smoothness is not None:
@@ -150,7 +150,7 @@ class Learner:
         minimum = self._floored(known.minimum)
         moved = changes[:-1] * known.scaled[:, None]
         drop = known.scaled @ moved
-        weight = self._data.spare / minimum
+        weight = self._misfit.spare / minimum
         curvature = weight * (moved.T @ known.resolve(moved) - np.outer(drop, drop) / minimum)
         slope = known.resolution @ changes[:-1] - weight * drop + changes[-1]
         return slope, curvature + np.diag(bend.clip(0))
@@ -158,18 +158,18 @@ class Learner:
     def _place(self, point: Floats, count: int) -> tuple[ModalPath, float]:
         strength, smoothness, reach, level = np.exp(point[:-1])
         shape = Shape(smoothness, reach, level, stretch=point[-1] / _STRETCH_SPAN)
-        path = ModalPath(self._design, self._data, shape, count)
+        path = ModalPath(self._design, self._misfit, shape, count)
         return path, self._lambda or path.top / strength
 
     def _evaluate(self, point: Floats, count: int) -> Learnt:
         point = point.clip(self._low, self._high)
         path, lambda_ = self._place(point, count)
         known = path.posterior(lambda_)
-        cost = self._data.spare * np.log(self._floored(known.minimum)) + known.log_determinant
+        cost = self._misfit.spare * np.log(self._floored(known.minimum)) + known.log_determinant
         return Learnt(path, lambda_, point, float(cost) + _wariness(path, lambda_))
 
     def _floored(self, minimum: float) -> float:
-        return minimum + 1e-12 * self._data.square
+        return minimum + 1e-12 * self._misfit.square
 
 
 def _wariness(path: ModalPath, lambda_: float) -> float:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._contract.settings import Settings
-from solver._fields.functions import PROFILE_SAMPLES, Profile, diffusivity_fields, field, profile
+from solver._fields.functions import PROFILE_SAMPLES, Profile
+from solver._forward.equation import Equation
 from solver._mesh import Mesh, Region
 
 
@@ -23,28 +23,26 @@ class Scales:
     time: float
 
 
-def scales_of(settings: Settings, region: Region, mesh: Mesh) -> Scales:
+def scales_of(equation: Equation, region: Region, mesh: Mesh) -> Scales:
     """Means are taken at the cells' centres of `mesh`, which need not be the one that is solved."""
-    equation = settings.equation
     corners = mesh.points[mesh.cells]
     centres = corners.mean(axis=1) + mesh.origin
     volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
     # A value that is not positive is refused by the assembly, with the field's name.
     logarithms = [
         np.average(np.log(axis(centres).clip(1e-300)), weights=volumes)
-        for axis in diffusivity_fields(equation.diffusivity, mesh.dimension)
+        for axis in equation.diffusivity
     ]
     diffusivity = float(np.exp(np.mean(logarithms)))
     length = region.measure ** (1 / mesh.dimension)
 
-    rates = [diffusivity / length**2, field(equation.decay, "/equation/decay")(centres).max()]
-    for axis, component in enumerate(equation.velocity or ()):
-        speed = np.abs(field(component, f"/equation/velocity/{axis}")(centres)).max()
+    rates = [diffusivity / length**2, equation.decay(centres).max()]
+    for component in equation.velocity or ():
+        speed = np.abs(component(centres)).max()
         rates.append(speed**2 / diffusivity)
     strength = 1.0
-    if equation.type == "transient":
-        assert equation.final_time is not None
-        strength = _peak(profile(equation.time_profile), equation.final_time)
+    if equation.final_time is not None:
+        strength = _peak(equation.time_profile, equation.final_time)
     return Scales(
         measure=region.measure,
         length=length,

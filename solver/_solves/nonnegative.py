@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats, root
-from solver._forward.model import ForwardModel
-from solver._inverse.krylov import PRECISE, ROUGH, KrylovPath, krylov_space
-from solver._inverse.path import Fit, Path, residual_norm
-from solver._inverse.penalty import Restricted, Sobolev
+from solver._solves.krylov import PRECISE, ROUGH, KrylovPath, krylov_space
+from solver._solves.path import Fit, Path, residual_norm
+from solver._solves.penalty import Penalty, Restricted
 
 # The method is Newton's: it converges from nearby, so λ is lowered by this factor at most.
 _LONGEST_STRIDE = 10.0
@@ -17,11 +16,12 @@ _LOOSE = 2e-2
 
 
 class NonnegativePath:
-    def __init__(self, model: ForwardModel, penalty: Sobolev, unconstrained: Path) -> None:
-        self.data, self.top = unconstrained.data, unconstrained.top
-        self._model, self._penalty = model, penalty
-        self._pull = model.mass @ self.data.pulled
-        self._shares = model.mass.sum(axis=1)
+    def __init__(self, penalty: Penalty, unconstrained: Path) -> None:
+        self.misfit, self.top = unconstrained.misfit, unconstrained.top
+        operator = self.misfit.operator
+        self._operator, self._penalty = operator, penalty
+        self._pull = operator.mass @ self.misfit.pulled
+        self._shares = operator.mass.sum(axis=1)
         self._fits: dict[float, Fit] = {}
         self._freedoms: dict[float, float] = {}
         self._first = unconstrained.fit(self.top / 100).source.clip(0)
@@ -45,9 +45,7 @@ class NonnegativePath:
             free = self.fit(lambda_).source > 0
             self._freedoms[lambda_] = 0.0
             if free.any():
-                path = KrylovPath(
-                    self._model, Restricted(self._penalty, free), self.data, careful=True
-                )
+                path = KrylovPath(self.misfit, Restricted(self._penalty, free), careful=True)
                 self._freedoms[lambda_] = path.freedom(lambda_)
         return self._freedoms[lambda_]
 
@@ -69,7 +67,7 @@ class NonnegativePath:
             trial = self._fit(lambda_, source.clip(0))
             # In units of f: how far a gradient step in L² would raise each node held at zero.
             wanted = np.where(free, -source, -slope / (lambda_ * self._shares)).clip(0)
-            if not exact or np.sqrt(self._shares @ wanted**2) <= tolerance * trial.size:
+            if not exact or np.sqrt(self._shares @ wanted**2) <= tolerance * trial.penalty_norm:
                 return replace(trial, exact=exact)
             if step < _BOLD_STEPS:
                 best = min(best, trial, key=lambda fit: fit.objective)
@@ -101,26 +99,28 @@ class NonnegativePath:
         if not free.any():
             return source, True
         penalty = Restricted(self._penalty, free)
-        space = krylov_space(self._model, penalty, -penalty.solve(self._slope(lambda_, source)))
-        coordinates, exact = space.solve(lambda_, tolerance, floor=self._size(source))
+        space = krylov_space(self._operator, penalty, -penalty.solve(self._slope(lambda_, source)))
+        coordinates, exact = space.solve(lambda_, tolerance, floor=self._penalty_norm(source))
         return source + coordinates @ space.basis, exact
 
     def _slope(self, lambda_: float, source: Floats) -> Floats:
-        misfit = self._model.mass @ self._model.normal(self._model.mass @ source) - self._pull
-        return np.asarray(misfit + lambda_ * self._penalty.apply(source))
+        gradient = (
+            self._operator.mass @ self._operator.normal(self._operator.mass @ source) - self._pull
+        )
+        return np.asarray(gradient + lambda_ * self._penalty.apply(source))
 
-    def _size(self, source: Floats) -> float:
+    def _penalty_norm(self, source: Floats) -> float:
         return root(source @ self._penalty.apply(source))
 
     def _fit(self, lambda_: float, source: Floats) -> Fit:
-        moments = self._model.mass @ source
-        channels = self._model.respond(moments)
-        explained = channels @ (2 * self.data.gathered - self._model.gram(channels))
+        moments = self._operator.mass @ source
+        channels = self._operator.forward.respond(moments)
+        explained = channels @ (2 * self.misfit.gathered - self._operator.gram(channels))
         return Fit(
             lambda_=lambda_,
             source=source,
             moments=moments,
-            residual=residual_norm(self.data, float(explained)),
-            size=self._size(source),
+            residual=residual_norm(self.misfit, float(explained)),
+            penalty_norm=self._penalty_norm(source),
             support=float(self._shares[source > 0].sum()),
         )

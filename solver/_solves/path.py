@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from solver._contract.arrays import Floats, root
-from solver._inverse.data import Data
+from solver._misfit.misfit import Misfit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fit:
-    """The minimiser of residual² + λ size², where `size` is the penalty's norm of the source.
+    """The minimiser of residual² + λ penalty_norm².
 
     `support` is the share of the domain where no constraint holds the source at zero. `exact` is
     false if the solve ran out of steps. Where `source` only depicts what is no nodal field,
@@ -20,7 +20,7 @@ class Fit:
     source: Floats
     moments: Floats
     residual: float
-    size: float
+    penalty_norm: float
     support: float = 1.0
     exact: bool = True
     acting: Floats | None = None
@@ -31,7 +31,7 @@ class Fit:
 
     @property
     def objective(self) -> float:
-        return self.residual**2 + self.lambda_ * self.size**2
+        return self.residual**2 + self.lambda_ * self.penalty_norm**2
 
     @property
     def norm(self) -> float:
@@ -42,7 +42,7 @@ class Fit:
 class Path(Protocol):
     """The solutions of one problem for every λ."""
 
-    data: Data
+    misfit: Misfit
 
     @property
     def top(self) -> float:
@@ -61,16 +61,16 @@ class Path(Protocol):
         """That matrix in the reduction's coordinates, or None where it would cost too much."""
 
 
-def residual_norm(data: Data, explained: float) -> float:
+def residual_norm(misfit: Misfit, explained: float) -> float:
     """The root of what is left of the readings' square; rounding may take it below zero."""
-    return float(max(data.square - explained, 1e-15 * data.square) ** 0.5)
+    return float(max(misfit.square - explained, 1e-15 * misfit.square) ** 0.5)
 
 
-def noise_estimate(data: Data, residual: float, freedom: float) -> float:
+def noise_estimate(misfit: Misfit, residual: float, freedom: float) -> float:
     """The residual understates the noise by what the fit has absorbed."""
-    return float(residual * (data.count / max(data.spare - freedom, 0.5)) ** 0.5)
+    return float(residual * (misfit.count / max(misfit.spare - freedom, 0.5)) ** 0.5)
 
 
-def prediction_error(data: Data, residual: float, freedom: float) -> float:
+def prediction_error(misfit: Misfit, residual: float, freedom: float) -> float:
     """The generalised cross-validation score: residual / (1 − dof / n)."""
-    return noise_estimate(data, residual, freedom) ** 2 / residual
+    return noise_estimate(misfit, residual, freedom) ** 2 / residual

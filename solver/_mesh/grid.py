@@ -6,8 +6,8 @@ import numpy as np
 
 from solver._contract.arrays import AXES, Floats, Sparse
 from solver._contract.limits import Limits
-from solver._forward.sampling import interpolation
-from solver._mesh import Mesh
+from solver._mesh.base import Mesh
+from solver._mesh.interpolation import interpolation
 
 # Points along the longest side, by dimension, unless the user says otherwise.
 _DEFAULT_POINTS = {1: 201, 2: 101, 3: 41}

@@ -3,31 +3,33 @@
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._forward.model import ForwardModel
-from solver._inverse.data import Data
-from solver._inverse.path import Fit, residual_norm
-from solver._inverse.penalty import Penalty
-from solver._inverse.reduction import Compression
-from solver._inverse.trace import Trace
+from solver._misfit.misfit import Misfit
+from solver._misfit.operator import WeightedForward
+from solver._solves.path import Fit, residual_norm
+from solver._solves.penalty import Penalty
+from solver._solves.reduction import Compression
+from solver._solves.trace import Trace
 
 
 class DataSpace:
     """The sources that single readings ask for, and their kernel. It serves any measurements."""
 
-    def __init__(self, model: ForwardModel, penalty: Penalty, compression: Compression) -> None:
-        self.model, self.compression = model, compression
-        adjoints = model.pull(compression.factor.T)
+    def __init__(
+        self, operator: WeightedForward, penalty: Penalty, compression: Compression
+    ) -> None:
+        self.operator, self.compression = operator, compression
+        adjoints = operator.forward.pull(compression.factor.T)
         self.fields = penalty.smooth(adjoints)
-        values, self.vectors = np.linalg.eigh(adjoints.T @ (model.mass @ self.fields))
+        values, self.vectors = np.linalg.eigh(adjoints.T @ (operator.mass @ self.fields))
         # What is below the rounding of the largest is no direction at all.
         real = values > 1e-15 * values.max(initial=0)
         self.values, self.vectors = values[real], self.vectors[:, real]
 
 
 class DataSpacePath:
-    def __init__(self, space: DataSpace, data: Data) -> None:
-        self.data, self._space = data, space
-        self._parts = space.vectors.T @ space.compression.of_data(data)
+    def __init__(self, space: DataSpace, misfit: Misfit) -> None:
+        self.misfit, self._space = misfit, space
+        self._parts = space.vectors.T @ space.compression.of_misfit(misfit)
         self.top = float(space.values.max(initial=0))
         trace = Trace(space.values, np.ones(len(space.values)))
         self.freedom, self.log_determinant = trace.freedom, trace.log_determinant
@@ -40,9 +42,9 @@ class DataSpacePath:
         return Fit(
             lambda_=lambda_,
             source=source,
-            moments=space.model.mass @ source,
-            residual=residual_norm(self.data, explained),
-            size=float(np.sqrt(space.values @ weights**2)),
+            moments=space.operator.mass @ source,
+            residual=residual_norm(self.misfit, explained),
+            penalty_norm=float(np.sqrt(space.values @ weights**2)),
         )
 
     def hat(self, lambda_: float) -> Floats:

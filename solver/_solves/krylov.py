@@ -3,31 +3,34 @@
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._forward.model import ForwardModel
-from solver._inverse.data import Data
-from solver._inverse.lanczos import Lanczos
-from solver._inverse.path import Fit, residual_norm
-from solver._inverse.penalty import Penalty
-from solver._inverse.trace import Trace, estimate_trace
+from solver._misfit.misfit import Misfit
+from solver._misfit.operator import WeightedForward
+from solver._solves.lanczos import Lanczos
+from solver._solves.path import Fit, residual_norm
+from solver._solves.penalty import Penalty
+from solver._solves.trace import Trace, estimate_trace
 
 # Bounds on the field's relative error. That of its norms is about the square.
 ROUGH, PRECISE = 1e-3, 3e-6
 _MOST_PROBES, _PROBE_BUDGET = 8, 10_000
 
 
-def krylov_space(model: ForwardModel, penalty: Penalty, start: Floats) -> Lanczos:
-    normal = model.normal_within(penalty.reach)
-    return Lanczos(lambda field: penalty.smooth(normal(model.mass @ field)), penalty.apply, start)
+def krylov_space(operator: WeightedForward, penalty: Penalty, start: Floats) -> Lanczos:
+    normal = operator.normal_within(penalty.reach)
+    return Lanczos(
+        lambda field: penalty.smooth(normal(operator.mass @ field)), penalty.apply, start
+    )
 
 
 class KrylovPath:
     """`careful` asks for traces good enough to choose λ by, and not only to correct the noise."""
 
-    def __init__(self, model: ForwardModel, penalty: Penalty, data: Data, careful: bool) -> None:
-        affordable = _PROBE_BUDGET // len(model.mesh.points)
+    def __init__(self, misfit: Misfit, penalty: Penalty, *, careful: bool) -> None:
+        operator = misfit.operator
+        affordable = _PROBE_BUDGET // len(operator.mesh.points)
         self._probes = _MOST_PROBES if careful else int(np.clip(affordable, 1, _MOST_PROBES))
-        self.data, self._model, self._penalty = data, model, penalty
-        self._space = krylov_space(model, penalty, penalty.smooth(data.pulled))
+        self.misfit, self._operator, self._penalty = misfit, operator, penalty
+        self._space = krylov_space(operator, penalty, penalty.smooth(misfit.pulled))
         self.top = float(self._space.values().max())
         self._trace: Trace | None = None
         self._traced_at = np.inf
@@ -35,14 +38,14 @@ class KrylovPath:
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         coordinates, exact = self._space.solve(lambda_, PRECISE if precise else ROUGH)
         source = coordinates @ self._space.basis
-        size = float(np.linalg.norm(coordinates))
-        explained = self._space.start_norm * coordinates[:1].sum() + lambda_ * size**2
+        norm = float(np.linalg.norm(coordinates))
+        explained = self._space.start_norm * coordinates[:1].sum() + lambda_ * norm**2
         return Fit(
             lambda_=lambda_,
             source=source,
-            moments=self._model.mass @ source,
-            residual=residual_norm(self.data, explained),
-            size=size,
+            moments=self._operator.mass @ source,
+            residual=residual_norm(self.misfit, explained),
+            penalty_norm=norm,
             exact=exact,
         )
 
@@ -59,7 +62,7 @@ class KrylovPath:
         if self._trace is None or lambda_ < self._traced_at / 1.5:
             self._space.solve(lambda_, ROUGH)
             self._trace = estimate_trace(
-                self._model, self._penalty, self._space, lambda_, self._probes
+                self._operator, self._penalty, self._space, lambda_, self._probes
             )
             self._traced_at = lambda_
         return self._trace

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
 from solver._contract.arrays import Flags, Floats, column_dots
-from solver._forward.model import ForwardModel
-from solver._inverse.data import Data
-from solver._inverse.points import PointFitter, Points
-from solver._inverse.reduction import Compression
-from solver._inverse.trace import random_channels
+from solver._misfit.misfit import Misfit
+from solver._misfit.operator import WeightedForward
+from solver._solves.points import PointFitter, Points
+from solver._solves.reduction import Compression
+from solver._solves.trace import random_channels
 
 MOST_POINTS = 8
 _STARTS = 4
@@ -23,34 +23,41 @@ _SEARCH_PRICE = 6.0
 _SMALLEST_SHARE = 5e-3
 
 
-def beside_sources(model: ForwardModel, positions: Floats) -> Flags:
+def beside_sources(operator: WeightedForward, positions: Floats) -> Flags:
     """The readings so near a point source that linear elements cannot follow its peak there."""
-    near = np.zeros(len(model.network.sensors), dtype=bool)
+    near = np.zeros(len(operator.forward.sensors.positions), dtype=bool)
     for place in positions:
-        near |= cdist(model.network.sensors, [place])[:, 0] < _SEPARATION * model.mesh.size
+        near |= (
+            cdist(operator.forward.sensors.positions, [place])[:, 0]
+            < _SEPARATION * operator.mesh.size
+        )
     return near
 
 
 class Pursuit:
     def __init__(
-        self, model: ForwardModel, data: Data, compression: Compression | None, nonnegative: bool
+        self,
+        operator: WeightedForward,
+        misfit: Misfit,
+        compression: Compression | None,
+        nonnegative: bool,
     ) -> None:
-        self._model, self._data, self._nonnegative = model, data, nonnegative
-        self.fitter = PointFitter(model, data, nonnegative)
-        self._sketch = compression.factor.T if compression else random_channels(model, _PROBES)
-        self._sketch_fields = model.pull(self._sketch)
-        self._nodes = model.mesh.points + model.mesh.origin
+        self._operator, self._misfit, self._nonnegative = operator, misfit, nonnegative
+        self.fitter = PointFitter(operator, misfit, nonnegative)
+        self._sketch = compression.factor.T if compression else random_channels(operator, _PROBES)
+        self._sketch_fields = operator.forward.pull(self._sketch)
+        self._nodes = operator.mesh.points + operator.mesh.origin
 
     def price(self, readings: float) -> float:
         """What a source must gain in χ², given this many independent readings."""
-        return float((self._model.mesh.dimension + 1) * np.log(readings) + _SEARCH_PRICE)
+        return float((self._operator.mesh.dimension + 1) * np.log(readings) + _SEARCH_PRICE)
 
     def run(self, report: Callable[[Points], None]) -> list[Points]:
         """The best sets of 0, 1, 2, … sources, up to the last that is significant."""
-        found = [self.fitter.at(np.zeros((0, self._model.mesh.dimension)))]
+        found = [self.fitter.at(np.zeros((0, self._operator.mesh.dimension)))]
         report(found[0])
-        each = self._model.mesh.dimension + 1
-        while len(found) <= min(MOST_POINTS, (self._data.spare - 1) // each):
+        each = self._operator.mesh.dimension + 1
+        while len(found) <= min(MOST_POINTS, (self._misfit.spare - 1) // each):
             last = found[-1]
             trials = [
                 self.fitter.refine(self.fitter.at(np.vstack([last.positions, place])))
@@ -75,14 +82,14 @@ class Pursuit:
         )
 
     def residuals(self, points: Points) -> Floats:
-        return self._data.values - self._model.spread(points.columns @ points.strengths)
+        return self._misfit.values - self._operator.weigh(points.columns @ points.strengths)
 
     def _pays(self, fewer: Points, more: Points) -> bool:
-        far = ~beside_sources(self._model, fewer.positions)
+        far = ~beside_sources(self._operator, fewer.positions)
         before, after = (np.sum(self.residuals(each)[far] ** 2) + 1e-300 for each in (fewer, more))
-        spare = self._data.spare - more.positions.size - len(more.positions)
-        share = (before - after) / self._data.square
-        significant = spare * np.log(before / after) > self.price(self._data.spare)
+        spare = self._misfit.spare - more.positions.size - len(more.positions)
+        share = (before - after) / self._misfit.square
+        significant = spare * np.log(before / after) > self.price(self._misfit.spare)
         return bool(significant and share > _SMALLEST_SHARE**2)
 
     def _revise(self, found: list[Points]) -> None:
@@ -97,16 +104,18 @@ class Pursuit:
 
     def _distinct(self, points: Points) -> bool:
         """Whether each source is one in its own right, and no patch on a neighbour."""
-        model = self._model
+        operator = self._operator
         if not points.strengths.all():
             return False
         # The weaker a source is next to its neighbour, the farther the mesh's error reaches.
         contrast = np.exp(pdist(np.log(np.abs(points.strengths))[:, None]))
-        least = _SEPARATION * model.mesh.size * np.clip(contrast / 3, 1, 5)
+        least = _SEPARATION * operator.mesh.size * np.clip(contrast / 3, 1, 5)
         # Between sensors, a source beside a sink can mimic any local error of the model.
-        spacing = model.length / model.network.distinct_places ** (1 / model.mesh.dimension)
+        spacing = operator.forward.scales.length / operator.weights.network.distinct_places ** (
+            1 / operator.mesh.dimension
+        )
         opposed = pdist(np.sign(points.strengths)[:, None]) > 1
-        least = np.maximum(least, opposed * min(spacing, model.length / 8))
+        least = np.maximum(least, opposed * min(spacing, operator.forward.scales.length / 8))
         return bool(np.all(pdist(points.positions) > least))
 
     def _candidates(self, points: Points) -> Iterator[Floats]:
@@ -115,19 +124,19 @@ class Pursuit:
         The score is divided by what a unit source there does to the readings, less what the known
         sources could do by moving; a plain correlation would favour places next to the sensors.
         """
-        model, fields = self._model, self._sketch_fields
+        operator, fields = self._operator, self._sketch_fields
         sensitivity = np.vecdot(fields, fields)
         allowed = sensitivity > 1e-8 * sensitivity.max()
         if len(points.positions):
             tangents = self.fitter.tangents(points)
-            weighted = model.gram(tangents)
+            weighted = operator.gram(tangents)
             scales = np.sqrt(column_dots(tangents, weighted).clip(0)) + 1e-150
             tangents, weighted = tangents / scales, weighted / scales
             mix = np.linalg.pinv(tangents.T @ weighted, 1e-12) @ (tangents.T @ self._sketch)
-            fields = fields - model.pull(weighted) @ mix
+            fields = fields - operator.forward.pull(weighted) @ mix
             distances = cdist(self._nodes, points.positions).min(axis=1)
-            allowed &= distances > 2 * _SEPARATION * model.mesh.size
-        correlation = model.pull(self.fitter.pull_of_residual(points))
+            allowed &= distances > 2 * _SEPARATION * operator.mesh.size
+        correlation = operator.forward.pull(self.fitter.pull_of_residual(points))
         if self._nonnegative:
             correlation = correlation.clip(0)
         scores = (
@@ -138,4 +147,6 @@ class Pursuit:
                 return
             place = self._nodes[np.argmax(scores)]
             yield place
-            scores[np.linalg.norm(self._nodes - place, axis=1) < 0.15 * model.length] = 0
+            scores[
+                np.linalg.norm(self._nodes - place, axis=1) < 0.15 * operator.forward.scales.length
+            ] = 0

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.linalg import blas, cho_solve, lapack
 
 from solver._contract.arrays import Floats, column_dots
-from solver._inverse.data import Data
-from solver._inverse.design import Design
+from solver._misfit.misfit import Misfit
+from solver._solves.design import Design
 
 
 class Posterior(ABC):
@@ -56,12 +56,12 @@ class Posterior(ABC):
 
 
 class _InModes(Posterior):
-    def __init__(self, design: Design, deviations: Floats, data: Data) -> None:
+    def __init__(self, design: Design, deviations: Floats, misfit: Misfit) -> None:
         count = len(deviations)
         super().__init__(design, deviations, design.gram(count) * np.outer(deviations, deviations))
-        load = deviations * (design.target(data) @ design.columns(count))
+        load = deviations * (design.target(misfit) @ design.columns(count))
         self.scaled = self._solve(load)
-        self.minimum = max(data.square - float(load @ self.scaled), 0)
+        self.minimum = max(misfit.square - float(load @ self.scaled), 0)
 
     @cached_property
     def resolution(self) -> Floats:
@@ -79,13 +79,13 @@ class _InModes(Posterior):
 
 
 class _InReadings(Posterior):
-    def __init__(self, design: Design, deviations: Floats, data: Data) -> None:
+    def __init__(self, design: Design, deviations: Floats, misfit: Misfit) -> None:
         self._rows = design.columns(len(deviations)) * deviations
         super().__init__(design, deviations, self._rows @ self._rows.T)
-        target = design.target(data)
+        target = design.target(misfit)
         residual = self._solve(target)
         self.scaled = residual @ self._rows
-        self.minimum = max(data.square - float(target @ target), 0) + float(target @ residual)
+        self.minimum = max(misfit.square - float(target @ target), 0) + float(target @ residual)
 
     @cached_property
     def resolution(self) -> Floats:
@@ -117,8 +117,8 @@ def _factor(system: Floats) -> Floats:
     raise np.linalg.LinAlgError("the posterior precision is not positive definite")
 
 
-def posterior(design: Design, data: Data, log_ratios: Floats) -> Posterior:
+def posterior(design: Design, misfit: Misfit, log_ratios: Floats) -> Posterior:
     """`log_ratios` holds, for the first modes, the logarithm of their prior variance over λ."""
     form = _InReadings if design.is_wide(len(log_ratios)) else _InModes
     # The floor keeps products clear of subnormal numbers, which are very slow.
-    return form(design, np.exp(np.maximum(log_ratios, log_ratios.max() - 120) / 2), data)
+    return form(design, np.exp(np.maximum(log_ratios, log_ratios.max() - 120) / 2), misfit)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solver._contract.arrays import Floats, column_dots
-from solver._forward.model import ForwardModel
-from solver._inverse.data import Data
-from solver._inverse.modes import Modes
-from solver._inverse.reduction import Reduction
+from solver._misfit.misfit import Misfit
+from solver._misfit.operator import WeightedForward
+from solver._solves.modes import Modes
+from solver._solves.reduction import Reduction
 
 _BLOCK_SIZE = 1_000_000
 # Factoring a larger dense matrix at every step of a search would take too long.
@@ -17,9 +17,9 @@ _STORED_SIZE = 100_000_000
 class Design:
     """A column for each mode: in reduced coordinates if there are such, else in channels."""
 
-    def __init__(self, model: ForwardModel, reduction: Reduction | None) -> None:
-        self.model, self.reduction = model, reduction
-        self.modes = Modes(model.mesh, model.length)
+    def __init__(self, operator: WeightedForward, reduction: Reduction | None) -> None:
+        self.operator, self.reduction = operator, reduction
+        self.modes = Modes(operator.mesh, operator.forward.scales.length)
         self._columns = self._respond(0, 1)
         self._gram = np.zeros((0, 0))
         height = len(self._columns)
@@ -32,7 +32,7 @@ class Design:
         return self.reduction is not None and 2 * len(self._columns) < count
 
     def columns(self, count: int) -> Floats:
-        known, width = self._columns.shape[1], max(1, _BLOCK_SIZE // len(self.model.mesh.points))
+        known, width = self._columns.shape[1], max(1, _BLOCK_SIZE // len(self.operator.mesh.points))
         if known < count:
             blocks = [
                 self._respond(at, min(at + width, count)) for at in range(known, count, width)
@@ -48,7 +48,7 @@ class Design:
             for start in range(known, count, 256):
                 end = min(start + 256, count)
                 block = columns[:, start:end]
-                weighted = self.model.gram(block) if self.reduction is None else block
+                weighted = self.operator.gram(block) if self.reduction is None else block
                 gram[:end, start:end] = columns[:, :end].T @ weighted
                 gram[start:end, :start] = gram[:start, start:end].T
             self._gram = gram
@@ -60,10 +60,12 @@ class Design:
             return column_dots(self.columns(count), self.columns(count))
         return self.gram(count).diagonal()
 
-    def target(self, data: Data) -> Floats:
-        """The data in the space of the columns."""
-        return data.gathered if self.reduction is None else self.reduction.of_data(data)
+    def target(self, misfit: Misfit) -> Floats:
+        """The readings in the space of the columns."""
+        return misfit.gathered if self.reduction is None else self.reduction.of_misfit(misfit)
 
     def _respond(self, start: int, end: int) -> Floats:
-        channels = self.model.respond(self.model.mass @ self.modes.at(slice(start, end)))
+        channels = self.operator.forward.respond(
+            self.operator.mass @ self.modes.at(slice(start, end))
+        )
         return channels if self.reduction is None else self.reduction.of_channels(channels)

@@ -1,0 +1,167 @@
+"""The forward operator: the linear map from a source to the readings."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+
+from solver._contract.arrays import Floats, Sparse
+from solver._forward.equation import Equation
+from solver._forward.evolution import combine
+from solver._forward.patterns import boundary_patterns
+from solver._forward.sampling import FEW_PLACES, Sampling
+from solver._forward.scales import Scales
+from solver._forward.sensors import Sensors
+from solver._forward.system import System
+from solver._forward.timeline import Response, steady_timeline, transient_timeline
+
+# Numbers held at once: in the terms of one block of loads, and in the tabulated map.
+_BLOCK_SIZE = 2_000_000
+_TABLE_SIZE = 50_000_000
+
+
+class Forward:
+    """A linear map between dimensionless sources and channels, plus a known `background`.
+
+    A source enters by its *moments*, its means against the shape functions: `mass @ f` for a
+    field, interpolation weights for a point. The transpose, `pull`, thus gives the L² adjoint as
+    a nodal field. `sampling.matrix` takes channels on to readings. Arguments are vectors, or
+    matrices of columns. `step` divides the final time, and is None for a steady equation.
+    """
+
+    def __init__(
+        self, system: System, sensors: Sensors, scales: Scales, step: float | None
+    ) -> None:
+        self.system, self.sensors, self.scales = system, sensors, scales
+        self.mesh, self.equation = system.mesh, system.equation
+        self.mass = system.mass / scales.measure
+        self._gain, self._step = scales.measure / scales.gain, step
+        self.timeline = (
+            steady_timeline(system)
+            if step is None
+            else transient_timeline(system, sensors.times, step)
+        )
+        self._evolution = self.timeline.evolution
+        self.sampling = Sampling(self.mesh, sensors, self.timeline)
+
+        initial = self.equation.initial(self.mesh.points + self.mesh.origin)
+        self._start = np.where(system.boundary.fixed, system.boundary.values, initial)
+        self.background = self._drift_from(self._start, system.boundary.load)
+        self._patterns: dict[int, tuple[Floats, Floats]] = {}
+
+    def with_equation(self, equation: Equation) -> "Forward":
+        """On the same mesh and in the same scales, so that sources and λ keep their meaning."""
+        step, final = self._step, equation.final_time
+        if step is not None and final is not None:
+            step = final / max(1, ceil(final / step - 1e-6))
+        return Forward(System(self.mesh, equation), self.sensors, self.scales, step)
+
+    def at(self, sensors: Sensors) -> "Forward":
+        """For other places and times. Past the final time, the equation runs on."""
+        system, step, final = self.system, self._step, self.equation.final_time
+        if step and final and sensors.times is not None and sensors.times.max() > final:
+            later = replace(self.equation, final_time=step * ceil(sensors.times.max() / step))
+            system = System(self.mesh, later)
+        return Forward(system, sensors, self.scales, step)
+
+    def respond(self, moments: Floats) -> Floats:
+        """The channels of a source."""
+        if self.table is not None:
+            return self.table.T @ moments
+        return self._in_blocks(self._respond, moments)
+
+    def pull(self, channels: Floats) -> Floats:
+        """The transpose of `respond`."""
+        if self.table is not None:
+            return self.table @ channels
+        return self._in_blocks(self._pull, channels)
+
+    def respond_to_points(self, moments: Sparse) -> Floats:
+        """`respond` for sparse moments, with a *row* for each source."""
+        if self.table is not None:
+            return np.asarray(moments @ self.table).T
+        return self.respond(moments.T.toarray())
+
+    def boundary_patterns(self, places: int) -> tuple[Floats, Floats]:
+        """The unknown boundary's patterns that so many places can pay for, and their channels."""
+        unknown = self.system.boundary.unknown
+        if not unknown.any():
+            return np.zeros((len(unknown), 0)), np.zeros((len(self.background), 0))
+        if places not in self._patterns:
+            patterns = boundary_patterns(self.mesh, unknown, places)
+            self._patterns = {places: (patterns, self._in_blocks(self._drift_from, patterns))}
+        return self._patterns[places]
+
+    def final_state(self, moments: Floats, unknown_values: Floats) -> Floats:
+        """u at the nodes at the final time, given also an unknown boundary's nodal values."""
+        system, timeline = self.system, self.timeline
+        state = self._start + unknown_values
+        for load, response in (
+            ((system.boundary.load - system.stiffness @ state)[system.free], timeline.constant),
+            (self._gain * system.load(moments), timeline.source),
+        ):
+            state[system.free] += combine(response.final, self._evolution.terms(load))
+        return state
+
+    def gains(self, rates: Floats) -> Floats:
+        """The state that a unit source makes, if it is a mode that decays at one of `rates`."""
+        rates = rates.clip(self.system.slowest_rate, self.system.fastest_rate)
+        states = self._evolution.expansion.at(rates, self.timeline.source.shapes[0])
+        return states / self.scales.gain
+
+    @cached_property
+    def table(self) -> Floats | None:
+        """With few places, the map itself as (nodes, channels): one adjoint solve a place."""
+        places, system = self.sampling.places, self.system
+        if places is None or places.shape[0] > FEW_PLACES:
+            return None
+        if len(self.background) * len(self.mesh.points) > _TABLE_SIZE:
+            return None
+
+        def fields(loads: Floats) -> Floats:
+            stack = combine(self.timeline.source.shapes, self._evolution.terms(loads, True))
+            return stack.transpose(1, 0, 2)
+
+        stack = self._in_blocks(fields, places[:, system.free].T.toarray())
+        return self._gain * system.load_transposed(stack.reshape(len(system.free), -1))
+
+    def _respond(self, moments: Floats) -> Floats:
+        return self._channels(self._states(self._gain * self.system.load(moments), None))
+
+    def _pull(self, channels: Floats) -> Floats:
+        stack = channels.reshape(self.sampling.rank, -1, *channels.shape[1:])
+        if self.sampling.places is not None:
+            stack = np.stack([self.sampling.places.T @ part for part in stack])
+        terms = combine(self.timeline.source.shapes.T, stack.take(self.system.free, axis=1))
+        return self._gain * self.system.load_transposed(self._evolution.reverse(terms))
+
+    def _states(self, load: Floats, response: Response | None) -> Floats:
+        """A nodal state for each shape in time; by default the load follows g(t)."""
+        shapes = (response or self.timeline.source).shapes
+        states = np.zeros((len(shapes), len(self.mesh.points), *load.shape[1:]))
+        for state, values in zip(states, combine(shapes, self._evolution.terms(load)), strict=True):
+            state[self.system.free] = values
+        return states
+
+    def _channels(self, states: Floats) -> Floats:
+        if self.sampling.places is None:
+            return np.asarray(states[0])
+        return np.concatenate([self.sampling.places @ state for state in states])
+
+    def _drift_from(self, start: Floats, load: Floats | float = 0.0) -> Floats:
+        """The channels with no source, from a starting state that also holds the fixed values."""
+        imbalance = (load - self.system.stiffness @ start)[self.system.free]
+        states = self._states(imbalance, self.timeline.constant)
+        states[0] += start
+        return self._channels(states)
+
+    def _in_blocks(self, function: Callable[[Floats], Floats], columns: Floats) -> Floats:
+        if columns.ndim == 1:
+            return function(columns)
+        width = max(1, _BLOCK_SIZE // (self._evolution.expansion.terms * len(self.mesh.points)))
+        if columns.shape[1] <= width:
+            return function(columns)
+        starts = range(0, columns.shape[1], width)
+        return np.concatenate([function(columns[:, at : at + width]) for at in starts], axis=-1)

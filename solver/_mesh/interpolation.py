@@ -1,0 +1,32 @@
+"""Nodal values at any points."""
+
+import numpy as np
+from scipy import sparse
+
+from solver._contract.arrays import Floats, Integers, Sparse
+from solver._mesh.base import Mesh
+
+# Small enough for a chunk's temporaries to stay in the processor's cache.
+CHUNK = 16_384
+
+
+def interpolation(mesh: Mesh, points: Floats) -> Sparse:
+    """The matrix that takes nodal values to `points`; a point outside gets a row of zeros."""
+    corners = mesh.dimension + 1
+    nodes = np.empty((len(points), corners), dtype=np.int32)
+    weights = np.empty((len(points), corners))
+    for start in range(0, len(points), CHUNK):
+        part = slice(start, start + CHUNK)
+        found = mesh.locate(points[part])
+        # Corner by corner, which is several times faster than a transposing copy.
+        for corner in range(corners):
+            nodes[part, corner] = found.nodes[:, corner]
+            weights[part, corner] = found.weights[:, corner]
+    return sparse_rows(weights, nodes, len(mesh.points))
+
+
+def sparse_rows(values: Floats, columns: Integers, width: int) -> Sparse:
+    """A sparse matrix with equally many entries in every row."""
+    starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
+    indices = columns.ravel().astype(np.int32, copy=False)
+    return sparse.csr_array((values.ravel(), indices, starts), shape=(len(values), width))

@@ -1,0 +1,31 @@
+"""How much each reading counts."""
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._forward.scales import Scales
+from solver._likelihoods import Working
+from solver._misfit.network import Network
+
+
+class Weights:
+    """A likelihood's weights and nuisance columns on a network, where a missing reading has 0.
+
+    The squares of `values` sum to 1, which makes the rules blind to the scale of the likelihood's
+    weights; `scale` is the root mean square that was taken out.
+    """
+
+    def __init__(self, network: Network, working: Working) -> None:
+        self.network, self.nuisance, self._given = network, working.nuisance, working.weights
+        self.values: Floats = np.where(network.present, working.weights, 0.0)
+        total = float(np.linalg.norm(self.values))
+        self.values /= total
+        self.scale = total / network.count**0.5
+
+    def serve(self, working: Working) -> bool:
+        """Whether `working` differs from what these were made of in its targets alone."""
+        return working.nuisance is self.nuisance and np.array_equal(working.weights, self._given)
+
+    def lambda_unit(self, scales: Scales) -> float:
+        """What a dimensionless λ of 1 is to the user."""
+        return float((scales.gain * self.scale) ** 2 / scales.measure)

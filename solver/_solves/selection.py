@@ -1,0 +1,72 @@
+"""The one place that picks a fast path, from the structure of the problem."""
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._misfit.misfit import Misfit
+from solver._misfit.operator import WeightedForward
+from solver._solves.dataspace import DataSpace, DataSpacePath
+from solver._solves.krylov import KrylovPath
+from solver._solves.path import Path
+from solver._solves.penalty import MeanSquare, Penalty
+from solver._solves.preconditioned import PreconditionedPath
+from solver._solves.reduction import Compression, Reduction, Uncompressed
+from solver._solves.waves import WavePreconditioner
+
+_FEW_CHANNELS = 1500
+# Fewer sensors scatter too much about an even density.
+_FEWEST_FOR_WAVES = 15_000
+_BLOCKS = {2: 8, 3: 4}
+_UNEVENNESS = 1.3
+
+
+def path_for(misfit: Misfit, penalty: Penalty, *, careful: bool) -> Path:
+    """A quadratic penalty's solutions. `careful` asks for traces good enough to choose λ by."""
+    operator = misfit.operator
+    if (compression := compression_for(misfit)) is not None:
+        space = misfit.kept(
+            "data space", lambda: DataSpace(operator, penalty, compression), penalty
+        )
+        return DataSpacePath(space, misfit)
+    if isinstance(penalty, MeanSquare) and not careful:
+        waves = misfit.kept("waves", lambda: _waves(operator))
+        if waves is not None:
+            return PreconditionedPath(misfit, penalty, waves)
+    return KrylovPath(misfit, penalty, careful=careful)
+
+
+def reduction_for(misfit: Misfit) -> Reduction | None:
+    """None where the readings outnumber the channels, and those are many."""
+    forward, operator = misfit.forward, misfit.operator
+    channels = len(forward.background)
+    if forward.sampling.places is not None and channels <= _FEW_CHANNELS:
+        return misfit.kept("compression", lambda: Compression(operator))
+    return Uncompressed(operator) if len(misfit.values) < channels else None
+
+
+def compression_for(misfit: Misfit) -> Compression | None:
+    """The reduction, where the places are so few that the whole map is tabulated."""
+    reduction = None if misfit.forward.table is None else reduction_for(misfit)
+    return reduction if isinstance(reduction, Compression) else None
+
+
+def _waves(operator: WeightedForward) -> WavePreconditioner | None:
+    """Where K⁻¹ is a fast transform, and many sensors, read once, fill the box evenly."""
+    forward, lattice = operator.forward, operator.mesh.lattice
+    if operator.weights.network.count < _FEWEST_FOR_WAVES or operator.nuisance.count:
+        return None
+    if forward.sampling.places is not None or lattice is None or forward.system.transform is None:
+        return None
+    ones = np.ones(len(operator.mesh.points))
+    if not _is_even(lattice, operator.gram(ones), operator.mass @ ones):
+        return None
+    return WavePreconditioner(forward, forward.system.transform)
+
+
+def _is_even(lattice: tuple[int, ...], weights: Floats, shares: Floats) -> bool:
+    """Whether each block of nodes has about as much of the sensors' weight as of the domain."""
+    both = np.stack([weights, shares]).reshape(2, *lattice[::-1])
+    for axis, count in enumerate(both.shape[1:], start=1):
+        starts = np.unique(np.arange(_BLOCKS[len(lattice)]) * count // _BLOCKS[len(lattice)])
+        both = np.add.reduceat(both, starts, axis=axis)
+    return bool(np.all((both[0] < _UNEVENNESS * both[1]) & (both[1] < _UNEVENNESS * both[0])))
