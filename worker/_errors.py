@@ -24,6 +24,13 @@ class UnavailableError(HeadwaterError):
     retry_after = 2
 
 
+class DiskFullError(UnavailableError):
+    """The disk under the blobs or the embedded Redis has too little room."""
+
+    def __init__(self) -> None:
+        super().__init__("The service's disk is full. Try again later, or delete finished jobs.")
+
+
 class QueueFullError(HeadwaterError):
     """Too many jobs are waiting; try again in `retry_after` seconds."""
 

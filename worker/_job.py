@@ -45,6 +45,15 @@ def failure(code: str, message: str, errors: Iterable[FieldError] = ()) -> dict[
     return {"code": code, "message": message, "errors": fields}
 
 
+def storage_failure(action: str) -> dict[str, Any]:
+    """The `error` of a job whose workers could not do this with the blob store."""
+    return failure(
+        "storage_failed",
+        f"The workers could not {action}: the blob store (its disk or bucket) kept failing. "
+        "Their log has the cause. Submit the job again once that is mended.",
+    )
+
+
 @dataclass(frozen=True)
 class Idempotency:
     """A client's `Idempotency-Key`, and a digest of the body that came with it."""
@@ -63,7 +72,7 @@ class Page:
 
 @dataclass(frozen=True, kw_only=True)
 class Health:
-    """Whether a job could be accepted now; if not, `reason` says why."""
+    """Whether a job could be accepted and sent on now; if not, `reason` says why."""
 
     accepting: bool
     reason: str | None
@@ -83,15 +92,18 @@ class Histogram:
 class Figures:
     """The whole service's figures, the same from every API.
 
-    `submitted`, `retried` and `outcomes` only ever grow. `wait_seconds` runs from submission to
+    `workers` counts those that take jobs, and `stuck` says why some other does not. `submitted`,
+    `retried`, `handed_back` and `outcomes` only ever grow. `wait_seconds` runs from submission to
     the first start, and `run_seconds` over the attempt that ended the job.
     """
 
     queued: int
     running: int
     workers: int
+    stuck: str | None
     submitted: int
     retried: int
+    handed_back: int
     outcomes: dict[Status, int]
     wait_seconds: Histogram
     run_seconds: Histogram

@@ -2,12 +2,15 @@
 
 import logging
 import secrets
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from worker._config import Config
+from worker._disk import has_room
 from worker._errors import (
+    DiskFullError,
     IdempotencyConflictError,
     NotReadyError,
     QueueFullError,
@@ -48,9 +51,16 @@ class Jobs:
         """What `submit` checks first, for a quick refusal before a large body is parsed.
 
         Returns the job that `idempotency` already stands for, if any. Raises
-        `IdempotencyConflictError` or `QueueFullError`; a repeat is answered even by a full queue.
+        `IdempotencyConflictError` or `QueueFullError`; a repeat is answered even by a full queue
+        or a full disk.
         """
-        return self._records.admit(owner, idempotency)
+        if earlier := self._records.admit(owner, idempotency):
+            return earlier
+        # The blobs may be elsewhere, and the embedded server's reserve is not for new jobs.
+        if self._config.redis_url is None and not has_room(self._config.data_dir):
+            raise DiskFullError
+        self._blobs.probe()
+        return None
 
     def submit(
         self, problem: Problem, *, owner: str = "", idempotency: Idempotency | None = None
@@ -127,14 +137,25 @@ class Jobs:
             raise NotReadyError(job.status)
         return decode_result(self._read(job_id, job.result_blob, owner))
 
+    def stored_bytes(self, job: Job, *, owner: str = "") -> int:
+        """The size of what `problem` and `result` would read. Raises `StoredDataError`."""
+        names = [PROBLEM, job.result_blob] if job.result_blob else [PROBLEM]
+        with self._unless_deleted(job.id, owner):
+            return sum(self._blobs.size(job.id, name) for name in names)
+
     def health(self) -> Health:
-        """Whether `submit` would succeed now. Never raises."""
+        """Whether `submit` would succeed now, and nothing is known to stop the job. Never raises.
+
+        Having no worker is no fault, since an API may run alone; having only stuck ones is.
+        """
         reason, workers, queued = None, 0, 0
         try:
             figures = self._records.figures()
             workers, queued = figures.workers, figures.queued
             self.admit()
-            self._blobs.probe()
+            self._queue.probe()
+            if figures.stuck and not workers:
+                reason = f"No worker can take jobs. {figures.stuck}"
         except (UnavailableError, QueueFullError) as error:
             reason = str(error)
         return Health(accepting=reason is None, reason=reason, workers=workers, queued=queued)
@@ -150,8 +171,13 @@ class Jobs:
         self._connection.close()
 
     def _read(self, job_id: str, name: str, owner: str) -> memoryview:
-        try:
+        with self._unless_deleted(job_id, owner):
             return self._blobs.read(job_id, name)
+
+    @contextmanager
+    def _unless_deleted(self, job_id: str, owner: str) -> Iterator[None]:
+        try:
+            yield
         except StoredDataError:
             # A job that was deleted just now is not found, rather than damaged.
             self.get(job_id, owner=owner)

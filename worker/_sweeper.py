@@ -65,11 +65,9 @@ class Sweeper:
         if since is not None and time.monotonic() - since > _GRACE_SECONDS:
             log_reclaimed(self._leases.reclaim())
         if waiting := self._connection.run("waiting", _MESSAGE_DELAY_MILLISECONDS):
-            sent = self._queue.next_ids()
-            for job_id in waiting:
-                if job_id not in sent:
-                    self._queue.publish(job_id, again=True)
-                    _log.info("job sent again", extra={"job_id": job_id})
+            for job_id in self._queue.overdue(waiting):
+                self._queue.publish(job_id, again=True)
+                _log.info("job sent again", extra={"job_id": job_id})
         self._in_touch_since = since or time.monotonic()
 
     def _remove_expired(self) -> None:

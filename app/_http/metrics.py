@@ -58,10 +58,13 @@ class _JobFigures(Collector):
             return
         yield GaugeMetricFamily("headwater_queue_depth", "Jobs that wait.", figures.queued)
         yield GaugeMetricFamily("headwater_jobs_running", "Jobs being solved.", figures.running)
-        yield GaugeMetricFamily("headwater_workers", "Workers that are alive.", figures.workers)
+        yield GaugeMetricFamily("headwater_workers", "Workers that take jobs.", figures.workers)
         yield CounterMetricFamily("headwater_jobs_submitted", "Jobs accepted.", figures.submitted)
         yield CounterMetricFamily(
-            "headwater_jobs_retried", "Attempts after a worker was lost.", figures.retried
+            "headwater_jobs_retried", "Attempts after one was lost.", figures.retried
+        )
+        yield CounterMetricFamily(
+            "headwater_jobs_handed_back", "Jobs that a worker gave back.", figures.handed_back
         )
         outcomes = CounterMetricFamily("headwater_jobs_finished", "Jobs ended.", labels=["outcome"])
         for outcome in OUTCOMES:

@@ -119,7 +119,10 @@ def test_bucket_finds_old_blobs_and_tells_a_lost_blob_from_a_wrong_prefix(cluste
 
 def test_frozen_bucket(cluster):
     api = cluster.apis[0]
+    job = api.wait_for(api.submit(small_request()), "succeeded")
     with paused(cluster.s3.family()[0]):
+        # Far beyond the two seconds that are meant, and far below an upload's patience.
+        assert api.client.get(job["links"]["csv"], timeout=15).status_code == 503
         wait_until(lambda: api.client.get("/health").status_code == 503, "the API to notice")
         assert_refused_for_now(api)
     api.wait_until_healthy()

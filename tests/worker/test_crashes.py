@@ -35,6 +35,8 @@ def test_killed_solver(service):
     assert_all_right(service, jobs)
     assert attempts(service, jobs) == [2, 1, 1]
     assert is_alive(worker)
+    first, *others = (service.job(job_id)["finished_at"] for job_id in jobs)
+    assert first > max(others), "a job that comes back lets the others pass"
 
 
 def test_solver_killed_while_idle_costs_no_attempt(service):

@@ -1,11 +1,9 @@
-"""While Redis or the disk is away, new jobs are refused quickly; afterwards all goes on."""
+"""While Redis or the blob store is away, new jobs are refused quickly; afterwards all goes on."""
 
 import os
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -97,10 +95,26 @@ def test_damaged_input_fails_with_a_reason(service):
 def test_worker_that_looks_in_the_wrong_place_fails_no_job(service, server, tmp_path):
     jobs, solver = fill(service, count=2)
     with Worker(tmp_path, redis_url=server.url) as stray:
-        wait_until(lambda: stray.events("job handed back"), "the stray worker to give up a job")
+        wait_until(lambda: stray.events("worker takes no jobs"), "the stray worker to stand aside")
         assert "HEADWATER_BLOB_URL" in stray.log()
         solver.resume()
         assert_all_right(service, jobs)
+        wait_until(lambda: service.client.get("/health").json()["workers"] == 1, "one to count")
+
+
+def test_unreadable_input_lets_others_pass(service):
+    jobs, solver = fill(service, count=2)
+    first, second = jobs
+    problem = service.data_dir / "blobs" / first / "problem"
+    kept = problem.rename(problem.with_name("kept"))
+    problem.mkdir()
+    solver.resume()
+    assert_right(service, second, jobs[second])
+    assert service.events("job handed back", job_id=first, status="queued")
+    with paused(*service.processes("worker")), paused(warm_solver(service)):
+        problem.rmdir()
+        kept.rename(problem)
+    assert_right(service, first, jobs[first])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")
@@ -115,30 +129,3 @@ def test_half_written_result_is_never_served(service):
     wait_until(lambda: service.wait_for(job_id, "running")["history"], "the live history")
     solver.rlimit(psutil.RLIMIT_FSIZE, limits)
     assert_right(service, job_id, request)
-
-
-@pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", disk]
-    if subprocess.run(mount, capture_output=True).returncode:
-        pytest.skip("this user may not mount a small file system to fill")
-    yield disk
-    subprocess.run(["umount", disk], check=True)
-
-
-def test_full_disk_under_blobs_and_embedded_redis(tmp_path, small_disk):
-    with Service(tmp_path, data_dir=small_disk / "data", lease_seconds=LEASE_SECONDS) as service:
-        jobs, solver = fill(service)
-        with suppress(OSError), (small_disk / "ballast").open("wb", buffering=0) as ballast:
-            while True:
-                ballast.write(bytes(4096))
-        assert "disk is full" in assert_refused_for_now(service)
-        solver.resume()
-        wait_until(lambda: service.events("child died", role="redis"), "Redis to run out of room")
-        assert_refused_for_now(service)
-
-        (small_disk / "ballast").unlink()
-        assert_recovers(service, jobs)
-        assert len(list((service.data_dir / "blobs").iterdir())) == len(jobs) + 1

@@ -24,6 +24,7 @@ from worker._store.connection import Connection
 from worker._store.leases import Lease, Leases
 
 PROBLEM = validate(small_request(sensors=10))
+GIVEN_UP = failure("storage_failed", "It went back too often.")
 STEP = {"iteration": 0, "lambda": 1e-3}
 
 
@@ -113,7 +114,7 @@ def test_only_the_holder_of_the_lease_changes_a_job(jobs, leases):
     assert not leases.renew(stale, [STEP])
     assert not leases.finish(stale, [], None)
     assert not leases.abandon(stale)
-    leases.hand_back(stale)
+    assert not leases.hand_back(stale, GIVEN_UP)
     assert jobs.get(job_id) == running
     with pytest.raises(NotReadyError, match="running"):
         jobs.result(job_id)
@@ -142,13 +143,23 @@ def test_handing_back_uses_up_no_attempt(jobs, leases):
     for _ in range(5):
         lease = Lease(job_id)
         assert leases.claim(lease, "a") == 1
-        leases.hand_back(lease)
+        leases.hand_back(lease, GIVEN_UP)
     statuses = []
     for _ in range(3):
         leases.claim(Lease(job_id), "a")
         assert leases.reclaim("another") == {}
         statuses.append(leases.reclaim("a")[job_id])
     assert statuses == ["queued", "queued", "failed"]
+
+
+def test_handing_back_is_counted_and_comes_to_an_end(jobs, leases):
+    job_id = jobs.submit(PROBLEM).id
+    statuses = []
+    while leases.claim(lease := Lease(job_id), "a") and len(statuses) < 100:
+        statuses.append(leases.hand_back(lease, GIVEN_UP))
+    assert statuses == ["queued"] * 9 + ["failed"]
+    assert jobs.get(job_id).error == GIVEN_UP
+    assert jobs.figures().handed_back == 9
 
 
 def test_figures(jobs, leases):

@@ -1,7 +1,6 @@
 """One attempt at a job: claim it, watch the solver, and record how it ended."""
 
 import logging
-import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,16 +8,23 @@ from typing import Any, TypeVar
 
 from worker._config import Config
 from worker._errors import UnavailableError
-from worker._job import failure
+from worker._job import failure, storage_failure
 from worker._processes import Stop, describe_exit
 from worker._running.solver_process import SolverProcess
 from worker._store.blobs import Blobs
-from worker._store.leases import Lease, Leases
+from worker._store.leases import MAX_RETURNS, Lease, Leases
 
 _LOOK_SECONDS = 0.05
 # A renewal also shows new history and learns of a cancellation, so it is frequent.
 _RENEW_SECONDS = 0.2
+# However short the time limit of a solve, its result gets this long to be stored.
+_LEAST_SAVE_SECONDS = 60
 _SMALLER = "Set a larger discretization.mesh_size or a smaller grid.shape"
+_STOPPED_TOO_OFTEN = failure(
+    "worker_lost",
+    f"The job was interrupted {MAX_RETURNS} times, the last time because its worker was stopped. "
+    "Submit it again, and let the workers run for as long as it takes.",
+)
 
 _Answer = TypeVar("_Answer")
 _log = logging.getLogger("headwater.worker")
@@ -66,9 +72,12 @@ class Attempt:
         elif event == "died":
             status = self._insist(lambda: self._leases.abandon(self._lease))
             self._note("solver died", logging.WARNING, cause=describe_exit(detail), status=status)
-        elif event in ("stopping", "blobs unavailable"):
-            self._insist(lambda: self._leases.hand_back(self._lease))
-            self._note("job handed back", cause=event)
+        elif event == "unsaved":
+            status = self._insist(lambda: self._leases.abandon(self._lease, detail))
+            self._note("result not stored", logging.WARNING, error=detail, status=status)
+        elif event in ("stopping", "unread"):
+            status = self._insist(lambda: self._leases.hand_back(self._lease, detail))
+            self._note("job handed back", cause=event, status=status)
             # Give a worker that can reach the blobs the chance to take it.
             self._stop.wait(UnavailableError.retry_after)
         else:
@@ -79,6 +88,7 @@ class Attempt:
     def _watch(self, started: float) -> tuple[str, Any]:
         """Follow the solver until it ends the job, or until it has to be killed."""
         deadline = started + self._config.max_run_seconds
+        overrun = "failed", self._too_slow()
         renewed = measured = started
         while True:
             event, detail = self._solver.receive(_LOOK_SECONDS)
@@ -86,14 +96,16 @@ class Attempt:
             if event == "iteration":
                 self._history.append(detail)
             elif event == "solved":
-                self._history, deadline = detail, math.inf
+                self._history = detail
+                deadline = now + max(self._config.max_run_seconds, _LEAST_SAVE_SECONDS)
+                overrun = "unsaved", storage_failure("store the result in time")
             elif event:
                 return event, detail
             if self._stop:
-                return self._kill("stopping")
+                return self._kill("stopping", _STOPPED_TOO_OFTEN)
             # What the solver has said already comes first: this process may have been held up.
             if now > deadline and not self._solver.has_spoken():
-                return self._kill("failed", self._too_slow())
+                return self._kill(*overrun)
             if now - measured >= _LOOK_SECONDS:
                 measured = now
                 if self._solver.memory() > self._config.max_memory_bytes:

@@ -1,8 +1,8 @@
 """The process that solves. It stays warm between jobs, and may be killed at any moment.
 
 Its worker sends `[job id, result blob]`. It answers with `[event, detail]`: "ready" once at the
-start, and for each job any "iteration"s, perhaps "solved", and then "done", "failed" or
-"blobs unavailable".
+start, and for each job any "iteration"s, perhaps "solved", and then "done", "failed",
+"unread" (the problem) or "unsaved" (the result). The last three come with a job's `error`.
 """
 
 import gc
@@ -21,15 +21,15 @@ from typing import Any
 from solver import _solve, _validate
 from solver._contract.errors import InputError, LimitError, SolverError
 from worker._config import Config, load_config
-from worker._errors import StoredDataError, UnavailableError
-from worker._job import failure
+from worker._errors import DiskFullError, StoredDataError, UnavailableError
+from worker._job import failure, storage_failure
 from worker._logs import configure_logs
 from worker._processes import signal_when_orphaned
 from worker._store.blobs import PROBLEM, Blobs, open_blobs
 from worker._store.container import plain
 from worker._store.formats import decode_problem, encode_result
 
-_SAVE_TRIES = 30
+_LEAST_SAVE_SECONDS, _MOST_SAVE_SECONDS = 2, 30
 
 _log = logging.getLogger("headwater.solver")
 
@@ -50,31 +50,48 @@ def main() -> None:
         while True:
             job_id, result_blob = json.loads(pipe.recv_bytes())
             try:
-                _run(job_id, result_blob, blobs, config, tell)
-            except UnavailableError:
-                tell("blobs unavailable")
+                outcome = _run(job_id, result_blob, blobs, config, tell)
             except Exception as error:
-                tell("failed", _explain(job_id, error))
-            else:
-                tell("done")
+                outcome = "failed", _explain(job_id, error)
+            tell(*outcome)
 
 
 def _run(
     job_id: str, result_blob: str, blobs: Blobs, config: Config, tell: Callable[..., None]
-) -> None:
+) -> tuple[str, dict[str, Any] | None]:
+    started = time.monotonic()
+    try:
+        problem = decode_problem(blobs.read(job_id, PROBLEM))
+    except UnavailableError:
+        return "unread", storage_failure("read the job's readings")
     result = _solve(
-        decode_problem(blobs.read(job_id, PROBLEM)),
-        limits=config.limits,
-        on_iteration=lambda step: tell("iteration", step.to_dict()),
+        problem, limits=config.limits, on_iteration=lambda step: tell("iteration", step.to_dict())
     )
+    del problem
     tell("solved", [step.to_dict() for step in result.history])
     parts = encode_result(result)
-    # The result may have taken long to find, so a full disk gets some time to clear.
-    for _ in range(_SAVE_TRIES - 1):
-        with suppress(UnavailableError):
-            return blobs.write(job_id, result_blob, parts)
-        time.sleep(1)
-    return blobs.write(job_id, result_blob, parts)
+    # Others are waiting, so the store gets about as long to mend as solving again would take.
+    now = time.monotonic()
+    deadline = now + min(max(now - started, _LEAST_SAVE_SECONDS), _MOST_SAVE_SECONDS)
+    while True:
+        try:
+            blobs.write(job_id, result_blob, parts)
+        except UnavailableError as error:
+            if time.monotonic() > deadline:
+                return "unsaved", _explain_unsaved(error, sum(part.nbytes for part in parts))
+            time.sleep(0.5)
+        else:
+            return "done", None
+
+
+def _explain_unsaved(error: UnavailableError, size: int) -> dict[str, Any]:
+    if not isinstance(error, DiskFullError):
+        return storage_failure("store the result")
+    return failure(
+        "disk_full",
+        f"The result of {size / 1e6:,.1f} MB does not fit on the service's disk. Delete finished "
+        "jobs or free some space, or set a smaller grid.shape, and submit the job again.",
+    )
 
 
 def _explain(job_id: str, error: Exception) -> dict[str, Any]:

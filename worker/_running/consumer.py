@@ -3,10 +3,12 @@
 import logging
 import time
 from collections.abc import Callable
+from queue import Empty
 from typing import Any, NoReturn
 
 from celery.worker.consumer import Consumer
 from kombu.asynchronous import set_event_loop
+from kombu.transport import redis
 
 from worker._config import Config
 from worker._store.queue import TASK, celery_app
@@ -25,8 +27,35 @@ class _EagerToReconnect(Consumer):  # type: ignore[misc]
         self.connection.collect()
 
 
-def consume(config: Config, name: str, run: Callable[[str], None]) -> NoReturn:
-    """Call `run` on this thread with the job id of each message, whatever happens to Redis."""
+def _consumer_class(on_empty: Callable[[], None]) -> type:
+    """Celery counts itself as ready before it has fetched anything, so ask the transport."""
+
+    class Channel(redis.Channel):  # type: ignore[misc]
+        def _brpop_read(self, **options: Any) -> Any:
+            try:
+                return super()._brpop_read(**options)
+            except Empty:
+                on_empty()
+                raise
+
+    transport = type("Transport", (redis.Transport,), {"Channel": Channel})
+
+    class Watched(_EagerToReconnect):
+        def ensure_connected(self, connection: Any) -> Any:
+            connection.transport_cls = transport
+            return super().ensure_connected(connection)
+
+    return Watched
+
+
+def consume(
+    config: Config, name: str, run: Callable[[str], None], on_empty: Callable[[], None]
+) -> NoReturn:
+    """Call `run` on this thread with the job id of each message, whatever happens to Redis.
+
+    `on_empty` is called whenever Redis answers that there is no message: about once a second.
+    """
+    consumer_class = _consumer_class(on_empty)
     while True:
         try:
             app = celery_app(config)
@@ -36,7 +65,7 @@ def consume(config: Config, name: str, run: Callable[[str], None]) -> NoReturn:
                 hostname=name,
                 pool_cls="solo",
                 concurrency=1,
-                consumer_cls=_EagerToReconnect,
+                consumer_cls=consumer_class,
                 without_mingle=True,
                 without_gossip=True,
                 without_heartbeat=True,

@@ -12,6 +12,7 @@ from worker._logs import configure_logs
 from worker._processes import Stop
 from worker._running.attempt import Attempt
 from worker._running.consumer import consume
+from worker._running.presence import Presence
 from worker._running.solver_process import SolverProcess
 from worker._store.blobs import open_blobs
 from worker._store.connection import Connection
@@ -36,6 +37,7 @@ class _Worker:
         self._name = name
         self._stop = stop
         self._leases = Leases(Connection(config), config)
+        self._presence = Presence(self._leases, name)
         self._blobs = open_blobs(config)
         self._solver = SolverProcess(config, stop)
         # Held by whichever thread is using the solver.
@@ -46,10 +48,10 @@ class _Worker:
         try:
             with suppress(UnavailableError):
                 log_reclaimed(self._leases.reclaim(self._name))
-                self._leases.announce(self._name)
             Sweeper(self._config, self._stop).start()
             self._solver.ensure_ready()
-            arguments = (self._config, self._name, self._take)
+            self._presence.start()
+            arguments = (self._config, self._name, self._take, self._presence.confirm)
             threading.Thread(target=consume, args=arguments, name="celery", daemon=True).start()
             while not self._stop:
                 self._tend()
@@ -57,13 +59,11 @@ class _Worker:
         finally:
             self._busy.acquire(timeout=_HAND_BACK_SECONDS)
             self._solver.kill()
-            with suppress(UnavailableError):
-                self._leases.withdraw(self._name)
+            self._presence.leave()
         _log.info("worker stopped", extra={"worker": self._name})
 
     def _tend(self) -> None:
-        with suppress(UnavailableError):
-            self._leases.announce(self._name)
+        self._presence.report()
         if self._busy.acquire(blocking=False):
             try:
                 self._solver.ensure_ready()
@@ -71,7 +71,8 @@ class _Worker:
                 self._busy.release()
 
     def _take(self, job_id: str) -> None:
-        with self._busy:
+        self._wait_for_blobs()
+        with self._presence.working(), self._busy:
             try:
                 self._attempt(job_id)
             except Exception:
@@ -81,6 +82,18 @@ class _Worker:
             self._solver.ensure_ready()
         if self._stop:
             threading.Event().wait()
+
+    def _wait_for_blobs(self) -> None:
+        """Else an outage would use up the attempts of one queued job after another.
+
+        The job is not claimed yet, so the sweeper offers it to the other workers meanwhile.
+        """
+        while not self._stop:
+            try:
+                return self._blobs.check_in_use()
+            except UnavailableError as error:
+                self._presence.obstruct(str(error))
+                self._stop.wait(0.5)
 
     def _attempt(self, job_id: str) -> None:
         self._solver.ensure_ready()

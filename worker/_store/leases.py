@@ -7,14 +7,16 @@ from typing import Any
 
 from worker._config import Config
 from worker._job import failure
-from worker._store.connection import PREFIX, Connection
+from worker._store.connection import Connection
 
 MAX_ATTEMPTS = 3
+# Handing a job back is no fault of the job's, so it is borne more often.
+MAX_RETURNS = 10
 
 _OUT_OF_ATTEMPTS = json.dumps(
     failure(
         "worker_lost",
-        f"The job's worker died in each of {MAX_ATTEMPTS} attempts, most likely for lack of "
+        f"The job's worker died in the last of {MAX_ATTEMPTS} attempts, most likely for lack of "
         "memory. Set a larger discretization.mesh_size, or give the workers more memory.",
     )
 )
@@ -37,7 +39,6 @@ class Leases:
     """Every call may be repeated after an `UnavailableError`."""
 
     def __init__(self, connection: Connection, config: Config) -> None:
-        self._connection = connection
         self._run = connection.run
         self._milliseconds = round(config.lease_seconds * 1000)
 
@@ -63,24 +64,30 @@ class Leases:
             self._run("finish", lease.job_id, lease.token, *outcome, "history", json.dumps(history))
         )
 
-    def hand_back(self, lease: Lease) -> None:
-        """Queue the job again, as if this attempt had never been."""
-        self._run("hand_back", lease.job_id, lease.token)
+    def hand_back(self, lease: Lease, error: dict[str, Any]) -> str | None:
+        """As `abandon`, but it counts against `MAX_RETURNS` and uses up no attempt."""
+        return self._end("hand_back", lease, MAX_RETURNS, json.dumps(error))
 
-    def abandon(self, lease: Lease) -> str | None:
-        """Count the attempt as lost; returns the job's new status unless the lease is gone."""
-        status = self._run("abandon", lease.job_id, lease.token, MAX_ATTEMPTS, _OUT_OF_ATTEMPTS)
-        return str(status) if status else None
+    def abandon(self, lease: Lease, error: dict[str, Any] | None = None) -> str | None:
+        """Count the attempt as lost; returns the job's new status unless the lease is gone.
+
+        After its last attempt the job fails with `error`, or else as one whose worker died.
+        """
+        reason = json.dumps(error) if error else _OUT_OF_ATTEMPTS
+        return self._end("abandon", lease, MAX_ATTEMPTS, reason)
 
     def reclaim(self, worker: str = "") -> dict[str, str]:
         """Abandon the leases that have run out, or a dead worker's; returns status by job."""
         return dict(self._run("reclaim", worker, MAX_ATTEMPTS, _OUT_OF_ATTEMPTS))
 
     def announce(self, worker: str) -> None:
-        """Count this worker as alive for the length of a lease."""
+        """Count this worker as taking jobs, for the length of a lease."""
         self._run("announce", worker, self._milliseconds)
 
-    def withdraw(self, worker: str) -> None:
-        """Count this worker as gone."""
-        with self._connection.guard() as client:
-            client.zrem(PREFIX + "workers", worker)
+    def withdraw(self, worker: str, reason: str = "") -> None:
+        """Stop counting this worker. One that is alive gives the `reason` why it takes no jobs."""
+        self._run("withdraw", worker, self._milliseconds, reason)
+
+    def _end(self, function: str, lease: Lease, most: int, reason: str) -> str | None:
+        status = self._run(function, lease.job_id, lease.token, most, reason)
+        return str(status) if status else None

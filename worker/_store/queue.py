@@ -2,6 +2,7 @@
 
 import json
 import logging
+from itertools import takewhile
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit, urlunsplit
 
@@ -14,11 +15,15 @@ from worker._errors import UnavailableError
 from worker._store.connection import PREFIX, TIMEOUT, Connection, redis_url
 
 TASK = "headwater.run"
-# Workers look at `_AGAIN` first, so that an interrupted job does not wait a second time.
+# Workers look at `_AGAIN` first, which is for jobs whose turn has come and that have no message.
 _AGAIN = PREFIX + "messages:again"
 _NEW = PREFIX + "messages:new"
 # Twice as many as the jobs that the sweeper asks about at a time.
 _LOOKED_AT = 200
+_UNREACHABLE = (
+    "The queue cannot be used just now. If this lasts, check that Redis's ACL allows the keys "
+    "headwater:* and _kombu.*."
+)
 
 _log = logging.getLogger("headwater.store")
 
@@ -90,13 +95,29 @@ class Queue:
         except Exception as error:
             # Whatever Celery raises, the job is on record by now and must be reported as accepted.
             _log.warning("message not sent", extra={"job_id": job_id, "cause": str(error)})
-            raise UnavailableError("The queue cannot be reached just now.") from error
+            raise UnavailableError(_UNREACHABLE) from error
 
-    def next_ids(self) -> set[str]:
-        """The jobs whose messages are at the front of the queues."""
+    def probe(self) -> None:
+        """Declare the queues, as is done before a message is sent or fetched."""
+        try:
+            with self._app.pool.acquire(block=True, timeout=TIMEOUT) as connection:
+                for queue in self._app.amqp.queues.values():
+                    queue(connection.default_channel).declare()
+                    # A connection writes a binding only once, whether or not that succeeds.
+                    connection.default_channel.get_table(queue.exchange.name)
+        except Exception as error:
+            _log.warning("the queue is unavailable", extra={"cause": str(error)})
+            raise UnavailableError(_UNREACHABLE) from error
+
+    def overdue(self, waiting: list[str]) -> list[str]:
+        """Of these jobs, longest waiting first, those whose turn has come but have no message."""
         with self._connection.guard() as client:
-            messages = client.lrange(_NEW, -_LOOKED_AT, -1) + client.lrange(_AGAIN, 0, -1)
-        return {json.loads(message)["headers"]["id"] for message in messages}
+            new, again = (
+                {json.loads(message)["headers"]["id"] for message in messages}
+                for messages in (client.lrange(_NEW, -_LOOKED_AT, -1), client.lrange(_AGAIN, 0, -1))
+            )
+        first = takewhile(lambda job_id: job_id not in new, waiting)
+        return [job_id for job_id in first if job_id not in again]
 
     def close(self) -> None:
         self._app.close()

@@ -77,14 +77,16 @@ class Records:
         return Page([_job(record) for record in records[:limit]], next_cursor)
 
     def figures(self) -> Figures:
-        queued, running, workers, reply = self._run("figures")
+        queued, running, workers, reply, stuck = self._run("figures")
         counts = {name: int(value) for name, value in _pairs(reply).items()}
         return Figures(
             queued=queued,
             running=running,
             workers=workers,
+            stuck=stuck,
             submitted=counts.get("submitted", 0),
             retried=counts.get("retried", 0),
+            handed_back=counts.get("handed_back", 0),
             outcomes={outcome: counts.get(outcome, 0) for outcome in OUTCOMES},
             wait_seconds=_histogram(counts, "wait:"),
             run_seconds=_histogram(counts, "run:"),

@@ -5,15 +5,17 @@
 --   job:<id>                 hash        the record
 --   owner:<owner>[:<status>] sorted set  the owner's jobs, by order of arrival
 --   key:<digest>             string      the job that an idempotency key stands for
---   queued, leases, expiry   sorted set  jobs by creation, by end of lease, by end of retention
+--   queued, leases, expiry   sorted set  jobs by joining the queue, by end of lease, by end of retention
 --   trash                    set         removed jobs whose blobs may still exist
 --   workers                  sorted set  workers, by when they count as gone
+--   stuck                    string      why a worker that is alive takes no jobs
 --   figures                  hash        counters and histograms
 
 local call = redis.call
 local prefix = 'headwater:'
 local queued, leases, expiry = prefix .. 'queued', prefix .. 'leases', prefix .. 'expiry'
 local trash, workers, figures = prefix .. 'trash', prefix .. 'workers', prefix .. 'figures'
+local stuck = prefix .. 'stuck'
 local clock = call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 local batch = 100
@@ -58,10 +60,7 @@ local function move(id, status)
     if field(id, 'status') then unlist(id) end
     call('HSET', key(id), 'status', status)
     call('ZADD', index(field(id, 'owner'), status), field(id, 'order'), id)
-    if status == 'queued' then
-        -- Never in the future, where a clock that was set back would hide it from the sweeper.
-        call('ZADD', queued, math.min(field(id, 'created_at'), now), id)
-    end
+    if status == 'queued' then call('ZADD', queued, now, id) end
 end
 
 local function conclude(id, status)
@@ -85,22 +84,23 @@ local function remove(id)
     call('SADD', trash, id)
 end
 
-local function requeue(id)
-    call('HDEL', key(id), 'token', 'worker', 'history')
-    move(id, 'queued')
-end
-
--- The attempt is over without an outcome: try again, unless it was the last.
-local function abandon(id, max_attempts, reason)
-    if tonumber(field(id, 'attempts')) < tonumber(max_attempts) then
-        count('retried')
-        requeue(id)
+-- The only way back into the queue: to its end, and only while the record's `tally` is below
+-- `most`. After that the job fails for `reason`.
+local function requeue(id, tally, most, reason, figure)
+    call('HDEL', key(id), 'token')
+    if tonumber(field(id, tally)) < tonumber(most) then
+        count(figure)
+        call('HDEL', key(id), 'worker', 'history')
+        move(id, 'queued')
     else
-        call('HDEL', key(id), 'token')
         call('HSET', key(id), 'error', reason)
         conclude(id, 'failed')
     end
     return field(id, 'status')
+end
+
+local function abandon(id, max_attempts, reason)
+    return requeue(id, 'attempts', max_attempts, reason, 'retried')
 end
 
 local run = {}
@@ -198,10 +198,11 @@ function run.finish(id, token, status, ...)
     return field(id, 'token') == token and 1 or 0
 end
 
-function run.hand_back(id, token)
-    if not holds(id, token) then return end
+function run.hand_back(id, token, max_returns, reason)
+    if not holds(id, token) then return false end
     call('HINCRBY', key(id), 'attempts', -1)
-    requeue(id)
+    call('HINCRBY', key(id), 'returns', 1)
+    return requeue(id, 'returns', max_returns, reason, 'handed_back')
 end
 
 function run.abandon(id, token, max_attempts, reason)
@@ -230,14 +231,22 @@ function run.expire()
     return call('SRANDMEMBER', trash, batch)
 end
 
+-- Signs of life are kept in memory only, so that an idle service needs no room on the disk.
 function run.announce(worker, lease)
+    redis.set_repl(redis.REPL_NONE)
     call('ZREMRANGEBYSCORE', workers, 0, now)
     call('ZADD', workers, now + lease, worker)
 end
 
+function run.withdraw(worker, lease, reason)
+    redis.set_repl(redis.REPL_NONE)
+    call('ZREM', workers, worker)
+    if reason ~= '' then call('SET', stuck, reason, 'PX', lease) end
+end
+
 function run.figures()
     return {call('ZCARD', queued), call('ZCARD', leases),
-        call('ZCOUNT', workers, now + 1, '+inf'), call('HGETALL', figures)}
+        call('ZCOUNT', workers, now + 1, '+inf'), call('HGETALL', figures), call('GET', stuck)}
 end
 
 return run[ARGV[1]](unpack(ARGV, 2))

@@ -24,6 +24,8 @@ def embedded_redis(data_dir: Path) -> Child:
         "dir": str(folder),
         "appendonly": "yes",
         "appendfsync": "always",
+        # `Reserve` decides when.
+        "auto-aof-rewrite-percentage": "0",
         "save": "",
         "maxmemory-policy": "noeviction",
         "logfile": str(log_path(data_dir)),

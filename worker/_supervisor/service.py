@@ -15,6 +15,7 @@ from worker._supervisor import embedded
 from worker._supervisor.address import free_port, health_status, local_url
 from worker._supervisor.child import Child, stop_children
 from worker._supervisor.folder import Roster, hold
+from worker._supervisor.reserve import Reserve
 
 _STOP_SECONDS = 5
 
@@ -64,6 +65,9 @@ class _Service:
                 if server.failure:
                     log = embedded.log_path(self._config.data_dir)
                     raise StartupError(f"The embedded Redis cannot start. See {log} for why.")
+            reserve = Reserve(self._config)
+            reserve.top_up()
+            threading.Thread(target=reserve.keep, args=[self._stop], daemon=True).start()
 
     def run(self, api_command: Sequence[str], on_ready: Callable[[str], None] | None) -> None:
         if self._stop:

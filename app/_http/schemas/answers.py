@@ -99,7 +99,7 @@ class JobPage(Answer):
 class Health(Answer):
     status: Literal["ok"]
     workers: int
-    """How many workers are alive."""
+    """How many workers take jobs."""
     queued: int
     authentication: bool
     """Whether the service asks for a key."""

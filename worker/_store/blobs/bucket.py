@@ -23,8 +23,10 @@ class Bucket:
     """An object `<prefix>/<job id>/<name>` for each blob."""
 
     def __init__(self, url: str) -> None:
-        self._store = _open(url, timeout=timedelta(minutes=5), retries=2)
-        self._impatient = _open(url, timeout=timedelta(seconds=2), retries=0)
+        # The store is silent for all the time that an upload takes, but not during a download.
+        self._store = _open(url, seconds=300, silence=30, retries=2)
+        self._reading = _open(url, seconds=300, silence=2, retries=2)
+        self._impatient = _open(url, seconds=2, silence=2, retries=0)
         self._probed_at = -math.inf
 
     def write(
@@ -43,7 +45,7 @@ class Bucket:
     def read(self, job_id: str, name: str) -> memoryview:
         with _bucket_errors():
             try:
-                response = self._store.get(f"{job_id}/{name}")
+                response = self._reading.get(f"{job_id}/{name}")
             except FileNotFoundError:
                 raise missing(store_is_in_use=self._has_probe()) from None
             content = memoryview(bytearray(response.meta["size"]))
@@ -52,6 +54,13 @@ class Bucket:
                 content[filled : filled + len(chunk)] = chunk
                 filled += len(chunk)
             return content[:filled]
+
+    def size(self, job_id: str, name: str) -> int:
+        with _bucket_errors():
+            try:
+                return self._reading.head(f"{job_id}/{name}")["size"]
+            except FileNotFoundError:
+                raise missing(store_is_in_use=self._has_probe()) from None
 
     def delete(self, job_id: str, name: str | None = None) -> None:
         with _bucket_errors():
@@ -75,6 +84,11 @@ class Bucket:
                 self._impatient.put("probe", b"probe")
             self._probed_at = time.monotonic()
 
+    def check_in_use(self) -> None:
+        with _bucket_errors():
+            if not self._has_probe():
+                raise missing(store_is_in_use=False)
+
     def _has_probe(self) -> bool:
         """An API leaves one before it writes its first job."""
         try:
@@ -84,7 +98,7 @@ class Bucket:
         return True
 
 
-def _open(url: str, *, timeout: timedelta, retries: int) -> S3Store:
+def _open(url: str, *, seconds: float, silence: float, retries: int) -> S3Store:
     try:
         return S3Store.from_url(
             url,
@@ -92,8 +106,8 @@ def _open(url: str, *, timeout: timedelta, retries: int) -> S3Store:
                 # Only an endpoint that was given as http:// is reached without TLS.
                 "allow_http": True,
                 "connect_timeout": timedelta(seconds=2),
-                "read_timeout": timedelta(seconds=30),
-                "timeout": timeout,
+                "read_timeout": timedelta(seconds=silence),
+                "timeout": timedelta(seconds=seconds),
             },
             retry_config={"max_retries": retries, "retry_timeout": timedelta(seconds=2)},
         )

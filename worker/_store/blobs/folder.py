@@ -4,16 +4,13 @@ import errno
 import logging
 import os
 import secrets
-import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from worker._errors import UnavailableError
+from worker._disk import has_room
+from worker._errors import DiskFullError, UnavailableError
 from worker._store.blobs.base import UNAVAILABLE, missing
-
-_DISK_FULL = "The service's disk is full. Try again later, or delete finished jobs."
-_MOST_KEPT_FREE = 128 * 2**20
 
 _log = logging.getLogger("headwater.store")
 
@@ -30,8 +27,7 @@ class Folder:
         folder = self._root / job_id
         partial = folder / f"{name}.partial"
         with _disk_errors():
-            if leave_room:
-                self._check_room(sum(part.nbytes for part in parts))
+            self._check_room(sum(part.nbytes for part in parts), for_result=not leave_room)
             is_new = not folder.exists()
             folder.mkdir(parents=True, exist_ok=True)
             try:
@@ -58,6 +54,13 @@ class Folder:
             except FileNotFoundError:
                 raise missing(store_is_in_use=self._root.exists()) from None
 
+    def size(self, job_id: str, name: str) -> int:
+        with _disk_errors():
+            try:
+                return (self._root / job_id / name).stat().st_size
+            except FileNotFoundError:
+                raise missing(store_is_in_use=self._root.exists()) from None
+
     def delete(self, job_id: str, name: str | None = None) -> None:
         folder = self._root / job_id
         with _disk_errors(), suppress(FileNotFoundError):
@@ -79,18 +82,22 @@ class Folder:
     def probe(self) -> None:
         path = self._root / f"probe-{secrets.token_hex(8)}"
         with _disk_errors():
-            self._check_room(0)
+            self._check_room(0, for_result=False)
             try:
                 path.write_bytes(b"probe")
             finally:
                 path.unlink(missing_ok=True)
 
-    def _check_room(self, size: int) -> None:
-        """Jobs that were accepted need the last of the disk for their records and results."""
+    def check_in_use(self) -> None:
+        with _disk_errors():
+            if not self._root.exists():
+                raise missing(store_is_in_use=False)
+            self._check_room(0, for_result=True)
+
+    def _check_room(self, size: int, *, for_result: bool) -> None:
         self._root.mkdir(parents=True, exist_ok=True)
-        usage = shutil.disk_usage(self._root)
-        if usage.free - size < min(usage.total // 20, _MOST_KEPT_FREE):
-            raise OSError(errno.ENOSPC, "Too little space is left", str(self._root))
+        if not has_room(self._root, size, for_result=for_result):
+            raise DiskFullError
 
 
 def _sync(folder: Path) -> None:
@@ -108,4 +115,4 @@ def _disk_errors() -> Iterator[None]:
     except OSError as error:
         _log.warning("the blob folder is unavailable", extra={"cause": str(error)})
         is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
-        raise UnavailableError(_DISK_FULL if is_full else UNAVAILABLE) from error
+        raise DiskFullError() if is_full else UnavailableError(UNAVAILABLE) from error
