@@ -24,18 +24,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from solver import _inversion, _mesh, _validation
+    from solver import _api, _mesh, _validation
     from solver._api import Prepared, prepare, reconstruct
     from solver._contract.result import Iteration, Notice, PointSource, Result
 
-    _region_of, _solve, _validate = _mesh.region_of, _inversion.solve, _validation.validate
+    _region_of, _solve, _validate = _mesh.region_of, _api.solve, _validation.validate
 else:
     # SciPy and scikit-fem take a second to import, which `headwater --help` must not wait for.
     _HOMES = {
         **dict.fromkeys(["Prepared", "prepare", "reconstruct"], "_api"),
         **dict.fromkeys(["Iteration", "Notice", "PointSource", "Result"], "_contract.result"),
         "_region_of": "_mesh",
-        "_solve": "_inversion",
+        "_solve": "_api",
         "_validate": "_validation",
     }
 

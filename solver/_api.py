@@ -7,12 +7,17 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver._contract.errors import SolverError
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers
 from solver._contract.problem import Problem
 from solver._contract.result import Iteration, Result
-from solver._inversion import solve
-from solver._layout import Layout
+from solver._estimate.inversion import infer
+from solver._estimate.setup import Setup
+from solver._estimate.stopwatch import Stopwatch
+from solver._likelihoods import Likelihood
+from solver._priors import Prior
+from solver._products import report
 from solver._validation import readings, validate
 
 
@@ -61,7 +66,7 @@ class Prepared:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._layout = Layout(problem, Limits())
+        self._setup = Setup(problem, Limits(), keep_all=True)
 
     def reconstruct(
         self, measurements: ArrayLike, *, on_iteration: Callable[[Iteration], None] | None = None
@@ -70,9 +75,7 @@ class Prepared:
         problem = replace(self._problem, measurements=read_numbers(measurements, "/measurements"))
         readings.check_lengths(problem)
         readings.check_measurements(problem)
-        if (np.isnan(problem.measurements) == self._layout.network.present).any():
-            self._layout = Layout(problem, Limits())
-        return solve(problem, on_iteration=on_iteration, layout=self._layout)
+        return solve(problem, on_iteration=on_iteration, setup=self._setup)
 
 
 def prepare(sensors: ArrayLike, **options: Unpack[Options]) -> Prepared:
@@ -89,3 +92,35 @@ def prepare(sensors: ArrayLike, **options: Unpack[Options]) -> Prepared:
     arrays = {name: getattr(problem, name) for name in ("sensors", "times", "relative_noise")}
     copies = {name: array.copy() for name, array in arrays.items() if array is not None}
     return Prepared(replace(problem, **copies))
+
+
+def solve(
+    problem: Problem,
+    *,
+    limits: Limits = Limits(),  # noqa: B008  (it is frozen)
+    on_iteration: Callable[[Iteration], None] | None = None,
+    setup: Setup | None = None,
+    prior: Prior | None = None,
+    likelihood: Likelihood | None = None,
+) -> Result:
+    """The result of a validated problem. `setup`, if given, has the same sensors and settings.
+
+    Raises `InputError` for what shows only on a fine mesh, and `SolverError` for a breakdown.
+    """
+    stopwatch = Stopwatch()
+    # Bands can take a second pass over the same meshes.
+    setup = setup or Setup(problem, limits, keep_all=problem.settings.uncertainty)
+    try:
+        inversion = infer(
+            problem,
+            setup,
+            prior=prior,
+            likelihood=likelihood,
+            on_iteration=on_iteration,
+            stopwatch=stopwatch,
+        )
+        return report(inversion, stopwatch)
+    except np.linalg.LinAlgError as error:
+        raise SolverError(
+            "The linear algebra broke down. Check the sizes of the coefficients and of λ."
+        ) from error

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from benchmarks.paper.drawing import BLUE, draw_slope
 from benchmarks.paper.setting import Curve, Row, root_mean_square, series, survey
 from solver._contract.limits import Limits
-from solver._layout import Layout
-from solver._resolution import Resolution
+from solver._estimate.resolution import Resolution
+from solver._estimate.setup import Setup
 from solver._validation import validate
 from tests.support.series import paper_source
 
@@ -27,10 +27,10 @@ def measure(
     sensors = survey(SENSORS).sensors
     exact = series().state(sensors, FINAL_TIME)
     request = {"sensors": sensors, "measurements": exact, "equation": {"final_time": FINAL_TIME}}
-    layout = Layout(validate(request), Limits())
+    setup = Setup(validate(request), Limits())
 
     def error(cells: int, steps: int) -> float:
-        forward = layout.forward(Resolution(1 / cells, FINAL_TIME / steps))
+        forward = setup.forward(Resolution(1 / cells, FINAL_TIME / steps))
         channels = forward.respond(forward.mass @ paper_source(*forward.mesh.points.T))
         return root_mean_square(forward.sampling.matrix @ channels - exact)
 

@@ -38,7 +38,7 @@ class PointSource:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prior:
+class PriorShape:
     """The shape that the penalty `auto` learnt: a spectrum (1 + length² k²)^(−smoothness)."""
 
     smoothness: float
@@ -73,7 +73,7 @@ class Result:
     lambda_: float
     rule: str
     penalty: str
-    prior: Prior | None
+    prior: PriorShape | None
     converged: bool
     history: tuple[Iteration, ...]
     source_norm: float

@@ -31,7 +31,11 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return "use one of " + ", ".join(map(clip, choices[:16])) + (", …" if choices[16:] else "")
 
 
-def rows_named(rows: Integers, most: int) -> str:
+def counted(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def rows_named(rows: Integers, most: int = 20) -> str:
     """The first few of `rows`, and how many more there are."""
     more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"

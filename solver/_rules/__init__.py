@@ -1,19 +1,24 @@
-"""Rules: from a path of solutions to one λ."""
+"""Rules: from a path of solutions to one λ. One file for each."""
 
-from collections.abc import Callable
+from solver._contract.settings import Regularization
+from solver._rules.base import Ending, Rule, Search
+from solver._rules.discrepancy import Discrepancy
+from solver._rules.evidence import Evidence
+from solver._rules.fixed import Fixed
+from solver._rules.gcv import CrossValidation
+from solver._rules.self_consistent import SelfConsistent
 
-from solver._rules.criteria import discrepancy, evidence, fixed, gcv
-from solver._rules.search import Choice, Search
-from solver._rules.self_consistent import self_consistent
-from solver._solves.path import Path
+__all__ = ["Ending", "Rule", "Search", "rule_for"]
 
-# A rule answers None where it has no λ to offer.
-RULES: dict[str, Callable[[Path, Search], Choice | None]] = {
-    "self-consistent": self_consistent,
-    "fixed": fixed,
-    "evidence": evidence,
-    "gcv": gcv,
-    "discrepancy": discrepancy,
+_RULES: dict[str, type[Rule]] = {
+    "self-consistent": SelfConsistent,
+    "fixed": Fixed,
+    "evidence": Evidence,
+    "gcv": CrossValidation,
+    "discrepancy": Discrepancy,
 }
 
-__all__ = ["RULES", "Choice", "Search"]
+
+def rule_for(options: Regularization) -> Rule:
+    """The rule that the request names."""
+    return _RULES[options.rule](options)

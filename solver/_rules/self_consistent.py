@@ -6,24 +6,54 @@ they reach the nearest fixed point in their direction, or run to infinity or to 
 
 import numpy as np
 
-from solver._rules.search import HIGHEST, LOWEST, Choice, Search
-from solver._solves.path import Fit, Path, prediction_error
+from solver._contract.result import Notice
+from solver._rules.base import HIGHEST, LOWEST, Ending, Rule, Search
+from solver._solves.path import Fit, Path, noise_estimate, prediction_error
 
 # A residual below this share of the readings' spread means that the iterates are falling to zero.
-VANISHING = 1e-4
+_VANISHING = 1e-4
 _LOOK_AHEAD = 300
 _SCAN_FACTOR = 2.0
 # How far below the best λ for prediction a fixed point is still looked for.
 _SCAN_MARGIN = 20.0
 
 
-def exponent(dimension: int, order: int) -> float:
+class SelfConsistent(Rule):
+    sets_mesh = may_oversmooth = True
+    fallback_warning = Notice(
+        "no_fixed_point",
+        "The self-consistent rule has no fixed point for these readings, so λ and the source's "
+        'smoothness were chosen by the rule "evidence". "Not converged" refers to the first rule; '
+        'ask for "evidence" to skip the attempt.',
+    )
+
+    @property
+    def start(self) -> float | None:
+        return self.options.initial
+
+    def choose(self, path: Path, search: Search) -> Ending | None:
+        iterations = max(1, self.options.max_iterations - search.steps())
+        return _iterate(path, search, self.options.tolerance, iterations)
+
+    def is_spent(self, steps: int) -> bool:
+        return steps >= self.options.max_iterations
+
+
+def _exponent(dimension: int, order: int) -> float:
     """The e of the paper's theory, for eigenvalues that grow as k^((4 + 2 order) / d)."""
     return 0.5 + dimension / (8 + 4 * order)
 
 
-def self_consistent(path: Path, search: Search) -> Choice | None:
-    power = 1 / exponent(search.dimension, search.order)
+def equivalent_lambda(path: Path, lambda_: float) -> float:
+    """The L² penalty's λ for as much detail, by the paper's formula on this fit."""
+    fit, misfit = path.fit(lambda_), path.misfit
+    noise = noise_estimate(misfit, fit.residual, path.freedom(lambda_))
+    ratio = max(noise, _VANISHING * misfit.variation) / (misfit.count**0.5 * fit.norm + 1e-300)
+    return float(min(1, ratio) ** (1 / _exponent(misfit.forward.mesh.dimension, 0)))
+
+
+def _iterate(path: Path, search: Search, tolerance: float, iterations: int) -> Ending | None:
+    power = 1 / _exponent(path.misfit.forward.mesh.dimension, search.order)
 
     def update(fit: Fit) -> float:
         # Under a constraint, noise enters the source on its support alone.
@@ -35,7 +65,7 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
     def runs_away(lambda_: float) -> bool:
         for _ in range(_LOOK_AHEAD):
             following = update(path.fit(lambda_))
-            if following <= lambda_ * (1 + search.tolerance):
+            if following <= lambda_ * (1 + tolerance):
                 return False
             if following > HIGHEST * path.top:
                 return True
@@ -64,12 +94,12 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
         return None
 
     change = 0.0
-    for _ in range(search.iterations):
+    for _ in range(iterations):
         fit = path.fit(lambda_)
         search.record(fit)
         lambda_ = update(fit)
         if (
-            fit.residual < VANISHING * path.misfit.variation
+            fit.residual < _VANISHING * path.misfit.variation
             or not LOWEST * path.top < lambda_ < np.inf
         ):
             return None
@@ -77,8 +107,8 @@ def self_consistent(path: Path, search: Search) -> Choice | None:
         if not fit.exact:
             break
         # A slow drift may yet end at zero, and is not worth a finer mesh until it has stopped.
-        if change < max(min(0.3, previous / 4), search.tolerance) and search.outgrown(lambda_):
-            return Choice(lambda_, "outgrown")
-        if change <= search.tolerance:
-            return Choice(fit.lambda_, "converged")
-    return Choice(fit.lambda_, "unfinished")
+        if change < max(min(0.3, previous / 4), tolerance) and search.outgrown(lambda_):
+            return Ending(lambda_, "outgrown")
+        if change <= tolerance:
+            return Ending(fit.lambda_, "converged")
+    return Ending(fit.lambda_, "unfinished")

@@ -1,1 +1,4 @@
-"""Regularised solves: from a penalty and λ to a source. All is dimensionless here."""
+"""The inner problem, linear and Gaussian: from a misfit, a penalty and λ to a source.
+
+All is dimensionless here.
+"""

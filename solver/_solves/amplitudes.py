@@ -1,7 +1,7 @@
-"""Gaussian inference on the modes' amplitudes, by one Cholesky factorisation.
+"""Gaussian inference on a basis's amplitudes, by one Cholesky factorisation.
 
 Each amplitude is scaled by its prior deviation over the noise's, so that with R the scaled design
-the posterior precision is I + RᵀR. Its *resolution* is Γ = I − (I + RᵀR)⁻¹: what the readings
+the posterior precision is I + RᵀR. Its *averaging kernel* is Γ = I − (I + RᵀR)⁻¹: what the readings
 determine.
 """
 
@@ -13,32 +13,37 @@ from scipy.linalg import blas, cho_solve, lapack
 
 from solver._contract.arrays import Floats, column_dots
 from solver._misfit.misfit import Misfit
+from solver._solves.basis import Basis
 from solver._solves.design import Design
 
 
-class Posterior(ABC):
+class Amplitudes(ABC):
     """`scaled` is the posterior mean; `minimum`, the residual² plus the penalty there."""
 
     scaled: Floats
     minimum: float
 
-    def __init__(self, design: Design, deviations: Floats, system: Floats) -> None:
+    def __init__(self, design: Design[Basis], deviations: Floats, system: Floats) -> None:
         self._design, self.deviations = design, deviations
         self._factor = _factor(system)
         self.log_determinant = 2 * float(np.log(self._factor.diagonal()).sum())
 
     @property
     @abstractmethod
-    def resolution(self) -> Floats:
+    def averaging_kernel(self) -> Floats:
         """The diagonal of Γ. It sums to the degrees of freedom."""
 
     @abstractmethod
-    def resolve(self, columns: Floats) -> Floats:
+    def average(self, columns: Floats) -> Floats:
         """Γ times `columns`."""
 
     @abstractmethod
     def variance(self, rows: Floats) -> Floats:
         """The posterior variance over the noise's, of combinations of the unscaled amplitudes."""
+
+    @abstractmethod
+    def covariance(self, rows: Floats) -> Floats:
+        """The whole matrix, of which `variance` is the diagonal."""
 
     @abstractmethod
     def hat(self) -> Floats:
@@ -55,8 +60,8 @@ class Posterior(ABC):
         return np.asarray(blas.dtrmm(1.0, self._inverse_factor, columns, lower=True))
 
 
-class _InModes(Posterior):
-    def __init__(self, design: Design, deviations: Floats, misfit: Misfit) -> None:
+class _InShapes(Amplitudes):
+    def __init__(self, design: Design[Basis], deviations: Floats, misfit: Misfit) -> None:
         count = len(deviations)
         super().__init__(design, deviations, design.gram(count) * np.outer(deviations, deviations))
         load = deviations * (design.target(misfit) @ design.columns(count))
@@ -64,22 +69,26 @@ class _InModes(Posterior):
         self.minimum = max(misfit.square - float(load @ self.scaled), 0)
 
     @cached_property
-    def resolution(self) -> Floats:
+    def averaging_kernel(self) -> Floats:
         return np.asarray(1 - column_dots(self._inverse_factor, self._inverse_factor)).clip(0)
 
-    def resolve(self, columns: Floats) -> Floats:
+    def average(self, columns: Floats) -> Floats:
         return columns - self._solve(columns)
 
     def variance(self, rows: Floats) -> Floats:
         return np.asarray(np.sum(self._whiten((rows * self.deviations).T) ** 2, axis=0))
+
+    def covariance(self, rows: Floats) -> Floats:
+        root = self._whiten((rows * self.deviations).T)
+        return root.T @ root
 
     def hat(self) -> Floats:
         root = self._whiten((self._design.columns(len(self.deviations)) * self.deviations).T)
         return root.T @ root
 
 
-class _InReadings(Posterior):
-    def __init__(self, design: Design, deviations: Floats, misfit: Misfit) -> None:
+class _InReadings(Amplitudes):
+    def __init__(self, design: Design[Basis], deviations: Floats, misfit: Misfit) -> None:
         self._rows = design.columns(len(deviations)) * deviations
         super().__init__(design, deviations, self._rows @ self._rows.T)
         target = design.target(misfit)
@@ -88,15 +97,20 @@ class _InReadings(Posterior):
         self.minimum = max(misfit.square - float(target @ target), 0) + float(target @ residual)
 
     @cached_property
-    def resolution(self) -> Floats:
+    def averaging_kernel(self) -> Floats:
         return np.asarray(np.sum(self._root**2, axis=0))
 
-    def resolve(self, columns: Floats) -> Floats:
+    def average(self, columns: Floats) -> Floats:
         return self._rows.T @ self._solve(self._rows @ columns)
 
     def variance(self, rows: Floats) -> Floats:
         scaled = rows * self.deviations
         return np.asarray(np.sum(scaled**2, axis=1) - np.sum((scaled @ self._root.T) ** 2, axis=1))
+
+    def covariance(self, rows: Floats) -> Floats:
+        scaled = rows * self.deviations
+        seen = scaled @ self._root.T
+        return np.asarray(scaled @ scaled.T - seen @ seen.T)
 
     def hat(self) -> Floats:
         return np.eye(len(self._factor)) - self._inverse_factor.T @ self._inverse_factor
@@ -117,8 +131,8 @@ def _factor(system: Floats) -> Floats:
     raise np.linalg.LinAlgError("the posterior precision is not positive definite")
 
 
-def posterior(design: Design, misfit: Misfit, log_ratios: Floats) -> Posterior:
-    """`log_ratios` holds, for the first modes, the logarithm of their prior variance over λ."""
-    form = _InReadings if design.is_wide(len(log_ratios)) else _InModes
+def infer_amplitudes(design: Design[Basis], misfit: Misfit, log_ratios: Floats) -> Amplitudes:
+    """`log_ratios` holds, for the first shapes, the logarithm of their prior variance over λ."""
+    form = _InReadings if design.is_wide(len(log_ratios)) else _InShapes
     # The floor keeps products clear of subnormal numbers, which are very slow.
     return form(design, np.exp(np.maximum(log_ratios, log_ratios.max() - 120) / 2), misfit)

@@ -1,11 +1,13 @@
-"""The readings of the cosine modes, computed once and extended on demand."""
+"""The design matrix: the readings of a basis's shapes, computed once and extended on demand."""
+
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from solver._contract.arrays import Floats, column_dots
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
-from solver._solves.modes import Modes
+from solver._solves.basis import Basis
 from solver._solves.reduction import Reduction
 
 _BLOCK_SIZE = 1_000_000
@@ -13,22 +15,26 @@ _BLOCK_SIZE = 1_000_000
 _LARGEST_SYSTEM = 2400
 _STORED_SIZE = 100_000_000
 
+AnyBasis = TypeVar("AnyBasis", bound=Basis, covariant=True)
 
-class Design:
-    """A column for each mode: in reduced coordinates if there are such, else in channels."""
 
-    def __init__(self, operator: WeightedForward, reduction: Reduction | None) -> None:
+class Design(Generic[AnyBasis]):
+    """A column for each shape: in reduced coordinates if there are such, else in channels."""
+
+    def __init__(
+        self, operator: WeightedForward, reduction: Reduction | None, basis: AnyBasis
+    ) -> None:
         self.operator, self.reduction = operator, reduction
-        self.modes = Modes(operator.mesh, operator.forward.scales.length)
+        self.basis = basis
         self._columns = self._respond(0, 1)
         self._gram = np.zeros((0, 0))
         height = len(self._columns)
-        self.most = min(self.modes.count, max(_STORED_SIZE // max(height, 1), 400))
+        self.most = min(self.basis.count, max(_STORED_SIZE // max(height, 1), 400))
         if not self.is_wide(_LARGEST_SYSTEM):
             self.most = min(self.most, _LARGEST_SYSTEM)
 
     def is_wide(self, count: int) -> bool:
-        """Whether systems are far smaller in the readings' space than in that of `count` modes."""
+        """Whether systems are far smaller in the readings' space than in that of `count` shapes."""
         return self.reduction is not None and 2 * len(self._columns) < count
 
     def columns(self, count: int) -> Floats:
@@ -66,6 +72,6 @@ class Design:
 
     def _respond(self, start: int, end: int) -> Floats:
         channels = self.operator.forward.respond(
-            self.operator.mass @ self.modes.at(slice(start, end))
+            self.operator.mass @ self.basis.at(slice(start, end))
         )
         return channels if self.reduction is None else self.reduction.of_channels(channels)

@@ -1,11 +1,14 @@
 """The one place that picks a fast path, from the structure of the problem."""
 
+from collections.abc import Callable, Hashable
+
 import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.dataspace import DataSpace, DataSpacePath
+from solver._solves.design import AnyBasis, Design
 from solver._solves.krylov import KrylovPath
 from solver._solves.path import Path
 from solver._solves.penalty import MeanSquare, Penalty
@@ -33,6 +36,13 @@ def path_for(misfit: Misfit, penalty: Penalty, *, careful: bool) -> Path:
         if waves is not None:
             return PreconditionedPath(misfit, penalty, waves)
     return KrylovPath(misfit, penalty, careful=careful)
+
+
+def design_for(misfit: Misfit, basis: Callable[[], AnyBasis], key: Hashable) -> Design[AnyBasis]:
+    """The design matrix of `basis()`, which is kept for as long as `key` stays the same."""
+    return misfit.kept(
+        "design", lambda: Design(misfit.operator, reduction_for(misfit), basis()), key
+    )
 
 
 def reduction_for(misfit: Misfit) -> Reduction | None:

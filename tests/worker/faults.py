@@ -9,7 +9,7 @@ import psutil
 import pytest
 import redis
 
-from solver._inversion import solve
+from solver._api import solve
 from solver._validation import validate
 from tests.support.service import Process, free_port, is_alive, small_request, wait_until
 

@@ -6,10 +6,10 @@ import struct
 import numpy as np
 import pytest
 
+from solver._api import solve
 from solver._contract.problem import Problem
-from solver._contract.result import Notice, PointSource, Prior
+from solver._contract.result import Notice, PointSource, PriorShape
 from solver._contract.settings import Settings
-from solver._inversion import solve
 from solver._validation import validate
 from tests.support.service import small_request
 from worker._errors import StoredDataError
@@ -95,7 +95,7 @@ def test_result():
         plain,
         source_std=np.full((4, 3), np.nan),
         source_total_std=np.float64(0.5),
-        prior=Prior(smoothness=2.0, length=0.1),
+        prior=PriorShape(smoothness=2.0, length=0.1),
         point_sources=(PointSource((0.25, 0.5), 3.0),),
         warnings=(Notice("few_sensors", "Add sensors."),),
     )

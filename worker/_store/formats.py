@@ -13,7 +13,7 @@ from solver._contract.result import (
     Iteration,
     Notice,
     PointSource,
-    Prior,
+    PriorShape,
     Result,
 )
 from worker._store.container import pack, unpack
@@ -105,7 +105,7 @@ def decode_result(blob: memoryview) -> Result:
         **plain,
         lambda_=document["lambda"],
         grid={axis: arrays[f"grid.{axis}"] for axis in document["axes"]},
-        prior=document["prior"] and Prior(**document["prior"]),
+        prior=document["prior"] and PriorShape(**document["prior"]),
         history=tuple(
             Iteration(lambda_=step["lambda"], **{name: step[name] for name in _ITERATION})
             for step in document["history"]

@@ -14,6 +14,30 @@ _RULE_TAKING = {
     "lambda_": "fixed",
     "noise_level": "discrepancy",
 }
+# The keys that their rule cannot do without.
+_NEEDED = {
+    "lambda_": 'λ; add a positive "lambda"',
+    "noise_level": 'the standard deviation of the noise; add "noise_level", or choose a rule that '
+    "estimates it",
+}
+_DEFAULT_PENALTY = {"evidence": "auto"}
+# A penalty and a rule that do not go together: the key to change, and why.
+_CLASHES = {
+    ("auto", "self-consistent"): (
+        "penalty",
+        '"auto" learns the smoothness from the data, and the self-consistent rule must '
+        'know it beforehand; add "rule": "evidence", or choose "l2", "h1" or "h2"',
+    ),
+    **{
+        ("sparse", rule): (
+            "rule",
+            '"sparse" chooses the number of sources from the data, so there is no λ for '
+            f'"{rule}" to set; leave the rule out',
+        )
+        for rule in ("fixed", "gcv", "discrepancy")
+    },
+}
+PENALTIES_WITHOUT_UNCERTAINTY = ("sparse",)
 
 
 def _hide_default_penalty(schema: dict[str, Any]) -> None:
@@ -64,8 +88,8 @@ class Regularization(Section):
     def _resolve_penalty(cls, given: Any) -> Any:
         if isinstance(given, Mapping) and given.get("penalty") is None:
             rule = given.get("rule")
-            if isinstance(rule, str) and rule == "evidence":
-                return {**given, "penalty": "auto"}
+            if isinstance(rule, str) and rule in _DEFAULT_PENALTY:
+                return {**given, "penalty": _DEFAULT_PENALTY[rule]}
         return given
 
     @model_validator(mode="after")
@@ -76,28 +100,9 @@ class Regularization(Section):
                 f'the rule "{self.rule}" takes no {key}; add "rule": "{taker}", or remove it',
                 at=key,
             )
-        if self.rule == "fixed" and self.lambda_ is None:
-            raise mistake('the rule "fixed" needs λ; add a positive "lambda"', at="lambda")
-        if self.rule == "discrepancy" and self.noise_level is None:
-            raise mistake(
-                'the rule "discrepancy" needs the standard deviation of the noise; '
-                'add "noise_level", or choose a rule that estimates it',
-                at="noise_level",
-            )
-        return self
-
-    @model_validator(mode="after")
-    def _check_penalty(self) -> Self:
-        if self.penalty == "auto" and self.rule == "self-consistent":
-            raise mistake(
-                '"auto" learns the smoothness from the data, and the self-consistent rule must '
-                'know it beforehand; add "rule": "evidence", or choose "l2", "h1" or "h2"',
-                at="penalty",
-            )
-        if self.penalty == "sparse" and self.rule not in ("self-consistent", "evidence"):
-            raise mistake(
-                '"sparse" chooses the number of sources from the data, so there is no λ for '
-                f'"{self.rule}" to set; leave the rule out',
-                at="rule",
-            )
+        for key, need in _NEEDED.items():
+            if key not in self.idle_keys() and getattr(self, key) is None:
+                raise mistake(f'the rule "{self.rule}" needs {need}', at=key.rstrip("_"))
+        if clash := _CLASHES.get((self.penalty, self.rule)):
+            raise mistake(clash[1], at=clash[0])
         return self

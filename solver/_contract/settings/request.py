@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from solver._contract.settings.domain import Domain
 from solver._contract.settings.physics import Boundary, Equation
-from solver._contract.settings.regularization import Regularization
+from solver._contract.settings.regularization import PENALTIES_WITHOUT_UNCERTAINTY, Regularization
 from solver._contract.settings.values import AxisPoints, Items, Positive, Section, Switch, mistake
 
 Unit: TypeAlias = Annotated[str, Field(strict=True, max_length=100)]
@@ -80,10 +80,13 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.uncertainty and self.regularization.penalty == "sparse":
+        if (
+            self.uncertainty
+            and (penalty := self.regularization.penalty) in PENALTIES_WITHOUT_UNCERTAINTY
+        ):
             raise mistake(
                 "is the standard deviation of a source spread over the grid, which the penalty "
-                '"sparse" does not give; remove one of the two',
+                f'"{penalty}" does not give; remove one of the two',
                 at="uncertainty",
             )
         if self.equation.type == "steady" and self.discretization.time_step is not None:

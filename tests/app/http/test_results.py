@@ -78,7 +78,7 @@ def test_readings_are_there_before_the_result(strict):
 
 
 def test_thinning_keeps_the_suspect_readings():
-    from solver._inversion import solve
+    from solver._api import solve
 
     request = small_request(1_000)
     request["measurements"][617] += 5

@@ -17,8 +17,8 @@ from app._readers import Upload, read_upload
 from app._writers import FORMATS, write_csv, write_json, write_netcdf, write_png, write_residuals
 from app._writers._figure import draw
 from app._writers._units import is_standard
+from solver._api import solve
 from solver._contract.result import Notice, PointSource
-from solver._inversion import solve
 from solver._validation import validate
 
 CORNER = np.array([512_000.0, 5_400_000.0])

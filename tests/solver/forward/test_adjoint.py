@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-from solver._contract.limits import Limits
-from solver._layout import Layout
-from solver._misfit.operator import WeightedForward
 from solver._validation import validate
+from tests.support.inner import first_misfit
 
 STEADY = {"type": "steady"}
 VARYING = {"diffusivity": "1 + x", "decay": "2 * x", "final_time": 0.05, "time_profile": "1 + 9*t"}
@@ -38,9 +36,8 @@ def build(dimension, options, places, series):
         final = options.get("equation", {}).get("final_time", 1)
         request["times"] = final * random.uniform(0.1, 1, len(sensors))
     problem = validate(request)
-    layout = Layout(problem, Limits())
-    forward = layout.forward(layout.planner(problem.settings.regularization).plan())
-    return forward, WeightedForward(forward, layout.weights)
+    misfit = first_misfit(problem)
+    return misfit.forward, misfit.operator
 
 
 CASES = [

@@ -4,9 +4,9 @@ import pytest
 
 from app._readers import Upload, preview
 from app._readers._request.draft import Draft
+from solver._api import solve
 from solver._contract.limits import Limits
 from solver._contract.parsing.settings import read_settings
-from solver._inversion import solve
 from solver._mesh import region_of
 from tests.support.uploads import as_bytes, columns_of, read, refusal, warning
 

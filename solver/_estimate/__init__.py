@@ -1,0 +1,1 @@
+"""The loops around the inner problem. Outermost first: the mesh, the weights, λ."""

@@ -1,0 +1,93 @@
+"""One prior and rule, on finer and finer meshes until the mesh suits the λ that they find."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solver._estimate.history import History
+from solver._estimate.mesh_error import needed_size
+from solver._estimate.resolution import Resolution
+from solver._estimate.reweighting import reweight
+from solver._estimate.setup import Setup
+from solver._estimate.stopwatch import Stopwatch
+from solver._likelihoods import Likelihood, Working
+from solver._misfit.network import Network
+from solver._posterior import (
+    Posterior,
+)
+from solver._priors import Prior
+from solver._rules import Rule, Search
+
+
+class Refinement:
+    """After `run`, `ideal_size` is the mesh size that the posterior asks for, and `settled` tells
+    whether the likelihood's weights came to rest.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        network: Network,
+        likelihood: Likelihood,
+        prior: Prior,
+        rule: Rule,
+        history: History,
+        stopwatch: Stopwatch,
+    ) -> None:
+        self._setup, self._network, self._likelihood = setup, network, likelihood
+        self.prior, self.rule, self._history, self._stopwatch = prior, rule, history, stopwatch
+        self._planner, self._working = setup.planner(network, prior), likelihood.first()
+        self._lambda_unit = setup.weights(network, self._working).lambda_unit(setup.scales)
+        self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
+        self._warm_start: Any = None
+        self.ideal_size, self.settled = np.inf, True
+
+    def run(self) -> Posterior | None:
+        """None if the rule has no λ to offer on one of the meshes."""
+        planner, known = self._planner, self.rule.holds_lambda and self.prior.sets_mesh
+        resolution = planner.plan(self._start if self._start and known else 1)
+        while True:
+            solve = partial(self._solve, resolution)
+            posterior, self.settled = reweight(solve, self._likelihood, self._working)
+            if posterior is None:
+                return None
+            with self._stopwatch.timing("assembly"):
+                needed = needed_size(self._setup, resolution, posterior)
+            size, lambda_ = posterior.misfit.forward.mesh.size, posterior.mesh_lambda
+            finer = planner.finer(resolution, size, lambda_, needed)
+            if finer is None or self._is_spent() or posterior.ending.reason == "unfinished":
+                self.ideal_size = min(planner.ideal_size(lambda_), needed)
+                return posterior
+            # It holds the coarser mesh's memory.
+            del posterior
+            resolution = finer
+
+    def _solve(self, resolution: Resolution, working: Working) -> Posterior | None:
+        with self._stopwatch.timing("assembly"):
+            misfit = self._setup.misfit(resolution, self._network, working)
+
+        def outgrown(lambda_: float) -> bool:
+            if not self.prior.sets_mesh or self._is_spent():
+                return False
+            return self._planner.finer(resolution, misfit.forward.mesh.size, lambda_) is not None
+
+        search = Search(
+            # λ stays the same to the user while the weights change.
+            start=self._start and self._start * (self._lambda_unit / misfit.to_user.lambda_),
+            # What was learnt under other weights can be a peak that the search never leaves.
+            warm_start=self._warm_start if working is self._working else None,
+            record=partial(self._history.record, misfit),
+            steps=lambda: len(self._history.steps),
+            outgrown=outgrown,
+        )
+        with self._stopwatch.timing("search"):
+            infer = self.prior.zero if misfit.empty else self.prior.posterior
+            posterior = infer(misfit, self.rule, search)
+        if posterior is not None:
+            self._start, self._lambda_unit = posterior.ending.lambda_, misfit.to_user.lambda_
+            self._warm_start, self._working = posterior.warm_start, working
+        return posterior
+
+    def _is_spent(self) -> bool:
+        return self.rule.is_spent(len(self._history.steps))

@@ -1,0 +1,126 @@
+"""Mesh size and time step from λ: h ≈ λ^(1/4) and τ |ln τ| ≤ λ^(1/2), both dimensionless."""
+
+from dataclasses import dataclass
+from math import ceil, log, log2
+
+import numpy as np
+
+from solver._contract.limits import MOST_STEPS, Limits
+from solver._contract.settings import Discretization
+from solver._forward.equation import Equation
+from solver._forward.scales import Scales
+from solver._mesh import Region
+from solver._misfit.network import Network
+from solver._priors import Prior
+
+# By dimension. The floor keeps an answer from few sensors from looking blocky.
+_FEWEST_CELLS = {1: 128, 2: 32, 3: 12}
+_MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
+# A flow or a time series takes tens of solves where the others take one or a few.
+_MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
+_CELLS_ACROSS = {1: 8, 2: 8, 3: 5}
+# However small λ is, few sensors show no detail that more cells between them would carry.
+_CELLS_BETWEEN_SENSORS = 5
+# Sizes come from a ladder, so that sets of readings that are alike share their meshes.
+_RUNGS_AN_OCTAVE = 4
+_SLACK = 1.12
+# Steps cost nothing, so they are kept well inside the bound.
+_TIME_MARGIN = 10
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """In the user's units. A steady problem has no step."""
+
+    size: float
+    step: float | None
+
+
+def coarsest_size(region: Region, limits: Limits) -> float:
+    """The floor on resolution, as far as the limit on nodes allows."""
+    dimension = len(region.bounds)
+    size = region.measure ** (1 / dimension) / _FEWEST_CELLS[dimension]
+    # A narrow domain needs some cells across it, but cells are square and soon too many.
+    narrowest = float(np.ptp(region.bounds, axis=1).min())
+    size = min(size, narrowest / 3, max(narrowest / _CELLS_ACROSS[dimension], size / 2))
+    return _within(region, size, min(limits.mesh_nodes, _MOST_NODES[dimension]))
+
+
+class Planner:
+    """Whatever the user gave is kept; the rest follows λ."""
+
+    def __init__(
+        self,
+        given: Discretization,
+        equation: Equation,
+        network: Network,
+        prior: Prior,
+        region: Region,
+        scales: Scales,
+        limits: Limits,
+    ) -> None:
+        self._given, self._region, self._scales = given, region, scales
+        self._final_time, self._times = equation.final_time, network.sensors.times
+        self._finest = network.spacing / _CELLS_BETWEEN_SENSORS
+        dimension = len(region.bounds)
+        many_solves = self._times is not None or equation.velocity is not None
+        affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else _MOST_NODES)[dimension]
+        self._most = int(min(limits.mesh_nodes, affordable, prior.most_nodes(dimension)))
+        self._coarsest = coarsest_size(region, limits)
+        if cells := prior.fewest_cells(dimension):
+            self._coarsest = min(self._coarsest, _within(region, scales.length / cells, self._most))
+
+    def ideal_size(self, lambda_: float) -> float:
+        return max(float(self._scales.length * lambda_**0.25), self._finest)
+
+    def plan(self, lambda_: float = 1.0, needed: float = np.inf) -> Resolution:
+        """`needed` is a mesh size that is wanted whatever λ is."""
+        size = self._given.mesh_size
+        if size is None:
+            ideal = min(self.ideal_size(max(lambda_, 1e-30)), needed)
+            octaves = max(0, log2(self._coarsest / ideal))
+            size = self._coarsest / 2 ** (round(_RUNGS_AN_OCTAVE * octaves) / _RUNGS_AN_OCTAVE)
+            size = min(self._coarsest, _within(self._region, size, self._most))
+        bound = min((size / self._scales.length) ** 2, _decade(lambda_))
+        return Resolution(size, self._step(bound))
+
+    def finer(
+        self, current: Resolution, mesh_size: float, lambda_: float, needed: float = np.inf
+    ) -> Resolution | None:
+        """None if `current`, whose mesh has cells of `mesh_size`, is good enough."""
+        wanted = self.plan(lambda_, needed)
+        coarse = mesh_size > _SLACK * min(self.ideal_size(lambda_), needed)
+        if coarse and wanted.size < min(current.size, mesh_size) / 1.05:
+            return wanted
+        if current.step and wanted.step and current.step > _TIME_MARGIN * wanted.step:
+            return Resolution(current.size, wanted.step)
+        return None
+
+    def _step(self, bound: float) -> float | None:
+        """The step, shortened if need be to end at the final time."""
+        final_time, times = self._final_time, self._times
+        if final_time is None:
+            return None
+        step = self._given.time_step
+        if step is None:
+            earliest = final_time
+            if times is not None:
+                earliest = float(times.min(where=times > 0, initial=earliest))
+            # The logarithm of the answer is below 1.5 times that of the bound.
+            bound = min(bound, 1e-3) / _TIME_MARGIN
+            step = min(self._scales.time, earliest) * bound / (1.5 * -log(bound))
+        return final_time / min(MOST_STEPS, max(1, ceil(final_time / step - 1e-6)))
+
+
+def _decade(lambda_: float) -> float:
+    """λ^(1/2), rounded down to a power of ten."""
+    return float(10 ** np.floor(np.log10(max(lambda_, 1e-30)) / 2))
+
+
+def _within(region: Region, size: float, most: int) -> float:
+    """The first size from `size` upwards whose mesh has at most `most` nodes, if there is one."""
+    width = float(np.ptp(region.bounds, axis=1).max())
+    most = max(most, ceil(region.node_count(width / 4)))
+    while region.node_count(size) > most:
+        size *= 1.03
+    return size

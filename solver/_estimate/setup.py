@@ -1,0 +1,73 @@
+"""All that does not depend on the measured values, kept for every set of them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._contract.limits import Limits
+from solver._contract.problem import Problem
+from solver._estimate.resolution import Planner, Resolution, coarsest_size
+from solver._forward.operator import Forward
+from solver._forward.scales import scales_of
+from solver._forward.sensors import Sensors
+from solver._forward.system import System
+from solver._likelihoods import Working
+from solver._mesh import region_of
+from solver._mesh.grid import Grid
+from solver._misfit.misfit import Misfit
+from solver._misfit.network import Network
+from solver._misfit.weights import Weights
+from solver._models import equation_for
+from solver._priors import Prior
+
+_MESHES_KEPT = 4
+
+
+class Setup:
+    """A problem's domain, equation and sensors. `keep_all` trades memory for speed next time."""
+
+    def __init__(self, problem: Problem, limits: Limits, *, keep_all: bool = False) -> None:
+        settings = problem.settings
+        self.equation, self.sensors = equation_for(problem), Sensors(problem.sensors, problem.times)
+        self._given, self._limits = settings.discretization, limits
+        self._region = region_of(settings.domain, problem.sensors.shape[1])
+        self._mesh = lru_cache(_MESHES_KEPT)(self._region.mesh)
+        coarsest = self._mesh(coarsest_size(self._region, limits))
+        self.scales = scales_of(self.equation, self._region, coarsest)
+        self.grid = Grid(self._region.bounds, settings.grid.shape, limits)
+        self._room = _MESHES_KEPT if keep_all else 1
+        self._misfits: dict[Resolution, Misfit] = {}
+        self._weights: Weights | None = None
+
+    def network(self, measurements: Floats) -> Network:
+        present, known = ~np.isnan(measurements), self._weights
+        if known is not None and np.array_equal(known.network.present, present):
+            return known.network
+        return Network(self.sensors, present)
+
+    def weights(self, network: Network, working: Working) -> Weights:
+        known = self._weights
+        if known is None or known.network is not network or not known.serve(working):
+            known = self._weights = Weights(network, working)
+        return known
+
+    def planner(self, network: Network, prior: Prior) -> Planner:
+        return Planner(
+            self._given, self.equation, network, prior, self._region, self.scales, self._limits
+        )
+
+    def forward(self, resolution: Resolution) -> Forward:
+        """A new one, which is not kept."""
+        system = System(self._mesh(resolution.size), self.equation)
+        return Forward(system, self.sensors, self.scales, resolution.step)
+
+    def misfit(self, resolution: Resolution, network: Network, working: Working) -> Misfit:
+        earlier = self._misfits.pop(resolution, None)
+        # First, since the sensors' weights on two meshes at once would nearly double the memory.
+        if len(self._misfits) == self._room:
+            del self._misfits[next(iter(self._misfits))]
+        forward = self.forward(resolution) if earlier is None else earlier.forward
+        misfit = Misfit(forward, self.weights(network, working), working, earlier)
+        self._misfits[resolution] = misfit
+        return misfit

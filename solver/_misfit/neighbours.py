@@ -1,0 +1,59 @@
+"""Whether readings that lie close together miss the fit in the same way."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from solver._contract.arrays import Floats, Integers
+from solver._misfit.misfit import Misfit
+from solver._misfit.network import Network
+
+_SAMPLE = 2000
+# Regularisation leaves some signal in the residuals; a weaker correlation may be just that.
+_CORRELATED = 0.25
+
+
+class Neighbours:
+    """Each reading of a sample, paired with the nearest other one in space and time."""
+
+    def __init__(self, network: Network, length: float) -> None:
+        self._network = network
+        used = network.sample(_SAMPLE)
+        points = coordinates(network, used, length, 1)
+        nearest = cKDTree(points, balanced_tree=False).query(points, k=2)[1]
+        # Among replicates, the first hit need not be the reading itself.
+        other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
+        self._first, self._second = used, used[other]
+
+    def correlation(self, residuals: Floats) -> float:
+        """Between neighbours, or 0 where chance could give as much."""
+        first, second = residuals[self._first], residuals[self._second]
+        # One wild reading must neither hide a pattern nor make one.
+        reach = 3 * np.sqrt(np.mean(np.sort(first**2)[: len(first) - len(first) // 50 - 1]))
+        first, second = first.clip(-reach, reach), second.clip(-reach, reach)
+        value = float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-300))
+        # Most pairs are each other's nearest, and so are counted twice.
+        return value if value > max(_CORRELATED, 4 / len(first) ** 0.5) else 0.0
+
+    def independent_readings(self, residuals: Floats) -> float:
+        """How many readings with independent errors would tell as much."""
+        value = self.correlation(residuals)
+        if not value:
+            return self._network.count
+        # What the model gets wrong at a place, it gets wrong in every reading there.
+        places = self._network.distinct_places
+        return max(min(len(self._first) * (1 - value) / (1 + value), places), 2)
+
+
+def neighbours_in(misfit: Misfit) -> Neighbours:
+    length = misfit.forward.scales.length
+    return misfit.kept("neighbours", lambda: Neighbours(misfit.network, length))
+
+
+def coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:
+    """Places in units of `length`, with any times as one more axis from 0 to `time_weight`."""
+    points = network.sensors.positions[readings] / length
+    if network.sensors.times is None:
+        return points
+    return np.column_stack(
+        [points, time_weight * network.sensors.times[readings] / network.sensors.times.max()]
+    )

@@ -1,0 +1,143 @@
+"""What every posterior answers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solver._contract.arrays import Flags, Floats
+from solver._contract.result import (
+    PointSource,
+    PriorShape,
+)
+from solver._misfit.misfit import Misfit
+from solver._rules import Ending
+from solver._solves.path import Fit, noise_estimate
+
+# Below this share of the readings' variation, noise cannot be told from the mesh's own error.
+NOISE_FREE = 5e-4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Posterior(ABC):
+    """The source on `misfit.forward.mesh`, given the readings, at the λ of `ending`.
+
+    A linear functional ∫ φ f is given by the nodal values of φ: 1 for the total, an indicator for a
+    zone, `forward.pull` of a reading for a forecast. Functionals come as columns. What is said of
+    them is in the user's units, and so are `fitted`, `noise_level` and `log_evidence`; the rest is
+    dimensionless. Each answer is worked out when first asked for.
+    """
+
+    misfit: Misfit
+    ending: Ending
+    # The L² penalty's λ for as much detail, which the mesh follows. At 1 it asks for none.
+    mesh_lambda: float = 1.0
+    # Whether the field is wanted to all its digits, and not only as well as a search needs it.
+    precise: bool = False
+    # Whether its variances are fit for error bands. If so, it has `pointwise_variance`.
+    credible: bool = False
+    # For the prior's next search, as `Search.warm_start`. It must not hold on to the mesh.
+    warm_start: Any = None
+    # For the result, from the priors that have them.
+    shape: PriorShape | None = None
+    point_sources: tuple[PointSource, ...] | None = None
+
+    @cached_property
+    @abstractmethod
+    def fit(self) -> Fit:
+        """The likeliest source."""
+
+    @cached_property
+    @abstractmethod
+    def freedom(self) -> float:
+        """The trace of the matrix that takes readings to fitted readings, without the nuisance."""
+
+    @cached_property
+    def hat(self) -> Floats | None:
+        """That matrix in the reduction's coordinates, or None where it would cost too much."""
+        return None
+
+    def mean(self, functionals: Floats) -> Floats:
+        return np.asarray(self.misfit.to_user.total * (self.fit.acting_moments @ functionals))
+
+    def covariance(self, functionals: Floats) -> Floats:
+        return self.misfit.to_user.total**2 * self._covariance(functionals)
+
+    def pointwise_variance(self) -> Floats:
+        """Of f at each node."""
+        raise NotImplementedError("only a credible posterior has a variance at a point")
+
+    @cached_property
+    def log_evidence(self) -> float:
+        """The log density of the readings at this λ, and at the likeliest noise level.
+
+        It is comparable between equations, weights and priors that have the same nuisance
+        patterns, whose prior is flat.
+        """
+        misfit, spare = self.misfit, self.misfit.spare
+        weights = misfit.weights.values
+        deviance = spare * (np.log(2 * np.pi * max(self._minimum, 1e-300) / spare) + 1)
+        deviance += self._log_determinant() + misfit.operator.nuisance.log_determinant
+        deviance += 2 * (
+            spare * np.log(misfit.to_user.reading) - np.log(weights[weights > 0]).sum()
+        )
+        return float(-(deviance + misfit.working.cost) / 2)
+
+    def at(self, lambda_: float) -> "Posterior":
+        """The same at another λ."""
+        return replace(self, ending=replace(self.ending, lambda_=lambda_), precise=False)
+
+    def unresolved(self) -> Flags | None:
+        """The readings that the mesh cannot follow, so that their residuals prove nothing."""
+        return None
+
+    @cached_property
+    def channels(self) -> Floats:
+        return self.misfit.forward.respond(self.fit.acting_moments)
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """Of the nuisance patterns."""
+        return self.misfit.amounts - self.misfit.operator.nuisance.mimic(self.channels)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Weighted, for each reading."""
+        return self.misfit.values - self.misfit.operator.weigh(self.channels)
+
+    @cached_property
+    def residual(self) -> float:
+        """Their norm, directly, since the fit's sums of squares cancel when the noise is tiny."""
+        return float(np.linalg.norm(self.residuals))
+
+    @cached_property
+    def noise(self) -> float:
+        return noise_estimate(self.misfit, self.residual, self.freedom)
+
+    @property
+    def noise_free(self) -> bool:
+        return self.misfit.empty or self.noise < NOISE_FREE * self.misfit.variation
+
+    @property
+    def noise_level(self) -> float:
+        return self.noise * self.misfit.to_user.residual
+
+    @property
+    def fitted(self) -> Floats:
+        unit = self.misfit.to_user.reading
+        return self.misfit.operator.readings(unit * self.channels, unit * self.amounts)
+
+    @property
+    def _minimum(self) -> float:
+        """The residual² plus the penalty. Over the spare readings, it is the noise's variance."""
+        return self.fit.objective
+
+    @abstractmethod
+    def _covariance(self, functionals: Floats) -> Floats:
+        """`covariance`, dimensionless."""
+
+    @abstractmethod
+    def _log_determinant(self) -> float:
+        """log det(I + H/λ): what the prior's freedom costs in −2 log evidence."""

@@ -1,0 +1,45 @@
+"""The posterior of a source that is made of a basis's shapes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._posterior.on_path import PathPosterior
+from solver._solves.amplitudes import Amplitudes
+from solver._solves.basis_path import BasisPath
+
+_BLOCK_SIZE = 2_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BasisPosterior(PathPosterior):
+    """`left_out` is the variance at a point, in the path's scale, of the shapes that are not used.
+
+    No reading sees those, so they keep it. They are too fine to move any functional's variance.
+    """
+
+    path: BasisPath
+    left_out: float = 0.0
+
+    def pointwise_variance(self) -> Floats:
+        basis, count = self.path.design.basis, self.path.count
+        nodal, height = np.empty(len(self.misfit.forward.mesh.points)), max(1, _BLOCK_SIZE // count)
+        for start in range(0, len(nodal), height):
+            nodes = slice(start, start + height)
+            nodal[nodes] = self._amplitudes.variance(basis.at(slice(count), nodes))
+        noise = self.misfit.to_user.source**2 * self._minimum / self.misfit.spare
+        return np.asarray(noise * (nodal.clip(0) + self.left_out / self.ending.lambda_))
+
+    @property
+    def _amplitudes(self) -> Amplitudes:
+        return self.path.amplitudes(self.ending.lambda_)
+
+    @property
+    def _minimum(self) -> float:
+        return self._amplitudes.minimum
+
+    def _covariance(self, functionals: Floats) -> Floats:
+        basis, moments = self.path.design.basis, self.misfit.forward.mass @ functionals
+        rows = np.array([basis.products(each, self.path.count) for each in moments.T])
+        return self._minimum / self.misfit.spare * self._amplitudes.covariance(rows)

@@ -1,0 +1,29 @@
+"""Priors: what a source is like before any reading. One file or folder for each.
+
+The request calls a prior its `penalty`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from solver._contract.settings import Settings
+from solver._mesh.grid import Grid
+from solver._priors.base import Prior
+from solver._priors.learnt.prior import Learnt
+from solver._priors.points.prior import PointSources
+from solver._priors.sobolev import Sobolev
+
+__all__ = ["Prior", "prior_for"]
+
+
+def prior_for(settings: Settings, grid: Grid) -> Prior:
+    """The prior that the request names."""
+    priors: dict[str, Callable[..., Prior]] = {
+        "l2": partial(Sobolev, order=0),
+        "h1": partial(Sobolev, order=1),
+        "h2": partial(Sobolev, order=2),
+        "auto": Learnt,
+        "sparse": partial(PointSources, grid_spacing=grid.spacing),
+    }
+    options = settings.regularization
+    return priors[options.penalty](name=options.penalty, nonnegative=options.nonnegative)

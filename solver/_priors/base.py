@@ -1,0 +1,56 @@
+"""What every prior offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._contract.result import (
+    Notice,
+)
+from solver._misfit.misfit import Misfit
+from solver._posterior import (
+    Posterior,
+    ZeroPosterior,
+)
+from solver._rules import Ending, Rule, Search
+
+_FEWEST_PLACES = {1: 5, 2: 20, 3: 40}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prior(ABC):
+    """Only `posterior` must be written. It is told neither the likelihood nor the physics."""
+
+    name: str
+    nonnegative: bool = False
+
+    @abstractmethod
+    def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
+        """For a misfit that is not empty. None where the rule has no λ to offer."""
+
+    def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
+        """For readings that leave nothing to explain, where no λ is better than another."""
+        ending = Ending(search.start or 1.0, "converged" if rule.holds_lambda else "upper bound")
+        return ZeroPosterior(misfit=misfit, ending=ending)
+
+    @property
+    def sets_mesh(self) -> bool:
+        """Whether its λ is the L² penalty's, so that the mesh can follow it during a search."""
+        return False
+
+    def fewest_cells(self, dimension: int) -> int | None:
+        """Along the domain's length, however large λ is, if it needs more than usual."""
+        return None
+
+    def most_nodes(self, dimension: int) -> float:
+        """Of an automatic mesh, where this prior's solves cost more than usual."""
+        return np.inf
+
+    def fewest_places(self, dimension: int) -> int:
+        """With readings at fewer places, the user is warned."""
+        return _FEWEST_PLACES[dimension]
+
+    def warning(self, rule: Rule, ending: Ending) -> Notice:
+        """For a search that has not converged."""
+        return rule.warning(ending)

@@ -1,0 +1,1 @@
+"""The penalty `auto`: a Matérn field whose smoothness and length are learnt from the readings."""

@@ -1,0 +1,116 @@
+"""Cosine modes of a box around the domain, and Matérn spectra on them."""
+
+from dataclasses import dataclass
+from math import gamma
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._mesh import Mesh
+from solver._solves.basis import Basis
+
+# Cosines are flat at the ends of their box. A margin leaves the source's slope free at the edge.
+_MARGIN = 0.15
+# The shortest wave that the mesh carries has about three cells.
+_WAVENUMBER_TIMES_SIZE = 2.2
+_MOST_MODES = 5000
+_MOST_ALONG_AN_AXIS = 600
+
+
+class Modes(Basis):
+    """Orthonormal modes by rising wavenumber, in units of the domain's length."""
+
+    def __init__(self, mesh: Mesh, length: float) -> None:
+        low, sides = mesh.points.min(axis=0), np.ptp(mesh.points, axis=0)
+        self.sides = (1 + 2 * _MARGIN) * sides / length
+        self._angles = np.pi * ((mesh.points - low) / sides + _MARGIN) / (1 + 2 * _MARGIN)
+        self._aspects = self.sides / self.sides.prod() ** (1 / len(sides))
+        resolved = _WAVENUMBER_TIMES_SIZE * length / mesh.size
+        counts = np.clip(resolved * self.sides / np.pi + 1, 2, _MOST_ALONG_AN_AXIS)
+        counts *= min(1, 40 * _MOST_MODES / counts.prod()) ** (1 / len(sides))
+        indices = np.indices(tuple(np.maximum(counts.astype(int), 2))).reshape(len(sides), -1).T
+        carried = np.linalg.norm(np.pi * indices / self.sides, axis=1) <= resolved
+        self._indices = indices[carried | (indices.sum(axis=1) <= 1)]
+        # Half stretched, to serve any stretch; rounded, so that ties keep their order in any units.
+        order = np.argsort(self.wavenumbers(len(self._indices), 0.5).round(6), kind="stable")
+        self._indices = self._indices[order[:_MOST_MODES]]
+        self.count = len(self._indices)
+        self._tables = [np.zeros((len(mesh.points), 0))] * len(sides)
+
+    def wavenumbers(self, count: int, stretch: float) -> Floats:
+        """Of the first modes: true ones at a stretch of 0, and as if the box were a cube at 1."""
+        steps = np.pi / self.sides * self._aspects**stretch
+        return np.asarray(np.linalg.norm(self._indices[:count] * steps, axis=1))
+
+    def at(self, shapes: slice, nodes: slice = slice(None)) -> Floats:
+        first, *others = (
+            self._table(axis, indices.max() + 1)[nodes].take(indices, axis=1)
+            for axis, indices in enumerate(self._indices[shapes].T)
+        )
+        for factor in others:
+            first *= factor
+        return np.asarray(first)
+
+    def field(self, amplitudes: Floats) -> Floats:
+        """Contracted one axis at a time."""
+        indices = self._indices[: len(amplitudes)]
+        block = np.zeros(indices.max(axis=0) + 1)
+        block[tuple(indices.T)] = amplitudes
+        values = self._table(0, len(block)) @ block.reshape(len(block), -1)
+        for axis, count in enumerate(block.shape[1:], start=1):
+            stacked = values.reshape(len(values), count, -1)
+            values = np.einsum("nij,ni->nj", stacked, self._table(axis, count))
+        return np.asarray(values[:, 0])
+
+    def products(self, nodal: Floats, count: int) -> Floats:
+        indices = self._indices[:count]
+        first, *others = (
+            self._table(axis, most + 1) for axis, most in enumerate(indices.max(axis=0))
+        )
+        values = nodal[:, None]
+        for table in others:
+            values = (values[:, :, None] * table[:, None, :]).reshape(len(nodal), -1)
+        return np.asarray((first.T @ values).reshape(indices.max(axis=0) + 1)[tuple(indices.T)])
+
+    def _table(self, axis: int, count: int) -> Floats:
+        if self._tables[axis].shape[1] < count:
+            table = np.sqrt(2) * np.cos(np.outer(self._angles[:, axis], np.arange(count + 8)))
+            table[:, 0] = 1
+            self._tables[axis] = table
+        return self._tables[axis][:, :count]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The spectrum (1 + length² k²)^(−smoothness), given by its correlation `range`.
+
+    At a fixed range it tends to a Gaussian as the smoothness grows, so the two hardly interact.
+    `level` is extra variance of the constant mode, for a source that varies about a mean.
+    `stretch`, from 0 to 1, is how far its features are drawn out as the domain is.
+    """
+
+    smoothness: float
+    range: float
+    level: float
+    stretch: float
+
+    @property
+    def length(self) -> float:
+        return float(self.range / np.sqrt(2 * self.smoothness))
+
+    def log_spectrum(self, wavenumbers: Floats) -> Floats:
+        return np.asarray(-self.smoothness * np.log1p((self.length * wavenumbers) ** 2))
+
+    def log_variances(self, modes: Modes, count: int) -> Floats:
+        values = self.log_spectrum(modes.wavenumbers(count, self.stretch))
+        values[0] = np.log1p(self.level)
+        return values
+
+    def variance_beyond(self, modes: Modes, count: int) -> float:
+        """The variance at a point from all modes after the first `count`, as an integral."""
+        dimension = len(modes.sides)
+        wavenumbers = modes.wavenumbers(count, self.stretch).max() * np.geomspace(1, 1e4, 200)
+        sphere = 2 * np.pi ** (dimension / 2) / gamma(dimension / 2)
+        density = modes.sides.prod() * sphere * (wavenumbers / (2 * np.pi)) ** dimension
+        spectrum = np.exp(self.log_spectrum(wavenumbers))
+        return float(np.trapezoid(density * spectrum, np.log(wavenumbers)))

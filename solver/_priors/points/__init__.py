@@ -1,0 +1,1 @@
+"""The penalty `sparse`: misfit + λ · (the number of point sources)."""

@@ -1,0 +1,37 @@
+"""Products: from a posterior to a part of the result. One file or folder for each.
+
+A product answers with some of the fields of `Result`. Their `warnings` are joined, in this order.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from solver._contract.result import Notice, Result
+from solver._estimate.inversion import Inversion
+from solver._estimate.stopwatch import Stopwatch
+from solver._products.doubts import doubts
+from solver._products.maps import maps
+from solver._products.residuals.diagnosis import residuals
+from solver._products.summary import summary
+from solver._products.uncertainty import uncertainty
+
+__all__ = ["report"]
+
+# Each with the entry of `timings` that it counts towards.
+_PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
+    summary: "residuals",
+    doubts: "residuals",
+    residuals: "residuals",
+    maps: "grid",
+    uncertainty: "grid",
+}
+
+
+def report(inversion: Inversion, stopwatch: Stopwatch) -> Result:
+    fields: dict[str, Any] = {}
+    warnings: list[Notice] = []
+    for product, stage in _PRODUCTS.items():
+        with stopwatch.timing(stage):
+            fields |= product(inversion)
+        warnings += fields.pop("warnings", ())
+    return Result(**fields, warnings=tuple(warnings), timings=stopwatch.timings())

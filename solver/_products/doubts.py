@@ -1,0 +1,114 @@
+"""What makes an answer doubtful, and what to do about it. The residuals add their own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver._contract.result import (
+    Notice,
+)
+from solver._contract.wording import counted, rows_named
+from solver._estimate.inversion import Inversion
+
+_MUCH_COARSER = 2.0
+
+
+def doubts(inversion: Inversion) -> dict[str, Any]:
+    return {
+        "warnings": (
+            *inversion.problem.notices,
+            *_about_readings(inversion),
+            *_about_signal(inversion),
+            *_about_search(inversion),
+            *_about_mesh(inversion),
+            *inversion.posterior.misfit.forward.timeline.notices,
+        )
+    }
+
+
+def _about_readings(inversion: Inversion) -> Iterator[Notice]:
+    problem, network = inversion.problem, inversion.posterior.misfit.network
+    present, places = network.present, network.distinct_places
+    if not present.all():
+        missing = np.flatnonzero(~present)
+        yield Notice(
+            "missing_readings",
+            f"{counted(len(missing), 'missing reading was', 'missing readings were')} dropped: "
+            f"{rows_named(problem.row_numbers(missing))}.",
+        )
+    if places < inversion.prior.fewest_places(problem.sensors.shape[1]):
+        yield Notice(
+            "few_sensors",
+            f"Readings at only {counted(places, 'place', 'places')} show little more than the "
+            'source\'s broad outline. Add sensors, and set "uncertainty": true to see how little.',
+        )
+
+
+def _about_signal(inversion: Inversion) -> Iterator[Notice]:
+    posterior, misfit = inversion.posterior, inversion.posterior.misfit
+    freedom = posterior.freedom
+    # Fitting noise alone explains up to twice the degrees of freedom, in units of its variance.
+    by_chance = (2 * freedom + 4 * freedom**0.5 + 9) * posterior.noise**2 / misfit.count
+    if misfit.empty:
+        yield Notice(
+            "no_signal",
+            "The readings are exactly what no source at all would give (all zero, for one), or "
+            "no source could change them, so the source is zero. Check the measurements, that the "
+            "sensors are not all on a fixed boundary, and that g(t) did not end long before.",
+        )
+    elif misfit.square - posterior.fit.residual**2 < by_chance:
+        which = "source ≥ 0" if inversion.prior.nonnegative else "source"
+        yield Notice(
+            "no_signal",
+            f"No {which} explains these readings better than it would explain pure noise, so the "
+            "map means little. Check the measurements and the equation, or add readings.",
+        )
+    elif posterior.noise_free:
+        yield Notice(
+            "noise_free",
+            "The readings show next to no noise, so the noise level and λ reflect the mesh's own "
+            'error. For simulated readings add noise, or use the rule "fixed".',
+        )
+
+
+def _about_search(inversion: Inversion) -> Iterator[Notice]:
+    posterior = inversion.posterior
+    if inversion.abandoned and inversion.abandoned.fallback_warning:
+        yield inversion.abandoned.fallback_warning
+    if posterior.misfit.empty:
+        return
+    if not posterior.fit.exact:
+        yield Notice(
+            "not_converged",
+            "λ is so small that the solve ran out of steps, and fine detail is missing. Use a "
+            'larger fixed λ, or the rule "evidence".',
+        )
+    elif posterior.ending.reason != "converged":
+        yield inversion.prior.warning(inversion.rule, posterior.ending)
+    if not inversion.weights_settled:
+        yield Notice(
+            "not_converged",
+            "The readings' weights were still changing when the search ended; the source is the "
+            "last step's. See the residuals for readings that contradict each other.",
+        )
+
+
+def _about_mesh(inversion: Inversion) -> Iterator[Notice]:
+    problem, posterior = inversion.problem, inversion.posterior
+    size, ideal = posterior.misfit.forward.mesh.size, inversion.ideal_size
+    if size < _MUCH_COARSER * ideal or posterior.ending.reason == "unfinished":
+        return
+    need = f"The problem asks for a mesh size of {ideal:.3g} or less"
+    if problem.settings.discretization.mesh_size is None:
+        yield Notice(
+            "mesh_capped",
+            f"{need}, but the automatic mesh stops at {size:.3g}, so fine detail may be lost or "
+            "false. Give discretization.mesh_size to go finer.",
+        )
+    else:
+        yield Notice(
+            "coarse_mesh",
+            f"{need}, but {size:.3g} was given, so fine detail may be lost or false. Make "
+            "discretization.mesh_size smaller, or leave it out.",
+        )

@@ -1,0 +1,23 @@
+"""Sources that are sums of known shapes."""
+
+from abc import ABC, abstractmethod
+
+from solver._contract.arrays import Floats
+
+
+class Basis(ABC):
+    """`count` shapes on the nodes of one mesh."""
+
+    count: int
+
+    @abstractmethod
+    def at(self, shapes: slice, nodes: slice = slice(None)) -> Floats:
+        """The values of some shapes (columns) at some nodes (rows)."""
+
+    def field(self, amplitudes: Floats) -> Floats:
+        """The nodal sum of the first shapes."""
+        return self.at(slice(len(amplitudes))) @ amplitudes
+
+    def products(self, nodal: Floats, count: int) -> Floats:
+        """The transpose of `field`: the first shapes' dot products with one nodal vector."""
+        return nodal @ self.at(slice(count))
