@@ -1,7 +1,9 @@
 """Blobs give back exactly what was put in, or say that they cannot."""
 
 import dataclasses
+import json
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +11,13 @@ import pytest
 from solver._api import solve
 from solver._contract.problem import Problem
 from solver._contract.result import Notice, PointSource, PriorShape
-from solver._contract.settings import Settings
+from solver._contract.settings import Box, Settings
+from solver._contract.settings.values import Section
 from solver._validation import validate
 from tests.support.service import small_request
 from worker._errors import StoredDataError
+from worker._store import settings as stored_settings
+from worker._store.container import FORMAT
 from worker._store.formats import decode_problem, decode_result, encode_problem, encode_result
 
 SAMPLES = {"points": [[0, 0], [1, 0], [0, 1]], "values": [1, 2, 3]}
@@ -45,7 +50,7 @@ SETTINGS = [
         "domain": {
             "points": SAMPLES["points"],
             "cells": [[0, 1, 2]],
-            "groups": {"equation": [[0, 1]], "x": [[1, 2]]},
+            "groups": {"equation": [[0, 1]], "x": [[1, 2]], "type": [[0, 2]], "fields": []},
         }
     },
 ]
@@ -86,6 +91,35 @@ def test_problem(settings):
     assert found.sensors.flags.aligned
 
 
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("number", range(len(SETTINGS)))
+def test_every_type_of_setting_opens_as_each_version_stored_it(version, number):
+    """Each version's own code wrote these blobs, which are never made again."""
+    stored = Path(__file__).with_name("stored_settings") / f"v{version}-{number}"
+    found = decode_problem(blob([stored.read_bytes()]))
+    assert struct.unpack_from("<I", stored.read_bytes(), 8) == (version,)
+    assert_same(found, problem_with(SETTINGS[number]))
+    assert_same(decode_problem(blob(encode_problem(found))), found)
+
+
+def test_types_with_the_same_keys_come_back_as_they_were(monkeypatch):
+    class Zone(Section):
+        bounds: tuple[tuple[float, ...], ...]
+
+    monkeypatch.setitem(stored_settings._TYPES, "Zone", Zone)
+    monkeypatch.setitem(stored_settings._NAMES, Zone, "Zone")
+    both = (Zone(bounds=[[0, 1]]), Box(bounds=[[0, 1]]))
+    text = json.dumps(stored_settings.encode_settings(both))
+    assert stored_settings.decode_settings(json.loads(text)) == both
+
+
+@pytest.mark.parametrize(("known", "new"), [(b'"Units"', b'"Zones"'), (b'"label"', b'"model"')])
+def test_a_setting_from_a_newer_release_is_not_dropped(known, new):
+    stored = b"".join(encode_problem(problem_with({})))
+    with pytest.raises(StoredDataError, match="newer release"):
+        decode_problem(blob([stored.replace(known, new)]))
+
+
 def test_result():
     plain = solve(validate(small_request(grid={"shape": [3, 4]})))
     found = decode_result(blob(encode_result(plain)))
@@ -115,6 +149,6 @@ def test_blob_that_is_cut_short_or_from_a_newer_release():
     for length in (0, 10, 100, len(whole) - 64):
         with pytest.raises(StoredDataError, match="damaged"):
             decode_problem(whole[:length])
-    struct.pack_into("<I", whole, 8, 2)
+    struct.pack_into("<I", whole, 8, FORMAT + 1)
     with pytest.raises(StoredDataError, match="newer release"):
         decode_problem(whole)

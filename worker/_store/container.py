@@ -20,7 +20,8 @@ from numpy.typing import NDArray
 
 from worker._errors import StoredDataError
 
-FORMAT = 1
+FORMAT = 2
+FROM_NEWER_RELEASE = "This job was stored by a newer release of Headwater. Upgrade."
 
 _MAGIC = b"HEADWATR"
 _START = struct.Struct("<8sIQ")
@@ -47,18 +48,18 @@ def pack(document: dict[str, Any], arrays: Mapping[str, NDArray[Any] | None]) ->
     return [memoryview(_START.pack(_MAGIC, FORMAT, len(header)) + header), *parts]
 
 
-def unpack(blob: memoryview) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-    """The document, and arrays that share the blob's memory."""
+def unpack(blob: memoryview) -> tuple[int, dict[str, Any], dict[str, NDArray[Any]]]:
+    """The format version, the document, and arrays that share the blob's memory."""
     try:
         magic, version, length = _START.unpack_from(blob)
         if magic != _MAGIC:
             raise StoredDataError(_DAMAGED)
         if version > FORMAT:
-            raise StoredDataError("This job was stored by a newer release of Headwater. Upgrade.")
+            raise StoredDataError(FROM_NEWER_RELEASE)
         end = _START.size + length
         header = json.loads(bytes(blob[_START.size : end]))
         arrays = {name: _array(blob[end:], **entry) for name, entry in header["arrays"].items()}
-        return header["document"], arrays
+        return version, header["document"], arrays
     except (struct.error, ValueError, KeyError, TypeError) as error:
         raise StoredDataError(_DAMAGED) from error
 

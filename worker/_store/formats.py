@@ -6,7 +6,6 @@ field needs a default for the blobs that lack it; any other change needs a new f
 
 from typing import Any
 
-from solver._contract import settings as _settings
 from solver._contract.problem import Problem
 from solver._contract.result import (
     DiscretizationUsed,
@@ -17,6 +16,8 @@ from solver._contract.result import (
     Result,
 )
 from worker._store.container import pack, unpack
+from worker._store.settings import decode_settings, encode_settings
+from worker._store.version_1 import with_types
 
 _PROBLEM_ARRAYS = ("sensors", "measurements", "times", "relative_noise", "rows")
 _RESULT_ARRAYS = ("source", "state", "source_std", "fitted", "standardized_residuals", "suspect")
@@ -39,29 +40,10 @@ _DISCRETIZATION = ("mesh_size", "nodes", "time_step")
 _PRIOR = ("smoothness", "length")
 _NOTICE = ("code", "message")
 
-_MODEL_BY_KEY: dict[str, Any] = {
-    "settings": _settings.Settings,
-    "equation": _settings.Equation,
-    "boundary": _settings.Boundary,
-    "regularization": _settings.Regularization,
-    "discretization": _settings.Discretization,
-    "grid": _settings.Grid,
-    "units": _settings.Units,
-}
-_MODEL_BY_MARK: dict[str, Any] = {
-    "bounds": _settings.Box,
-    "outline": _settings.Polygon,
-    "cells": _settings.Mesh,
-    "points": _settings.Samples,
-    "times": _settings.TimeSamples,
-    "x": _settings.PerAxis,
-}
-
 
 def encode_problem(problem: Problem) -> list[memoryview]:
-    """Settings are stored as a request spells them, with the defaults of the day filled in."""
     document = {
-        "settings": problem.settings.model_dump(mode="python", by_alias=True),
+        "settings": encode_settings(problem.settings),
         "notices": [_pick(notice, _NOTICE) for notice in problem.notices],
         "input": problem.input,
     }
@@ -69,10 +51,11 @@ def encode_problem(problem: Problem) -> list[memoryview]:
 
 
 def decode_problem(blob: memoryview) -> Problem:
-    document, arrays = unpack(blob)
+    version, document, arrays = unpack(blob)
+    settings = with_types(document["settings"]) if version == 1 else document["settings"]
     return Problem(
         **{name: arrays[name] for name in _PROBLEM_ARRAYS if name in arrays},
-        settings=_restore("settings", document["settings"]),
+        settings=decode_settings(settings),
         notices=tuple(Notice(**notice) for notice in document["notices"]),
         input=document["input"],
     )
@@ -95,7 +78,7 @@ def encode_result(result: Result) -> list[memoryview]:
 
 
 def decode_result(blob: memoryview) -> Result:
-    document, arrays = unpack(blob)
+    _, document, arrays = unpack(blob)
     plain: dict[str, Any] = {name: document[name] for name in _RESULT_VALUES}
     plain |= {name: arrays.get(name) for name in _RESULT_ARRAYS}
     sources = document["point_sources"]
@@ -118,20 +101,3 @@ def decode_result(blob: memoryview) -> Result:
 
 def _pick(item: object, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(item, name) for name in names}
-
-
-def _restore(key: str, value: Any) -> Any:
-    """Settings from their JSON, unchecked: a rule added since must not shut an old job."""
-    if isinstance(value, list):
-        is_nested = bool(value) and not isinstance(value[0], int | float)
-        if is_nested or key == "velocity":
-            return tuple(_restore(key, item) for item in value)
-        return tuple(value)
-    if not isinstance(value, dict):
-        return value
-    if key == "groups":
-        return {name: _restore("", facets) for name, facets in value.items()}
-    model = _MODEL_BY_KEY.get(key) or next(
-        model for mark, model in _MODEL_BY_MARK.items() if mark in value
-    )
-    return model.model_construct(**{name: _restore(name, item) for name, item in value.items()})
