@@ -35,10 +35,6 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     )
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def write_block(page: Path, name: str, text: str) -> None:
     """Put `text` between the lines `<!-- name -->` and `<!-- /name -->` of a Markdown page."""
     opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"

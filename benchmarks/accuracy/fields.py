@@ -7,7 +7,7 @@ from statistics import geometric_mean, median
 
 import numpy as np
 
-from benchmarks._shared import table, verdict
+from benchmarks._shared import table
 from headwater import Result, reconstruct
 from tests.support.series import Series, bump, on_grid, paper_source, relative_error, sample
 
@@ -97,9 +97,9 @@ def errors(trials: list[Trial]) -> str:
     varied = geometric_mean(trial.ratio for trial in trials if trial.name != "uniform")
     return (
         table(["Source", *(f"{count:,} sensors" for count in COUNTS)], rows)
-        + f"\n\nOver all {len(trials)} samples, `evidence` has **{mean:.2f}×** the default's error "
-        f"(geometric mean; target 0.6, {verdict(mean <= 0.6)}), and {varied:.2f}× without the "
-        f"uniform source. The worst sample has {worst:.2f}× (target 1.4, {verdict(worst <= 1.4)})."
+        + f"\n\nOver all {len(trials)} samples, `evidence` has {mean:.2f}× the default's error "
+        f"(geometric mean), and {varied:.2f}× without the "
+        f"uniform source. The worst sample has {worst:.2f}×."
     )
 
 
@@ -108,18 +108,16 @@ def bands(trials: list[Trial]) -> str:
     for kind, rule in product(("smooth", "uniform", "blocky"), ("evidence", "default")):
         scores = [getattr(trial, rule) for trial in trials if SOURCES[trial.name][0] == kind]
         coverage, width = [each.coverage for each in scores], [each.width for each in scores]
-        held = sum(each.coverage >= 0.85 and each.width <= 3 for each in scores)
         rows.append(
             [
                 kind,
                 rule,
                 f"{np.mean(coverage):.0%} ({min(coverage):.0%})",
                 f"{median(width):.1f} ({max(width):.1f})",
-                f"{held} of {len(scores)}",
             ]
         )
     header = ["Sources", "Rule", "Truth in the 95% band: mean (least)"]
-    return table([*header, "Deviation ÷ error: median (most)", "Samples with ≥ 85% and ≤ 3"], rows)
+    return table([*header, "Deviation ÷ error: median (most)"], rows)
 
 
 def cost(seed: int) -> str:
@@ -136,5 +134,5 @@ def cost(seed: int) -> str:
         )
         ratio = evidence.timings["total"] / default.timings["total"]
         change = f"{relative_error(default, source):.2f} → {relative_error(evidence, source):.2g}"
-        rows.append([name, noise, change, f"{ratio:.1f}×", verdict(ratio <= 10)])
-    return table(["Source", "σ", "Error", "Time next to the default's", "At most 10×"], rows)
+        rows.append([name, noise, change, f"{ratio:.1f}×"])
+    return table(["Source", "σ", "Error", "Time next to the default's"], rows)

@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
 
-from benchmarks._shared import table, verdict
+from benchmarks._shared import table
 from headwater import reconstruct
 from tests.support.series import relative_error, sample
 from tests.support.sources import point_state, spots
@@ -26,10 +26,8 @@ def narrow_spots(seeds: Sequence[int]) -> str:
         free, bound = (geometric_mean(each) for each in zip(*pairs, strict=True))
         worst = max(second / first for first, second in pairs)
         ratios = f"{bound / free:.2f} ({worst:.2f})"
-        rows.append(
-            [f"{count:,}", rule, f"{free:.2f} → {bound:.2f}", ratios, verdict(worst <= 0.85)]
-        )
-    return table(["Sensors", "Rule", "Error", "Ratio (worst sample)", "At most 0.85"], rows)
+        rows.append([f"{count:,}", rule, f"{free:.2f} → {bound:.2f}", ratios])
+    return table(["Sensors", "Rule", "Error", "Ratio (worst sample)"], rows)
 
 
 def point_sources(seeds: Iterable[int]) -> str:

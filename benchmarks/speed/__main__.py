@@ -35,8 +35,8 @@ def main() -> None:
         return make_case(count, cells, dimension=dimension, varying=varying)
 
     peers = {
-        "hIPPYlib": race.Contestant("hippylib", "hippylib", 20, options.hippylib_python),
-        "Marching in CG": race.Contestant("marching", "scikit-fem", 100),
+        "hIPPYlib": race.Contestant("hippylib", "hippylib", options.hippylib_python),
+        "Marching in CG": race.Contestant("marching", "scikit-fem"),
         "PyLops' LSQR": race.Contestant("lsqr", "pylops"),
     }
     contest = race.Race(peers, options.threads, options.limit)

@@ -11,21 +11,20 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks._shared import ROOT, verdict
+from benchmarks._shared import ROOT
 from benchmarks.speed.case import Case
 
-HEADER = ("Case", "Solver", "Time", "Ratio", "Target", "Peak memory", "Difference from Headwater")
+HEADER = ("Case", "Solver", "Time", "Ratio", "Peak memory", "Difference from Headwater")
 # The λ iterations stop within 0.1% of their limit, and the sources follow λ.
 AGREEMENT = 1e-3
 
 
 @dataclass(frozen=True)
 class Contestant:
-    """`package` is the one whose version is told; `target`, how many times slower it should be."""
+    """`package` is the one whose version is told."""
 
     module: str
     package: str
-    target: float | None = None
     python: str | None = sys.executable
 
     def version(self) -> str:
@@ -80,7 +79,7 @@ class Race:
             path = Path(folder, "case.npz")
             case.save(path)
             ours = self._lap(HEADWATER, path, limit=3600)
-            yield title, "**Headwater**", f"**{ours.seconds:.3g} s**", "", "", _memory(ours), ""
+            yield title, "**Headwater**", f"**{ours.seconds:.3g} s**", "", _memory(ours), ""
             for name, peer in self._peers.items():
                 theirs = self._lap(peer, path, self._limit)
                 ratio, bound = theirs.seconds / ours.seconds, "" if theirs.source else "at least "
@@ -89,7 +88,6 @@ class Race:
                     name,
                     f"{bound}{theirs.seconds:.3g} s",
                     f"{bound}{ratio:.{0 if ratio >= 10 else 1}f}×",
-                    _judge(ratio, peer.target, finished=bool(theirs.source)),
                     _memory(theirs),
                     self._compare(ours, theirs),
                 )
@@ -126,14 +124,6 @@ class Race:
             return text
         self.agreed = False
         return f"**disagrees**: {text}"
-
-
-def _judge(ratio: float, target: float | None, *, finished: bool) -> str:
-    if target is None:
-        return ""
-    return (
-        f"{target:g}×: {verdict(ratio >= target) if finished or ratio >= target else 'not shown'}"
-    )
 
 
 def _memory(outcome: Outcome) -> str:

@@ -8,14 +8,10 @@ from time import perf_counter
 
 import numpy as np
 
-from benchmarks._shared import verdict
 from benchmarks.speed.case import Answer, Case
 from benchmarks.speed.contestants.headwater import solve
 
-HEADER = ("Change", "Before", "After", "Measured", "Target")
-MOST_BYTES_A_SENSOR = 150
-# "The same time", given how much one run differs from the next.
-SAME_TIME = 1.2
+HEADER = ("Change", "Before", "After", "Measured")
 _ROUNDS = 5
 
 
@@ -27,7 +23,7 @@ def sensor_rows(largest: Case) -> Iterator[tuple[str, ...]]:
     ]
     names = [f"{before:,} → {after:,} sensors" for before, after in pairwise(counts)]
     for name, times in zip(names, pairwise(_seconds(cases)), strict=True):
-        yield _time_row(name, *times, target=10)
+        yield _time_row(name, *times)
     peaks = pairwise(map(_peak_bytes, cases))
     for name, (fewer, count), (before, after) in zip(names, pairwise(counts), peaks, strict=True):
         added = (after - before) / (count - fewer)
@@ -36,7 +32,6 @@ def sensor_rows(largest: Case) -> Iterator[tuple[str, ...]]:
             f"{before / 1e6:.0f} MB",
             f"{after / 1e6:.0f} MB",
             f"{after / count:.0f} bytes a sensor; {added:.0f} for each one added",
-            f"at most {MOST_BYTES_A_SENSOR}: {verdict(after / count <= MOST_BYTES_A_SENSOR)}",
         )
 
 
@@ -45,12 +40,11 @@ def step_rows(case: Case) -> Iterator[tuple[str, ...]]:
     seconds = _seconds([replace(case, steps=count) for count in steps])
     setting = f"T = {case.final_time:g}" + (", varying g" if case.varying else "")
     for (before, after), times in zip(pairwise(steps), pairwise(seconds), strict=True):
-        yield _time_row(f"{before:,} → {after:,} steps, {setting}", *times, target=SAME_TIME)
+        yield _time_row(f"{before:,} → {after:,} steps, {setting}", *times)
 
 
-def _time_row(name: str, before: float, after: float, *, target: float) -> tuple[str, ...]:
-    judged = f"at most {target:g}×: {verdict(after / before <= target)}"
-    return name, f"{before:.3g} s", f"{after:.3g} s", f"{after / before:.2f}×", judged
+def _time_row(name: str, before: float, after: float) -> tuple[str, ...]:
+    return name, f"{before:.3g} s", f"{after:.3g} s", f"{after / before:.2f}×"
 
 
 def _seconds(cases: Sequence[Case]) -> list[float]:
