@@ -68,6 +68,8 @@ class Config(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    # The prefix under which a proxy serves the API, such as /headwater.
+    root_path: str = ""
     data_dir: Path = Path("headwater-data")
     workers: int = Field(default=2, ge=0, le=1024)
     threads: PositiveInt = 1
@@ -93,7 +95,10 @@ class Config(BaseSettings):
     max_queue_depth: PositiveInt = 1_000
     max_run_seconds: float = Field(default=900, gt=0)
     max_memory_bytes: _Size = Field(default_factory=_half_of_memory)
-    max_wait_seconds: float = Field(default=60, ge=0)
+    max_request_seconds: float = Field(default=300, gt=0)
+    max_stall_seconds: float = Field(default=60, gt=0)
+    # Below the 60 s after which nginx, and many a load balancer, gives up on an answer.
+    max_wait_seconds: float = Field(default=50, ge=0)
     retention_days: float = Field(default=7, gt=0, le=36_500)
     lease_seconds: float = Field(default=15, ge=1, le=3_600)
 
@@ -103,6 +108,15 @@ class Config(BaseSettings):
     @classmethod
     def _absolute(cls, path: Path) -> Path:
         return path.expanduser().resolve()
+
+    @field_validator("root_path")
+    @classmethod
+    def _prefix(cls, path: str) -> str:
+        # It is written into the page and into headers as it stands.
+        segments = [segment for segment in path.split("/") if segment]
+        if not all(re.fullmatch(r"(?!\.+$)[\w.~-]+", segment, re.ASCII) for segment in segments):
+            raise ValueError("should be a path of letters, digits and - . _ ~, such as /headwater")
+        return "".join(f"/{segment}" for segment in segments)
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from worker._config import Config, load_config
+from worker._disk import has_room
 from worker._errors import (
     BadCursorError,
     ConfigError,
@@ -35,6 +36,7 @@ __all__ = [
     "StoredDataError",
     "UnavailableError",
     "configure_logs",
+    "has_room",
     "load_config",
     "serve",
     "work",

@@ -4,12 +4,14 @@ import os
 import secrets
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import IO
 
 from app._cli._terminal import progress, say
 from app._readers import Upload, read_upload
-from app._writers import FORMATS, Format, write_json
+from app._writers import FORMATS, Format
 from app._writers._captions import headline, point_source_lines
 from solver._contract.errors import HeadwaterError
 from solver._contract.problem import Problem
@@ -53,7 +55,7 @@ def run(
         )
         for path, form in targets.items():
             show(f"Writing {path}")
-            _save(path, form.write(problem, result))
+            _save(path, partial(form.write, problem, result))
     if not quiet:
         for line in _summary(problem, result, time.perf_counter() - started):
             say(line)
@@ -62,7 +64,7 @@ def run(
     for warning in result.warnings:
         say(f"warning: {warning.message}")
     if not outputs:
-        sys.stdout.buffer.write(write_json(problem, result))
+        FORMATS["result.json"].write(problem, result, sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 
@@ -114,12 +116,13 @@ def _load_domain(name: str) -> Upload:
     return Upload(b'{"type": "extent"}') if name == "extent" else _load(name)
 
 
-def _save(path: Path, content: bytes) -> None:
+def _save(path: Path, write: Callable[[IO[bytes]], None]) -> None:
     """Writes beside the file and renames, so that it is never seen half written."""
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".headwater-{secrets.token_hex(4)}.part")
     try:
-        draft.write_bytes(content)
+        with draft.open("wb") as file:
+            write(file)
         draft.replace(path)
     except OSError as error:
         raise HeadwaterError(f"cannot write {path}: {error.strerror}") from None

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 def create_app(config: "Config") -> "FastAPI":
     """The ASGI application. Making it connects to nothing."""
-    # The processes that read large bodies import this package too, and have no use for FastAPI.
+    # The helpers import this package too, and have no use for FastAPI.
     from app._http.application import build
 
     return build(config)

@@ -9,6 +9,7 @@ import uvicorn
 from prometheus_client import disable_created_metrics
 
 from app._http import create_app
+from app._http.clients import impatient_protocol
 from app._http.service import Service
 from worker._face import ConfigError, configure_logs, load_config
 
@@ -36,12 +37,13 @@ def main() -> None:
     configure_logs(config.log_level, "api")
     disable_created_metrics()  # type: ignore[no-untyped-call]
     app = create_app(config)
-    # Parsing makes many lists, and each full collection would walk all that was imported.
+    # Else each full collection would walk all that was imported.
     gc.freeze()
     options = uvicorn.Config(
         app,
         host=config.host,
         port=config.port,
+        http=impatient_protocol(config.max_stall_seconds),
         ws="none",
         log_config=None,
         access_log=False,

@@ -1,7 +1,7 @@
 """Putting the routes, the page and the docs together."""
 
-import asyncio
 import mimetypes
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse
+from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
@@ -25,8 +25,6 @@ from app._http.service import Service
 from worker._face import Config
 
 _PAGE = Path(__file__).parent.parent / "_page"
-# The reader's imports would compete with those of the workers, which start at the same time.
-_WARM_AFTER_SECONDS = 2
 
 
 def build(config: Config) -> FastAPI:
@@ -41,6 +39,7 @@ def build(config: Config) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         # A redirect would be built from the Host header, and with the wrong scheme behind a proxy.
         redirect_slashes=False,
+        root_path=config.root_path,
         lifespan=_lifespan,
     )
     app.state.service = Service(config)
@@ -49,7 +48,7 @@ def build(config: Config) -> FastAPI:
             router, dependencies=[Depends(authenticate)], responses=refusals(401, 403)
         )
     app.include_router(operation.router)
-    _add_page(app)
+    _add_page(app, config.root_path)
     app.exception_handler(HTTPException)(_no_such_route)
     app.exception_handler(RequestValidationError)(_bad_parameters)
     app.add_middleware(Envelope, service=app.state.service)
@@ -60,20 +59,21 @@ def build(config: Config) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
-    warming = asyncio.get_running_loop().call_later(_WARM_AFTER_SECONDS, service.pool.warm)
+    service.pool.warm()
     yield
-    warming.cancel()
     service.close()
 
 
-def _add_page(app: FastAPI) -> None:
+def _add_page(app: FastAPI, root_path: str) -> None:
     # Some systems' tables call scripts plain text, which browsers then refuse to run.
     mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=_PAGE))
+    page = (_PAGE / "index.html").read_text(encoding="utf-8")
+    page = re.sub(r'\b(href|src)="/', rf'\1="{root_path}/', page)
 
     @app.get("/", include_in_schema=False)
     async def get_page() -> Response:
-        return FileResponse(_PAGE / "index.html")
+        return HTMLResponse(page)
 
 
 async def _no_such_route(request: Request, error: HTTPException) -> Response:
@@ -82,7 +82,7 @@ async def _no_such_route(request: Request, error: HTTPException) -> Response:
         detail = f"This path takes only {allowed}."
         headers = {"Allow": allowed}
         return problem_response(Refusal(405, "method_not_allowed", detail, headers=headers))
-    detail = "Nothing is at this path. /docs lists the routes."
+    detail = f"Nothing is at this path. {request.app.root_path}/docs lists the routes."
     return problem_response(Refusal(404, "not_found", detail))
 
 

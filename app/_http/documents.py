@@ -19,7 +19,7 @@ _LINKS = {
 }
 
 
-def job_document(job: Job) -> dict[str, Any]:
+def job_document(job: Job, root_path: str) -> dict[str, Any]:
     """Links are paths, so they hold behind any proxy and repeat nothing of the Host header."""
     return {
         "id": job.id,
@@ -33,7 +33,7 @@ def job_document(job: Job) -> dict[str, Any]:
         "history": job.history,
         "error": job.error,
         "input": job.input,
-        "links": {name: f"/v1/jobs/{job.id}{ending}" for name, ending in _LINKS.items()},
+        "links": {name: f"{root_path}/v1/jobs/{job.id}{ending}" for name, ending in _LINKS.items()},
     }
 
 

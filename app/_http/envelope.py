@@ -44,12 +44,19 @@ class Envelope:
         method, started, status = scope["method"], time.perf_counter(), None
         # The server keeps its own scope, by which it leaves out the body of an answer to HEAD.
         scope = {**scope, "method": "GET" if method == "HEAD" else method}
+        # Some proxies take the prefix off, and others leave it on. Starlette wants it on.
+        root_path = self._service.config.root_path
+        path = scope["path"]
+        if root_path:
+            if f"{path}/".startswith(f"{root_path}/"):
+                path = path.removeprefix(root_path) or "/"
+            scope["path"] = root_path + path
 
         async def send_with_headers(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                _add_headers(MutableHeaders(scope=message), scope["path"])
+                _add_headers(MutableHeaders(scope=message), path)
             await send(message)
 
         try:

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from app._http.access import Access
+from app._http.helpers.pool import Pool
 from app._http.intake.bodies import Receiver
-from app._http.intake.pool import Pool
 from app._http.metrics import Metrics
+from app._http.outlet.shelf import Shelf
 from worker._face import Config, Job, Jobs
 
 Value = TypeVar("Value")
@@ -20,26 +21,15 @@ class Service:
         self.jobs = Jobs(config)
         self.access = Access(config)
         self.metrics = Metrics()
-        self.receiver = Receiver(config.max_body_bytes)
+        self.receiver = Receiver(config.max_body_bytes, config.max_stall_seconds)
         self.pool = Pool(config)
+        self.shelf = Shelf(self.pool)
         self.stopping = asyncio.Event()
         self._quick = ThreadPoolExecutor(32, "quick")
-        # Each of these may hold a whole problem and its result, so their number bounds memory.
-        self._heavy = ThreadPoolExecutor(4, "heavy")
-        # Apart from the others, so that slow downloads never delay a submission.
-        self._reading = ThreadPoolExecutor(8, "reading")
 
     async def call(self, work: Callable[[], Value]) -> Value:
         """Run something short that blocks, such as a round trip to Redis."""
         return await asyncio.get_running_loop().run_in_executor(self._quick, work)
-
-    async def compute(self, work: Callable[[], Value]) -> Value:
-        """Run something that takes time or memory, without holding up the short calls."""
-        return await asyncio.get_running_loop().run_in_executor(self._heavy, work)
-
-    async def read(self, work: Callable[[], Value]) -> Value:
-        """Run the reading of a small body."""
-        return await asyncio.get_running_loop().run_in_executor(self._reading, work)
 
     async def wait(self, job_id: str, seconds: float, owner: str) -> Job:
         """The job once it has finished, `seconds` have passed, or this API is told to stop."""
@@ -56,6 +46,5 @@ class Service:
 
     def close(self) -> None:
         self.pool.close()
-        for threads in (self._quick, self._heavy, self._reading):
-            threads.shutdown(wait=False, cancel_futures=True)
+        self._quick.shutdown(wait=False, cancel_futures=True)
         self.jobs.close()

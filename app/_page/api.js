@@ -15,7 +15,10 @@ export class Problem extends Error {
   }
 }
 
-export const jobPath = (id) => `/v1/jobs/${encodeURIComponent(id)}`;
+/** The prefix under which a proxy serves Headwater, or "". A job's own links have it already. */
+export const ROOT = new URL("..", import.meta.url).pathname.slice(0, -1);
+
+export const jobPath = (id) => `${ROOT}/v1/jobs/${encodeURIComponent(id)}`;
 
 /** The response to a request, asking for the API key for as long as the service wants one. */
 export async function request(path, options = {}) {

@@ -1,6 +1,6 @@
 // The shell commands that do what the page does.
 
-import { jobPath } from "./api.js";
+import { jobPath, ROOT } from "./api.js";
 import { currentKey } from "./key.js";
 import { onDevice } from "./storage.js";
 
@@ -24,7 +24,7 @@ function command(path, ...options) {
 
 export const submitCommand = ({ data, domain, settings }) =>
   command(
-    "/v1/jobs",
+    `${ROOT}/v1/jobs`,
     "-H 'Prefer: wait=30'",
     filePart("data", data),
     domain && filePart("domain", domain),

@@ -1,6 +1,6 @@
 // The list of jobs.
 
-import { jobPath, json } from "./api.js";
+import { jobPath, json, ROOT } from "./api.js";
 import { byId, element, say, whileBusy } from "./dom.js";
 import { moment, number } from "./format.js";
 import { isUnfinished, jobTitle, statusBadge } from "./job/status.js";
@@ -22,7 +22,7 @@ export function showJobs(signal) {
     const status = filter.value;
     const query = { limit: PAGE_SIZE, ...(status && { status }), ...(cursor && { cursor }) };
     try {
-      const page = await json(`/v1/jobs?${new URLSearchParams(query)}`, { signal });
+      const page = await json(`${ROOT}/v1/jobs?${new URLSearchParams(query)}`, { signal });
       if (status !== filter.value) return;
       body[cursor ? "append" : "replaceChildren"](...page.jobs.map((job) => row(job, signal)));
       more.value = page.next_cursor ?? "";

@@ -1,5 +1,6 @@
 // The entry point: shows the view that the address names.
 
+import { ROOT } from "./api.js";
 import { copyOnClick } from "./clipboard.js";
 import { byId, say } from "./dom.js";
 import { showJob } from "./job/view.js";
@@ -42,7 +43,7 @@ async function route(event) {
 }
 
 async function checkService() {
-  const health = await fetch("/health")
+  const health = await fetch(`${ROOT}/health`)
     .then((response) => response.json())
     .catch(() => null);
   const trouble =

@@ -1,6 +1,6 @@
 // Getting a file: chosen, dropped anywhere on the page, or made from the example.
 
-import { json } from "./api.js";
+import { json, ROOT } from "./api.js";
 import { byId, say, whileBusy } from "./dom.js";
 import { openFile } from "./setup/view.js";
 
@@ -23,7 +23,7 @@ const open = (file) => start(byId("choose-file"), () => openFile(file));
 
 /** The example goes the way of a user's own table, so that it shows every step. */
 async function openExample() {
-  const { sensors, measurements, ...settings } = await json("/v1/example");
+  const { sensors, measurements, ...settings } = await json(`${ROOT}/v1/example`);
   const lines = sensors.map((place, index) => `${[...place, measurements[index]].join()}\n`);
   const file = new File(["x,y,value\n", ...lines], "example.csv", { type: "text/csv" });
   await openFile(file, { ...settings, uncertainty: true });

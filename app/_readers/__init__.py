@@ -2,7 +2,8 @@
 
 Whatever the bytes, the only exception that comes out is `InputError` (`LimitError` past a limit).
 Pointers name a setting (`/columns/value`, `/file/decimal`, `/domain`) or a part of the upload
-(`/data`, `/settings`). All of these block, so a server calls them in a thread.
+(`/data`, `/settings`). All of these block, and can take long, so a server calls them
+in a process that it can stop.
 
 With files, the settings are a JSON request without its arrays, and may also hold:
 

@@ -4,7 +4,7 @@ They hold numbers and fixed headings only, so no text of a user's can become a s
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import orjson
@@ -18,38 +18,35 @@ from solver._contract.result import Result
 _ROWS_AT_ONCE = 20_000
 
 
-def write_grid(result: Result) -> bytes:
+def write_grid(problem: Problem, result: Result, file: IO[bytes]) -> None:
     axes = list(result.grid)
-    places = np.meshgrid(*(result.grid[axis] for axis in reversed(axes)), indexing="ij")
-    columns = dict(zip(axes, reversed(places), strict=True)) | fields_of(result)
-    return _table({name: values.ravel() for name, values in columns.items()})
+    places = np.meshgrid(*(result.grid[axis] for axis in reversed(axes)), indexing="ij", copy=False)
+    _write_table(dict(zip(axes, reversed(places), strict=True)) | fields_of(result), file)
 
 
-def write_readings(problem: Problem, result: Result) -> bytes:
+def write_readings(problem: Problem, result: Result, file: IO[bytes]) -> None:
     count = len(problem.measurements)
     equation = problem.settings.equation
     final_time = np.nan if equation.type == "steady" else equation.final_time
-    return _table(
-        {
-            "row": problem.row_numbers(np.arange(count)),
-            **dict(zip(AXES, problem.sensors.T, strict=False)),
-            "time": np.full(count, final_time) if problem.times is None else problem.times,
-            "measured": problem.measurements,
-            "fitted": result.fitted,
-            "residual": problem.measurements - result.fitted,
-            "standardized_residual": result.standardized_residuals,
-            "suspect": result.suspect.astype(np.uint8),
-        }
-    )
+    columns = {
+        "row": problem.row_numbers(np.arange(count)),
+        **dict(zip(AXES, problem.sensors.T, strict=False)),
+        "time": np.full(count, final_time) if problem.times is None else problem.times,
+        "measured": problem.measurements,
+        "fitted": result.fitted,
+        "residual": problem.measurements - result.fitted,
+        "standardized_residual": result.standardized_residuals,
+        "suspect": result.suspect.astype(np.uint8),
+    }
+    _write_table(columns, file)
 
 
-def _table(columns: Mapping[str, NDArray[Any]]) -> bytes:
+def _write_table(columns: Mapping[str, NDArray[Any]], file: IO[bytes]) -> None:
     """Numbers that read back exactly, and empty cells for NaN."""
-    parts = [",".join(columns).encode()]
-    for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-        cells = [_cells(values[start : start + _ROWS_AT_ONCE]) for values in columns.values()]
-        parts.append(b"\n".join(map(b",".join, zip(*cells, strict=True))))
-    return b"\n".join([*parts, b""])
+    file.write(",".join(columns).encode() + b"\n")
+    for start in range(0, next(iter(columns.values())).size, _ROWS_AT_ONCE):
+        cells = [_cells(values.flat[start : start + _ROWS_AT_ONCE]) for values in columns.values()]
+        file.write(b"\n".join(map(b",".join, zip(*cells, strict=True))) + b"\n")
 
 
 def _cells(values: NDArray[Any]) -> list[bytes]:

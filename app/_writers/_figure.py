@@ -1,9 +1,9 @@
 """The result as one figure: the source, the sensors and the search for λ."""
 
-import io
 import textwrap
 import threading
 import warnings
+from typing import IO
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,12 +30,10 @@ _RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": pan
 _LOCK = threading.Lock()
 
 
-def write(problem: Problem, result: Result) -> bytes:
-    buffer = io.BytesIO()
+def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
     with _LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        draw(problem, result).savefig(buffer, format="png", dpi=_DPI, facecolor="white")
-    return buffer.getvalue()
+        draw(problem, result).savefig(file, format="png", dpi=_DPI, facecolor="white")
 
 
 def draw(problem: Problem, result: Result) -> Figure:

@@ -1,7 +1,8 @@
 """The result as JSON."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import orjson
@@ -10,8 +11,10 @@ from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 
+_NUMBERS_AT_ONCE = 100_000
 
-def write(problem: Problem, result: Result) -> bytes:
+
+def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
     settings = problem.settings
     document = {
         **summary(result),
@@ -27,11 +30,38 @@ def write(problem: Problem, result: Result) -> bytes:
         "grid": {axis: _packed(values) for axis, values in result.grid.items()},
         **{name: _packed(values) for name, values in fields_of(result).items()},
     }
-    # orjson writes NaN, which marks the outside, as null.
-    return orjson.dumps(
-        {name: value for name, value in document.items() if value is not None},
-        option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE,
-    )
+    write_document({name: value for name, value in document.items() if value is not None}, file)
+    file.write(b"\n")
+
+
+def write_document(document: Mapping[str, Any], file: IO[bytes]) -> None:
+    """A JSON object, whose arrays are never held as text all at once. NaN becomes null."""
+    file.write(b"{")
+    for index, (name, value) in enumerate(document.items()):
+        file.write(b"," * bool(index) + orjson.dumps(name) + b":")
+        _write_value(value, file)
+    file.write(b"}")
+
+
+def _write_value(value: Any, file: IO[bytes]) -> None:
+    if isinstance(value, Mapping):
+        write_document(value, file)
+    elif isinstance(value, np.ndarray) and value.size > _NUMBERS_AT_ONCE:
+        rows = _NUMBERS_AT_ONCE * len(value) // value.size
+        for start in range(0, len(value), max(rows, 1)):
+            file.write(b"," if start else b"[")
+            if rows:
+                file.write(_text(value[start : start + rows])[1:-1])
+            else:
+                _write_value(value[start], file)
+        file.write(b"]")
+    else:
+        file.write(_text(value))
+
+
+def _text(value: Any) -> bytes:
+    # orjson asks for help with the arrays that are not contiguous.
+    return orjson.dumps(value, np.ndarray.tolist, orjson.OPT_SERIALIZE_NUMPY)
 
 
 def summary(result: Result) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from typing import Any
+from typing import IO, Any
 
 import h5netcdf
 import numpy as np
@@ -30,15 +30,16 @@ _HISTORY = {
 }
 
 
-def write(problem: Problem, result: Result) -> bytes:
+def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
     units = units_of(problem)
+    # HDF5 seeks, and does not survive a write that fails. This takes as much as the arrays do.
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         _annotate(file, _global_attributes(problem, result))
         _add_grid(file, problem, result, units)
         _add_history(file, result, units)
         _add_point_sources(file, result, units)
-    return buffer.getvalue()
+    output.write(buffer.getbuffer())
 
 
 def _global_attributes(problem: Problem, result: Result) -> dict[str, Any]:

@@ -78,7 +78,7 @@ def test_a_wheel_serves_the_main_job(tmp_path, folder):
     service = Service(folder)
     service.command[0] = str(commands / "headwater")
     with service:
-        # Large enough to be read by a process of its own, which must find the package too.
+        # It is read by a process of its own, which must find the package too.
         job_id = service.submit(small_request(30_000))
         result = service.result(job_id)
         assert result["source_total"] == TOTAL

@@ -1,5 +1,1 @@
-"""From the bytes of a request to a job or a preview.
-
-`bodies` receives them; `tasks` reads them, in a thread if they are few, else in one of the
-processes of `pool`, whose main program is `reader`.
-"""
+"""From the bytes of a request to its parts: `bodies` receives them, and `parts` splits them."""

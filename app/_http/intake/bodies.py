@@ -1,6 +1,7 @@
 """Receiving a body in little memory: all but small ones go to a temporary file."""
 
 import asyncio
+import errno
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
@@ -9,24 +10,23 @@ from typing import IO
 from starlette.requests import Request
 
 from app._http.problems import Refusal, unavailable
+from worker._face import has_room
 
 SMALL_BYTES = 2**20
 _WRITE_BYTES = 2**21
-_IDLE_SECONDS = 60
 _LEAST_ROOM = 2**30
-# A workbook is a zip archive, whose size says little of the work of reading it.
-_ZIP = b"PK\x03\x04"
 
 
 class Receiver:
     """Takes bodies of up to `limit` bytes, and bounds the disk that all of them use at once."""
 
-    def __init__(self, limit: int) -> None:
+    def __init__(self, limit: int, idle_seconds: float) -> None:
         self._limit = limit
+        self._idle_seconds = idle_seconds
         self._room = max(4 * limit, _LEAST_ROOM)
 
-    def check(self, request: Request) -> int | None:
-        """Refuse what the headers give away, before any is read. Returns the stated length."""
+    def check(self, request: Request) -> None:
+        """Refuse what the headers give away, before any is read."""
         if request.headers.get("content-encoding", "identity").lower() != "identity":
             raise Refusal(
                 415,
@@ -35,14 +35,12 @@ class Receiver:
                 headers={"Accept-Encoding": "identity"},
             )
         stated = request.headers.get("content-length", "")
-        if not stated.isdecimal():
-            return None
-        self._check_size(int(stated))
-        return int(stated)
+        if stated.isdecimal():
+            self._check_size(int(stated))
 
     @asynccontextmanager
-    async def receive(self, request: Request) -> AsyncIterator[bytes | IO[bytes]]:
-        """The bytes of a small body, or the file that holds a large one.
+    async def receive(self, request: Request) -> AsyncIterator[tuple[bytes | IO[bytes], int]]:
+        """The bytes of a small body, or the file that holds a large one; and their number.
 
         The file has no name, so nothing is left behind however this process ends.
         """
@@ -59,22 +57,19 @@ class Receiver:
                     await asyncio.to_thread(_write, file, pending)
                 except OSError:
                     raise unavailable(
-                        "The temporary folder has no room for the body. Try again later."
+                        "The temporary folder's disk has no room for the body. Try again later."
                     ) from None
                 pending.clear()
                 written = size
                 return file
 
-            async for chunk in _chunks(request):
+            async for chunk in _chunks(request, self._idle_seconds):
                 size += len(chunk)
                 self._check_size(size)
                 pending.append(chunk)
                 if size - written >= _WRITE_BYTES:
                     await spill()
-            if size <= SMALL_BYTES and _ZIP not in (body := b"".join(pending)):
-                yield body
-            else:
-                yield await spill()
+            yield b"".join(pending) if size <= SMALL_BYTES else await spill(), size
 
     def _check_size(self, size: int) -> None:
         if size > self._limit:
@@ -95,14 +90,14 @@ class Receiver:
         self._room += size
 
 
-async def _chunks(request: Request) -> AsyncIterator[bytes]:
+async def _chunks(request: Request, idle_seconds: float) -> AsyncIterator[bytes]:
     stream = request.stream()
     while True:
         try:
-            async with asyncio.timeout(_IDLE_SECONDS):
+            async with asyncio.timeout(idle_seconds):
                 chunk = await anext(stream, None)
         except TimeoutError:
-            detail = f"Nothing more of the body came for {_IDLE_SECONDS} s. Send it again."
+            detail = f"Nothing more of the body came for {idle_seconds:g} s. Send it again."
             raise Refusal(408, "timeout", detail, headers={"Connection": "close"}) from None
         if chunk is None:
             return
@@ -110,6 +105,8 @@ async def _chunks(request: Request) -> AsyncIterator[bytes]:
 
 
 def _write(file: IO[bytes], chunks: list[bytes]) -> None:
+    if not has_room(tempfile.gettempdir(), sum(map(len, chunks))):
+        raise OSError(errno.ENOSPC, "The rest is kept for results")
     for chunk in chunks:
         rest = memoryview(chunk)
         while rest:

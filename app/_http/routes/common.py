@@ -19,7 +19,7 @@ _MEANINGS = {
     408: "The body stopped coming.",
     409: "The job has not succeeded; `job_status` says where it stands.",
     410: "The job's stored data is lost.",
-    413: "The body is too large.",
+    413: "The body is too large, or too costly to read.",
     415: "The body's type is not one that is read.",
     422: "The input is wrong or past a limit; `errors` names each field.",
     429: "The queue is full. Try again after `Retry-After` seconds.",
@@ -53,7 +53,7 @@ async def _wait_seconds(
         Header(
             alias="Prefer",
             description="`wait=N` holds the answer until the job has finished, for N seconds at "
-            "most. The service caps N, at 60 by default.",
+            "most. The service caps N, at 50 by default.",
         ),
     ] = "",
 ) -> float:

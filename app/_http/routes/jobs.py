@@ -1,5 +1,6 @@
 """Submitting, following and stopping jobs."""
 
+import time
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -7,15 +8,16 @@ import orjson
 from fastapi import APIRouter, Header, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from app._http.clients import while_connected
 from app._http.documents import job_document
-from app._http.intake.bodies import SMALL_BYTES
-from app._http.intake.tasks import Task, perform
+from app._http.helpers.task import Task
+from app._http.outlet.sending import AnswerResponse
 from app._http.problems import POLL_SECONDS, retry_after
 from app._http.responses import JSON, json_response
 from app._http.routes.common import JobId, Owner, Shared, WaitSeconds, refusals
 from app._http.schemas import answers, requests
 from app._http.service import Service
-from worker._face import OUTCOMES, JobNotFoundError, Status, UnavailableError
+from worker._face import OUTCOMES, Job, JobNotFoundError, Status, UnavailableError
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])
 
@@ -49,20 +51,22 @@ async def submit_job(
     request: Request, service: Shared, owner: Owner, wait: WaitSeconds, key: IdempotencyKey = ""
 ) -> Response:
     """Send readings as JSON, as files in a form, or as a bare table."""
-    length = service.receiver.check(request)
-    if length is None or length > SMALL_BYTES:
-        # Refuse before a long upload. A repeat is answered even by a full queue.
-        await service.call(service.jobs.figures if key else service.jobs.admit)
+    service.receiver.check(request)
+    # Refuse before a long upload or a costly reading. A repeat is answered even by a full queue.
+    await service.call(service.jobs.figures if key else service.jobs.admit)
     content_type = request.headers.get("content-type", "")
-    task = Task(
-        action="submit", content_type=content_type, owner=owner, idempotency_key=key or None
-    )
-    job = orjson.loads(await _take_in(request, task, service))
+    arguments = {"content_type": content_type, "owner": owner, "key": key or None}
+    async with service.receiver.receive(request) as (body, size):
+        # A proxy's patience runs from here, so reading the body is a part of the wait.
+        deadline = time.monotonic() + wait
+        task = Task(action="submit", weight=size, arguments=arguments)
+        job = orjson.loads(await while_connected(request.receive, service.pool.perform(task, body)))
     request.state.job_id = job["id"]
     if wait:
         # The job is accepted whatever happens now, and the client must learn its id.
         with suppress(UnavailableError, JobNotFoundError):
-            job = job_document(await service.wait(job["id"], wait, owner))
+            waiting = service.wait(job["id"], deadline - time.monotonic(), owner)
+            job = _document(await while_connected(request.receive, waiting), service)
     return json_response(job, 202, {"Location": job["links"]["self"], **_pace(job, wait)})
 
 
@@ -74,17 +78,20 @@ async def list_jobs(service: Shared, owner: Owner, query: Annotated[Listing, Que
             owner=owner, status=query.status, cursor=query.cursor or None, limit=query.limit
         )
     )
-    jobs = [job_document(job) for job in page.jobs]
+    jobs = [_document(job, service) for job in page.jobs]
     return json_response({"jobs": jobs, "next_cursor": page.next_cursor})
 
 
 @router.get("/jobs/{id}", response_model=answers.Job, responses=refusals(404, 503))
-async def get_job(job_id: JobId, service: Shared, owner: Owner, wait: WaitSeconds) -> Response:
+async def get_job(
+    job_id: JobId, request: Request, service: Shared, owner: Owner, wait: WaitSeconds
+) -> Response:
     """The job as it stands. While it is unfinished, `Retry-After` says when to ask again."""
     if wait:
-        job = job_document(await service.wait(job_id, wait, owner))
+        found = await while_connected(request.receive, service.wait(job_id, wait, owner))
     else:
-        job = job_document(await service.call(lambda: service.jobs.get(job_id, owner=owner)))
+        found = await service.call(lambda: service.jobs.get(job_id, owner=owner))
+    job = _document(found, service)
     return json_response(job, headers=_pace(job, wait))
 
 
@@ -92,7 +99,7 @@ async def get_job(job_id: JobId, service: Shared, owner: Owner, wait: WaitSecond
 async def cancel_job(job_id: JobId, service: Shared, owner: Owner) -> Response:
     """Stop the job. One that has already finished is returned unchanged."""
     job = await service.call(lambda: service.jobs.cancel(job_id, owner=owner))
-    return json_response(job_document(job))
+    return json_response(_document(job, service))
 
 
 @router.delete("/jobs/{id}", status_code=204, responses=refusals(404, 503))
@@ -108,19 +115,18 @@ async def delete_job(job_id: JobId, service: Shared, owner: Owner) -> Response:
     responses=refusals(400, 408, 413, 415, 422, 503),
     openapi_extra={"requestBody": requests.BODY},
 )
-async def preview_files(request: Request, service: Shared, owner: Owner) -> Response:
+async def preview_files(request: Request, service: Shared) -> Response:
     """See how a table would be read. It takes the same body as a job, and makes none."""
     service.receiver.check(request)
-    content_type = request.headers.get("content-type", "")
-    task = Task(action="preview", content_type=content_type, owner=owner)
-    return Response(await _take_in(request, task, service), media_type=JSON)
+    arguments = {"content_type": request.headers.get("content-type", "")}
+    async with service.receiver.receive(request) as (body, size):
+        task = Task(action="preview", weight=size, arguments=arguments)
+        answer = await while_connected(request.receive, service.shelf.fetch(task, body))
+    return AnswerResponse(answer, JSON)
 
 
-async def _take_in(request: Request, task: Task, service: Service) -> bytes:
-    async with service.receiver.receive(request) as body:
-        if isinstance(body, bytes):
-            return await service.read(lambda: perform(task, body, service.config, service.jobs))
-        return await service.pool.perform(task, body)
+def _document(job: Job, service: Service) -> dict[str, Any]:
+    return job_document(job, service.config.root_path)
 
 
 def _pace(job: dict[str, Any], wait: float) -> dict[str, str]:

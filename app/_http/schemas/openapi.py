@@ -28,6 +28,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
             summary=app.summary,
             description=app.description,
             routes=app.routes,
+            servers=[{"url": app.root_path}] if app.root_path else None,
         )
     )
     components = schema["components"]

@@ -1,6 +1,6 @@
 // Setting up a job: keeps the preview and the form in step, and submits.
 
-import { postFiles } from "../api.js";
+import { postFiles, ROOT } from "../api.js";
 import { keepCommand, submitCommand } from "../curl.js";
 import { byId, save, say, whileBusy } from "../dom.js";
 import { number, withUnit } from "../format.js";
@@ -24,7 +24,7 @@ const NOTHING_READ = { columns: [], chosen: {}, sensors: [], groups: [], warning
 
 async function fetchPreview(upload, signal) {
   try {
-    return await postFiles("/v1/preview", upload, { signal });
+    return await postFiles(`${ROOT}/v1/preview`, upload, { signal });
   } catch (error) {
     // Some choices, such as a workbook's sheet, must be made before there are any columns.
     if (!error.errors?.[0]?.pointer.startsWith("/file/")) throw error;
@@ -139,7 +139,7 @@ async function submit() {
   showProblem({});
   try {
     const headers = { "Idempotency-Key": submissionKey };
-    const job = await postFiles("/v1/jobs", current, { headers });
+    const job = await postFiles(`${ROOT}/v1/jobs`, current, { headers });
     submissionKey = null;
     draft.jobId = job.id;
     keepCommand(job.id, submitCommand(current));

@@ -24,14 +24,15 @@ def run_script(
 ) -> bytes:
     """What the script prints, given the file's path, `max_bytes` and the further arguments."""
     script = Path(__file__).with_name("scripts") / f"{name}.py"
-    with tempfile.TemporaryDirectory(prefix="headwater-") as folder:
-        path = Path(folder, "upload")
-        path.write_bytes(content)
+    # A file without a name, so that none is left behind when this process is killed.
+    with tempfile.TemporaryFile() as upload:
+        upload.write(content)
+        upload.seek(0)
         command = [sys.executable, "-P", "-c", _LAUNCH, str(_BASE_MEMORY + 6 * max_bytes)]
         try:
             done = subprocess.run(
-                [*command, str(script), str(path), str(max_bytes), *arguments],
-                stdin=subprocess.DEVNULL,
+                [*command, str(script), "/dev/stdin", str(max_bytes), *arguments],
+                stdin=upload,
                 capture_output=True,
                 timeout=_SECONDS,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},

@@ -107,11 +107,11 @@ def test_bad_input_ends_in_one_line(run, arguments, cause):
 def test_a_failed_write_leaves_the_old_file(run, monkeypatch):
     Path("a.json").write_text("old")
 
-    def fill_the_disk(path, content):
-        path.touch()
+    def fill_the_disk(document, file):
+        file.write(b"{")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr("app._writers._json.write_document", fill_the_disk)
     code, _, messages = run("solve", "wells.csv", "--domain", "extent", "-o", "a.json")
     assert (code, Path("a.json").read_text()) == (1, "old")
     assert "No space left" in messages

@@ -41,7 +41,7 @@ def test_a_finished_job_has_its_times_and_history(service, solved):
 def test_prefer_wait_returns_the_finished_job(service):
     response = service.client.post("/v1/jobs", json=small_request(), headers=WAIT)
     assert accepted(response)["status"] == "succeeded"
-    assert response.headers["preference-applied"] == "wait=60"
+    assert response.headers["preference-applied"] == "wait=50"
 
 
 def test_the_wait_is_capped(strict):

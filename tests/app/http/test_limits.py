@@ -1,4 +1,4 @@
-"""Limits, and the processes that read large bodies."""
+"""Limits on bodies and on the queue, and an API whose surroundings fail."""
 
 import json
 import signal
@@ -30,10 +30,6 @@ def first_answer(service, headers, body=b""):
         head = "POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer first-key\r\n"
         connection.sendall(f"{head}{headers}\r\n\r\n".encode() + body)
         return connection.recv(12)
-
-
-def readers(service):
-    return running(service, "app._http.intake.reader")
 
 
 @pytest.mark.parametrize("send", [bytes, in_chunks], ids=["stated", "chunked"])
@@ -81,45 +77,6 @@ def test_a_full_queue_refuses_new_jobs_but_answers_repeats(strict):
 
     strict.client.post(first["links"]["cancel"])
     strict.submit(small_request())
-
-
-def test_others_are_answered_while_large_bodies_are_read(strict):
-    def post():
-        return strict.client.post("/v1/jobs", content=LARGE, headers=JSON)
-
-    accepted(post())
-    # A stopped reader stands for one that is deep in a parser.
-    for reader in (stopped := readers(strict)):
-        reader.send_signal(signal.SIGSTOP)
-    with ThreadPoolExecutor(1) as clients:
-        try:
-            upload = clients.submit(post)
-            for _ in range(20):
-                assert strict.client.get("/health").status_code == 200
-            strict.submit(small_request())
-            assert not upload.done()
-        finally:
-            for reader in stopped:
-                reader.send_signal(signal.SIGCONT)
-    accepted(upload.result())
-
-
-def test_a_crowd_of_large_bodies_shares_two_readers(strict):
-    def post(_):
-        return strict.client.post("/v1/jobs", content=b"{}".ljust(LIMIT), headers=JSON)
-
-    with ThreadPoolExecutor(8) as clients:
-        for response in clients.map(post, range(8)):
-            problem(response, 422, "invalid_input")
-    assert 1 <= len(readers(strict)) <= 2
-
-
-def test_a_dead_reader_is_replaced(strict):
-    accepted(strict.client.post("/v1/jobs", content=LARGE, headers=JSON))
-    for reader in (killed := readers(strict)):
-        reader.kill()
-    wait_until(lambda: not any(map(is_alive, killed)), "the readers to die")
-    accepted(strict.client.post("/v1/jobs", content=LARGE, headers=JSON))
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux's prlimit")
@@ -175,7 +132,7 @@ def test_without_redis_the_answer_is_503(tmp_path):
         assert "headwater_redis_up 0" in client.get("/metrics").text
 
 
-def test_a_stopping_api_answers_those_who_wait_and_leaves_no_reader(strict, tmp_path):
+def test_a_stopping_api_answers_those_who_wait_and_leaves_no_helper(strict, tmp_path):
     api, client = api_alone(tmp_path, data_dir=strict.data_dir, api_keys="first-key")
     headers = JSON | WAIT | {"Authorization": "Bearer first-key"}
     with api, client, ThreadPoolExecutor(1) as clients:
@@ -185,5 +142,5 @@ def test_a_stopping_api_answers_those_who_wait_and_leaves_no_reader(strict, tmp_
         family = api.family()
         api.stop(signal.SIGINT)
         assert accepted(waiting.result()) == job
-        assert len(family) == 2 and not any(map(is_alive, family))
+        assert len(family) >= 3 and not any(map(is_alive, family))
         assert "Traceback" not in api.log()

@@ -22,7 +22,7 @@ def request(delay=0):
 
 def test_bodies_share_a_bounded_room_and_give_it_back(monkeypatch):
     monkeypatch.setattr(bodies, "_LEAST_ROOM", 0)
-    receiver = bodies.Receiver(len(BODY))
+    receiver = bodies.Receiver(len(BODY), 60)
 
     async def count_that_fit():
         async with AsyncExitStack() as held:
@@ -35,8 +35,7 @@ def test_bodies_share_a_bounded_room_and_give_it_back(monkeypatch):
     assert asyncio.run(count_that_fit()) == asyncio.run(count_that_fit()) == (4, 503)
 
 
-def test_a_body_that_stops_coming_is_given_up(monkeypatch):
-    monkeypatch.setattr(bodies, "_IDLE_SECONDS", 0.01)
+def test_a_body_that_stops_coming_is_given_up():
     with pytest.raises(Refusal) as caught:
-        asyncio.run(bodies.Receiver(len(BODY)).receive(request(delay=60)).__aenter__())
+        asyncio.run(bodies.Receiver(len(BODY), 0.01).receive(request(delay=60)).__aenter__())
     assert caught.value.status == 408

@@ -3,6 +3,7 @@ import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from unittest.mock import Mock
 
 import cf_units
 import numpy as np
@@ -14,7 +15,7 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 from matplotlib.image import imread
 
 from app._readers import Upload, read_upload
-from app._writers import FORMATS, write_csv, write_json, write_netcdf, write_png, write_residuals
+from app._writers import FORMATS, write_document
 from app._writers._figure import draw
 from app._writers._units import is_standard
 from solver._api import solve
@@ -24,6 +25,19 @@ from solver._validation import validate
 CORNER = np.array([512_000.0, 5_400_000.0])
 UNITS = {"length": "m", "time": "s", "measurement": "°C", "source": "K s-1"}
 FREE_TEXT = {"length": "paces", "measurement": "m a.s.l. $\\x", "source": "=1+1\0"}
+
+
+def writer_of(name):
+    def write(problem, result):
+        FORMATS[name].write(problem, result, file := io.BytesIO())
+        return file.getvalue()
+
+    return write
+
+
+write_json, write_netcdf, write_csv, write_png, write_residuals = map(
+    writer_of, ["result.json", "result.nc", "result.csv", "result.png", "residuals.csv"]
+)
 
 
 def solved(dimension, **settings):
@@ -84,6 +98,15 @@ def test_json_has_null_outside_and_exact_numbers(site):
     assert np.shape(document["source"]) == (len(document["grid"]["y"]), len(document["grid"]["x"]))
     assert (document["lambda"], document["crs"], document["units"]) == (1, "EPSG:25832", UNITS)
     assert document["history"][-1]["lambda"] == 1
+
+
+@pytest.mark.parametrize("shape", [(250_001,), (700, 301), (2, 100_001), (2, 400, 300), (0,)])
+def test_large_arrays_are_written_in_pieces_and_read_back_whole(shape):
+    values, pieces = np.random.default_rng(0).random(shape), []
+    write_document({"a": {"b": values}, "c": values.T, "d": {}}, Mock(write=pieces.append))
+    expected = {"a": {"b": values.tolist()}, "c": values.T.tolist(), "d": {}}
+    assert json.loads(b"".join(pieces)) == expected
+    assert max(map(len, pieces)) < 2_500_000
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
@@ -297,7 +320,7 @@ def test_pictures_survive_odd_results_and_labels(boxes, dimension):
 
 
 def test_writers_give_the_same_bytes_in_threads(site):
-    writers = [form.write for form in FORMATS.values()] * 2
+    writers = [writer_of(name) for name in FORMATS] * 2
     with ThreadPoolExecutor(len(writers)) as pool:
         files = list(pool.map(lambda write: write(*site), writers))
     assert files[: len(FORMATS)] == files[len(FORMATS) :]

@@ -1,0 +1,21 @@
+"""What a helper is asked to do."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """`weight` is the bytes that it starts from, as a first guess at its cost."""
+
+    action: Literal["submit", "preview", "download", "readings", "example"]
+    weight: int
+    arguments: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def has_body(self) -> bool:
+        return self.action in ("submit", "preview")
+
+
+class NoRoomError(Exception):
+    """The file for a task's answer cannot be made, or cannot grow."""
