@@ -163,17 +163,13 @@ class Worker(Process):
         super().__init__(folder, [HEADWATER, "worker"], **settings)
 
 
-class Service(Process):
-    """`headwater serve` with one worker, and an httpx `client` that sends the first API key.
+class Api(Process):
+    """The API alone, with an httpx `client` that sends the first API key."""
 
-    `start` returns when a job can be accepted, and may be called again after `stop` or `kill`.
-    """
-
-    def __init__(self, folder, *arguments, **settings):
-        defaults = {"data_dir": Path(folder) / "data", "port": free_port(), "workers": 1}
-        super().__init__(folder, [HEADWATER, "serve", *arguments], **defaults | settings)
-        self.data_dir = Path(self.settings["data_dir"])
-        self.url = f"http://127.0.0.1:{self.settings['port']}"
+    def __init__(self, folder, command=(sys.executable, "-P", "-m", "app._http"), **settings):
+        super().__init__(folder, command, **{"port": free_port()} | settings)
+        self.port = self.settings["port"]
+        self.url = f"http://127.0.0.1:{self.port}"
         key = self.settings.get("api_keys", "").split(",")[0]
         self.client = httpx.Client(
             base_url=self.url,
@@ -187,6 +183,18 @@ class Service(Process):
     def __exit__(self, *details):
         super().__exit__(*details)
         self.client.close()
+
+
+class Service(Api):
+    """`headwater serve` with one worker.
+
+    `start` returns when a job can be accepted, and may be called again after `stop` or `kill`.
+    """
+
+    def __init__(self, folder, *arguments, **settings):
+        defaults = {"data_dir": Path(folder) / "data", "workers": 1}
+        super().__init__(folder, [HEADWATER, "serve", *arguments], **defaults | settings)
+        self.data_dir = Path(self.settings["data_dir"])
 
     def start(self):
         super().start()

@@ -3,22 +3,13 @@
 import json
 import signal
 import socket
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import httpx
 import psutil
 import pytest
 
 from tests.app.http.helpers import JSON, WAIT, accepted, in_chunks, padded, problem, running
-from tests.support.service import (
-    PATIENCE,
-    Process,
-    free_port,
-    is_alive,
-    small_request,
-    wait_until,
-)
+from tests.support.service import PATIENCE, Api, is_alive, small_request, wait_until
 
 LIMIT = 3_000_000
 LARGE = padded(1_500_000)
@@ -108,16 +99,9 @@ def test_a_body_that_is_broken_off_makes_no_job(strict):
     assert strict.client.get("/v1/jobs").json()["jobs"] == []
 
 
-def api_alone(folder, **settings):
-    port = free_port()
-    process = Process(folder, [sys.executable, "-P", "-m", "app._http"], port=port, **settings)
-    client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=PATIENCE, trust_env=False)
-    return process, client
-
-
 def test_without_redis_the_answer_is_503(tmp_path):
-    api, client = api_alone(tmp_path, data_dir=tmp_path)
-    with api, client:
+    with Api(tmp_path, data_dir=tmp_path) as api:
+        client = api.client
         health = wait_until(lambda: client.get("/health"), "the API to listen")
         for response in (
             health,
@@ -133,11 +117,10 @@ def test_without_redis_the_answer_is_503(tmp_path):
 
 
 def test_a_stopping_api_answers_those_who_wait_and_leaves_no_helper(strict, tmp_path):
-    api, client = api_alone(tmp_path, data_dir=strict.data_dir, api_keys="first-key")
-    headers = JSON | WAIT | {"Authorization": "Bearer first-key"}
-    with api, client, ThreadPoolExecutor(1) as clients:
-        wait_until(lambda: client.get("/health"), "the API to listen")
-        waiting = clients.submit(client.post, "/v1/jobs", content=LARGE, headers=headers)
+    api = Api(tmp_path, data_dir=strict.data_dir, api_keys="first-key")
+    with api, ThreadPoolExecutor(1) as clients:
+        wait_until(lambda: api.client.get("/health"), "the API to listen")
+        waiting = clients.submit(api.client.post, "/v1/jobs", content=LARGE, headers=JSON | WAIT)
         (job,) = wait_until(lambda: strict.client.get("/v1/jobs").json()["jobs"], "the job")
         family = api.family()
         api.stop(signal.SIGINT)
