@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-from solver._contract.result import (
-    Iteration,
-)
+from solver._contract.result import Iteration
 from solver._misfit.misfit import Misfit
 from solver._solves.path import Fit
 

@@ -13,9 +13,7 @@ from solver._estimate.setup import Setup
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, likelihood_for
 from solver._mesh.grid import Grid
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._priors import Prior, prior_for
 from solver._rules import Rule, rule_for
 

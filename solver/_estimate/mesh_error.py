@@ -14,9 +14,7 @@ from solver._estimate.setup import Setup
 from solver._fields.functions import Field
 from solver._forward.operator import Forward
 from solver._mesh import Mesh
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 
 _LARGEST_JUMP = 3.0
 _LOST = 0.15

@@ -13,9 +13,7 @@ from solver._estimate.setup import Setup
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._priors import Prior
 from solver._rules import Rule, Search
 

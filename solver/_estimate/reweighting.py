@@ -7,9 +7,7 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._likelihoods import Likelihood, Working
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 
 _MOST_PASSES = 50
 # In deviations of the fit, where 1 is within chance.

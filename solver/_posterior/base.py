@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats
-from solver._contract.result import (
-    PointSource,
-    PriorShape,
-)
+from solver._contract.result import PointSource, PriorShape
 from solver._misfit.misfit import Misfit
 from solver._rules import Ending
 from solver._solves.path import Fit, noise_estimate

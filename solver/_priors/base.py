@@ -5,14 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._contract.result import (
-    Notice,
-)
+from solver._contract.result import Notice
 from solver._misfit.misfit import Misfit
-from solver._posterior import (
-    Posterior,
-    ZeroPosterior,
-)
+from solver._posterior import Posterior, ZeroPosterior
 from solver._rules import Ending, Rule, Search
 
 _FEWEST_PLACES = {1: 5, 2: 20, 3: 40}

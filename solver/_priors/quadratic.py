@@ -7,11 +7,7 @@ import numpy as np
 
 from solver._forward.operator import Forward
 from solver._misfit.misfit import Misfit
-from solver._posterior import (
-    NodalPosterior,
-    NonnegativePosterior,
-    Posterior,
-)
+from solver._posterior import NodalPosterior, NonnegativePosterior, Posterior
 from solver._priors.base import Prior
 from solver._rules import Rule, Search
 from solver._rules.self_consistent import equivalent_lambda

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.result import (
-    Notice,
-)
+from solver._contract.result import Notice
 from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
 

@@ -8,9 +8,7 @@ from solver._contract.arrays import Floats
 from solver._contract.errors import SolverError
 from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 
 
 def maps(inversion: Inversion) -> dict[str, Any]:

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.result import (
-    DiscretizationUsed,
-)
+from solver._contract.result import DiscretizationUsed
 from solver._estimate.inversion import Inversion
 
 VERSION = version("headwater")

@@ -9,9 +9,7 @@ from scipy.ndimage import gaussian_filter
 from solver._contract.arrays import Floats
 from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._products.maps import source_map
 
 # Linear elements miss the slowest mode's state by about this many (h/width)², unseen by readings.

@@ -16,12 +16,12 @@ LOWEST, HIGHEST = 1e-13, 10.0
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
-    """`start` is the user's λ, or the last search's. `warm_start` is the prior's own, from the
-    last mesh.
+    """What a search for λ is given.
 
-    `order` is the penalty's number of derivatives. `record` adds a step to the history, and `steps`
-    counts them. `outgrown` tells whether a λ asks for a finer mesh, on which the search would go on
-    anyway.
+    `start` is the user's λ, or the last search's; `warm_start` is the prior's own, from the last
+    mesh. `order` is the penalty's number of derivatives. `record` adds a step to the history, and
+    `steps` counts them. `outgrown` tells whether a λ asks for a finer mesh, on which the search
+    would go on anyway.
     """
 
     start: float | None = None

@@ -6,9 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._priors.points.fitting import PointFitter, Points
 from solver._priors.points.pursuit import beside_sources
 from solver._solves.path import Fit

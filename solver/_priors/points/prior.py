@@ -5,15 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from solver._contract.result import (
-    Notice,
-    PointSource,
-)
+from solver._contract.result import Notice, PointSource
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._priors.base import Prior
 from solver._priors.points.fitting import Points
 from solver._priors.points.posterior import PointsPosterior

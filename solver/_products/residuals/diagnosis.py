@@ -7,16 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from solver._contract.arrays import Flags, Floats, Sparse
-from solver._contract.result import (
-    Notice,
-)
+from solver._contract.result import Notice
 from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import coordinates, neighbours_in
-from solver._posterior import (
-    Posterior,
-)
+from solver._posterior import Posterior
 from solver._posterior.base import NOISE_FREE
 from solver._products.residuals.suspects import find_suspects, standardize
 from solver._solves.path import noise_estimate
