@@ -14,20 +14,24 @@ import json
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import cycle, islice
 from statistics import median
 from typing import Any
 
 import orjson
-import psutil
 
 from app._example import example_request
 from benchmarks._shared import hardware, publish, table
 from headwater import reconstruct
-from tests.support.service import Service
+from tests.support.clients import memory_with_helpers, send
+from tests.support.service import Service, small_request
 
 EXAMPLE_SENSORS = 250_000
 EXAMPLE_NOISE = 0.001
+STALLED_CLIENTS = 50
+# For spare helpers to go.
+REST_SECONDS = 6
 
 
 class Client:
@@ -99,34 +103,56 @@ def measure_overhead(client: Client, repeats: int) -> list[str]:
 
 
 def measure_stalls(service: Service, body: bytes, sensors: int, repeats: int) -> list[str]:
-    sender, prober = Client(service.settings["port"]), Client(service.settings["port"])
-    (api,) = (one for one in service.processes("api") if one.cmdline()[-1] == "app._http")
+    sender, prober = Client(service.port), Client(service.port)
+    (api,) = service.processes("api")
     waits, peak = [], 0
     with ThreadPoolExecutor(1) as background:
         for _ in range(repeats):
             upload = background.submit(sender.submit, body)
             while not upload.done():
                 waits.append(timed(lambda: prober.call("GET", "/health"))[0])
-                peak = max(peak, memory_of(api))
+                peak = max(peak, memory_with_helpers(api))
                 time.sleep(0.005)
             prober.call("GET", upload.result()["links"]["self"], Prefer="wait=60")
     return [
         f"Slowest `/health` while {sensors:,} sensors ({len(body) / 1e6:.0f} MB) are taken in",
-        f"{milliseconds(max(waits))}; the API with its readers peaks at {peak / 1e6:.0f} MB",
+        f"{milliseconds(max(waits))}; the API with its helpers peaks at {peak / 1e6:.0f} MB",
         "",
         "",
     ]
 
 
+def measure_stalled_downloads(service: Service) -> list[str]:
+    """Of five jobs, so that not all clients can share their files."""
+    request = small_request(grid={"shape": [1_000, 1_000]})
+    jobs = [service.wait_for(service.submit(request), "succeeded") for _ in range(5)]
+    paths = [job["links"][name] for job in jobs for name in ("result", "csv", "netcdf")]
+    (api,) = service.processes("api")
+    time.sleep(REST_SECONDS)
+    before = peak = memory_with_helpers(api)
+    clients = [send(service.port, "GET", path) for path in islice(cycle(paths), STALLED_CLIENTS)]
+    with ThreadPoolExecutor(1) as background:
+        heads = background.submit(lambda: [client.getresponse() for client in clients])
+        while not wait([heads], 0.02).done:
+            peak = max(peak, memory_with_helpers(api))
+    if {head.status for head in heads.result()} != {200}:
+        raise RuntimeError("A download was refused.")
+    time.sleep(REST_SECONDS)
+    held = memory_with_helpers(api) - before
+    size = sum(head.length for head in heads.result())
+    for each in heads.result() + clients:
+        each.close()
+    return [
+        f"{STALLED_CLIENTS} stalled downloads of five 1000 × 1000 grids, as JSON, CSV and NetCDF",
+        f"The API with its helpers grows by {held / 1e6:.0f} MB; "
+        f"by {(peak - before) / 1e6:.0f} MB while the files are written",
+        f"the downloads: {size / 1e6:,.0f} MB",
+        f"{held / size:.3f}×",
+    ]
+
+
 def solve_seconds(result: bytes) -> float:
     return float(json.loads(result)["timings"]["total"])
-
-
-def memory_of(process: psutil.Process) -> int:
-    try:
-        return sum(member.memory_info().rss for member in [process, *process.children()])
-    except psutil.NoSuchProcess:
-        return 0
 
 
 def milliseconds(seconds: float) -> str:
@@ -136,19 +162,20 @@ def milliseconds(seconds: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=9)
-    parser.add_argument("--large", type=int, default=2_000_000, help="sensors in the last row")
+    parser.add_argument("--large", type=int, default=2_000_000, help="sensors in the largest body")
     options = parser.parse_args()
 
     body = json.dumps(example_body(EXAMPLE_SENSORS)).encode()
     # Else each collection during `json.loads` would walk our imports, and flatter the ratio.
     gc.freeze()
     with tempfile.TemporaryDirectory() as folder, Service(folder) as service:
-        client = Client(service.settings["port"])
+        client = Client(service.port)
         rows = [
             compare_with_parsing(client, body, options.repeats),
             measure_overhead(client, options.repeats),
             measure_stalls(service, body, EXAMPLE_SENSORS, options.repeats),
             measure_stalls(service, orjson.dumps(example_body(options.large)), options.large, 1),
+            measure_stalled_downloads(service),
         ]
     text = table(["Case", "Measured", "Yardstick", "Ratio"], rows)
     is_full_size = options == parser.parse_args([])
