@@ -85,8 +85,13 @@ def _split_form(content_type: str, body: bytes) -> dict[str, Upload]:
         raise Refusal(400, "malformed_body", detail, errors=[{"pointer": "", "detail": detail}])
     if "data" not in form.parts:
         raise refuse("/data", "the form has no table; add it, as in `curl -F data=@readings.csv`")
-    # A browser or /docs sends an empty part for an optional field that was left blank.
-    return {name: part for name, part in form.parts.items() if part.content or name == "data"}
+    # A browser or /docs sends an empty part for an optional field that was left blank. An empty
+    # file with a name is a failed export, and the default domain would give a wrong answer.
+    return {
+        name: part
+        for name, part in form.parts.items()
+        if part.content or name == "data" or (name == "domain" and part.name)
+    }
 
 
 @dataclass

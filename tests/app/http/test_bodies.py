@@ -95,6 +95,7 @@ def test_a_table_in_doubt_is_previewed_but_not_accepted(strict):
         ([("data", b"")], "/data"),
         ([("data", TABLE), ("data", TABLE)], "/data"),
         ([("data", TABLE), ("settings", b"{oops")], "/settings"),
+        ([("data", TABLE), ("domain", ("site.geojson", b""))], "/domain"),
     ],
 )
 def test_a_wrong_part_is_named(service, files, pointer):
