@@ -15,7 +15,7 @@ from solver._priors import Prior
 
 # By dimension. The floor keeps an answer from few sensors from looking blocky.
 _FEWEST_CELLS = {1: 128, 2: 32, 3: 12}
-_MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
+MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
 # A flow or a time series takes tens of solves where the others take one or a few.
 _MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
 _CELLS_ACROSS = {1: 8, 2: 8, 3: 5}
@@ -43,7 +43,7 @@ def coarsest_size(region: Region, limits: Limits) -> float:
     # A narrow domain needs some cells across it, but cells are square and soon too many.
     narrowest = float(np.ptp(region.bounds, axis=1).min())
     size = min(size, narrowest / 3, max(narrowest / _CELLS_ACROSS[dimension], size / 2))
-    return _within(region, size, min(limits.mesh_nodes, _MOST_NODES[dimension]))
+    return _within(region, size, min(limits.mesh_nodes, MOST_NODES[dimension]))
 
 
 class Planner:
@@ -64,7 +64,7 @@ class Planner:
         self._finest = network.spacing / _CELLS_BETWEEN_SENSORS
         dimension = len(region.bounds)
         many_solves = self._times is not None or equation.velocity is not None
-        affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else _MOST_NODES)[dimension]
+        affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else MOST_NODES)[dimension]
         self._most = int(min(limits.mesh_nodes, affordable, prior.most_nodes(dimension)))
         self._coarsest = coarsest_size(region, limits)
         if cells := prior.fewest_cells(dimension):

@@ -30,7 +30,7 @@ def boundary_patterns(mesh: Mesh, unknown: Flags, places: int) -> Floats:
     levels = _pieces(mesh, unknown)[nodes]
     patterns = newest = roots * (levels[:, None] == np.unique(levels))
     patterns /= np.linalg.norm(patterns, axis=0)
-    while True:
+    while patterns.shape[1] < most:
         products = np.hstack([newest * points[:, [axis]] for axis in range(mesh.dimension)])
         for _ in range(2):
             products -= patterns @ (patterns.T @ products)

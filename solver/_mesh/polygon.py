@@ -7,14 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from solver._contract.arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
 from solver._contract.wording import place
 from solver._mesh.base import Mesh
+from solver._mesh.contacts import is_plainly_valid, touching_vertex
 from solver._mesh.locator import Locator
+from solver._mesh.rim import Rim
 from solver._mesh.tolerance import check_extent, slanted_edge_tolerance
-from solver._mesh.topology import facets_of, neighbours_of, side_groups
-from solver._mesh.triangulation import ROW_SPACING, triangulate
+from solver._mesh.topology import components, facets_of, neighbours_of, side_groups
+from solver._mesh.triangulation import ROW_SPACING, Forecast, forecast, triangulate
 
 # As fractions of the width: vertices this close are one, and edges this close touch.
 _SAME_VERTEX = 1e-7
@@ -34,14 +36,17 @@ class PolygonRegion:
         self._scale = 2.0 ** math.ceil(math.log2(self._width))
         self._tolerance = slanted_edge_tolerance(self.bounds)
 
-        self._rings = [self._ring(outline, "/domain/outline")]
-        self._rings += [self._ring(hole, f"/domain/holes/{at}") for at, hole in enumerate(holes)]
+        self._pointers = ["/domain/outline", *(f"/domain/holes/{at}" for at in range(len(holes)))]
+        self._rings = list(map(self._ring, [outline, *holes], self._pointers))
+        self._rim = Rim.of(self._rings)
         self._shape = shapely.Polygon(self._rings[0], self._rings[1:])
-        self._check_shape()
+        if not is_plainly_valid(self._rings):
+            self._check_rings()
+        self._check_clearance()
         self.measure = float(self._shape.area) * self._scale**2
         self._perimeter = float(self._shape.length) * self._scale
-        self._rim = self._shape.boundary
-        shapely.prepare([self._shape, self._rim])
+        self._boundary = self._shape.boundary
+        shapely.prepare([self._shape, self._boundary])
 
     def contains(self, points: Floats) -> Flags:
         inside = np.empty(len(points), dtype=bool)
@@ -51,18 +56,15 @@ class PolygonRegion:
 
     def node_count(self, size: float) -> float:
         size = max(size, self._width * 1e-18)
-        vertices = sum(map(len, self._rings))
+        vertices = len(self._rim.points)
         return self.measure / (ROW_SPACING * size**2) + self._perimeter / size + 2 * vertices
 
     def mesh(self, size: float) -> Mesh:
         size = min(size, self._width)
-        places, cells = triangulate(self._rings, size / self._scale)
+        places, cells = triangulate(self._rim, size / self._scale)
         neighbours = neighbours_of(cells)
         facets = facets_of(cells)[neighbours < 0]
-        outer_ring = self._shape.exterior
-        shapely.prepare(outer_ring)
-        middles = shapely.points(places[facets].mean(axis=1))
-        outline = shapely.dwithin(outer_ring, middles, _TOUCHING / 10)
+        outline = self._on_outline(places, facets)
 
         points = places * self._scale
         return Mesh(
@@ -75,6 +77,29 @@ class PolygonRegion:
             locate=Locator(self._origin, points, cells, neighbours, self._tolerance, self.contains),
         )
 
+    def forecast(self, size: float) -> Forecast:
+        """The nodes that `mesh(size)` takes along the edges, without building it."""
+        found = forecast(self._rim, min(size, self._width) / self._scale)
+        return found._replace(places=self._origin + found.places * self._scale)
+
+    def costliest_vertex(self, costs: Floats) -> tuple[str, Floats]:
+        """The ring's pointer and the place of the vertex whose two sides have most of `costs`."""
+        vertex = self._rim.following[np.argmax(costs + costs[self._rim.following])]
+        ring = np.searchsorted(np.cumsum(list(map(len, self._rings))), vertex, side="right")
+        return self._pointers[ring], self._origin + self._rim.points[vertex] * self._scale
+
+    def _on_outline(self, places: Floats, facets: Integers) -> Flags:
+        """One facet answers for its whole chain, which ends where rings share a vertex."""
+        links = facets.copy()
+        shared = np.bincount(facets.ravel())[facets] > 2
+        links[shared] = len(places) + np.arange(shared.sum())
+        chains = components(links, int(links.max()) + 1)[links[:, 0]]
+        _, first, chain = np.unique(chains, return_index=True, return_inverse=True)
+        outer_ring = self._shape.exterior
+        shapely.prepare(outer_ring)
+        middles = shapely.points(places[facets[first]].mean(axis=1))
+        return np.asarray(shapely.dwithin(outer_ring, middles, _TOUCHING / 10)[chain])
+
     def _contains_chunk(self, points: Floats) -> Flags:
         # Whatever is far off or not a number is put at one place outside.
         near = (np.abs(points - self._origin) < self._scale).all(axis=1, keepdims=True)
@@ -82,7 +107,7 @@ class PolygonRegion:
         inside: Flags = shapely.intersects_xy(self._shape, places)
         beyond = np.flatnonzero(~inside & near[:, 0])
         reach = self._tolerance / self._scale
-        inside[beyond] = shapely.dwithin(self._rim, shapely.points(places[beyond]), reach)
+        inside[beyond] = shapely.dwithin(self._boundary, shapely.points(places[beyond]), reach)
         return inside
 
     def _ring(self, vertices: Floats, pointer: str) -> Floats:
@@ -95,22 +120,27 @@ class PolygonRegion:
         ring = ring[gaps > _SAME_VERTEX * self._width / self._scale]
         if len(ring) < 3:
             raise refuse(pointer, "has fewer than 3 distinct vertices; it must enclose an area")
-        if not shapely.is_valid(alone := shapely.Polygon(ring)):
-            mend = "list the vertices in their order along the edge"
-            raise self._fault(alone, pointer, "crosses or touches itself", mend)
         return np.asarray(ring)
 
-    def _check_shape(self) -> None:
-        if not shapely.is_valid(self._shape):
-            filled = shapely.Polygon(self._rings[0])
-            for index, hole in enumerate(self._rings[1:]):
-                if not shapely.is_valid(pair := shapely.Polygon(filled.exterior, [hole])):
-                    fault, mend = "crosses or lies outside the outline", "move it inside"
-                    raise self._fault(pair, f"/domain/holes/{index}", fault, mend)
-            fault, mend = "overlap, or cut the domain in two,", "merge them or move them apart"
-            raise self._fault(self._shape, "/domain/holes", fault, mend)
-        if shapely.minimum_clearance(self._shape) < _TOUCHING:
-            vertex = shapely.get_coordinates(shapely.minimum_clearance_line(self._shape))[0]
+    def _check_rings(self) -> None:
+        """Name the fault, if there is one: rings may share a vertex."""
+        if shapely.is_valid(self._shape):
+            return
+        filled = list(map(shapely.Polygon, self._rings))
+        for alone, pointer in zip(filled, self._pointers, strict=True):
+            if not shapely.is_valid(alone):
+                mend = "list the vertices in their order along the edge"
+                raise self._fault(alone, pointer, "crosses or touches itself", mend)
+        shapely.prepare(filled[0])
+        for index in 1 + np.flatnonzero(~shapely.contains_properly(filled[0], filled[1:])):
+            if not shapely.is_valid(pair := shapely.Polygon(self._rings[0], [self._rings[index]])):
+                fault, mend = "crosses or lies outside the outline", "move it inside"
+                raise self._fault(pair, self._pointers[index], fault, mend)
+        fault, mend = "overlap, or cut the domain in two,", "merge them or move them apart"
+        raise self._fault(self._shape, "/domain/holes", fault, mend)
+
+    def _check_clearance(self) -> None:
+        if (vertex := touching_vertex(self._rim, _TOUCHING)) is not None:
             raise refuse(
                 "/domain",
                 f"a vertex touches another edge at {place(self._origin + vertex * self._scale)}; "

@@ -1,14 +1,16 @@
 """Triangles of a given size and with good angles, in a polygon about 1 wide."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pythoncdt as cdt
 from scipy.spatial import KDTree
 
 from solver._contract.arrays import Floats, Integers
+from solver._contract.limits import Limits
+from solver._mesh.rim import Rim, arrays_of, constrained, counting
+from solver._mesh.widths import Widths
 
 ROW_SPACING = math.sqrt(3) / 2
 _SMALLEST_ANGLE = math.radians(26)
@@ -16,45 +18,90 @@ _SMALLEST_ANGLE = math.radians(26)
 _LARGEST_AREA = 0.6
 # In units of size: seeds keep this far from the boundary's nodes, and so 0.49 from its edges.
 _MARGIN = 0.7
+# What refinement may add for each edge of the rim, and the share of that which counts as too much.
+_BUDGET_PER_EDGE = 12
+_OVERRUN = 0.9
+# Across a gap of width w, an edge is halved until it is under w / tan(angle), and ends up anywhere
+# in the octave below that. This is the mean number of nodes in a length w.
+_NODES_PER_WIDTH = math.tan(_SMALLEST_ANGLE) / math.log(2)
 
 
-def triangulate(rings: Sequence[Floats], size: float) -> tuple[Floats, Integers]:
-    """The points and cells: equilateral inside, graded by Delaunay refinement along the rings."""
-    chains = [_divided(ring, size) for ring in rings]
-    rim = np.concatenate(chains)
-    ends = np.cumsum([len(chain) for chain in chains])
-    following = np.arange(1, len(rim) + 1)
-    following[ends - 1] -= np.diff(ends, prepend=0)
+class Forecast(NamedTuple):
+    """For each edge of the divided rim: its start, the side that it is cut from, and its nodes.
 
-    seeds = _lattice_within(rim, rim[following], size)
-    seeds = seeds[np.isinf(KDTree(rim).query(seeds, distance_upper_bound=_MARGIN * size)[0])]
-    # A hole may share a vertex with another ring, and CDT takes each vertex once.
-    distinct, index = np.unique(rim, axis=0, return_inverse=True)
-    edges = np.column_stack([index.ravel(), index.ravel()[following]]).astype(np.uintc)
-    vertices = np.concatenate([distinct, seeds])
+    `nodes` are those that the mesh will have along it. `unexplained` are those that the mesher
+    will try there, less the allowance for the polygon's own vertices.
+    """
 
-    # Good angles in a long, narrow gap take as many nodes as it is longer than wide. Where that
-    # overruns the budget, the thinnest triangles are left as they are.
-    budget = 5000 + 12 * len(rim)
-    for shortest in (1e-8, size / 100, size / 4):
-        points, cells = _refined(vertices, edges, size, shortest, budget)
-        if len(points) - len(vertices) < 0.9 * budget:
+    places: Floats
+    sides: Integers
+    nodes: Floats
+    unexplained: Floats
+
+
+def triangulate(rim: Rim, size: float) -> tuple[Floats, Integers]:
+    """The points and cells: equilateral inside, graded by Delaunay refinement along the rim."""
+    rim = rim.divided(size)[0]
+    seeds = _lattice_within(rim.points, rim.points[rim.following], size)
+    gaps = KDTree(rim.points).query(seeds, distance_upper_bound=_MARGIN * size)[0]
+    distinct, edges = rim.graph()
+    vertices = np.concatenate([distinct, seeds[np.isinf(gaps)]])
+
+    budget = _budget(rim)
+    for shortest in _shortest_edges(size):
+        mesher = constrained(vertices, edges)
+        outer, before = mesher.collect_outer_triangles_and_holes(), mesher.vertices_count()
+        for criterion, threshold in (
+            (cdt.RefinementCriterion.LARGEST_AREA, _LARGEST_AREA * size**2),
+            (cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE),
+        ):
+            if (left := budget - (mesher.vertices_count() - before)) > 0:
+                mesher.refine_triangles(left, criterion, threshold, outer, shortest)
+        if mesher.vertices_count() - before < _OVERRUN * budget:
             break
+    mesher.finalize_triangulation(outer)
+    points, cells = arrays_of(mesher)
     used, cells = np.unique(cells, return_inverse=True)
     return points[used], np.sort(cells.reshape(-1, 3), axis=1).astype(np.int32)
 
 
-def _counting(counts: Integers) -> tuple[Integers, Integers]:
-    """Each index i as many times as counts[i], and beside it 0, 1, … counts[i] − 1."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+def forecast(rim: Rim, size: float) -> Forecast:
+    """What `triangulate` will make along the rim, from one triangulation with no refinement."""
+    rim, sides = rim.divided(size)
+    widths, budget = Widths(rim), _budget(rim)
+    attempts = [
+        (_NODES_PER_WIDTH * widths.lengths_in_widths(shortest) - 1).clip(min=0)
+        for shortest in _shortest_edges(size)
+    ]
+    kept = next((added for added in attempts if added.sum() < _OVERRUN * budget), attempts[-1])
+    tried = attempts[0] * budget / max(attempts[0].sum(), budget)
+    is_vertex = np.diff(sides, prepend=-1) > 0
+    return Forecast(
+        places=rim.points,
+        sides=sides,
+        # Grading away from a short side takes a node or more inside.
+        nodes=1 + kept + is_vertex,
+        unexplained=(1 + tried - (1 + _BUDGET_PER_EDGE) * is_vertex).clip(min=0),
+    )
 
 
-def _divided(ring: Floats, size: float) -> Floats:
-    sides = np.roll(ring, -1, axis=0) - ring
-    counts = np.ceil(np.hypot(*sides.T) / size - 1e-9).clip(min=1).astype(np.intp)
-    side, step = _counting(counts)
-    return np.asarray(ring[side] + sides[side] * (step / counts[side])[:, None])
+def _shortest_edges(size: float) -> tuple[float, ...]:
+    """Down to which length each attempt refines.
+
+    Good angles in a long, narrow gap take as many nodes as it is longer than wide. Where that
+    overruns the budget, the next attempt leaves the thinnest triangles as they are.
+    """
+    return 1e-8, size / 100, size / 4
+
+
+def _budget(rim: Rim) -> int:
+    """The most nodes that an attempt may add.
+
+    The second bound holds back no mesh within the default limit, and leaves the last attempt its
+    four nodes for each edge.
+    """
+    edges = len(rim.points)
+    return min(5000 + _BUDGET_PER_EDGE * edges, Limits.mesh_nodes + 4 * edges)
 
 
 def _lattice_within(starts: Floats, ends: Floats, size: float) -> Floats:
@@ -64,7 +111,7 @@ def _lattice_within(starts: Floats, ends: Floats, size: float) -> Floats:
     """
     spacing = ROW_SPACING * size
     from_row, to_row = (np.ceil(tip[:, 1] / spacing).astype(np.intp) for tip in (starts, ends))
-    edge, step = _counting(np.abs(to_row - from_row))
+    edge, step = counting(np.abs(to_row - from_row))
     rows = np.minimum(from_row, to_row)[edge] + step
     (x0, y0), (x1, y1) = starts[edge].T, ends[edge].T
     crossings = x0 + (x1 - x0) * ((rows * spacing - y0) / (y1 - y0)).clip(0, 1)
@@ -73,25 +120,5 @@ def _lattice_within(starts: Floats, ends: Floats, size: float) -> Floats:
     rows, crossings = rows[order][::2], crossings[order].reshape(-1, 2)
     shift = rows % 2 / 2
     first, last = np.ceil(crossings.T / size - shift).astype(np.intp)
-    run, step = _counting(last - first)
+    run, step = counting(last - first)
     return np.column_stack([(first[run] + step + shift[run]) * size, rows[run] * spacing])
-
-
-def _refined(
-    vertices: Floats, edges: Integers, size: float, shortest: float, budget: int
-) -> tuple[Floats, Integers]:
-    # Untyped, since NumPy declares its arrays to be buffers only from Python 3.12.
-    mesher: Any = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
-    )
-    mesher.insert_vertices(vertices)
-    mesher.insert_edges(edges)
-    outer = mesher.collect_outer_triangles_and_holes()
-    for criterion, threshold in (
-        (cdt.RefinementCriterion.LARGEST_AREA, _LARGEST_AREA * size**2),
-        (cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE),
-    ):
-        mesher.refine_triangles(budget, criterion, threshold, outer, shortest)
-    mesher.finalize_triangulation(outer)
-    points = mesher.vertices_array()
-    return np.column_stack([points["x"], points["y"]]), mesher.triangles_array()["vertices"]

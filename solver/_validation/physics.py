@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats
-from solver._contract.errors import refuse, too_large
+from solver._contract.errors import refuse
 from solver._contract.limits import Limits
 from solver._contract.settings import Boundary, Equation, PerAxis, Samples, Settings
 from solver._contract.wording import place
@@ -14,6 +14,7 @@ from solver._fields.functions import Field, diffusivity_fields, field
 from solver._mesh import Mesh, Region, select_facets
 from solver._mesh.topology import components
 from solver._validation.findings import Findings
+from solver._validation.outline import too_detailed
 from solver._validation.sizes import COEFFICIENT_RANGE, VALUE_RANGE, check_scale
 
 Sign: TypeAlias = Literal["positive", "zero or positive"] | None
@@ -25,11 +26,7 @@ def check_physics(settings: Settings, region: Region, limits: Limits) -> None:
     """Refuse coefficients and boundaries that leave the state undefined."""
     mesh = _coarse_mesh(region, _PROBE_NODES if _varies(settings) else 0)
     if len(mesh.points) > max(limits.mesh_nodes, 2 * _PROBE_NODES):
-        raise too_large(
-            "/domain",
-            f"its fine detail alone needs more than the limit of {limits.mesh_nodes:,} mesh nodes; "
-            "simplify it",
-        )
+        raise too_detailed(limits)
     equation, points = settings.equation, mesh.origin + mesh.points
 
     findings = Findings()

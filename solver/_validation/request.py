@@ -17,6 +17,7 @@ from solver._mesh.supplied import SuppliedRegion
 from solver._validation import readings, sizes
 from solver._validation.findings import Findings
 from solver._validation.georeference import check_crs
+from solver._validation.outline import check_outline, check_outline_at_mesh_size
 from solver._validation.physics import check_physics
 from solver._validation.timeline import check_profile, check_time_step, resolve_times
 
@@ -41,6 +42,7 @@ def validate(
     findings = Findings()
     with findings.gathering():
         readings.check_sensors(problem, region)
+        check_outline(problem, region, limits)
     with findings.gathering():
         readings.check_measurements(problem)
     with findings.gathering():
@@ -51,6 +53,7 @@ def validate(
         check_profile(problem)
     with findings.gathering():
         sizes.check_mesh_size(problem.settings, region, limits)
+        check_outline_at_mesh_size(problem, region, limits)
     with findings.gathering():
         sizes.check_grid(problem.settings, region, limits)
     with findings.gathering():

@@ -1,0 +1,74 @@
+"""The size of a polygon's mesh, judged before it is built."""
+
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._contract.errors import LimitError, too_large
+from solver._contract.limits import Limits
+from solver._contract.problem import Problem
+from solver._contract.settings import Polygon
+from solver._contract.wording import place
+from solver._estimate.resolution import MOST_NODES, coarsest_size
+from solver._mesh import Region
+
+if TYPE_CHECKING:
+    from solver._mesh.polygon import PolygonRegion
+    from solver._mesh.triangulation import Forecast
+
+
+def check_outline(problem: Problem, region: Region, limits: Limits) -> None:
+    """Refuse a polygon for its coarsest mesh, which every solve builds. It holds the sensors."""
+    if not isinstance(problem.settings.domain, Polygon):
+        return
+    polygon = cast("PolygonRegion", region)
+    forecast = polygon.forecast(coarsest_size(region, limits))
+
+    # Further from the sensors than they are from each other, the readings resolve nothing. More
+    # nodes there than the finest automatic mesh has in all are a slip, and cost minutes.
+    low, high = problem.sensors.min(axis=0), problem.sensors.max(axis=0)
+    beyond = np.hypot(*(forecast.places - forecast.places.clip(low, high)).T)
+    wasted = forecast.unexplained * (beyond > np.hypot(*(high - low)))
+    if wasted.sum() > MOST_NODES[2]:
+        excess = f"nodes far from every sensor, where at most {MOST_NODES[2]:,} may lie"
+        raise _too_thin(polygon, forecast, wasted, excess)
+    _check_total(polygon, forecast, limits)
+
+
+def check_outline_at_mesh_size(problem: Problem, region: Region, limits: Limits) -> None:
+    """Refuse a polygon for its mesh at the given size, whose even cells are within the limit."""
+    size = problem.settings.discretization.mesh_size
+    if isinstance(problem.settings.domain, Polygon) and size is not None:
+        polygon = cast("PolygonRegion", region)
+        _check_total(polygon, polygon.forecast(size), limits)
+
+
+def too_detailed(limits: Limits) -> LimitError:
+    return too_large(
+        "/domain",
+        f"its fine detail alone needs more than the limit of {limits.mesh_nodes:,} mesh nodes; "
+        "simplify it",
+    )
+
+
+def _check_total(polygon: "PolygonRegion", forecast: "Forecast", limits: Limits) -> None:
+    # A mesh no larger than an automatic one is quick to build, and is counted instead.
+    if forecast.nodes.sum() <= max(limits.mesh_nodes, MOST_NODES[2]):
+        return
+    if forecast.unexplained.sum() < forecast.nodes.sum() / 2:
+        raise too_detailed(limits)
+    excess = f"nodes, over the limit of {limits.mesh_nodes:,}"
+    raise _too_thin(polygon, forecast, forecast.nodes, excess)
+
+
+def _too_thin(
+    polygon: "PolygonRegion", forecast: "Forecast", nodes: Floats, excess: str
+) -> LimitError:
+    pointer, vertex = polygon.costliest_vertex(np.bincount(forecast.sides, nodes))
+    return too_large(
+        pointer,
+        f"the domain is so long and thin beside the vertex at {place(vertex)} that its mesh takes "
+        f"about {float(f'{nodes.sum():.2g}'):,.0f} {excess}; correct that vertex if it is astray, "
+        "or else widen the thin part or cut it off",
+    )
