@@ -34,12 +34,15 @@ def is_plainly_valid(rings: Sequence[Floats]) -> bool:
 def touching_vertex(rim: Rim, reach: float) -> Floats | None:
     """A vertex within `reach` of an edge that does not end at it, if there is one."""
     vertices, edges = rim.graph()
-    points, cells = arrays_of(constrained(vertices, edges))
+    mesher = constrained(vertices, edges)
+    points, cells = arrays_of(mesher)
     # The way from a vertex to any other edge leaves the triangles around it by a far side.
     near = [
         apex[nearest_on(points[start], points[end], points[apex])[1] < reach]
         for apex, start, end in (np.roll(cells.T, turn, axis=0) for turn in range(3))
     ]
+    # Unless the vertex is right on the edge, which is then cut there.
+    near += [np.array([piece.v1, piece.v2]) for piece, _ in mesher.piece_to_originals_iter()]
     suspects = points[np.unique(np.concatenate(near))]
     if not len(suspects):
         return None

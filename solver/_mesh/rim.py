@@ -35,8 +35,10 @@ class Rim(NamedTuple):
 
     def graph(self) -> tuple[Floats, Integers]:
         """The distinct points, and each edge's two. A hole may share a vertex with another ring."""
-        distinct, index = np.unique(self.points, axis=0, return_inverse=True)
-        return distinct, np.column_stack([index.ravel(), index.ravel()[self.following]])
+        # Complex numbers sort in the same order as rows, and several times faster.
+        keys = self.points[:, 0] + 1j * self.points[:, 1]
+        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+        return self.points[first], np.column_stack([index, index[self.following]])
 
 
 def constrained(vertices: Floats, edges: Integers, *, may_cross: bool = True) -> Any:

@@ -38,7 +38,8 @@ def _meeting(mesh: Mesh, text: str, pointer: str) -> Flags:
     so that a condition which is right on a fine mesh is not an error on a coarse one.
     """
     corners = mesh.points[mesh.facets]
-    low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+    # Axis by axis, which is many times faster than reducing over all the facets' rows at once.
+    low, high = np.array([(along.min(), along.max()) for along in corners.T]).T
     condition = parse(text, AXES, pointer, slack=1e-9 * float((high - low).max()))
     if not condition.is_condition:
         raise refuse(pointer, 'is a value, not a condition; write a comparison such as "x < 0.5"')
