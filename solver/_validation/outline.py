@@ -65,10 +65,11 @@ def _check_total(polygon: "PolygonRegion", forecast: "Forecast", limits: Limits)
 def _too_thin(
     polygon: "PolygonRegion", forecast: "Forecast", nodes: Floats, excess: str
 ) -> LimitError:
-    pointer, vertex = polygon.costliest_vertex(np.bincount(forecast.sides, nodes))
+    pointer, vertex = polygon.costliest_vertex(np.bincount(forecast.sides, nodes).astype(float))
+    about = float(f"{nodes.sum():.2g}")
     return too_large(
         pointer,
-        f"the domain is so long and thin beside the vertex at {place(vertex)} that its mesh takes "
-        f"about {float(f'{nodes.sum():.2g}'):,.0f} {excess}; correct that vertex if it is astray, "
-        "or else widen the thin part or cut it off",
+        f"the domain is so long and thin beside the vertex at {place(vertex)} that meshing it "
+        f"takes about {about:,.0f} {excess}; correct that vertex if it is astray, or else widen "
+        "the thin part or cut it off",
     )
