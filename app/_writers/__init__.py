@@ -4,11 +4,12 @@
 from several threads, and each imports its libraries on first use.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import IO
 
 from app._writers._json import write_document
+from solver._contract.lengths import reconcile_length
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 
@@ -22,7 +23,11 @@ class Format:
     function: str = "write"
 
     def write(self, problem: Problem, result: Result, file: IO[bytes]) -> None:
-        getattr(import_module(f"{__name__}.{self.module}"), self.function)(problem, result, file)
+        # A job that an older release stored has not been through this check.
+        checked = reconcile_length(problem)
+        added = (notice for notice in checked.notices if notice not in problem.notices)
+        result = replace(result, warnings=(*added, *result.warnings))
+        getattr(import_module(f"{__name__}.{self.module}"), self.function)(checked, result, file)
 
 
 FORMATS = {

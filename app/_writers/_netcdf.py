@@ -1,8 +1,6 @@
 """The result as NetCDF-4 under the CF conventions."""
 
 import io
-import math
-import warnings
 from typing import IO, Any
 
 import h5netcdf
@@ -10,9 +8,11 @@ import numpy as np
 import orjson
 
 from app._writers._json import fields_of, summary, units_of
-from app._writers._units import is_standard
+from app._writers._placement import Placement, placement_of
+from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import Result
+from solver._contract.units import udunits_of
 
 # NetCDF's own default, which every reader knows.
 _FILL = 9.969209968386869e36
@@ -31,14 +31,14 @@ _HISTORY = {
 
 
 def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
-    units = units_of(problem)
+    units, placement = units_of(problem), placement_of(problem, result.grid["x"])
     # HDF5 seeks, and does not survive a write that fails. This takes as much as the arrays do.
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         _annotate(file, _global_attributes(problem, result))
-        _add_grid(file, problem, result, units)
+        _add_grid(file, result, units, placement)
         _add_history(file, result, units)
-        _add_point_sources(file, result, units)
+        _add_point_sources(file, result, units, placement)
     output.write(buffer.getbuffer())
 
 
@@ -59,53 +59,22 @@ def _global_attributes(problem: Problem, result: Result) -> dict[str, Any]:
     }
 
 
-def _add_grid(file: Any, problem: Problem, result: Result, units: dict[str, str]) -> None:
-    mapping, placement = _georeference(problem.settings.crs, len(result.grid))
+def _add_grid(file: Any, result: Result, units: dict[str, str], placement: Placement) -> None:
     for axis, values in result.grid.items():
         file.dimensions[axis] = len(values)
-        attributes = _described(f"{axis} coordinate", units.get("length"))
-        _add(file, axis, (axis,), values, attributes | placement.get(axis, {}))
-    if mapping:
-        _add(file, "crs", (), np.int32(0), mapping)
+        values, attributes = _along(axis, values, f"{axis} coordinate", units, placement)
+        _add(file, axis, (axis,), values, attributes | placement.roles.get(axis, {}))
+    if placement.mapping:
+        _add(file, "crs", (), np.int32(0), placement.mapping)
     for name, values in fields_of(result).items():
         long_name, unit = _FIELDS[name]
-        attributes = _described(long_name, units.get(unit))
-        if mapping:
+        attributes = _described(long_name, units.get(unit), difference=name != "state")
+        if placement.mapping:
             attributes["grid_mapping"] = "crs"
         if name == "source" and result.source_std is not None:
             attributes["ancillary_variables"] = "source_std"
         filled = np.where(np.isnan(values), _FILL, values)
         _add(file, name, tuple(reversed(result.grid)), filled, attributes, fillvalue=_FILL)
-
-
-def _georeference(name: str | None, dimension: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The attributes of the grid mapping, and those of x and y."""
-    if name is None or dimension < 2:
-        return {}, {}
-    import pyproj
-
-    crs = pyproj.CRS(name)
-    with warnings.catch_warnings(action="ignore"):
-        mapping = crs.to_cf()
-    # pyproj leaves out two attributes that CF checkers ask for.
-    if mapping.get("grid_mapping_name") == "polar_stereographic":
-        pole = math.copysign(90, mapping.get("standard_parallel", 1))
-        mapping.setdefault("latitude_of_projection_origin", pole)
-    if "azimuth_of_central_line" in mapping:
-        mapping["azimuth"] = mapping["azimuth_of_central_line"]
-    metres = crs.axis_info[0].unit_conversion_factor
-    placement = {
-        axis: {
-            "standard_name": f"projection_{axis}_coordinate",
-            "axis": axis.upper(),
-            "units": "m" if metres == 1 else f"{metres!r} m",
-        }
-        for axis in "xy"
-    }
-    if crs.is_geographic:
-        placement["x"] |= {"standard_name": "longitude", "units": "degrees_east"}
-        placement["y"] |= {"standard_name": "latitude", "units": "degrees_north"}
-    return {"long_name": "coordinate reference system", **mapping}, placement
 
 
 def _add_history(file: Any, result: Result, units: dict[str, str]) -> None:
@@ -117,29 +86,46 @@ def _add_history(file: Any, result: Result, units: dict[str, str]) -> None:
     _add(file, "iteration", ("iteration",), numbers, _described("step of the search", "1"))
     for name, (long_name, unit) in _HISTORY.items():
         values = np.array([step[name] for step in steps], float)
-        attributes = _described(long_name, units.get(unit or ""))
+        attributes = _described(long_name, units.get(unit or ""), difference=True)
         _add(file, f"history_{name}", ("iteration",), values, attributes)
 
 
-def _add_point_sources(file: Any, result: Result, units: dict[str, str]) -> None:
+def _add_point_sources(
+    file: Any, result: Result, units: dict[str, str], placement: Placement
+) -> None:
     if not (sources := result.point_sources):
         return
     along = ("point_source",)
     file.dimensions["point_source"] = len(sources)
     positions = np.array([source.position for source in sources], float)
     for axis, values in zip(result.grid, positions.T, strict=True):
-        attributes = _described(f"{axis} of the point source", units.get("length"))
+        values, attributes = _along(axis, values, f"{axis} of the point source", units, placement)
         _add(file, f"point_source_{axis}", along, values, attributes)
     strengths = np.array([source.strength for source in sources], float)
     _add(file, "point_source_strength", along, strengths, {"long_name": "point source strength"})
 
 
-def _described(long_name: str, unit: str | None) -> dict[str, str]:
-    if unit is None:
+def _along(
+    axis: str, values: Floats, long_name: str, units: dict[str, str], placement: Placement
+) -> tuple[Floats, dict[str, str]]:
+    """Coordinates and their attributes, in the unit of the map where there is one."""
+    if axis not in placement.units:
+        return values, _described(long_name, units.get("length"))
+    label = units.get("length") if placement.scale == 1 else None
+    return values * placement.scale, _labelled(long_name, placement.units[axis], label)
+
+
+def _described(long_name: str, label: str | None, *, difference: bool = False) -> dict[str, str]:
+    if label is None:
         return {"long_name": long_name}
-    if is_standard(unit):
-        return {"long_name": long_name, "units": unit}
-    return {"long_name": f"{long_name} ({unit})", "units_label": unit}
+    if (units := udunits_of(label, difference=difference)) is None:
+        return {"long_name": f"{long_name} ({label})", "units_label": label}
+    return _labelled(long_name, units, label)
+
+
+def _labelled(long_name: str, units: str, label: str | None) -> dict[str, str]:
+    own = {"units_label": label} if label and label != units else {}
+    return {"long_name": long_name, "units": units, **own}
 
 
 def _add(

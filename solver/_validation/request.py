@@ -6,6 +6,7 @@ from typing import Any
 
 from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import refuse
+from solver._contract.lengths import reconcile_length
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers, read_points
 from solver._contract.parsing.settings import ARRAYS, read_settings
@@ -63,7 +64,7 @@ def validate(
     with findings.gathering():
         check_physics(problem.settings, region, limits)
     findings.raise_any()
-    return problem
+    return reconcile_length(problem)
 
 
 def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> Problem:

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from unittest.mock import Mock
 
-import cf_units
 import numpy as np
 import pyproj
 import pytest
@@ -17,7 +16,6 @@ from matplotlib.image import imread
 from app._readers import Upload, read_upload
 from app._writers import FORMATS, write_document
 from app._writers._figure import draw
-from app._writers._units import is_standard
 from solver._api import solve
 from solver._contract.result import Notice, PointSource
 from solver._validation import validate
@@ -149,6 +147,7 @@ def test_the_settings_in_a_netcdf_make_it_again(site):
         (2, {}),
         (3, {}),
         (1, {"units": UNITS}),
+        (2, {"units": {"length": "Kilometres", "measurement": "degrees Celsius"}}),
         (2, {"units": FREE_TEXT, "label": " "}),
         (3, {"units": UNITS, "crs": "EPSG:32632"}),
         (2, {"crs": "EPSG:25832"}),
@@ -183,52 +182,6 @@ def test_gdal_places_the_netcdf(site, tmp_path, crs):
         np.testing.assert_allclose(raster.xy(0, 0), (x[0], y[-1]), atol=1e-3, rtol=0)
         assert next(raster.sample([(x[5], y[2])]))[0] == result.source[2, 5]
         assert raster.read(1, masked=True).mask[0, -1]
-
-
-def test_every_unit_taken_for_standard_is_known_to_udunits():
-    symbols = [
-        "m",
-        "g",
-        "s",
-        "K",
-        "W",
-        "J",
-        "L",
-        "l",
-        "Pa",
-        "N",
-        "V",
-        "A",
-        "S",
-        "Bq",
-        "Hz",
-        "mol",
-        "bar",
-    ]
-    units = [prefix + symbol for prefix in ["", *"GMkhdcmuµμnp"] for symbol in symbols]
-    units += [
-        "°C",
-        "°F",
-        "℃",
-        "degC",
-        "deg_C",
-        "degree_Celsius",
-        "Celsius",
-        "Kelvin",
-        "%",
-        "ppm",
-        "ppbv",
-        "ft",
-        "feet",
-        "yr",
-        "hr",
-        "d",
-    ]
-    units += ["metres", "days", "W/m²", "m^3/d", "m**2 s-1", "mg/(L d)", "kg·m-3", "1/s", "°C/s"]
-    for unit in units:
-        assert is_standard(unit), unit
-        cf_units.Unit(unit)
-    assert not any(map(is_standard, ["m a.s.l.", "paces", "K above ambient", "m/", ""]))
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])

@@ -1,0 +1,71 @@
+"""Where a grid lies on the map, in the terms of the CF conventions."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver._contract.arrays import Floats
+from solver._contract.lengths import scale_to_crs
+from solver._contract.problem import Problem
+from solver._contract.units import read_unit
+
+
+@dataclass(frozen=True)
+class Placement:
+    """For x and y, the attributes that mark them as a map's axes, and their `units` on the map.
+
+    `scale` brings the problem's x and y into those units. `mapping` is the grid mapping.
+    """
+
+    roles: dict[str, dict[str, str]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    mapping: dict[str, Any] = field(default_factory=dict)
+    scale: float = 1
+
+
+def placement_of(problem: Problem, x: Floats) -> Placement:
+    """`x` is the grid's."""
+    if problem.sensors.shape[1] < 2:
+        return Placement()
+    if problem.settings.crs is None:
+        unit = read_unit(problem.settings.units.length or "")
+        # CF's checker takes a map's axis that has no unit of length for a faulty longitude.
+        return Placement(_planar_roles(x, unit.metres)) if unit and unit.metres else Placement()
+    import pyproj
+
+    crs = pyproj.CRS(problem.settings.crs)
+    if crs.is_geographic:
+        roles = _roles("longitude", "latitude")
+        return Placement(roles, {"x": "degrees_east", "y": "degrees_north"}, _grid_mapping(crs))
+    metres, scale = crs.axis_info[0].unit_conversion_factor, scale_to_crs(problem, crs)
+    units = dict.fromkeys("xy", "m" if metres == 1 else f"{metres!r} m")
+    return Placement(_planar_roles(x * scale, metres), units, _grid_mapping(crs), scale)
+
+
+def _roles(x_name: str, y_name: str) -> dict[str, dict[str, str]]:
+    return {
+        "x": {"standard_name": x_name, "axis": "X"},
+        "y": {"standard_name": y_name, "axis": "Y"},
+    }
+
+
+def _planar_roles(x: Floats, metres: float) -> dict[str, dict[str, str]]:
+    roles = _roles("projection_x_coordinate", "projection_y_coordinate")
+    # GDAL takes an axis X that is not in "m" for a longitude, and moves one in this range by 360.
+    # The standard name alone places it rightly.
+    if metres != 1 and x.min() > 180 and x.max() <= 540:
+        del roles["x"]["axis"]
+    return roles
+
+
+def _grid_mapping(crs: Any) -> dict[str, Any]:
+    with warnings.catch_warnings(action="ignore"):
+        mapping = crs.to_cf()
+    # pyproj leaves out two attributes that CF checkers ask for.
+    if mapping.get("grid_mapping_name") == "polar_stereographic":
+        pole = math.copysign(90, mapping.get("standard_parallel", 1))
+        mapping.setdefault("latitude_of_projection_origin", pole)
+    if "azimuth_of_central_line" in mapping:
+        mapping["azimuth"] = mapping["azimuth_of_central_line"]
+    return {"long_name": "coordinate reference system", **mapping}
