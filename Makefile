@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint install
+.PHONY: run test lowest lint install
 
 run: $(UV)
 	$(UV) sync --frozen --no-dev --inexact
@@ -10,6 +10,10 @@ run: $(UV)
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Installs every direct dependency at its lower bound, in an environment of its own.
+lowest: install
+	$(BIN)/pytest tests/install/lowest.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -35,8 +35,8 @@ TOTAL = pytest.approx(8, rel=0.1)
 pytestmark = pytest.mark.skipif(not UV, reason="uv is not installed; `make install` brings it")
 
 
-def run(*command, folder):
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=200)
+def run(*command, folder, seconds=200):
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=seconds)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
