@@ -31,7 +31,7 @@ _HISTORY = {
 
 
 def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
-    units, placement = units_of(problem), placement_of(problem, result.grid["x"])
+    units, placement = units_of(problem), placement_of(problem, result.grid)
     # HDF5 seeks, and does not survive a write that fails. This takes as much as the arrays do.
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
@@ -69,6 +69,7 @@ def _add_grid(file: Any, result: Result, units: dict[str, str], placement: Place
     for name, values in fields_of(result).items():
         long_name, unit = _FIELDS[name]
         attributes = _described(long_name, units.get(unit), difference=name != "state")
+        attributes |= placement.of_fields
         if placement.mapping:
             attributes["grid_mapping"] = "crs"
         if name == "source" and result.source_std is not None:

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,23 +16,27 @@ from solver._contract.units import read_unit
 class Placement:
     """For x and y, the attributes that mark them as a map's axes, and their `units` on the map.
 
-    `scale` brings the problem's x and y into those units. `mapping` is the grid mapping.
+    `scale` brings the problem's x and y into those units. `mapping` is the grid mapping, and
+    `of_fields` are attributes for each field on the grid.
     """
 
     roles: dict[str, dict[str, str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     mapping: dict[str, Any] = field(default_factory=dict)
     scale: float = 1
+    of_fields: dict[str, Any] = field(default_factory=dict)
 
 
-def placement_of(problem: Problem, x: Floats) -> Placement:
-    """`x` is the grid's."""
-    if problem.sensors.shape[1] < 2:
+def placement_of(problem: Problem, grid: Mapping[str, Floats]) -> Placement:
+    if "y" not in grid:
         return Placement()
+    x = grid["x"]
     if problem.settings.crs is None:
         unit = read_unit(problem.settings.units.length or "")
+        if unit and unit.metres:
+            return Placement(_planar_roles(x, unit.metres))
         # CF's checker takes a map's axis that has no unit of length for a faulty longitude.
-        return Placement(_planar_roles(x, unit.metres)) if unit and unit.metres else Placement()
+        return Placement(of_fields=_raster_attributes(x, grid["y"]))
     import pyproj
 
     crs = pyproj.CRS(problem.settings.crs)
@@ -57,6 +62,15 @@ def _planar_roles(x: Floats, metres: float) -> dict[str, dict[str, str]]:
     if metres != 1 and x.min() > 180 and x.max() <= 540:
         del roles["x"]["axis"]
     return roles
+
+
+def _raster_attributes(x: Floats, y: Floats) -> dict[str, list[float]]:
+    """As rasterio has them. Where a field has both, GDAL takes its axes for a map's, unmarked."""
+    across, up = (float(axis[-1] - axis[0]) / (len(axis) - 1) for axis in (x, y))
+    return {
+        "res": [across, up],
+        "transform": [across, 0, x[0] - across / 2, 0, up, y[0] - up / 2],
+    }
 
 
 def _grid_mapping(crs: Any) -> dict[str, Any]:

@@ -54,9 +54,9 @@ def dataset_of(problem, result):
     return xr.load_dataset(io.BytesIO(download("result.nc", problem, result)), engine="h5netcdf")
 
 
-def raster_of(folder, problem, result, **options):
+def raster_of(folder, problem, result):
     (folder / "result.nc").write_bytes(download("result.nc", problem, result))
-    return rasterio.open(f"netcdf:{folder / 'result.nc'}:source", **options)
+    return rasterio.open(f"netcdf:{folder / 'result.nc'}:source")
 
 
 def assert_same(written, meant):
@@ -136,7 +136,7 @@ def test_netcdf_keeps_the_users_text_beside_its_meaning():
     assert dataset.x.units_label == "paces"
 
 
-@pytest.mark.parametrize("length", ["m", "Metres", "km", "feet"])
+@pytest.mark.parametrize("length", ["m", "Metres", "km", "feet", "paces", None])
 @pytest.mark.parametrize("x", [0, 300, 5000])
 def test_gdal_places_a_map_that_has_no_crs(tmp_path, length, x):
     problem, result = solved(None, x, -40, 12, length=length)
@@ -146,11 +146,10 @@ def test_gdal_places_a_map_that_has_no_crs(tmp_path, length, x):
         assert raster.crs is None
 
 
-def test_gdal_can_be_told_to_place_a_map_that_has_no_unit(tmp_path):
-    with raster_of(
-        tmp_path, *solved(None, 300, -40, 12), IGNORE_XY_AXIS_NAME_CHECKS=True
-    ) as raster:
-        np.testing.assert_allclose(raster.xy(0, 0), (300, -28))
+def test_the_stated_transform_leads_from_a_cell_to_its_coordinates():
+    dataset = dataset_of(*solved(None, 300, -40, 12))
+    found = rasterio.transform.xy(rasterio.Affine(*dataset.source.transform), 3, 2)
+    np.testing.assert_allclose(found, (dataset.x[2], dataset.y[3]))
 
 
 @pytest.mark.parametrize(
