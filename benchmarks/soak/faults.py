@@ -9,8 +9,9 @@ from contextlib import suppress
 import psutil
 
 from benchmarks.soak.clients import insist
+from tests.solver.mesh.shapes import request_with_needle
 from tests.support.clients import costly_table, send
-from tests.support.service import small_request, wait_until
+from tests.support.service import wait_until
 
 VICTIMS = ("solver", "worker", "api", "redis", "everything")
 DOWNLOADS = ("result", "result.csv", "result.nc")
@@ -90,8 +91,6 @@ class Faults:
         time.sleep(self._random.uniform(0.5, 3))
         for client in clients:
             client.close()
-        needle = [[0, 0], [1, 0], [1, 0.5], [5.4e6, 0.5], [1, 0.5001], [1, 1], [0, 1]]
-        request = small_request(domain={"outline": needle})
-        refusal = insist(self._api.client, "POST", "/v1/jobs", json=request)
-        assert refusal.status_code == 422, refusal.text
+        refusal = insist(self._api.client, "POST", "/v1/jobs", json=request_with_needle((0, 0)))
+        assert refusal.json()["code"] == "over_limit", refusal.text
         self.others["costly requests"] += len(clients) + 1

@@ -10,7 +10,7 @@ from solver._mesh.base import Mesh
 from solver._mesh.interpolation import interpolation
 
 # Points along the longest side, by dimension, unless the user says otherwise.
-_DEFAULT_POINTS = {1: 201, 2: 101, 3: 41}
+DEFAULT_POINTS = {1: 201, 2: 101, 3: 41}
 _FEWEST_POINTS = 11
 
 
@@ -20,7 +20,7 @@ class Grid:
     def __init__(self, bounds: Floats, shape: Sequence[int] | None, limits: Limits) -> None:
         sides = np.ptp(bounds, axis=1)
         if shape is None:
-            most = min(_DEFAULT_POINTS[len(sides)], int(limits.grid_points ** (1 / len(sides))))
+            most = min(DEFAULT_POINTS[len(sides)], int(limits.grid_points ** (1 / len(sides))))
             counts = np.round((most - 1) * sides / sides.max()) + 1
             shape = [max(2, int(count), min(most, _FEWEST_POINTS)) for count in counts]
         self.axes = {

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 from solver._contract.errors import LimitError, too_large
 from solver._contract.limits import Limits
 from solver._contract.problem import Problem
@@ -12,6 +12,7 @@ from solver._contract.settings import Polygon
 from solver._contract.wording import place
 from solver._estimate.resolution import MOST_NODES, coarsest_size
 from solver._mesh import Region
+from solver._mesh.grid import DEFAULT_POINTS
 
 if TYPE_CHECKING:
     from solver._mesh.polygon import PolygonRegion
@@ -22,14 +23,13 @@ def check_outline(problem: Problem, region: Region, limits: Limits) -> None:
     """Refuse a polygon for its coarsest mesh, which every solve builds. It holds the sensors."""
     if not isinstance(problem.settings.domain, Polygon):
         return
+    _check_reach(np.array(problem.settings.domain.outline), problem.sensors)
     polygon = cast("PolygonRegion", region)
     forecast = polygon.forecast(coarsest_size(region, limits))
 
     # Further from the sensors than they are from each other, the readings resolve nothing. More
     # nodes there than the finest automatic mesh has in all are a slip, and cost minutes.
-    low, high = problem.sensors.min(axis=0), problem.sensors.max(axis=0)
-    beyond = np.hypot(*(forecast.places - forecast.places.clip(low, high)).T)
-    wasted = forecast.unexplained * (beyond > np.hypot(*(high - low)))
+    wasted = forecast.unexplained * _is_far(forecast.places, problem.sensors, 1)
     if wasted.sum() > MOST_NODES[2]:
         excess = f"nodes far from every sensor, where at most {MOST_NODES[2]:,} may lie"
         raise _too_thin(polygon, forecast, wasted, excess)
@@ -50,6 +50,27 @@ def too_detailed(limits: Limits) -> LimitError:
         f"its fine detail alone needs more than the limit of {limits.mesh_nodes:,} mesh nodes; "
         "simplify it",
     )
+
+
+def _check_reach(outline: Floats, sensors: Floats) -> None:
+    """A needle with a wide base meshes quickly, but leaves the site in one cell of the map."""
+    vertex = outline[np.hypot(*(outline - sensors[0]).T).argmax()]
+    site = np.vstack([outline[(outline != vertex).any(axis=1)], sensors])
+    cells = DEFAULT_POINTS[2] - 1
+    if _is_far(vertex, site, cells):
+        raise too_large(
+            "/domain/outline",
+            f"the vertex at {place(vertex)} lies far from every sensor and other vertex, over "
+            f"{cells} times the width of them all, so mesh and map would hold little but a needle; "
+            "correct that vertex if it is astray, or else cut the needle off",
+        )
+
+
+def _is_far(places: Floats, site: Floats, diagonals: float) -> Flags:
+    """Whether each lies outside the site's bounding box by more than so many of its diagonals."""
+    low, high = site.min(axis=0), site.max(axis=0)
+    beyond = np.hypot(*(places - places.clip(low, high)).T)
+    return np.asarray(beyond > diagonals * np.hypot(*(high - low)))
 
 
 def _check_total(polygon: "PolygonRegion", forecast: "Forecast", limits: Limits) -> None:

@@ -92,6 +92,31 @@ def test_a_stray_vertex_is_named_and_nothing_is_meshed(tip, named, base, meshers
     assert not meshers
 
 
+@pytest.mark.parametrize("width", [1000, 5000, 30_000])
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_needle_with_a_wide_base_is_refused_too(width, closed, meshers):
+    site = shapes.MAP + width * np.array([[1, 0], [1, 0.8], [0.5, 1], [0, 0.8], [0, 0]])
+    tip = [shapes.MAP[0], 0]
+    outline = np.array([tip, *site, *[tip] * closed])
+    with pytest.raises(LimitError, match=r"vertex at \([\d.]+, 0\)"):
+        validate(shapes.request_on([outline], site))
+    assert not meshers
+
+
+def test_a_needle_that_ends_in_two_stray_vertices_is_refused_for_its_mesh(meshers):
+    (outline,) = shapes.needle((499_900, 0))
+    strayed = np.insert(outline, 3, (499_910, 0), axis=0)
+    with pytest.raises(LimitError, match=r"long and thin .* far from every sensor"):
+        validate(shapes.request_on([strayed], np.delete(outline, 2, axis=0)))
+    assert not meshers
+
+
+def test_a_long_wedge_with_sensors_along_it_is_accepted():
+    sensors = np.column_stack([np.linspace(1, 250, 20), np.zeros(20)])
+    wedge = {"outline": [[0, -0.5], [500, 0], [0, 0.5]]}
+    validate({"sensors": sensors, "measurements": np.ones(20), "domain": wedge})
+
+
 def test_a_stray_vertex_is_found_on_a_detailed_coast():
     (coast,) = shapes.smooth(4000)
     strayed = coast.copy()
