@@ -6,6 +6,7 @@ import numpy as np
 
 from app._outline import rings_of
 from solver._contract.arrays import Floats, Integers
+from solver._contract.lengths import reconcile_length
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.settings import Box, Domain, Polygon
@@ -22,7 +23,7 @@ def readings_document(problem: Problem, result: Result | None, limit: int) -> di
         "bounds": np.column_stack([corners.min(axis=0), corners.max(axis=0)]),
         "outline": rings_of(domain) if dimension == 2 else None,
         "equation": problem.settings.equation.type,
-        "units": problem.settings.units.model_dump(exclude_none=True),
+        "units": reconcile_length(problem).settings.units.model_dump(exclude_none=True),
         "rows": problem.row_numbers(kept),
         "sensors": problem.sensors[kept],
         "times": None if problem.times is None else problem.times[kept],
