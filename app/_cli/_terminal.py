@@ -21,11 +21,15 @@ def progress(*, quiet: bool) -> Iterator[Callable[[str], None]]:
         yield lambda stage: None
         return
     from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
     from rich.text import Text
 
-    with Console(stderr=True).status("") as status:
+    spinner = Spinner("dots", style="status.spinner")
+    with Live(spinner, console=Console(stderr=True), refresh_per_second=12, transient=True) as live:
 
         def show(stage: str) -> None:
-            status.update(Text(one_line(stage)))
+            spinner.update(text=Text(one_line(stage)))
+            live.refresh()
 
         yield show
