@@ -1,7 +1,10 @@
 """Clients that leave, and clients that stall."""
 
 import asyncio
+import logging
+import socket
 from collections.abc import Coroutine
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect
@@ -9,6 +12,10 @@ from starlette.types import Receive
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 Value = TypeVar("Value")
+# The kernel would queue megabytes, and a slow client that drains those would seem to take nothing.
+_MOST_UNSENT_BYTES = 2**16
+
+_log = logging.getLogger("headwater.http")
 
 
 async def while_connected(receive: Receive, work: Coroutine[Any, Any, Value]) -> Value:
@@ -37,6 +44,10 @@ def impatient_protocol(seconds: float) -> type[H11Protocol]:
 
         def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
             super().connection_made(transport)
+            with suppress(OSError):
+                transport.get_extra_info("socket").setsockopt(
+                    socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _MOST_UNSENT_BYTES
+                )
             self._look(None)
 
         def connection_lost(self, exc: Exception | None) -> None:
@@ -55,6 +66,7 @@ def impatient_protocol(seconds: float) -> type[H11Protocol]:
             awaits_head = is_between and self.timeout_keep_alive_task is None
             state = (id(self.cycle), self._resumed, unsent) if unsent or awaits_head else None
             if state is not None and state == before:
+                _log.info("a stalled client was dropped")
                 self.transport.abort()
             self._looking: asyncio.TimerHandle = self.loop.call_later(seconds, self._look, state)
 

@@ -12,7 +12,7 @@ from app._http.clients import while_connected
 from app._http.outlet.shelf import Answer
 
 _PIECE_BYTES = 2**18
-# A client that takes nothing for so long loses its place to one that is waiting for room.
+# A client that needs longer for a piece loses its place to one that is waiting for room.
 _YIELD_SECONDS = 5
 
 _log = logging.getLogger("headwater.http")

@@ -1,8 +1,10 @@
 """Clients that stop reading, or never finish asking."""
 
 import http.client
+import json
 import socket
 import stat
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -64,6 +66,17 @@ def test_a_stalled_download_is_dropped_so_that_its_client_can_tell(impatient):
     wait_until(lambda: all(each.raddr[1:] != (port,) for each in api.net_connections()), "the cut")
     with pytest.raises((http.client.IncompleteRead, ConnectionError)):
         response.read()
+    client.close()
+
+
+def test_a_slow_download_is_no_stall(impatient):
+    client = send(impatient.port, "GET", large_result(impatient)["result"])
+    response, pieces = client.getresponse(), []
+    # Too slow to make room in a kernel's whole send buffer within the limit.
+    for _ in range(80):
+        pieces.append(response.read(16_000))
+        time.sleep(0.05)
+    assert len(json.loads(b"".join(pieces) + response.read())["source"]) == SIDE
     client.close()
 
 
