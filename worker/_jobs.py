@@ -154,6 +154,8 @@ class Jobs:
             workers, queued = figures.workers, figures.queued
             self.admit()
             self._queue.probe()
+            # Only sending shows whether messages can be sent, and a repeated one does no harm.
+            self._queue.send_overdue()
             if figures.stuck and not workers:
                 reason = f"No worker can take jobs. {figures.stuck}"
         except (UnavailableError, QueueFullError) as error:

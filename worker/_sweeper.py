@@ -15,8 +15,6 @@ from worker._store.queue import Queue
 from worker._store.records import JOB_ID
 
 _HOUR = 3_600
-# Time for a new job's message to arrive.
-_MESSAGE_DELAY_MILLISECONDS = 1_000
 # Time for the holders of leases to renew them once Redis is back.
 _GRACE_SECONDS = 2.0
 
@@ -64,10 +62,7 @@ class Sweeper:
         since, self._in_touch_since = self._in_touch_since, None
         if since is not None and time.monotonic() - since > _GRACE_SECONDS:
             log_reclaimed(self._leases.reclaim())
-        if waiting := self._connection.run("waiting", _MESSAGE_DELAY_MILLISECONDS):
-            for job_id in self._queue.overdue(waiting):
-                self._queue.publish(job_id, again=True)
-                _log.info("job sent again", extra={"job_id": job_id})
+        self._queue.send_overdue()
         self._in_touch_since = since or time.monotonic()
 
     def _remove_expired(self) -> None:

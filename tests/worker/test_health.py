@@ -53,6 +53,18 @@ def test_acl_without_the_binding_keys(service, server):
     service.wait_until_healthy()
 
 
+def test_a_job_whose_message_cannot_be_sent(service, server):
+    allow(server, *DOCUMENTED, "-lpush")
+    try:
+        job_id = service.submit(small_request())
+        wait_until(lambda: health(service)["status"] == 503, "the job to be overdue")
+        assert "ACL" in health(service)["detail"]
+    finally:
+        allow(server, *DOCUMENTED)
+    assert_right(service, job_id, small_request())
+    service.wait_until_healthy()
+
+
 def test_worker_counts_only_while_it_consumes(service, server):
     wait_until(lambda: health(service)["workers"] == 1, "the worker")
     allow(server, *DOCUMENTED, "-brpop")

@@ -20,9 +20,11 @@ _AGAIN = PREFIX + "messages:again"
 _NEW = PREFIX + "messages:new"
 # Twice as many as the jobs that the sweeper asks about at a time.
 _LOOKED_AT = 200
+# Time for a new job's message to arrive.
+_MESSAGE_DELAY_MILLISECONDS = 1_000
 _UNREACHABLE = (
     "The queue cannot be used just now. If this lasts, check that Redis's ACL allows the keys "
-    "headwater:* and _kombu.*."
+    "headwater:* and _kombu.*, and the commands on lists."
 )
 
 _log = logging.getLogger("headwater.store")
@@ -109,7 +111,14 @@ class Queue:
             _log.warning("the queue is unavailable", extra={"cause": str(error)})
             raise UnavailableError(_UNREACHABLE) from error
 
-    def overdue(self, waiting: list[str]) -> list[str]:
+    def send_overdue(self) -> None:
+        """Send the messages that were lost. Raises `UnavailableError` if that cannot be done."""
+        if waiting := self._connection.run("waiting", _MESSAGE_DELAY_MILLISECONDS):
+            for job_id in self._overdue(waiting):
+                self.publish(job_id, again=True)
+                _log.info("job sent again", extra={"job_id": job_id})
+
+    def _overdue(self, waiting: list[str]) -> list[str]:
         """Of these jobs, longest waiting first, those whose turn has come but have no message."""
         with self._connection.guard() as client:
             new, again = (
