@@ -116,7 +116,7 @@ def test_a_capped_or_coarse_mesh_is_reported(monkeypatch):
     sensors, measurements = sample(count=20_000, noise=2e-5)
     given = reconstruct(sensors, measurements, discretization={"mesh_size": 0.05})
     assert "coarse_mesh" in codes(given)
-    monkeypatch.setattr("solver._estimate.resolution._MOST_NODES", {2: 2000})
+    monkeypatch.setattr("solver._estimate.resolution.MOST_NODES", {2: 2000})
     capped = reconstruct(sensors, measurements)
     assert "mesh_capped" in codes(capped) and capped.discretization.nodes <= 2000
 
