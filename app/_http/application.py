@@ -1,5 +1,6 @@
 """Putting the routes, the page and the docs together."""
 
+import asyncio
 import mimetypes
 import re
 from collections.abc import AsyncIterator
@@ -16,6 +17,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 from app._http.envelope import Envelope
+from app._http.memory import keep_trimming
 from app._http.problems import Refusal, bad_parameters
 from app._http.responses import problem_response
 from app._http.routes import example, jobs, operation, results
@@ -60,7 +62,9 @@ def build(config: Config) -> FastAPI:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
     service.pool.warm()
+    trimming = asyncio.ensure_future(keep_trimming())
     yield
+    trimming.cancel()
     service.close()
 
 

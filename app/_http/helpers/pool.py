@@ -25,9 +25,10 @@ _QUICK_PLACES, _SLOW_PLACES = 4, 2
 _QUICK_SECONDS = 1.0
 _QUICK_BYTES = 4 * 2**20
 _LOOK_SECONDS = 0.05
-_SPARE_SECONDS = 5
-# An allocator keeps much of what it once needed, so a helper that has grown this much retires.
+# An allocator keeps much of what it once needed, and a fork is cheap. So a helper that has grown
+# this much retires at once, and any other soon.
 _RETIRE_BYTES = 32 * 2**20
+_RETIRE_SECONDS = 5
 
 _log = logging.getLogger("headwater.http")
 
@@ -54,7 +55,7 @@ class Pool:
         # Apart, so that neither bodies nor downloads wait for the other.
         self._slow = {has_body: Lane(_SLOW_PLACES) for has_body in (True, False)}
         self._idle: list[Helper] = []
-        self._trimming: asyncio.TimerHandle | None = None
+        self._retiring: asyncio.TimerHandle | None = None
 
     def warm(self) -> None:
         """Have a helper ready for the next task."""
@@ -81,8 +82,9 @@ class Pool:
         return await self._try(_Run(task, slow_lane, slow_lane), body, open_output)
 
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().dismiss()
+        if self._retiring:
+            self._retiring.cancel()
+        self._dismiss_idle()
         self._nursery.close()
 
     async def _try(
@@ -170,13 +172,17 @@ class Pool:
             self.warm()
             return
         self._idle.append(helper)
-        if len(self._idle) > 1 and self._trimming is None:
-            self._trimming = asyncio.get_running_loop().call_later(_SPARE_SECONDS, self._trim)
+        if self._retiring is None:
+            self._retiring = asyncio.get_running_loop().call_later(_RETIRE_SECONDS, self._retire)
 
-    def _trim(self) -> None:
-        self._trimming = None
-        while len(self._idle) > 1:
-            self._idle.pop(0).dismiss()
+    def _retire(self) -> None:
+        self._retiring = None
+        self._dismiss_idle()
+        self.warm()
+
+    def _dismiss_idle(self) -> None:
+        while self._idle:
+            self._idle.pop().dismiss()
 
 
 def _too_costly(task: Task, fault: str, setting: str) -> Refusal:

@@ -61,10 +61,12 @@ def test_costly_posts_let_a_small_job_pass_and_end_when_their_clients_leave(serv
     service.wait_for(job_id, "succeeded")
 
 
-def test_work_past_the_time_limit_is_ended_and_the_setting_named(tight):
+def test_an_unused_helper_takes_over_and_is_held_to_the_time_limit(tight):
     tight.submit(small_request())
-    wait_until(lambda: len(helpers(tight)) == 1, "one idle helper")
-    (helper,) = helpers(tight)
+    (used,) = helpers(tight)
+    wait_until(lambda: not is_alive(used), "the helper to retire")
+    (helper,) = wait_until(lambda: helpers(tight), "another helper")
+    wait_until(lambda: helper.status() == psutil.STATUS_SLEEPING, "it to be ready")
     helper.suspend()
     document = problem(tight.client.post("/v1/jobs", json=small_request()), 413)
     assert "4 s" in document["detail"] and "HEADWATER_MAX_REQUEST_SECONDS" in document["detail"]
