@@ -7,11 +7,17 @@ as all its threads' busiest moments together.
 import asyncio
 import ctypes
 
+_M_ARENA_MAX = -8
 _PAUSE_SECONDS = 5
 
 
 async def keep_trimming() -> None:
     """Until it is cancelled. With another C library it returns at once."""
-    while trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+    library = ctypes.CDLL(None)
+    if not hasattr(library, "malloc_trim"):
+        return
+    # Only the first arena can be trimmed whole, and Python's threads take turns anyway.
+    library.mallopt(_M_ARENA_MAX, 1)
+    while True:
         await asyncio.sleep(_PAUSE_SECONDS)
-        trim(ctypes.c_size_t(0))
+        library.malloc_trim(ctypes.c_size_t(0))
