@@ -86,6 +86,7 @@ def test_accepted_jobs_wait_for_room_and_redis_lives_on_its_reserve(service, dis
 
     wait_until(write_and_look, "half of the reserve to be used")
     assert service.processes("redis") == server
+    wait_until(lambda: disk.free() < whole / 32, "the journal to take all that was given up")
     assert {service.job(job_id)["status"] for job_id in jobs} == {"queued"}
 
     disk.empty()

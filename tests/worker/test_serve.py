@@ -80,11 +80,11 @@ def test_second_serve_on_the_folder_leaves_the_first_alone(service, tmp_path):
 def test_copy_of_a_folder_in_use_is_a_backup(service, tmp_path):
     job_id = service.submit(small_request())
     result = service.result(job_id)
-    family = service.family()
+    children = [service.processes(role)[0] for role in ("api", "redis", "worker", "solver")]
     shutil.copytree(service.data_dir, tmp_path / "data")
     with Service(tmp_path, workers=0) as restored:
         assert restored.result(job_id) == result
-    assert all(map(is_alive, family))
+    assert all(map(is_alive, children))
 
 
 def test_busy_port(tmp_path):

@@ -50,27 +50,29 @@ class Reserve:
 
     def top_up(self) -> None:
         with suppress(OSError):
-            if not self._allocate_ahead():
-                self._release()
+            if lacking := self._allocate_ahead():
+                # No more than that, or a worker would take the rest for room to store a result.
+                self._release(lacking)
                 self._allocate_ahead()
         with suppress(OSError):
             self._refill()
 
-    def _allocate_ahead(self) -> bool:
-        """Whether the journal can grow for a while."""
+    def _allocate_ahead(self) -> int:
+        """The bytes that the journal lacks to grow for a while."""
         descriptor = os.open(self._journal(), os.O_WRONLY)
         try:
             status = os.fstat(descriptor)
-            if status.st_blocks * 512 - status.st_size >= self._portion // 2:
-                return True
+            ahead = status.st_blocks * 512 - status.st_size
+            if ahead >= self._portion // 2:
+                return 0
             if _fallocate and sys.maxsize > 2**32:
                 span = ctypes.c_int64(status.st_size), ctypes.c_int64(self._portion)
                 if _fallocate(descriptor, _KEEP_SIZE, *span) == 0:
-                    return True
+                    return 0
                 if ctypes.get_errno() in (errno.ENOSPC, errno.EDQUOT):
-                    return False
+                    return self._portion - ahead + status.st_blksize
             # This file system allocates nothing ahead, so free space has to do.
-            return shutil.disk_usage(self._folder).free >= self._portion // 2
+            return max(self._portion // 2 - shutil.disk_usage(self._folder).free, 0)
         finally:
             os.close(descriptor)
 
@@ -83,9 +85,9 @@ class Reserve:
         names = [word for word in words if word.endswith(".incr.aof")]
         return folder / (names[-1] if names else "none")
 
-    def _release(self) -> None:
+    def _release(self, lacking: int) -> None:
         if size := self._spare.stat().st_size:
-            left = max(size - self._portion, 0)
+            left = max(size - lacking, 0)
             os.truncate(self._spare, left)
             _log.warning("the disk is full, and its reserve is in use", extra={"bytes_left": left})
 
