@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from datetime import datetime
 
 import psutil
 import pytest
@@ -35,7 +36,7 @@ def test_killed_solver(service):
     assert_all_right(service, jobs)
     assert attempts(service, jobs) == [2, 1, 1]
     assert is_alive(worker)
-    first, *others = (service.job(job_id)["finished_at"] for job_id in jobs)
+    first, *others = (datetime.fromisoformat(service.job(each)["finished_at"]) for each in jobs)
     assert first > max(others), "a job that comes back lets the others pass"
 
 

@@ -5,7 +5,9 @@ import shutil
 import signal
 import socket
 import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from tests.support.service import (
@@ -41,6 +43,11 @@ def refusal(folder, *arguments, **settings):
         return line
 
 
+def lasting_children(service):
+    """All but the API's helpers, which come and go."""
+    return [service.processes(role)[0] for role in ("api", "redis", "worker", "solver")]
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
 def test_one_signal_stops_all_and_loses_nothing(service, number):
     jobs, _ = fill(service)
@@ -57,11 +64,13 @@ def test_one_signal_stops_all_and_loses_nothing(service, number):
 def test_orphans_of_a_killed_run_are_ended(service):
     jobs, _ = fill(service)
     supervisor, *orphans = service.family()
+    lasting = lasting_children(service)
     # Paused, they cannot follow their parent by themselves.
     for orphan in orphans:
-        orphan.suspend()
+        with suppress(psutil.NoSuchProcess):
+            orphan.suspend()
     kill(supervisor)
-    assert all(map(is_alive, orphans))
+    assert all(map(is_alive, lasting))
 
     service.start()
     assert not any(map(is_alive, orphans))
@@ -70,17 +79,17 @@ def test_orphans_of_a_killed_run_are_ended(service):
 
 def test_second_serve_on_the_folder_leaves_the_first_alone(service, tmp_path):
     warm_solver(service)
-    family = service.family()
+    children = lasting_children(service)
     line = refusal(tmp_path, "serve", data_dir=service.data_dir, port=free_port())
     assert "in use by another" in line
-    assert all(map(is_alive, family))
+    assert all(map(is_alive, children))
     assert service.finish(service.submit(small_request()))["status"] == "succeeded"
 
 
 def test_copy_of_a_folder_in_use_is_a_backup(service, tmp_path):
     job_id = service.submit(small_request())
     result = service.result(job_id)
-    children = [service.processes(role)[0] for role in ("api", "redis", "worker", "solver")]
+    children = lasting_children(service)
     shutil.copytree(service.data_dir, tmp_path / "data")
     with Service(tmp_path, workers=0) as restored:
         assert restored.result(job_id) == result
