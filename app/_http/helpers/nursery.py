@@ -18,8 +18,15 @@ import psutil
 
 # What tasks would import on their way is imported while there is nothing else to do.
 _LATER = [
-    *("celery.app.amqp", "celery.app.task", "celery.backends.base", "kombu.transport.redis"),
-    *("shapely", "pythoncdt", "pyproj", "app._writers._netcdf", "app._writers._figure"),
+    "celery.app.amqp",
+    "celery.app.task",
+    "celery.backends.base",
+    "kombu.transport.redis",
+    "shapely",
+    "pythoncdt",
+    "pyproj",
+    "app._writers._netcdf",
+    "app._writers._figure",
 ]
 _QUIET_SECONDS = 2
 
