@@ -31,10 +31,15 @@ class Iteration:
 
 @dataclass(frozen=True)
 class PointSource:
-    """A source concentrated at `position`; `strength` is its part of ∫f."""
+    """A source concentrated at `position`; `strength` is its part of ∫f.
+
+    With `uncertainty`, it has the strength's 95% interval and the position's (d, d) covariance.
+    """
 
     position: tuple[float, ...]
     strength: float
+    strength_interval: tuple[float, float] | None = None
+    position_covariance: tuple[tuple[float, ...], ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +63,7 @@ class DiscretizationUsed:
 class Result:
     """A recovered source. Names are those of the JSON result, with `lambda_` for `lambda`.
 
-    `source`, `state` and `source_std` are indexed [z][y][x] and hold NaN outside the domain.
+    `source`, `state`, `source_std` and `seen` are indexed [z][y][x], with NaN outside the domain.
     `fitted`, `standardized_residuals` and `suspect` have one entry for each input reading;
     where the reading was missing, the standardized residual is NaN.
     """
@@ -88,3 +93,5 @@ class Result:
     fitted: Floats
     standardized_residuals: Floats
     suspect: Flags
+    source_total_interval: tuple[float, float] | None = None
+    seen: Floats | None = None

@@ -10,6 +10,7 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats
 from solver._contract.result import PointSource, PriorShape
 from solver._misfit.misfit import Misfit
+from solver._posterior.marginal import Marginal
 from solver._rules import Ending
 from solver._solves.path import Fit, noise_estimate
 
@@ -33,7 +34,7 @@ class Posterior(ABC):
     mesh_lambda: float = 1.0
     # Whether the field is wanted to all its digits, and not only as well as a search needs it.
     precise: bool = False
-    # Whether its variances are fit for error bands. If so, it has `pointwise_variance`.
+    # Whether its variances are fit for error bands.
     credible: bool = False
     # For the prior's next search, as `Search.warm_start`. It must not hold on to the mesh.
     warm_start: Any = None
@@ -62,9 +63,26 @@ class Posterior(ABC):
     def covariance(self, functionals: Floats) -> Floats:
         return self.misfit.to_user.total**2 * self._covariance(functionals)
 
-    def pointwise_variance(self) -> Floats:
-        """Of f at each node."""
-        raise NotImplementedError("only a credible posterior has a variance at a point")
+    def total(self) -> Marginal:
+        """Of ∫f."""
+        everywhere = np.ones((len(self.misfit.forward.mesh.points), 1))
+        return Marginal(
+            weights=np.ones(1),
+            centres=self.mean(everywhere),
+            scales=np.sqrt(self.covariance(everywhere)[0].clip(0)),
+            freedom=self.misfit.spare,
+        )
+
+    def pointwise_variance(self) -> Floats | None:
+        """Of f at each node. None for point sources, and for a prior that is not credible."""
+        return None
+
+    def mesh_bias(self) -> tuple[Floats, float]:
+        """How far the mesh's error moves f at each node, and ∫f."""
+        mesh, length = self.misfit.forward.mesh, self.misfit.forward.scales.length
+        share = 3 * (mesh.size / min(length, np.ptp(mesh.points, axis=0).min())) ** 2
+        source = self.misfit.to_user.source * self.fit.source
+        return share * source, share * self.mean(np.ones(len(source))).item()
 
     @cached_property
     def log_evidence(self) -> float:
@@ -86,8 +104,8 @@ class Posterior(ABC):
         """The same at another λ."""
         return replace(self, ending=replace(self.ending, lambda_=lambda_), precise=False)
 
-    def unresolved(self) -> Flags | None:
-        """The readings that the mesh cannot follow, so that their residuals prove nothing."""
+    def set_aside(self) -> Flags | None:
+        """The readings that the fit leaves out, since they are likelier wrong than right."""
         return None
 
     @cached_property

@@ -9,8 +9,10 @@ from typing import Any
 from solver._contract.result import Notice, Result
 from solver._estimate.inversion import Inversion
 from solver._estimate.stopwatch import Stopwatch
+from solver._products.discretization import discretization
 from solver._products.doubts import doubts
 from solver._products.maps import maps
+from solver._products.points import points
 from solver._products.residuals.diagnosis import residuals
 from solver._products.summary import summary
 from solver._products.uncertainty import uncertainty
@@ -21,6 +23,8 @@ __all__ = ["report"]
 _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     summary: "residuals",
     doubts: "residuals",
+    discretization: "residuals",
+    points: "residuals",
     residuals: "residuals",
     maps: "grid",
     uncertainty: "grid",

@@ -9,8 +9,6 @@ from solver._contract.result import Notice
 from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
 
-_MUCH_COARSER = 2.0
-
 
 def doubts(inversion: Inversion) -> dict[str, Any]:
     return {
@@ -19,8 +17,6 @@ def doubts(inversion: Inversion) -> dict[str, Any]:
             *_about_readings(inversion),
             *_about_signal(inversion),
             *_about_search(inversion),
-            *_about_mesh(inversion),
-            *inversion.posterior.misfit.forward.timeline.notices,
         )
     }
 
@@ -89,24 +85,4 @@ def _about_search(inversion: Inversion) -> Iterator[Notice]:
             "not_converged",
             "The readings' weights were still changing when the search ended; the source is the "
             "last step's. See the residuals for readings that contradict each other.",
-        )
-
-
-def _about_mesh(inversion: Inversion) -> Iterator[Notice]:
-    problem, posterior = inversion.problem, inversion.posterior
-    size, ideal = posterior.misfit.forward.mesh.size, inversion.ideal_size
-    if size < _MUCH_COARSER * ideal or posterior.ending.reason == "unfinished":
-        return
-    need = f"The problem asks for a mesh size of {ideal:.3g} or less"
-    if problem.settings.discretization.mesh_size is None:
-        yield Notice(
-            "mesh_capped",
-            f"{need}, but the automatic mesh stops at {size:.3g}, so fine detail may be lost or "
-            "false. Give discretization.mesh_size to go finer.",
-        )
-    else:
-        yield Notice(
-            "coarse_mesh",
-            f"{need}, but {size:.3g} was given, so fine detail may be lost or false. Make "
-            "discretization.mesh_size smaller, or leave it out.",
         )

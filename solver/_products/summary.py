@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.result import DiscretizationUsed
 from solver._estimate.inversion import Inversion
 
 VERSION = version("headwater")
@@ -29,9 +28,5 @@ def summary(inversion: Inversion) -> dict[str, Any]:
         "source_total": float(posterior.mean(np.ones(nodes))),
         "effective_dof": posterior.freedom + misfit.operator.nuisance.count,
         "sensor_count": misfit.count,
-        "point_sources": posterior.point_sources,
-        "discretization": DiscretizationUsed(
-            mesh_size=forward.mesh.size, nodes=nodes, time_step=forward.timeline.step
-        ),
         "version": VERSION,
     }

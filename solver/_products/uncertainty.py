@@ -1,6 +1,5 @@
 """How far to trust the map."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,8 @@ from scipy.ndimage import gaussian_filter
 from solver._contract.arrays import Floats
 from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
-from solver._posterior import Posterior
 from solver._products.maps import source_map
 
-# Linear elements miss the slowest mode's state by about this many (h/width)², unseen by readings.
-_MESH_ERROR = 3.0
 _SMOOTHING = 0.06
 
 
@@ -28,23 +24,21 @@ def uncertainty(inversion: Inversion) -> dict[str, Any]:
     if reference is None:
         return {"source_std": None, "source_total_std": None}
     mesh, length = reference.misfit.forward.mesh, reference.misfit.forward.scales.length
-    bias = _MESH_ERROR * (mesh.size / min(length, np.ptp(mesh.points, axis=0).min())) ** 2
+    nodal_bias, total_bias = reference.mesh_bias()
+    deviation = None
+    if (variance := reference.pointwise_variance()) is not None:
+        apart = source_map(posterior, grid) - source_map(reference, grid)
+        own = grid.sample(mesh, np.sqrt(variance + nodal_bias**2))
+        deviation = np.hypot(own, _smoothed(apart, grid, length))
 
-    source = reference.misfit.to_user.source * reference.fit.source
-    distance = _smoothed(source_map(posterior, grid) - source_map(reference, grid), grid, length)
-    deviation = grid.sample(mesh, np.sqrt(reference.pointwise_variance() + (bias * source) ** 2))
-
-    total, mean = (each.mean(_everywhere(each)).item() for each in (posterior, reference))
-    variance = max(reference.covariance(_everywhere(reference)).item(), 0)
+    total = posterior.mean(np.ones(len(posterior.misfit.forward.mesh.points))).item()
+    marginal = reference.total().widened(total_bias)
+    low, high = marginal.interval()
     return {
-        "source_std": np.hypot(deviation, distance),
-        "source_total_std": math.hypot(variance**0.5, bias * mean, total - mean),
+        "source_std": deviation,
+        "source_total_std": marginal.deviation_about(total),
+        "source_total_interval": (min(low, total), max(high, total)),
     }
-
-
-def _everywhere(posterior: Posterior) -> Floats:
-    """The functional of the total."""
-    return np.ones((len(posterior.misfit.forward.mesh.points), 1))
 
 
 def _smoothed(distance: Floats, grid: Grid, length: float) -> Floats:

@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver._contract.arrays import Flags, Floats
+from solver._contract.arrays import Floats
 from solver._posterior import Posterior
 from solver._priors.points.fitting import PointFitter, Points
-from solver._priors.points.pursuit import beside_sources
 from solver._solves.path import Fit
 
 
@@ -31,9 +30,6 @@ class PointsPosterior(Posterior):
     @cached_property
     def freedom(self) -> float:
         return self.points.positions.size + len(self.points.positions)
-
-    def unresolved(self) -> Flags:
-        return beside_sources(self.misfit.operator, self.points.positions)
 
     @property
     def _minimum(self) -> float:

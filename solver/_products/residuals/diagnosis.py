@@ -54,8 +54,8 @@ def _suspects(posterior: Posterior, standardized: Floats) -> Flags:
             _standardized(posterior, offsets), lambda some: places[some] / length
         )
         suspect |= confirmed(faulty, offsets)[which] & network.present
-    if (unresolved := posterior.unresolved()) is not None:
-        suspect &= ~unresolved
+    if (set_aside := posterior.set_aside()) is not None:
+        suspect |= set_aside
     return suspect
 
 
