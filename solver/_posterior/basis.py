@@ -31,6 +31,11 @@ class BasisPosterior(PathPosterior):
         noise = self.misfit.to_user.source**2 * self._minimum / self.misfit.spare
         return np.asarray(noise * (nodal.clip(0) + self.left_out / self.ending.lambda_))
 
+    def response(self, residuals: Floats) -> Floats:
+        """The nodal source that this λ and prior would find in place of `misfit.values`."""
+        known, design = self._amplitudes, self.path.design
+        return design.basis.field(known.deviations * known.scaled_for(design.target_for(residuals)))
+
     @property
     def _amplitudes(self) -> Amplitudes:
         return self.path.amplitudes(self.ending.lambda_)

@@ -34,6 +34,10 @@ class Amplitudes(ABC):
         """The diagonal of Γ. It sums to the degrees of freedom."""
 
     @abstractmethod
+    def scaled_for(self, target: Floats) -> Floats:
+        """What `scaled` would be for other readings, in the space of the design's columns."""
+
+    @abstractmethod
     def average(self, columns: Floats) -> Floats:
         """Γ times `columns`."""
 
@@ -72,6 +76,9 @@ class _InShapes(Amplitudes):
     def averaging_kernel(self) -> Floats:
         return np.asarray(1 - column_dots(self._inverse_factor, self._inverse_factor)).clip(0)
 
+    def scaled_for(self, target: Floats) -> Floats:
+        return self._solve(self.deviations * (target @ self._design.columns(len(self.deviations))))
+
     def average(self, columns: Floats) -> Floats:
         return columns - self._solve(columns)
 
@@ -99,6 +106,9 @@ class _InReadings(Amplitudes):
     @cached_property
     def averaging_kernel(self) -> Floats:
         return np.asarray(np.sum(self._root**2, axis=0))
+
+    def scaled_for(self, target: Floats) -> Floats:
+        return self._solve(target) @ self._rows
 
     def average(self, columns: Floats) -> Floats:
         return self._rows.T @ self._solve(self._rows @ columns)

@@ -3,6 +3,7 @@
 from typing import Generic, TypeVar
 
 import numpy as np
+from scipy import sparse
 
 from solver._contract.arrays import Floats, column_dots
 from solver._misfit.misfit import Misfit
@@ -69,6 +70,12 @@ class Design(Generic[AnyBasis]):
     def target(self, misfit: Misfit) -> Floats:
         """The readings in the space of the columns."""
         return misfit.gathered if self.reduction is None else self.reduction.of_misfit(misfit)
+
+    def target_for(self, readings: Floats) -> Floats:
+        """`target` for other weighted readings, which are free of the nuisance patterns."""
+        if self.reduction is None:
+            return self.operator.gather(readings)
+        return np.asarray(self.reduction.of_readings(sparse.csr_array(readings[None]))[0])
 
     def _respond(self, start: int, end: int) -> Floats:
         channels = self.operator.forward.respond(
