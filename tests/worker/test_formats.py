@@ -17,7 +17,7 @@ from solver._validation import validate
 from tests.support.service import small_request
 from worker._errors import StoredDataError
 from worker._store import settings as stored_settings
-from worker._store.container import FORMAT
+from worker._store.container import FORMAT, pack, unpack
 from worker._store.formats import decode_problem, decode_result, encode_problem, encode_result
 
 SAMPLES = {"points": [[0, 0], [1, 0], [0, 1]], "values": [1, 2, 3]}
@@ -130,12 +130,25 @@ def test_result():
         source_std=np.full((4, 3), np.nan),
         source_total_std=np.float64(0.5),
         prior=PriorShape(smoothness=2.0, length=0.1),
-        point_sources=(PointSource((0.25, 0.5), 3.0),),
+        source_total_interval=(np.float64(1), 2.5),
+        seen=np.linspace(0, 1, 12).reshape(4, 3),
+        point_sources=(
+            PointSource((0.25, 0.5), 3.0),
+            PointSource((0.5, 0.5), 2.0, (1.0, 4.0), ((0.2, -0.1), (-0.1, 0.3))),
+        ),
         warnings=(Notice("few_sensors", "Add sensors."),),
     )
     found = decode_result(blob(encode_result(full)))
     assert_same(found, full)
     assert found.suspect.dtype == bool
+
+
+def test_point_sources_that_were_stored_without_intervals():
+    result = solve(validate(small_request(grid={"shape": [3, 4]})))
+    _, document, arrays = unpack(blob(encode_result(result)))
+    document["point_sources"] = [{"position": [0.25, 0.5], "strength": 3.0}]
+    found = decode_result(blob(pack(document, arrays)))
+    assert found.point_sources == (PointSource((0.25, 0.5), 3.0),)
 
 
 def test_settings_that_would_now_be_refused_still_open():

@@ -60,6 +60,9 @@ def test_finished_job_is_served_as_it_was(service, served):
     table = service.client.get(f"/v1/jobs/{job_id}/residuals.csv").text.splitlines()
     assert [int(row.split(",")[0]) for row in table[1:]] == [2, 3, 4, 5, *range(7, 42)]
     assert service.client.get(f"/v1/jobs/{job_id}/result.nc").content.startswith(b"\x89HDF")
+    assert service.client.get(f"/v1/jobs/{job_id}/result.png").content.startswith(b"\x89PNG")
+    assert service.client.get(f"/v1/jobs/{job_id}/result.csv").text.startswith("x,y,source,state")
+    assert not {"seen", "source_total_interval"} & service.result(job_id).keys()
 
 
 def test_interrupted_job_is_finished(service, served):

@@ -20,7 +20,15 @@ from worker._store.settings import decode_settings, encode_settings
 from worker._store.version_1 import with_types
 
 _PROBLEM_ARRAYS = ("sensors", "measurements", "times", "relative_noise", "rows")
-_RESULT_ARRAYS = ("source", "state", "source_std", "fitted", "standardized_residuals", "suspect")
+_RESULT_ARRAYS = (
+    "source",
+    "state",
+    "source_std",
+    "seen",
+    "fitted",
+    "standardized_residuals",
+    "suspect",
+)
 _RESULT_VALUES = (
     "source_total_std",
     "noise_level",
@@ -37,6 +45,7 @@ _RESULT_VALUES = (
 )
 _ITERATION = ("iteration", "residual_rms", "source_norm", "mesh_size")
 _DISCRETIZATION = ("mesh_size", "nodes", "time_step")
+_POINT_SOURCE = ("position", "strength", "strength_interval", "position_covariance")
 _PRIOR = ("smoothness", "length")
 _NOTICE = ("code", "message")
 
@@ -66,10 +75,11 @@ def encode_result(result: Result) -> list[memoryview]:
     document = {
         **_pick(result, _RESULT_VALUES),
         "lambda": result.lambda_,
+        "source_total_interval": result.source_total_interval,
         "axes": list(result.grid),
         "prior": result.prior and _pick(result.prior, _PRIOR),
         "history": [{**_pick(step, _ITERATION), "lambda": step.lambda_} for step in result.history],
-        "point_sources": sources and [_pick(one, ("position", "strength")) for one in sources],
+        "point_sources": sources and [_pick(one, _POINT_SOURCE) for one in sources],
         "discretization": _pick(result.discretization, _DISCRETIZATION),
         "warnings": [_pick(notice, _NOTICE) for notice in result.warnings],
     }
@@ -83,10 +93,14 @@ def decode_result(blob: memoryview) -> Result:
     plain |= {name: arrays.get(name) for name in _RESULT_ARRAYS}
     sources = document["point_sources"]
     if sources is not None:
-        sources = tuple(PointSource(tuple(one["position"]), one["strength"]) for one in sources)
+        sources = tuple(
+            PointSource(**{name: _frozen(one.get(name)) for name in _POINT_SOURCE})
+            for one in sources
+        )
     return Result(
         **plain,
         lambda_=document["lambda"],
+        source_total_interval=_frozen(document.get("source_total_interval")),
         grid={axis: arrays[f"grid.{axis}"] for axis in document["axes"]},
         prior=document["prior"] and PriorShape(**document["prior"]),
         history=tuple(
@@ -97,6 +111,11 @@ def decode_result(blob: memoryview) -> Result:
         discretization=DiscretizationUsed(**document["discretization"]),
         warnings=tuple(Notice(**notice) for notice in document["warnings"]),
     )
+
+
+def _frozen(value: Any) -> Any:
+    """JSON's lists as the tuples that they were."""
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def _pick(item: object, names: tuple[str, ...]) -> dict[str, Any]:
