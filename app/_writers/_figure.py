@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from app._outline import rings_of
 from app._writers import _panels as panels
-from app._writers._captions import headline
+from app._writers._captions import headline, point_source_label
+from app._writers._doubt import position_ellipse, position_margins
 from app._writers._json import units_of
 from solver._contract.arrays import AXES, Floats, Integers
 from solver._contract.problem import Problem
@@ -23,9 +24,13 @@ _WIDTH, _DPI = 12.0, 150
 _MOST_DOTS = 20_000
 # Above so many, dots on the source would hide it.
 _MOST_DOTS_ON_SOURCE = 600
-_MOST_WARNINGS, _MOST_LABELS = 4, 5
+_MOST_WARNINGS, _MOST_LABELS = 6, 5
 _STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": panels.INK}
 _RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": panels.ALERT}
+_LINE_LENGTH, _BETWEEN = 150, "   ·   "
+_GREY_KEY = "Grey: the readings say little about the source there."
+_ELLIPSE_KEY = "Ellipse: where a point source lies, with 95% probability."
+_BAR_KEY = "Bar: where a point source lies, with 95% probability."
 # Matplotlib's parser of tick labels is shared between figures, and is not thread-safe.
 _LOCK = threading.Lock()
 
@@ -41,20 +46,26 @@ def draw(problem: Problem, result: Result) -> Figure:
     FigureCanvasAgg(figure)
     drawing = _Drawing(figure, problem, result)
     height = (drawing.curves, drawing.maps, drawing.slices)[len(result.grid) - 1]()
-    _frame(figure, problem, result, height)
+    _frame(figure, problem, result, height, sorted(drawing.keys))
     return figure
 
 
-def _frame(figure: Figure, problem: Problem, result: Result, panel_height: float) -> None:
-    """The title and the main figures above the panels, and the warnings below."""
+def _frame(
+    figure: Figure, problem: Problem, result: Result, panel_height: float, keys: list[str]
+) -> None:
+    """The title, the main figures and the keys above the panels, and the warnings below."""
     notes = [
         line
         for warning in result.warnings[:_MOST_WARNINGS]
-        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 190, max_lines=2)
+        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 190, max_lines=4)
     ]
     if hidden := len(result.warnings[_MOST_WARNINGS:]):
         notes.append(f"The result holds {hidden} more.")
-    head, foot = 0.85, 0.12 + 0.16 * len(notes)
+    figures = headline(problem, result)
+    if (crs := problem.settings.crs) and len(crs) <= 20:
+        figures.append(crs)
+    lines = _in_lines(figures) + _in_lines(keys)
+    head, foot = 0.67 + 0.18 * len(lines), 0.12 + 0.16 * len(notes)
     height = head + panel_height + foot
     figure.set_size_inches(_WIDTH, height)
     figure.set_layout_engine(
@@ -63,21 +74,31 @@ def _frame(figure: Figure, problem: Problem, result: Result, panel_height: float
         h_pad=0.08,
         w_pad=0.1,
     )
-    figures = headline(problem, result)
-    if (crs := problem.settings.crs) and len(crs) <= 20:
-        figures.append(crs)
     title = clip(problem.settings.label or "Recovered source", 80)
     for text, level, size, weight, color in (
         (title, height - 0.2, 15, "bold", panels.INK),
-        (clip("   ·   ".join(figures), 150), height - 0.53, 9.5, "normal", panels.MUTED),
+        ("\n".join(lines), height - 0.53, 9.5, "normal", panels.MUTED),
         ("\n".join(notes), foot - 0.02, 8, "normal", panels.ALERT),
     ):
         style = {"fontsize": size, "weight": weight, "color": color}
         figure.text(0.018, level / height, text, style, va="top", parse_math=False)
 
 
+def _in_lines(phrases: list[str]) -> list[str]:
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and len(joined := lines[-1] + _BETWEEN + phrase) <= _LINE_LENGTH:
+            lines[-1] = joined
+        else:
+            lines.append(clip(phrase, _LINE_LENGTH))
+    return lines
+
+
 class _Drawing:
-    """Each layout fills the figure and returns the height that it needs, in inches."""
+    """Each layout fills the figure and returns the height that it needs, in inches.
+
+    `keys` gathers the sentences that explain what it has drawn.
+    """
 
     def __init__(self, figure: Figure, problem: Problem, result: Result) -> None:
         self.figure, self.problem, self.result = figure, problem, result
@@ -85,6 +106,7 @@ class _Drawing:
         self.suspects = np.flatnonzero(result.suspect)[:_MOST_DOTS_ON_SOURCE]
         positions = [source.position for source in result.point_sources or ()]
         self.stars = np.reshape(positions, (-1, len(result.grid)))
+        self.keys: set[str] = set()
 
     def curves(self) -> float:
         axes = self.figure.subplot_mosaic("ff;mh", height_ratios=[1.25, 1])
@@ -96,6 +118,13 @@ class _Drawing:
         if result.source_std is not None:
             band = result.source + 1.96 * np.outer([-1, 1], result.source_std)
             source.fill_between(x, *band, color="#cb4330", alpha=0.15, lw=0, label="95% band")
+        if result.seen is not None and panels.veil_curve(source, x, result.seen):
+            self.keys.add(_GREY_KEY)
+        for point in result.point_sources or ():
+            if (margins := position_margins(point)) is not None:
+                ends = point.position + np.outer([-1, 1], margins)
+                panels.draw_region(source, np.pad(ends, ((0, 0), (0, 1))), width=4)
+                self.keys.add(_BAR_KEY)
         panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
         panels.dress(readings, self._readings_title(), across, self._readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
@@ -107,6 +136,7 @@ class _Drawing:
             panel.set_xlim(x[0], x[-1])
             panel.grid(color=panels.RULE, linewidth=0.6)
             panels.add_legend(panel)
+        self._strengths(source)
         panels.draw_history(axes["h"], result)
         return 6.0
 
@@ -136,13 +166,14 @@ class _Drawing:
         scale = panels.signed_scale(result.source)
         edge = panels.draw_plane(axes["f"], plane, "Source", 6)
         panels.draw_field(axes["f"], plane, result.source, scale, edge)
+        if result.seen is not None and panels.veil_field(axes["f"], plane, result.seen, edge):
+            self.keys.add(_GREY_KEY)
         panels.add_colorbar(axes["f"], scale, self._label("source", "source"))
         if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
             places = self.problem.sensors[self.shown]
             panels.mark(axes["f"], places, "sensor", marker=".", markersize=2.5, color=panels.INK)
-        panels.mark(axes["f"], self.stars, "point source", **_STAR)
-        for source in (result.point_sources or ())[:_MOST_LABELS]:
-            panels.label_point(axes["f"], source.position, f"{source.strength:.3g}")
+        self._points(axes["f"], [0, 1])
+        self._strengths(axes["f"])
         panels.add_legend(axes["f"])
         if result.source_std is not None:
             scale = panels.plain_scale(np.append(result.source_std, 0), "Purples")
@@ -155,7 +186,7 @@ class _Drawing:
 
     def slices(self) -> float:
         axes = self.figure.subplot_mosaic("zyx;mhh", height_ratios=[1.15, 1])
-        source = self.result.source.T
+        source, seen = self.result.source.T, self.result.seen
         peak = np.unravel_index(np.nan_to_num(np.abs(source), nan=-1).argmax(), source.shape)
         scale = panels.signed_scale(source)
         for normal, name in enumerate(AXES):
@@ -163,14 +194,29 @@ class _Drawing:
             plane = self._plane(*kept)
             title = f"Source at {name} = {self.result.grid[name][peak[normal]]:.7g}"
             edge = panels.draw_plane(axes[name], plane, title, 4)
-            panels.draw_field(
-                axes[name], plane, np.moveaxis(source, normal, 0)[peak[normal]].T, scale, edge
-            )
-            panels.mark(axes[name], self.stars[:, kept], "point source", **_STAR)
+            cut = tuple(peak[axis] if axis == normal else slice(None) for axis in (2, 1, 0))
+            panels.draw_field(axes[name], plane, self.result.source[cut], scale, edge)
+            if seen is not None and panels.veil_field(axes[name], plane, seen[cut], edge):
+                self.keys.add(_GREY_KEY)
+            self._points(axes[name], kept)
+        self._strengths(axes["z"])
         panels.add_colorbar(axes["x"], scale, self._label("source", "source"))
         self._readings(axes["m"], self._plane(0, 1), self._readings_title() + ", from above")
         panels.draw_history(axes["h"], self.result)
         return 7.2
+
+    def _points(self, axes: Axes, kept: list[int]) -> None:
+        panels.mark(axes, self.stars[:, kept], "point source", **_STAR)
+        for source in self.result.point_sources or ():
+            if (ellipse := position_ellipse(source, kept)) is not None:
+                panels.draw_region(axes, ellipse)
+                self.keys.add(_ELLIPSE_KEY)
+
+    def _strengths(self, axes: Axes) -> None:
+        """On a curve or a slice, where there is less room, only those with an interval."""
+        for source in (self.result.point_sources or ())[:_MOST_LABELS]:
+            if source.strength_interval is not None or len(source.position) == 2:
+                panels.label_point(axes, (*source.position, 0), point_source_label(source))
 
     def _readings(self, axes: Axes, plane: panels.Plane, title: str) -> None:
         values = self.problem.measurements[self.shown]

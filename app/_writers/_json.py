@@ -20,7 +20,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         **summary(result),
         "history": [step.to_dict() for step in result.history],
         "warnings": result.warnings,
-        "point_sources": result.point_sources,
+        "point_sources": point_sources_of(result),
         "timings": result.timings,
         "version": result.version,
         "label": settings.label,
@@ -30,7 +30,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         "grid": {axis: _packed(values) for axis, values in result.grid.items()},
         **{name: _packed(values) for name, values in fields_of(result).items()},
     }
-    write_document({name: value for name, value in document.items() if value is not None}, file)
+    write_document(_present(document), file)
     file.write(b"\n")
 
 
@@ -77,6 +77,7 @@ def summary(result: Result) -> dict[str, Any]:
         "source_norm": result.source_norm,
         "source_total": result.source_total,
         "source_total_std": result.source_total_std,
+        "source_total_interval": result.source_total_interval,
         "effective_dof": result.effective_dof,
         "sensor_count": result.sensor_count,
         "discretization": asdict(result.discretization),
@@ -85,14 +86,23 @@ def summary(result: Result) -> dict[str, Any]:
 
 def fields_of(result: Result) -> dict[str, Floats]:
     """The result's arrays on the grid."""
-    fields = {"source": result.source, "state": result.state, "source_std": result.source_std}
-    return {name: values for name, values in fields.items() if values is not None}
+    names = ("source", "state", "source_std", "seen")
+    return _present({name: getattr(result, name) for name in names})
+
+
+def point_sources_of(result: Result) -> list[dict[str, Any]] | None:
+    sources = result.point_sources
+    return None if sources is None else [_present(asdict(source)) for source in sources]
 
 
 def units_of(problem: Problem) -> dict[str, str]:
     """The units that the user named."""
     units = problem.settings.units
     return {name: unit for name, unit in (units.model_dump() if units else {}).items() if unit}
+
+
+def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def _packed(values: Floats) -> Floats:

@@ -1,17 +1,19 @@
 """The result as NetCDF-4 under the CF conventions."""
 
 import io
+from collections import Counter
+from itertools import combinations_with_replacement
 from typing import IO, Any
 
 import h5netcdf
 import numpy as np
 import orjson
 
-from app._writers._json import fields_of, summary, units_of
+from app._writers._json import fields_of, point_sources_of, summary, units_of
 from app._writers._placement import Placement, placement_of
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
-from solver._contract.result import Result
+from solver._contract.result import PointSource, Result
 from solver._contract.units import udunits_of
 
 # NetCDF's own default, which every reader knows.
@@ -21,6 +23,7 @@ _FIELDS = {
     "source": ("source term", "source"),
     "state": ("fitted state at the final time", "measurement"),
     "source_std": ("standard deviation of the source term", "source"),
+    "seen": ("how much the readings say about the source term, from 0 to 1", "number"),
 }
 _HISTORY = {
     "lambda": ("regularization weight", None),
@@ -31,7 +34,7 @@ _HISTORY = {
 
 
 def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
-    units, placement = units_of(problem), placement_of(problem, result.grid)
+    units, placement = units_of(problem) | {"number": "1"}, placement_of(problem, result.grid)
     # HDF5 seeks, and does not survive a write that fails. This takes as much as the arrays do.
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
@@ -51,7 +54,7 @@ def _global_attributes(problem: Problem, result: Result) -> dict[str, Any]:
         "version": result.version,
         **summary(result),
         "warnings": result.warnings,
-        "point_sources": result.point_sources,
+        "point_sources": point_sources_of(result),
         "timings": result.timings,
         "label": settings.label,
         "input": problem.input,
@@ -66,14 +69,16 @@ def _add_grid(file: Any, result: Result, units: dict[str, str], placement: Place
         _add(file, axis, (axis,), values, attributes | placement.roles.get(axis, {}))
     if placement.mapping:
         _add(file, "crs", (), np.int32(0), placement.mapping)
-    for name, values in fields_of(result).items():
+    fields = fields_of(result)
+    ancillary = " ".join(name for name in ("source_std", "seen") if name in fields)
+    for name, values in fields.items():
         long_name, unit = _FIELDS[name]
         attributes = _described(long_name, units.get(unit), difference=name != "state")
         attributes |= placement.of_fields
         if placement.mapping:
             attributes["grid_mapping"] = "crs"
-        if name == "source" and result.source_std is not None:
-            attributes["ancillary_variables"] = "source_std"
+        if name == "source" and ancillary:
+            attributes["ancillary_variables"] = ancillary
         filled = np.where(np.isnan(values), _FILL, values)
         _add(file, name, tuple(reversed(result.grid)), filled, attributes, fillvalue=_FILL)
 
@@ -99,11 +104,58 @@ def _add_point_sources(
     along = ("point_source",)
     file.dimensions["point_source"] = len(sources)
     positions = np.array([source.position for source in sources], float)
+    lengths = {}
     for axis, values in zip(result.grid, positions.T, strict=True):
         values, attributes = _along(axis, values, f"{axis} of the point source", units, placement)
         _add(file, f"point_source_{axis}", along, values, attributes)
-    strengths = np.array([source.strength for source in sources], float)
-    _add(file, "point_source_strength", along, strengths, {"long_name": "point source strength"})
+        lengths[axis] = attributes.get("units")
+    _add_strengths(file, sources, units)
+    if all(source.position_covariance is not None for source in sources):
+        _add_covariances(file, sources, lengths, placement)
+
+
+def _add_strengths(file: Any, sources: tuple[PointSource, ...], units: dict[str, str]) -> None:
+    factors = [units.get("source"), *[units.get("length")] * len(sources[0].position)]
+    unit = _product([label and udunits_of(label, difference=True) for label in factors])
+    name, along = "point_source_strength", ("point_source",)
+    attributes = {"long_name": "point source strength", **unit}
+    if all(source.strength_interval is not None for source in sources):
+        intervals = np.array([source.strength_interval for source in sources], float)
+        for end, values in zip(("low", "high"), intervals.T, strict=True):
+            long_name = f"{end} end of the 95% interval of the point source strength"
+            _add(file, f"{name}_{end}", along, values, {"long_name": long_name, **unit})
+        attributes["ancillary_variables"] = f"{name}_low {name}_high"
+    _add(file, name, along, np.array([source.strength for source in sources], float), attributes)
+
+
+def _add_covariances(
+    file: Any,
+    sources: tuple[PointSource, ...],
+    lengths: dict[str, str | None],
+    placement: Placement,
+) -> None:
+    """One variable for each entry, since CF lets no variable have the same dimension twice."""
+    scales = [placement.scale if axis in placement.units else 1 for axis in lengths]
+    matrices = np.array([source.position_covariance for source in sources], float)
+    matrices *= np.outer(scales, scales)
+    for (row, first), (column, second) in combinations_with_replacement(enumerate(lengths), 2):
+        attributes = {
+            "long_name": f"covariance of {first} and {second} of the point source",
+            **_product([lengths[first], lengths[second]]),
+        }
+        name = f"point_source_covariance_{first}{second}"
+        _add(file, name, ("point_source",), matrices[:, row, column], attributes)
+
+
+def _product(factors: list[str | None]) -> dict[str, str]:
+    """The attribute `units` of a product, if each factor has one."""
+    if not all(factors):
+        return {}
+    words = (
+        (unit if unit.isalpha() else f"({unit})") + f"^{power}" * (power > 1)
+        for unit, power in Counter(filter(None, factors)).items()
+    )
+    return {"units": " ".join(words)}
 
 
 def _along(

@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from scipy.ndimage import distance_transform_edt
 
+from app._writers._doubt import UNSEEN_BELOW
 from solver._contract.arrays import Floats
 from solver._contract.result import Result
 
 INK, MUTED, RULE, ACCENT, ALERT = "#14252e", "#566873", "#e3e9ec", "#0b6b7d", "#b4232a"
 _WARM = ["#faf8f3", "#fde3a7", "#f9b45c", "#ec7a37", "#cb4330", "#931f34", "#55102f"]
 _COOL = ["#172554", "#234888", "#3370b0", "#589bcd", "#94c4e0", "#cfe5ee", "#faf8f3"]
+# Thin enough to leave the source faintly legible.
+_VEIL = (0.66, 0.68, 0.7, 0.7)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +113,32 @@ def draw_field(
         image.set_clip_path(edge)
 
 
+def veil_field(axes: Axes, plane: Plane, seen: Floats, edge: PathPatch | None) -> bool:
+    """Greys out what the sensors do not see of a map. Returns whether there is any such place."""
+    if unseen := bool((seen < UNSEEN_BELOW).any()):
+        colors = ListedColormap([_VEIL, (*_VEIL[:3], 0)])
+        draw_field(axes, plane, seen, ScalarMappable(Normalize(0, 2 * UNSEEN_BELOW), colors), edge)
+    return unseen
+
+
+def veil_curve(axes: Axes, x: Floats, seen: Floats) -> bool:
+    """The same for a curve."""
+    # About one a pixel, so that the grey ends between the grid's points.
+    places = np.linspace(x[0], x[-1], 2000)
+    unseen = np.interp(places, x, seen) < UNSEEN_BELOW
+    if unseen.any():
+        style: dict[str, Any] = {"color": _VEIL, "linewidth": 0, "zorder": 3}
+        axes.fill_between(places, 0, 1, unseen, transform=axes.get_xaxis_transform(), **style)
+    return bool(unseen.any())
+
+
+def draw_region(axes: Axes, outline: Floats, width: float = 1.2) -> None:
+    """The line around a point source, which may run off the panel but never widens it."""
+    for color, halo in (("white", 1.6), (INK, 0)):
+        line = Line2D(*outline.T, color=color, linewidth=width + halo, solid_capstyle="butt")
+        axes.add_artist(line).set(zorder=4.5, in_layout=False)
+
+
 def draw_readings(axes: Axes, places: Floats, values: Floats, scale: ScalarMappable) -> None:
     size = float(np.clip(14_000 / max(len(places), 1), 2, 36))
     axes.scatter(
@@ -131,8 +161,12 @@ def mark(axes: Axes, places: Floats, label: str, **style: Any) -> None:
 
 def label_point(axes: Axes, place: tuple[float, ...], text: str) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
-    label = axes.annotate(text, (place[0], place[1]), (9, 7), textcoords="offset points", bbox=box)
-    label.set(fontsize=8, color=INK, zorder=6, in_layout=False)
+    left, right = axes.get_xlim()
+    # A label of several lines is wide enough to run into the colour bar.
+    side = "right" if "\n" in text and place[0] > (left + right) / 2 else "left"
+    offset = (9 if side == "left" else -9, 7)
+    label = axes.annotate(text, (place[0], place[1]), offset, textcoords="offset points", bbox=box)
+    label.set(fontsize=8, color=INK, zorder=6, in_layout=False, horizontalalignment=side)
 
 
 def add_legend(axes: Axes) -> None:

@@ -1,6 +1,6 @@
 """A result as JSON."""
 
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field
 
@@ -8,6 +8,7 @@ from app._http.schemas.answers import Answer, Iteration, Notice
 
 Row: TypeAlias = list[float | None]
 GridValues: TypeAlias = Row | list[Row] | list[list[Row]]
+Interval: TypeAlias = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class Axes(Answer):
@@ -29,10 +30,15 @@ class PointSource(Answer):
     position: list[float]
     strength: float
     """Its part of ∫f."""
+    strength_interval: Interval | None = None
+    """With `uncertainty`: [low, high], which holds the strength with 95% probability."""
+    position_covariance: list[list[float]] | None = None
+    """With `uncertainty`: the covariance of the position, with a row and a column for each axis."""
 
 
 class DiscretizationUsed(Answer):
     mesh_size: float
+    """The side of the largest cell."""
     nodes: int
     time_step: float | None
 
@@ -46,7 +52,9 @@ class Result(Answer):
     state: GridValues
     """The fitted u at the final time."""
     source_std: GridValues | None = None
-    """With `uncertainty`: the standard deviation of f."""
+    """With `uncertainty`, but not under `sparse`: the standard deviation of f."""
+    seen: GridValues | None = None
+    """From 0 to 1: how much the readings say about f there. Results of early releases lack it."""
     noise_level: float
     """The estimated standard deviation of the noise."""
     residual_rms: float
@@ -65,6 +73,8 @@ class Result(Answer):
     source_total: float
     """∫f."""
     source_total_std: float | None = None
+    source_total_interval: Interval | None = None
+    """With `uncertainty`: [low, high], which holds ∫f with 95% probability."""
     effective_dof: float
     """The degrees of freedom that the fit used."""
     sensor_count: int

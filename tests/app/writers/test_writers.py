@@ -9,7 +9,6 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
-import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 from matplotlib.image import imread
 
@@ -19,45 +18,22 @@ from app._writers._figure import draw
 from solver._api import solve
 from solver._contract.result import Notice, PointSource
 from solver._validation import validate
-
-CORNER = np.array([512_000.0, 5_400_000.0])
-UNITS = {"length": "m", "time": "s", "measurement": "°C", "source": "K s-1"}
-FREE_TEXT = {"length": "paces", "measurement": "m a.s.l. $\\x", "source": "=1+1\0"}
-
-
-def writer_of(name):
-    def write(problem, result):
-        FORMATS[name].write(problem, result, file := io.BytesIO())
-        return file.getvalue()
-
-    return write
-
-
-write_json, write_netcdf, write_csv, write_png, write_residuals = map(
-    writer_of, ["result.json", "result.nc", "result.csv", "result.png", "residuals.csv"]
+from tests.app.writers.helpers import (
+    UNITS,
+    in_doubt,
+    open_netcdf,
+    solved,
+    with_settings,
+    write_csv,
+    write_json,
+    write_netcdf,
+    write_png,
+    write_residuals,
+    writer_of,
 )
 
-
-def solved(dimension, **settings):
-    random = np.random.default_rng(dimension)
-    sensors = random.random((150, dimension))
-    readings = np.sin(np.pi * sensors).prod(axis=1) * np.cos(3 * sensors[:, 0])
-    readings += 0.01 * random.standard_normal(150)
-    readings[7] = np.nan
-    request = {
-        "sensors": sensors,
-        "measurements": readings,
-        "grid": {"shape": [13, 9, 5][:dimension]},
-        "discretization": {"mesh_size": 0.2},
-        "regularization": {"rule": "fixed", "lambda": 1e-6},
-    }
-    problem = validate(request | settings)
-    return problem, solve(problem)
-
-
-def with_settings(problem, **changes):
-    settings = problem.settings.model_dump(by_alias=True) | changes
-    return replace(problem, settings=type(problem.settings).model_validate(settings))
+CORNER = np.array([512_000.0, 5_400_000.0])
+FREE_TEXT = {"length": "paces", "measurement": "m a.s.l. $\\x", "source": "=1+1\0"}
 
 
 @pytest.fixture(scope="module")
@@ -84,10 +60,6 @@ def site():
     )
 
 
-def open_netcdf(problem, result):
-    return xr.load_dataset(io.BytesIO(write_netcdf(problem, result)), engine="h5netcdf")
-
-
 def test_json_has_null_outside_and_exact_numbers(site):
     problem, result = site
     document = json.loads(write_json(problem, result), parse_constant=pytest.fail)
@@ -110,7 +82,7 @@ def test_large_arrays_are_written_in_pieces_and_read_back_whole(shape):
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_netcdf_holds_all_that_the_json_does(boxes, dimension):
     problem, result = boxes[dimension]
-    result = replace(result, point_sources=(PointSource((0.25,) * dimension, 3.0),))
+    result = in_doubt(result)
     document, dataset = json.loads(write_json(problem, result)), open_netcdf(problem, result)
     assert dataset.source.dims == tuple("zyx"[3 - dimension :])
     for axis, values in document.pop("grid").items():
@@ -120,6 +92,7 @@ def test_netcdf_holds_all_that_the_json_does(boxes, dimension):
         for name in ("lambda", "residual_rms", "source_norm", "mesh_size"):
             assert dataset[f"history_{name}"].sel(iteration=step["iteration"]) == step[name]
     del document["units"]
+    assert dataset.attrs["source_total_interval"].tolist() == document.pop("source_total_interval")
     for name, value in document.items():
         if name in dataset:
             assert dataset[name].values.tolist() == value
@@ -160,7 +133,7 @@ def test_the_settings_in_a_netcdf_make_it_again(site):
 )
 def test_netcdf_follows_cf(boxes, tmp_path, dimension, changes):
     problem, result = boxes[dimension]
-    result = replace(result, point_sources=(PointSource((0.25,) * dimension, 3.0),))
+    result = in_doubt(result)
     path, report = tmp_path / "result.nc", tmp_path / "report.txt"
     path.write_bytes(write_netcdf(with_settings(problem, **changes), result))
     if not CheckSuite.checkers:
@@ -195,7 +168,8 @@ def test_grid_table_pairs_each_place_with_its_value(boxes, dimension):
 
 
 def test_grid_table_is_empty_outside(site):
-    assert write_csv(*site).decode().splitlines()[-1] == "514000.0,5401000.0,,"
+    heading, *_, last = write_csv(*site).decode().splitlines()
+    assert last == "514000.0,5401000.0" + "," * (heading.count(",") - 1)
 
 
 def test_residuals_name_the_lines_of_the_file():
@@ -263,7 +237,7 @@ def test_pictures_survive_odd_results_and_labels(boxes, dimension):
         result,
         source=np.zeros_like(result.source),
         history=(),
-        warnings=(Notice("odd", "$\\oops$ " * 200),) * 6,
+        warnings=(Notice("odd", "$\\oops$ " * 200),) * 8,
         point_sources=(PointSource((0.25,) * dimension, 3.0),),
     )
     picture = write_png(with_settings(problem, units=FREE_TEXT, label="$\\oops$ 井"), odd)
