@@ -36,6 +36,14 @@ export function toStep(value, step) {
   return number(value, digits);
 }
 
+/** The digits that a value and the ends of its interval need, so that the ends look different. */
+export function digitsWithin([low, high] = []) {
+  const digits = Math.ceil(Math.log10(Math.max(-low, high) / (high - low))) + 1;
+  return Number.isFinite(digits) ? Math.max(3, digits) : 3;
+}
+
+export const interval = (ends) => ends.map((end) => number(end, digitsWithin(ends))).join(" to ");
+
 export const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 
 export const titled = (name, unit) => (unit ? `${name} (${unit})` : name);

@@ -2,9 +2,8 @@
 
 import { ACCENT, WARM } from "../plot/colors.js";
 import { curveDrawing } from "../plot/curve.js";
+import { LINE_RADIUS, positionMargins } from "../plot/doubt.js";
 import { asDots } from "./sensors.js";
-
-const NORMAL_QUANTILE_95 = 1.96;
 
 export function curvePanels({ grid: [x], fields, sensors, pointSources, units }, { showSensors }) {
   const along = (sensor) => sensor.position[0];
@@ -15,16 +14,20 @@ export function curvePanels({ grid: [x], fields, sensors, pointSources, units },
       quantity,
       ...parts,
     });
-  const { source, state, spread } = fields;
+  const { source, state, spread, seen } = fields;
   return {
     source: panel(
       { name: "Source", unit: units.source, color: WARM, fromZero: true },
       {
-        line: { x, values: source, margins: spread?.map((value) => NORMAL_QUANTILE_95 * value) },
+        line: { x, values: source, margins: spread?.map((value) => LINE_RADIUS * value) },
+        seen,
         rug: showSensors ? sensors.map(along) : [],
-        pointSources: pointSources.map(({ position }, index) => ({
-          x: position[0],
+        pointSources: pointSources.map((point, index) => ({
+          x: along(point),
           rank: index + 1,
+          region: positionMargins(point)?.flatMap((margin) =>
+            [-margin, margin].map((offset) => [along(point) + offset, 0]),
+          ),
         })),
         tallest: (width) => Math.max(220, width * 0.8),
       },

@@ -4,12 +4,16 @@ import { toStep, withUnit } from "../format.js";
 
 export const AXES = ["x", "y", "z"];
 
-/** A position, with the digits that matter on this grid. */
-export function describePlace(position, grid, unit) {
-  const parts = position.map((value, axis) =>
-    toStep(value, (grid[axis].at(-1) - grid[axis][0]) / 500),
+/** A position, with the digits that matter on this grid or beside its `margins`. */
+export function describePlace(position, grid, unit, margins) {
+  const steps = grid.map((line, axis) =>
+    Math.min((line.at(-1) - line[0]) / 500, margins?.[axis] / 10 || Infinity),
   );
-  return withUnit(parts.length > 1 ? `(${parts.join("; ")})` : parts[0], unit);
+  const listed = (values) => {
+    const parts = values.map((value, axis) => toStep(value, steps[axis]));
+    return parts.length > 1 ? `(${parts.join("; ")})` : parts[0];
+  };
+  return withUnit([position, margins].filter(Boolean).map(listed).join(" ± "), unit);
 }
 
 /** `[z][y][x]` lists as one array, with NaN outside the domain. */

@@ -1,6 +1,7 @@
 // The panels of a result in two dimensions, or of one slice of a result in three.
 
 import { sequential, signed, VIOLET, WATER } from "../plot/colors.js";
+import { positionEllipse } from "../plot/doubt.js";
 import { mapDrawing } from "../plot/map.js";
 import { bulkRange, range, roundStep } from "../plot/scale.js";
 import { AXES, planeAxes, slice } from "./grid.js";
@@ -68,9 +69,16 @@ export function mapPanels(view, { normal, index, showSensors, zoomed }) {
     marked: marked.length,
     sampled: marked.length < sensors.length,
     source: panel("source", "Source", units.source, {
+      seen: fields.seen && slice(grid, fields.seen, normal, index),
       dots: showSensors && asDots(marked, x, y),
       pointSources: view.pointSources
-        .map((source, order) => ({ ...source, x: x(source), y: y(source), rank: order + 1 }))
+        .map((source, order) => ({
+          ...source,
+          x: x(source),
+          y: y(source),
+          rank: order + 1,
+          region: positionEllipse(source, plane),
+        }))
         .filter(inSlab),
     }),
     state: panel("state", "Fitted value", units.measurement, {

@@ -37,15 +37,16 @@ export function showResult(result, readings, job) {
   const units = readings.units ?? {};
   const source = flatten(result.source);
   const spread = result.source_std && flatten(result.source_std);
+  const seen = result.seen && flatten(result.seen);
   view = {
     grid,
     units,
-    fields: { source, state: flatten(result.state), spread },
+    fields: { source, state: flatten(result.state), spread, seen },
     sensors: gatherSensors(readings, units),
     pointSources: result.point_sources ?? [],
     outline: readings.outline ?? [],
     peak: findPeak(grid, source),
-    place: (position) => describePlace(position, grid, units.length),
+    place: (position, margins) => describePlace(position, grid, units.length, margins),
     thinned: readings.sensors.length < readings.count,
   };
   view.scales = colorScales(view);
@@ -54,10 +55,10 @@ export function showResult(result, readings, job) {
   byId("result").hidden = false;
   byId("slicer").hidden = grid.length < 3;
   byId("spread-plot").hidden = !spread;
-  const remedy = result.point_sources
-    ? "It is not offered for point sources."
-    : "Tick “Estimate the uncertainty” to get it.";
-  say(byId("spread-absent"), !spread && `Not estimated for this job. ${remedy}`);
+  const reason = result.source_total_interval
+    ? "Point sources have no map of it. Their 95% intervals are in the panel “Source”."
+    : "Not estimated for this job. Tick “Estimate the uncertainty” to get it.";
+  say(byId("spread-absent"), !spread && reason);
   byId("zoom-choice").hidden = !view.closeUp;
   zoomSwitch.checked = false;
   listWarnings(

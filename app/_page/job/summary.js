@@ -1,7 +1,8 @@
 // The result in figures: headline tiles, point sources, and how it was computed.
 
 import { byId, element } from "../dom.js";
-import { count, counted, number, titled, withUnit } from "../format.js";
+import { count, counted, digitsWithin, interval, number, titled, withUnit } from "../format.js";
+import { positionMargins } from "../plot/doubt.js";
 
 const RULES = {
   "self-consistent": "self-consistent rule",
@@ -23,35 +24,54 @@ function totalUnit({ source, length }, dimension) {
   return source && length ? `${source} × ${length}${["", "²", "³"][dimension - 1]}` : "";
 }
 
-function tile(name, value, unit, note) {
+function tile(name, value, unit, ...notes) {
   return element(
     "div",
     { className: "tile" },
     element("dt", {}, name),
     element("dd", { className: "tile-value" }, value, unit && element("small", {}, ` ${unit}`)),
-    element("dd", { className: "hint" }, note),
+    ...notes.map((note) => note && element("dd", { className: "hint" }, note)),
   );
+}
+
+const intervalNote = (ends) => ends && `95% interval: ${interval(ends)}`;
+
+function totalNote({ source_total_interval: ends, source_total_std: spread }) {
+  if (ends) return intervalNote(ends);
+  if (Number.isFinite(spread)) return `± ${number(spread, 2)} (standard deviation)`;
+  return "over the domain";
+}
+
+function pointSourceRow(source, index, place) {
+  const { position, strength, strength_interval: ends } = source;
+  const cells = [
+    String(index + 1),
+    place(position, positionMargins(source)),
+    number(strength, digitsWithin(ends)),
+    ends && interval(ends),
+  ];
+  return element("tr", {}, ...cells.map((text) => text && element("td", {}, text)));
 }
 
 export function showSummary(result, job, { grid, units, peak, place }) {
   const unitOfTotal = totalUnit(units, grid.length);
-  const spread = result.source_total_std;
   const [strongest] = result.point_sources ?? [];
   const settled = result.converged ? "" : ", not converged";
   byId("tiles").replaceChildren(
     strongest
       ? tile(
           "Strongest source",
-          number(strongest.strength),
+          number(strongest.strength, digitsWithin(strongest.strength_interval)),
           unitOfTotal,
           `at ${place(strongest.position)}`,
+          intervalNote(strongest.strength_interval),
         )
       : tile("Peak of the source", number(peak.value), units.source, `at ${place(peak.position)}`),
     tile(
       "Total source",
-      number(result.source_total),
+      number(result.source_total, digitsWithin(result.source_total_interval)),
       unitOfTotal,
-      Number.isFinite(spread) ? `± ${number(spread, 2)} (standard deviation)` : "over the domain",
+      totalNote(result),
     ),
     tile(
       "Noise level",
@@ -76,11 +96,10 @@ export function showSummary(result, job, { grid, units, peak, place }) {
 
   byId("point-sources").hidden = !strongest;
   byId("strength-heading").textContent = titled("Strength", unitOfTotal);
+  byId("place-heading").textContent = titled("Place", strongest?.position_covariance && "95%");
+  byId("interval-heading").hidden = !strongest?.strength_interval;
   byId("point-source-rows").replaceChildren(
-    ...(result.point_sources ?? []).map(({ position, strength }, index) => {
-      const cells = [String(index + 1), place(position), number(strength)];
-      return element("tr", {}, ...cells.map((text) => element("td", {}, text)));
-    }),
+    ...(result.point_sources ?? []).map((source, index) => pointSourceRow(source, index, place)),
   );
   byId("details").replaceChildren(
     ...details(result, job, units)
@@ -98,7 +117,7 @@ function details(result, job, units) {
     ["Penalty", PENALTIES[result.penalty] ?? result.penalty],
     ["Residual (root mean square)", withUnit(number(result.residual_rms), units.measurement)],
     ["Degrees of freedom", number(result.effective_dof)],
-    ["Mesh", `${count(nodes)} nodes, ${withUnit(number(meshSize), units.length)} apart`],
+    ["Mesh", `${count(nodes)} nodes, at most ${withUnit(number(meshSize), units.length)} apart`],
     ["Time step", timeStep && withUnit(number(timeStep), units.time)],
     [
       "Columns",

@@ -5,6 +5,7 @@ import { number, titled, toStep, withUnit } from "../format.js";
 import { strokeLine } from "./axes.js";
 import { MUTED } from "./colors.js";
 import { drawDots, fittingRadius, nearestDot } from "./dots.js";
+import { drawRegions, GREY_KEY, regionKey, seenRows, veilUnseen } from "./doubt.js";
 import { drawPointSource, ringSuspects } from "./marks.js";
 import { clamp, nearestIndex, range, widen } from "./scale.js";
 
@@ -15,7 +16,8 @@ const DOT_COLOR = [96, 125, 139];
  *
  * `axis` is `{name, limits}`; `quantity` is `{name, unit, color, fromZero}`. `line` is
  * `{x, values}`, with `margins` for a band. `dots` is `{x, y, describe(index)}`. `rug` lists
- * the sensors' places, `ends` the domain's, and `pointSources` is a list of `{x, rank}`.
+ * the sensors' places, `ends` the domain's, and `pointSources` is a list of `{x, rank, region}`.
+ * `seen` has a value for each of the line's.
  */
 export function curveDrawing(curve) {
   const { axis, axisUnit, quantity, line, dots, rug = [], ends = [], pointSources = [] } = curve;
@@ -27,6 +29,9 @@ export function curveDrawing(curve) {
   const title = titled(quantity.name, quantity.unit);
   const valueText = (value) =>
     withUnit(toStep(value, (limits[1] - limits[0]) / 500), quantity.unit);
+  // As a map that is the same at every height.
+  const seen = curve.seen && { x: line.x, y: limits, values: [...curve.seen, ...curve.seen] };
+  let keys;
 
   function draw(context, frame) {
     const { left, top, width, height } = frame.area;
@@ -65,6 +70,13 @@ export function curveDrawing(curve) {
     }
     Object.assign(context, { strokeStyle: quantity.color, lineWidth: 2.25 });
     if (line) strokeLine(context, trace(line.values));
+    const veiled = veilUnseen(context, frame, seen);
+    const barred = drawRegions(context, frame, pointSources, 5);
+    keys = [
+      line?.margins && "Shaded: the 95% band.",
+      veiled && GREY_KEY,
+      barred && regionKey("Bar"),
+    ].filter(Boolean);
     for (const { x, rank } of pointSources) drawPointSource(context, frame.x(x), frame.y(0), rank);
   }
 
@@ -81,6 +93,7 @@ export function curveDrawing(curve) {
     if (!line) return null;
     const index = nearestIndex(line.x, frame.x.invert(left));
     const rows = [[quantity.name, valueText(line.values[index])], placeRow(line.x[index])];
+    rows.splice(1, 0, ...seenRows(seen, line.x[index], 0));
     if (line.margins) rows.splice(1, 0, ["95% band", `± ${valueText(line.margins[index])}`]);
     return { left: frame.x(line.x[index]), top: frame.y(line.values[index]), rows };
   }
@@ -94,6 +107,6 @@ export function curveDrawing(curve) {
     }),
     draw,
     probe,
-    legend: () => line?.margins && element("p", { className: "hint" }, "Shaded: the 95% band."),
+    legend: () => keys.length ? element("p", { className: "hint" }, keys.join(" ")) : null,
   };
 }

@@ -1,9 +1,11 @@
 // A map at its true shape: a field or coloured dots, the outline, sensors and point sources.
 
+import { element } from "../dom.js";
 import { number, titled, toStep, withUnit } from "../format.js";
 import { colorBar } from "./colorbar.js";
 import { INK } from "./colors.js";
 import { drawDots, fittingRadius, nearestDot } from "./dots.js";
+import { drawRegions, GREY_KEY, regionKey, seenRows, veilUnseen } from "./doubt.js";
 import { drawPointSource, ringSuspects } from "./marks.js";
 import { interpolate, paintField } from "./raster.js";
 import { clamp } from "./scale.js";
@@ -13,17 +15,18 @@ const SENSOR_COLOR = [20, 37, 46];
 /**
  * A drawing for a `Surface`.
  *
- * `axes` is two of `{name, limits}`; `quantity` is `{name, unit, scale}`. `field` is
+ * `axes` is two of `{name, limits}`; `quantity` is `{name, unit, scale}`. `field` and `seen` are
  * `{x, y, values}`. `dots` is `{x, y, describe(index)}`, coloured by its `values` where there is
- * no field. `outline` is a list of rings, `pointSources` one of `{x, y, rank}`.
+ * no field. `outline` is a list of rings, `pointSources` one of `{x, y, rank, region}`.
  */
 export function mapDrawing(map) {
-  const { axes, axisUnit, quantity, field, dots, outline = [], pointSources = [] } = map;
+  const { axes, axisUnit, quantity, field, seen, dots, outline = [], pointSources = [] } = map;
   const [x, y] = axes.map(({ name, limits }) => ({ limits, title: titled(name, axisUnit) }));
   const title = titled(quantity.name, quantity.unit);
   const [low, high] = quantity.scale.limits;
   const context2d = new OffscreenCanvas(1, 1).getContext("2d");
   let edge;
+  let keys;
 
   function draw(context, frame) {
     edge = outline.length ? outlinePath(outline, frame) : null;
@@ -33,6 +36,7 @@ export function mapDrawing(map) {
     context.fillStyle = "rgb(11 107 125 / 5%)";
     if (field) paintField(context, frame, field, quantity.scale, map.contourStep);
     else context.fillRect(left, top, width, height);
+    const veiled = veilUnseen(context, frame, seen);
     context.restore();
     if (dots) (field ? drawSensors : drawValues)(context, frame, dots, quantity.scale);
     context.save();
@@ -42,6 +46,8 @@ export function mapDrawing(map) {
     Object.assign(context, { strokeStyle: INK, lineWidth: 1 });
     if (edge) context.stroke(edge);
     context.restore();
+    const ringed = drawRegions(context, frame, pointSources);
+    keys = [veiled && GREY_KEY, ringed && regionKey("Ellipse")].filter(Boolean);
     for (const source of pointSources) {
       drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
     }
@@ -60,6 +66,7 @@ export function mapDrawing(map) {
       const value = inside ? interpolate(field, ...place) : NaN;
       const text = withUnit(toStep(value, (high - low) / 500), quantity.unit);
       rows.unshift([quantity.name, Number.isNaN(value) ? "outside the domain" : text]);
+      if (inside) rows.splice(1, 0, ...seenRows(seen, ...place));
     }
     return { left, top, rows: index < 0 ? rows : [...rows, ...dots.describe(index)] };
   }
@@ -73,7 +80,8 @@ export function mapDrawing(map) {
       const width = clamp(area.width, 170, 420);
       const bar = colorBar(quantity, width);
       bar.style.marginLeft = `${Math.max(0, area.left + (area.width - width) / 2)}px`;
-      return bar;
+      const hint = keys.length > 0 && element("p", { className: "hint" }, keys.join(" "));
+      return element("div", {}, bar, hint);
     },
   };
 }
