@@ -15,6 +15,7 @@ from solver._forward.system import System
 from solver._likelihoods import Working
 from solver._mesh import region_of
 from solver._mesh.grid import Grid
+from solver._misfit.copies import find_copies
 from solver._misfit.misfit import Misfit
 from solver._misfit.network import Network
 from solver._misfit.weights import Weights
@@ -39,12 +40,15 @@ class Setup:
         self._room = _MESHES_KEPT if keep_all else 1
         self._misfits: dict[Resolution, Misfit] = {}
         self._weights: Weights | None = None
+        self._relative_noise = problem.relative_noise
 
     def network(self, measurements: Floats) -> Network:
-        present, known = ~np.isnan(measurements), self._weights
-        if known is not None and np.array_equal(known.network.present, present):
-            return known.network
-        return Network(self.sensors, present)
+        present, known = ~np.isnan(measurements), self._weights and self._weights.network
+        copies = find_copies(self.sensors, measurements, self._relative_noise)
+        present[copies.rows] = False
+        if known and np.array_equal(known.present, present) and known.copies.equals(copies):
+            return known
+        return Network(self.sensors, present, copies)
 
     def weights(self, network: Network, working: Working) -> Weights:
         known = self._weights

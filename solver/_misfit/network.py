@@ -7,16 +7,17 @@ from scipy.spatial import cKDTree
 
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._forward.sensors import Sensors, distinct
+from solver._misfit.copies import Copies
 
 # Past this many sensors, a sample of them shows whether there are plenty of distinct places.
 _SAMPLE = 4096
 
 
 class Network:
-    """A missing reading keeps its row, so that it still gets a fitted value."""
+    """A missing reading or a copy is not `present`, but keeps its row and gets a fitted value."""
 
-    def __init__(self, sensors: Sensors, present: Flags) -> None:
-        self.sensors, self.present = sensors, present
+    def __init__(self, sensors: Sensors, present: Flags, copies: Copies | None = None) -> None:
+        self.sensors, self.present, self.copies = sensors, present, copies or Copies()
         self.count = int(np.count_nonzero(present))
 
     @property

@@ -23,13 +23,23 @@ def doubts(inversion: Inversion) -> dict[str, Any]:
 
 def _about_readings(inversion: Inversion) -> Iterator[Notice]:
     problem, network = inversion.problem, inversion.posterior.misfit.network
-    present, places = network.present, network.distinct_places
-    if not present.all():
-        missing = np.flatnonzero(~present)
+    copies, places = network.copies, network.distinct_places
+    if network.count + len(copies.rows) < len(network.present):
+        missing = np.flatnonzero(np.isnan(problem.measurements))
         yield Notice(
             "missing_readings",
             f"{counted(len(missing), 'missing reading was', 'missing readings were')} dropped: "
             f"{rows_named(problem.row_numbers(missing))}.",
+        )
+    if len(copies.rows):
+        copy, original = problem.row_numbers(np.array([copies.rows[0], copies.originals[0]]))
+        yield Notice(
+            "duplicate_readings",
+            f"{counted(len(copies.rows), 'row repeats', 'rows repeat')} the place, time and value "
+            f"of an earlier one: {rows_named(problem.row_numbers(copies.rows))}. Row {copy} is a "
+            f"copy of row {original}. Copies would hide the noise, so each reading counts once, "
+            f"which leaves {network.count:,}. Remove the copies; if they are separate readings, "
+            "give them with more digits.",
         )
     if places < inversion.prior.fewest_places(problem.sensors.shape[1]):
         yield Notice(

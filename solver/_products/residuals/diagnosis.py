@@ -27,8 +27,12 @@ def residuals(inversion: Inversion) -> dict[str, Any]:
     posterior = inversion.posterior
     standardized = _standardized(posterior, None)
     suspect = _suspects(posterior, standardized)
+    copies = posterior.misfit.network.copies
+    suspect[copies.rows] = suspect[copies.originals]
+    warnings = tuple(_warnings(inversion, standardized, suspect))
+    standardized[copies.rows] = standardized[copies.originals]
     return {
-        "warnings": tuple(_warnings(inversion, standardized, suspect)),
+        "warnings": warnings,
         "fitted": posterior.fitted,
         "standardized_residuals": standardized,
         "suspect": suspect,
