@@ -2,6 +2,9 @@
 
 The rule is λ^e = ‖S f − m‖ₙ / (√n ‖f‖). Its update rises with λ, so the iterates are monotone:
 they reach the nearest fixed point in their direction, or run to infinity or to zero.
+
+The rule takes the residual for the noise, and its theory holds while the degrees of freedom are few
+beside the readings. Beyond that, a smaller λ lowers the residual by fitting noise, which lowers λ.
 """
 
 import numpy as np
@@ -16,15 +19,18 @@ _LOOK_AHEAD = 300
 _SCAN_FACTOR = 2.0
 # How far below the best λ for prediction a fixed point is still looked for.
 _SCAN_MARGIN = 20.0
+# With a larger share of degrees of freedom, the fit holds more of the noise than the residual does.
+_MOST_FREEDOM = 0.5
+_NUDGE = 1.1
 
 
 class SelfConsistent(Rule):
     sets_mesh = may_oversmooth = True
     fallback_warning = Notice(
         "no_fixed_point",
-        "The self-consistent rule has no fixed point for these readings, so λ and the source's "
-        'smoothness were chosen by the rule "evidence". "Not converged" refers to the first rule; '
-        'ask for "evidence" to skip the attempt.',
+        "The self-consistent rule has no fixed point for these readings, or only one that fits "
+        'their noise, so λ and the source\'s smoothness were chosen by the rule "evidence". "Not '
+        'converged" refers to the first rule; ask for "evidence" to skip the attempt.',
     )
 
     @property
@@ -86,6 +92,17 @@ def _iterate(path: Path, search: Search, tolerance: float, iterations: int) -> E
                 best, best_at = score, lambda_
         return None
 
+    def repels(lambda_: float) -> bool:
+        """Such a fixed point is only the divide between two others, and is met by accident."""
+        below = lambda_ / _NUDGE
+        return update(path.fit(below)) / below < update(path.fit(lambda_)) / lambda_
+
+    def unless_overfitted(ending: Ending) -> Ending | None:
+        misfit = path.misfit
+        most = _MOST_FREEDOM * misfit.spare
+        possible = len(misfit.forward.mesh.points) > most
+        return None if possible and path.freedom(ending.lambda_) > most else ending
+
     lambda_: float | None = search.start or path.misfit.count ** (-power / 2)
     assert lambda_ is not None
     if runs_away(lambda_):
@@ -108,7 +125,11 @@ def _iterate(path: Path, search: Search, tolerance: float, iterations: int) -> E
             break
         # A slow drift may yet end at zero, and is not worth a finer mesh until it has stopped.
         if change < max(min(0.3, previous / 4), tolerance) and search.outgrown(lambda_):
-            return Ending(lambda_, "outgrown")
+            return unless_overfitted(Ending(lambda_, "outgrown"))
         if change <= tolerance:
-            return Ending(fit.lambda_, "converged")
-    return Ending(fit.lambda_, "unfinished")
+            if change < previous / 2 or not repels(fit.lambda_):
+                return unless_overfitted(Ending(fit.lambda_, "converged"))
+            lambda_ = fit.lambda_ / _NUDGE
+    ending = Ending(fit.lambda_, "unfinished")
+    # Iterates that are still rising may yet leave the noise alone.
+    return ending if lambda_ > fit.lambda_ else unless_overfitted(ending)

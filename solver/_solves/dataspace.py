@@ -7,29 +7,29 @@ from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.path import Fit, residual_norm
 from solver._solves.penalty import Penalty
-from solver._solves.reduction import Compression
+from solver._solves.reduction import Reduction
 from solver._solves.trace import Trace
 
 
 class DataSpace:
     """The sources that single readings ask for, and their kernel. It serves any measurements."""
 
-    def __init__(
-        self, operator: WeightedForward, penalty: Penalty, compression: Compression
-    ) -> None:
-        self.operator, self.compression = operator, compression
-        adjoints = operator.forward.pull(compression.factor.T)
+    def __init__(self, operator: WeightedForward, penalty: Penalty, reduction: Reduction) -> None:
+        self.operator, self.reduction = operator, reduction
+        adjoints = operator.forward.pull(reduction.to_channels())
         self.fields = penalty.smooth(adjoints)
         values, self.vectors = np.linalg.eigh(adjoints.T @ (operator.mass @ self.fields))
-        # What is below the rounding of the largest is no direction at all.
+        # What is below the rounding of the largest is no direction at all, and there are no more
+        # directions than spare readings.
         real = values > 1e-15 * values.max(initial=0)
+        real[: max(len(real) - operator.weights.network.count + operator.nuisance.count, 0)] = False
         self.values, self.vectors = values[real], self.vectors[:, real]
 
 
 class DataSpacePath:
     def __init__(self, space: DataSpace, misfit: Misfit) -> None:
         self.misfit, self._space = misfit, space
-        self._parts = space.vectors.T @ space.compression.of_misfit(misfit)
+        self._parts = space.vectors.T @ space.reduction.of_misfit(misfit)
         self.top = float(space.values.max(initial=0))
         trace = Trace(space.values, np.ones(len(space.values)))
         self.freedom, self.log_determinant = trace.freedom, trace.log_determinant

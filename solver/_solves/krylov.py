@@ -1,18 +1,24 @@
 """A quadratic penalty with many readings: the search for λ runs on a tridiagonal matrix."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.lanczos import Lanczos
-from solver._solves.path import Fit, residual_norm
+from solver._solves.path import Fit, Path, residual_norm
 from solver._solves.penalty import Penalty
 from solver._solves.trace import Trace, estimate_trace
 
 # Bounds on the field's relative error. That of its norms is about the square.
 ROUGH, PRECISE = 1e-3, 3e-6
 _MOST_PROBES, _PROBE_BUDGET = 8, 10_000
+# The noise level rests on the readings less the degrees of freedom. That difference is wanted to
+# this share, which moves the noise level by half as much: far less than chance does.
+_SPARE_ERROR = 0.01
+_MOST_PROBES_IF_NEEDED = 48
 
 
 def krylov_space(operator: WeightedForward, penalty: Penalty, start: Floats) -> Lanczos:
@@ -23,16 +29,27 @@ def krylov_space(operator: WeightedForward, penalty: Penalty, start: Floats) -> 
 
 
 class KrylovPath:
-    """`careful` asks for traces good enough to choose λ by, and not only to correct the noise."""
+    """`careful` asks for traces good enough to choose λ by, and not only to correct the noise.
 
-    def __init__(self, misfit: Misfit, penalty: Penalty, *, careful: bool) -> None:
+    `dense` builds an exact path, which gives the traces once probes would cost as much.
+    """
+
+    def __init__(
+        self,
+        misfit: Misfit,
+        penalty: Penalty,
+        *,
+        careful: bool,
+        dense: Callable[[], Path] | None = None,
+    ) -> None:
         operator = misfit.operator
         affordable = _PROBE_BUDGET // len(operator.mesh.points)
         self._probes = _MOST_PROBES if careful else int(np.clip(affordable, 1, _MOST_PROBES))
         self.misfit, self._operator, self._penalty = misfit, operator, penalty
         self._space = krylov_space(operator, penalty, penalty.smooth(misfit.pulled))
         self.top = float(self._space.values().max())
-        self._trace: Trace | None = None
+        self._dense = dense
+        self._trace: Trace | Path | None = None
         self._traced_at = np.inf
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
@@ -50,19 +67,29 @@ class KrylovPath:
         )
 
     def freedom(self, lambda_: float) -> float:
-        return self._trace_for(lambda_).freedom(lambda_)
+        return min(self._trace_for(lambda_).freedom(lambda_), self.misfit.spare)
 
     def log_determinant(self, lambda_: float) -> float:
-        return self._trace_for(lambda_).log_determinant(lambda_)
+        determinant = self._trace_for(lambda_).log_determinant(lambda_)
+        assert determinant is not None
+        return determinant
 
-    def hat(self, lambda_: float) -> None:
-        return None
+    def hat(self, lambda_: float) -> Floats | None:
+        trace = self._trace_for(lambda_)
+        return None if isinstance(trace, Trace) else trace.hat(lambda_)
 
-    def _trace_for(self, lambda_: float) -> Trace:
-        if self._trace is None or lambda_ < self._traced_at / 1.5:
+    def _trace_for(self, lambda_: float) -> Trace | Path:
+        while self._trace is None or lambda_ < self._traced_at / 1.5:
             self._space.solve(lambda_, ROUGH)
-            self._trace = estimate_trace(
+            trace = estimate_trace(
                 self._operator, self._penalty, self._space, lambda_, self._probes
             )
-            self._traced_at = lambda_
+            spare = max(self.misfit.spare - trace.freedom(lambda_), 1)
+            needed = trace.variance(lambda_) / (_SPARE_ERROR * spare) ** 2
+            if needed > _MOST_PROBES and self._dense is not None:
+                self._trace, self._traced_at = self._dense(), 0.0
+            elif self._probes < min(needed, _MOST_PROBES_IF_NEEDED):
+                self._probes = min(int(2 * needed), _MOST_PROBES_IF_NEEDED)
+            else:
+                self._trace, self._traced_at = trace, lambda_
         return self._trace

@@ -14,6 +14,9 @@ class Reduction(Protocol):
 
     def of_channels(self, channels: Floats) -> Floats: ...
 
+    def to_channels(self) -> Floats:
+        """The transpose of `of_channels`, as a matrix."""
+
     def of_misfit(self, misfit: Misfit) -> Floats: ...
 
     def of_readings(self, rows: Sparse) -> Floats:
@@ -33,6 +36,9 @@ class Compression:
     def of_channels(self, channels: Floats) -> Floats:
         return self.factor @ channels
 
+    def to_channels(self) -> Floats:
+        return self.factor.T
+
     def of_misfit(self, misfit: Misfit) -> Floats:
         return np.asarray(self._basis.T @ misfit.gathered)
 
@@ -48,6 +54,9 @@ class Uncompressed:
 
     def of_channels(self, channels: Floats) -> Floats:
         return self._operator.weigh(channels)
+
+    def to_channels(self) -> Floats:
+        return self._operator.gather(np.eye(len(self._operator.weights.values)))
 
     def of_misfit(self, misfit: Misfit) -> Floats:
         return misfit.values

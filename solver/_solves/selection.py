@@ -1,6 +1,7 @@
 """The one place that picks a fast path, from the structure of the problem."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from solver._solves.reduction import Compression, Reduction, Uncompressed
 from solver._solves.waves import WavePreconditioner
 
 _FEW_CHANNELS = 1500
+_DENSE_SIZE = 30_000_000
 # Fewer sensors scatter too much about an even density.
 _FEWEST_FOR_WAVES = 15_000
 _BLOCKS = {2: 8, 3: 4}
@@ -26,16 +28,14 @@ _UNEVENNESS = 1.3
 def path_for(misfit: Misfit, penalty: Penalty, *, careful: bool) -> Path:
     """A quadratic penalty's solutions. `careful` asks for traces good enough to choose λ by."""
     operator = misfit.operator
-    if (compression := compression_for(misfit)) is not None:
-        space = misfit.kept(
-            "data space", lambda: DataSpace(operator, penalty, compression), penalty
-        )
-        return DataSpacePath(space, misfit)
+    if compression_for(misfit) is not None:
+        return _dense_path(misfit, penalty)
     if isinstance(penalty, MeanSquare) and not careful:
         waves = misfit.kept("waves", lambda: _waves(operator))
         if waves is not None:
             return PreconditionedPath(misfit, penalty, waves)
-    return KrylovPath(misfit, penalty, careful=careful)
+    dense = partial(_dense_path, misfit, penalty) if _can_be_dense(misfit) else None
+    return KrylovPath(misfit, penalty, careful=careful, dense=dense)
 
 
 def design_for(misfit: Misfit, basis: Callable[[], AnyBasis], key: Hashable) -> Design[AnyBasis]:
@@ -58,6 +58,21 @@ def compression_for(misfit: Misfit) -> Compression | None:
     """The reduction, where the places are so few that the whole map is tabulated."""
     reduction = None if misfit.forward.table is None else reduction_for(misfit)
     return reduction if isinstance(reduction, Compression) else None
+
+
+def _can_be_dense(misfit: Misfit) -> bool:
+    forward, readings = misfit.forward, len(misfit.values)
+    small = readings <= _FEW_CHANNELS and readings * len(forward.mesh.points) <= _DENSE_SIZE
+    return small and (forward.sampling.places is not None or readings < len(forward.background))
+
+
+def _dense_path(misfit: Misfit, penalty: Penalty) -> Path:
+    reduction = reduction_for(misfit)
+    assert reduction is not None
+    space = misfit.kept(
+        "data space", lambda: DataSpace(misfit.operator, penalty, reduction), penalty
+    )
+    return DataSpacePath(space, misfit)
 
 
 def _waves(operator: WeightedForward) -> WavePreconditioner | None:

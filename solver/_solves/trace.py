@@ -15,13 +15,19 @@ _SETTLED = 2e-3
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Eigenvalues, each standing for `counts` of them."""
+    """Eigenvalues, each standing for `counts` of them. The last `sampled` come from probes."""
 
     values: Floats
     counts: Floats
+    sampled: int = 0
 
     def freedom(self, lambda_: float) -> float:
         return float(self.counts @ (self.values / (self.values + lambda_)))
+
+    def variance(self, lambda_: float) -> float:
+        """At most that of `freedom`, had there been a single probe."""
+        part = slice(len(self.values) - self.sampled, None)
+        return float(2 * self.counts[part] @ (1 - lambda_ / (self.values[part] + lambda_)) ** 2)
 
     def log_determinant(self, lambda_: float) -> float:
         return float(self.counts @ np.log1p(self.values / lambda_))
@@ -61,7 +67,7 @@ def estimate_trace(
         values, modes = np.linalg.eigh(matrices[:, : step + 1, : step + 1])
         values = np.maximum(values, 1e-12 * lambda_)
         counts = (sizes[:, None] * modes[:, 0]) ** 2 / values
-        trace = Trace(np.append(known, values), np.append(np.ones(len(known)), counts))
+        trace = Trace(np.append(known, values), np.append(np.ones(len(known)), counts), counts.size)
         last, freedom = freedom, trace.freedom(lambda_)
         if abs(freedom - last) <= _SETTLED * freedom or beside.min() <= 1e-8 * lambda_:
             break
