@@ -9,8 +9,6 @@ from solver._posterior.on_path import PathPosterior
 from solver._solves.amplitudes import Amplitudes
 from solver._solves.basis_path import BasisPath
 
-_BLOCK_SIZE = 2_000_000
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BasisPosterior(PathPosterior):
@@ -23,11 +21,7 @@ class BasisPosterior(PathPosterior):
     left_out: float = 0.0
 
     def pointwise_variance(self) -> Floats:
-        basis, count = self.path.design.basis, self.path.count
-        nodal, height = np.empty(len(self.misfit.forward.mesh.points)), max(1, _BLOCK_SIZE // count)
-        for start in range(0, len(nodal), height):
-            nodes = slice(start, start + height)
-            nodal[nodes] = self._amplitudes.variance(basis.at(slice(count), nodes))
+        nodal = self.path.design.basis.variance(self._amplitudes.own_covariance())
         noise = self.misfit.to_user.source**2 * self._minimum / self.misfit.spare
         return np.asarray(noise * (nodal.clip(0) + self.left_out / self.ending.lambda_))
 

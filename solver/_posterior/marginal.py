@@ -1,14 +1,20 @@
 """What a posterior says of one number."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import stdtr, stdtrit
+from scipy.special import ndtri, stdtr, stdtrit
 
 from solver._contract.arrays import Floats
 
 _TAIL = 0.025
+
+
+def widening(freedom: float) -> float:
+    """How much wider Student's 95% interval is than the normal one."""
+    return float(stdtrit(freedom, _TAIL) / ndtri(_TAIL))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,11 +34,19 @@ class Marginal:
         return replace(self, scales=np.hypot(self.scales, error))
 
     def deviation_about(self, value: float) -> float:
-        """The root mean square distance from `value`, at the estimated noise level."""
-        return float(np.sqrt(self.weights @ (self.scales**2 + (self.centres - value) ** 2)))
+        """The root mean square distance from `value`, of the normal law with the same interval.
+
+        So `value` ± 1.96 of it holds 95% even of tails so heavy that they have no variance.
+        """
+        low, high = self.interval()
+        return float(np.hypot((high - low) / (2 * ndtri(_TAIL)), (high + low) / 2 - value))
 
     def interval(self) -> tuple[float, float]:
         """The central 95%."""
+        return self._interval
+
+    @cached_property
+    def _interval(self) -> tuple[float, float]:
         return self._quantile(_TAIL), self._quantile(1 - _TAIL)
 
     def _quantile(self, share: float) -> float:
@@ -48,4 +62,4 @@ class Marginal:
             return low
         if excess(high) <= 0:
             return high
-        return float(brentq(excess, low, high, xtol=1e-12 * (high - low)))
+        return float(brentq(excess, low, high, xtol=1e-9 * (high - low)))

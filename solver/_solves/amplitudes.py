@@ -42,12 +42,12 @@ class Amplitudes(ABC):
         """Γ times `columns`."""
 
     @abstractmethod
-    def variance(self, rows: Floats) -> Floats:
-        """The posterior variance over the noise's, of combinations of the unscaled amplitudes."""
+    def covariance(self, rows: Floats) -> Floats:
+        """The posterior's over the noise's variance, of combinations of the unscaled amplitudes."""
 
     @abstractmethod
-    def covariance(self, rows: Floats) -> Floats:
-        """The whole matrix, of which `variance` is the diagonal."""
+    def own_covariance(self) -> Floats:
+        """The upper triangle of the same for those amplitudes themselves."""
 
     @abstractmethod
     def hat(self) -> Floats:
@@ -82,8 +82,8 @@ class _InShapes(Amplitudes):
     def average(self, columns: Floats) -> Floats:
         return columns - self._solve(columns)
 
-    def variance(self, rows: Floats) -> Floats:
-        return np.asarray(np.sum(self._whiten((rows * self.deviations).T) ** 2, axis=0))
+    def own_covariance(self) -> Floats:
+        return np.asarray(lapack.dlauum(self._inverse_factor * self.deviations, lower=True)[0].T)
 
     def covariance(self, rows: Floats) -> Floats:
         root = self._whiten((rows * self.deviations).T)
@@ -113,9 +113,10 @@ class _InReadings(Amplitudes):
     def average(self, columns: Floats) -> Floats:
         return self._rows.T @ self._solve(self._rows @ columns)
 
-    def variance(self, rows: Floats) -> Floats:
-        scaled = rows * self.deviations
-        return np.asarray(np.sum(scaled**2, axis=1) - np.sum((scaled @ self._root.T) ** 2, axis=1))
+    def own_covariance(self) -> Floats:
+        matrix = blas.dsyrk(-1.0, self._root * self.deviations, trans=True)
+        matrix[np.diag_indices(len(matrix))] += self.deviations**2
+        return np.asarray(matrix)
 
     def covariance(self, rows: Floats) -> Floats:
         scaled = rows * self.deviations

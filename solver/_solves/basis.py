@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from solver._contract.arrays import Floats
 
 
@@ -21,3 +23,9 @@ class Basis(ABC):
     def products(self, nodal: Floats, count: int) -> Floats:
         """The transpose of `field`: the first shapes' dot products with one nodal vector."""
         return nodal @ self.at(slice(count))
+
+    def variance(self, covariance: Floats) -> Floats:
+        """Of `field` at each node, from the upper triangle of the amplitudes' covariance."""
+        values = self.at(slice(len(covariance)))
+        doubled = np.triu(covariance) + np.triu(covariance, 1)
+        return np.asarray(np.sum(values @ doubled * values, axis=1))

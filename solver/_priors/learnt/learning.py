@@ -17,14 +17,14 @@ _FIRST_MODES, _GROWTH = 300, 2.0
 # More modes are added while those left out could hold this share of the degrees of freedom.
 _LEFT_OUT = 0.2
 # The family of priors: from barely continuous to all but Gaussian, and from white to uniform.
-_EXCESS_SMOOTHNESS = (0.25, 16.0)
-_RANGES = (0.01, 10.0)
+EXCESS_SMOOTHNESS = (0.25, 16.0)
+RANGES = (0.01, 10.0)
 # The stretch is searched on a scale that suits the same step lengths.
 _STRETCH_SPAN = 4.0
 _SHORT_RANGE = 0.1
 _LEVELS = (0.1, 1e8)
 # The prior's signal over the noise, summed over all readings.
-_STRENGTHS = (1e-3, 1e13)
+STRENGTHS = (1e-3, 1e13)
 _MOST_STEPS = 60
 _LONGEST_STEP = 2.0
 _NUDGE = 1e-3
@@ -48,7 +48,7 @@ class Trial:
     @property
     def at_bound(self) -> bool:
         """Whether λ could go no further."""
-        return bool(np.abs(self.point[0] - np.log(_STRENGTHS)).min() < 1e-6)
+        return bool(np.abs(self.point[0] - np.log(STRENGTHS)).min() < 1e-6)
 
     @property
     def wants_more_modes(self) -> bool:
@@ -70,13 +70,11 @@ class Learner:
         smoothness: float | None = None,
     ) -> None:
         self._design, self._misfit, self._lambda = design, misfit, lambda_
-        orders = len(design.basis.sides) / 2 + np.array(_EXCESS_SMOOTHNESS)
+        orders = len(design.basis.sides) / 2 + np.array(EXCESS_SMOOTHNESS)
         stretches = np.exp([0, _STRETCH_SPAN])
         if smoothness is not None:
             orders[:], stretches[:] = smoothness, 1
-        self._low, self._high = np.log(
-            np.array([_STRENGTHS, orders, _RANGES, _LEVELS, stretches])
-        ).T
+        self._low, self._high = np.log(np.array([STRENGTHS, orders, RANGES, _LEVELS, stretches])).T
         self.settled = True
 
     def learn(self, earlier: tuple[Floats, int] | None, report: Callable[[Trial], None]) -> Trial:
@@ -185,5 +183,10 @@ class Learner:
         short ranges are penalised, and the prior on the noise is flat in its level, not in its
         logarithm.
         """
-        shortness = (_SHORT_RANGE / shape.range) ** (len(self._design.basis.sides) / 2)
-        return float(np.log(path.top / lambda_) + 2 * shortness)
+        dimension = len(self._design.basis.sides)
+        return float(np.log(path.top / lambda_) + 2 * shortness(shape.range, dimension))
+
+
+def shortness(ranges: Floats | float, dimension: int) -> Floats:
+    """Minus the logarithm of the prior on the range."""
+    return np.asarray((_SHORT_RANGE / ranges) ** (dimension / 2))

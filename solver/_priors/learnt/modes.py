@@ -1,6 +1,7 @@
 """Cosine modes of a box around the domain, and Matérn spectra on them."""
 
 from dataclasses import dataclass
+from itertools import product
 from math import gamma
 
 import numpy as np
@@ -15,6 +16,7 @@ _MARGIN = 0.15
 _WAVENUMBER_TIMES_SIZE = 2.2
 _MOST_MODES = 5000
 _MOST_ALONG_AN_AXIS = 600
+_BLOCK_HEIGHT = 64
 
 
 class Modes(Basis):
@@ -52,10 +54,30 @@ class Modes(Basis):
         return np.asarray(first)
 
     def field(self, amplitudes: Floats) -> Floats:
-        """Contracted one axis at a time."""
         indices = self._indices[: len(amplitudes)]
         block = np.zeros(indices.max(axis=0) + 1)
         block[tuple(indices.T)] = amplitudes
+        return self._sum(block)
+
+    def variance(self, covariance: Floats) -> Floats:
+        """A product of cosines is a sum of cosines, so the variance is one field of finer modes."""
+        indices = self._indices[: len(covariance)]
+        sizes = 2 * indices.max(axis=0) + 1
+        steps = (indices * np.append(np.cumprod(sizes[:0:-1])[::-1], 1)).T
+        norms, sums = np.sqrt(2) ** (indices > 0).sum(axis=1), np.zeros(sizes.prod())
+        for start in range(0, len(indices), _BLOCK_HEIGHT):
+            end = start + _BLOCK_HEIGHT
+            block = np.triu(covariance[:end, start:end], -start) * norms[:end, None]
+            block[start:][np.diag_indices(block.shape[1])] /= 2
+            block *= 2 * norms[start:end]
+            pairs = [(each[:end, None], each[start:end]) for each in steps]
+            for parts in product(*[(one + other, abs(one - other)) for one, other in pairs]):
+                sums += np.bincount(np.ravel(sum(parts)), block.ravel(), len(sums))
+        norms = np.sqrt(2) ** (np.indices(tuple(sizes)) > 0).sum(axis=0)
+        return self._sum(sums.reshape(sizes) / norms / 2 ** len(sizes))
+
+    def _sum(self, block: Floats) -> Floats:
+        """Of modes with these amplitudes, by their indices; contracted one axis at a time."""
         values = self._table(0, len(block)) @ block.reshape(len(block), -1)
         for axis, count in enumerate(block.shape[1:], start=1):
             stacked = values.reshape(len(values), count, -1)

@@ -1,6 +1,8 @@
 """The posterior at the likeliest smoothness and length."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from solver._contract.result import PriorShape
 from solver._forward.operator import Forward
@@ -9,6 +11,7 @@ from solver._posterior import BasisPosterior, Posterior
 from solver._priors.base import Prior
 from solver._priors.learnt.learning import Learner, Trial
 from solver._priors.learnt.modes import Modes
+from solver._priors.learnt.posterior import LearntPosterior
 from solver._priors.sobolev import Sobolev
 from solver._rules import Ending, Rule, Search
 from solver._rules.self_consistent import equivalent_lambda
@@ -36,7 +39,10 @@ class Learnt(Prior):
             ending = Ending(best.lambda_, "converged" if learner.settled else "unfinished")
         if ending is None:
             return None
-        return BasisPosterior(
+        kind: Callable[..., Posterior] = BasisPosterior
+        if rule.maximises_evidence:
+            kind = partial(LearntPosterior, design=design, likeliest=best.shape)
+        return kind(
             misfit=misfit,
             ending=ending,
             mesh_lambda=equivalent_lambda(best.path, ending.lambda_),

@@ -9,6 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from headwater import reconstruct
 from solver._contract.settings import Regularization
+from solver._posterior import BasisPosterior
 from solver._priors.learnt.prior import Learnt
 from solver._rules import Search, rule_for
 from solver._validation import validate
@@ -53,7 +54,10 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     rows = path.design.reduction.of_readings(sparse.eye_array(count, format="csr"))
     assert np.allclose(rows @ posterior.hat @ rows.T, forward @ gain, atol=1e-7)
     unit = misfit.to_user.source**2 * minimum / count
-    spread, nodal = unit * (prior - gain @ forward @ prior), posterior.pointwise_variance()
+    spread, nodal = (
+        unit * (prior - gain @ forward @ prior),
+        BasisPosterior.pointwise_variance(posterior),
+    )
     # The modes that were left out add their prior variance, here summed one by one.
     waves, shape = np.pi * np.hypot(*np.indices((600, 600))) / 1.3, posterior.shape
     beyond = waves[waves > path.design.basis.wavenumbers(path.count, 0)[-1]]

@@ -1,0 +1,48 @@
+"""The source of the likeliest prior, with the errors of all priors that the readings allow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._posterior import BasisPosterior
+from solver._posterior.marginal import Marginal
+from solver._priors.learnt.averaging import Average
+from solver._priors.learnt.modes import Modes, Shape
+from solver._solves.design import Design
+
+# With more degrees of freedom, the prior's deviation is known to 1/√(2 · 250), or under 5%. To
+# average over that would change what a 95% interval holds by a fifth of a percent.
+_PINNED = 250
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LearntPosterior(BasisPosterior):
+    """`fit`, `covariance` and `response` are those of the `likeliest` shape."""
+
+    design: Design[Modes]
+    likeliest: Shape
+
+    def total(self) -> Marginal:
+        return super().total() if self._average is None else self._average.total()
+
+    def pointwise_variance(self) -> Floats:
+        """The mean square distance from `fit.source`."""
+        if self._average is None:
+            return super().pointwise_variance()
+        squares = self._average.square_error(self._amplitudes.deviations * self._amplitudes.scaled)
+        return np.asarray(self.misfit.to_user.source**2 * squares)
+
+    @cached_property
+    def _average(self) -> Average | None:
+        if self.freedom > _PINNED:
+            return None
+        return Average(
+            self.design,
+            self.misfit,
+            self.path.count,
+            self.likeliest,
+            freedom=self.freedom,
+            size=self.fit.norm,
+        )
