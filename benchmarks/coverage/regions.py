@@ -78,7 +78,8 @@ def _along(ring: np.ndarray, positions: np.ndarray) -> np.ndarray:
 def _stations(ring: np.ndarray, density: int) -> np.ndarray:
     """Points around a ring. They crowd towards sharp corners, where the state is singular."""
     if len(ring) == SMOOTH:
-        return ring[:: 3 // density]
+        # At a Gauss point, a side is as far from the curve through the vertices as on average.
+        return _along(ring, np.arange(0, SMOOTH, 3 // density) + (1 - 3**-0.5) / 2)
     count = density * 400 // len(ring)
     even = (np.arange(count) + 0.5) / count
     graded = even**3 / (even**3 + (1 - even) ** 3)
