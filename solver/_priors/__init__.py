@@ -10,10 +10,11 @@ from solver._contract.settings import Settings
 from solver._mesh.grid import Grid
 from solver._priors.base import Prior
 from solver._priors.learnt.prior import Learnt
+from solver._priors.learnt.rough import rough_total
 from solver._priors.points.prior import PointSources
 from solver._priors.sobolev import Sobolev
 
-__all__ = ["Prior", "prior_for"]
+__all__ = ["Prior", "prior_for", "rough_total"]
 
 
 def prior_for(settings: Settings, grid: Grid) -> Prior:

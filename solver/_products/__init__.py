@@ -14,7 +14,9 @@ from solver._products.doubts import doubts
 from solver._products.maps import maps
 from solver._products.points import points
 from solver._products.residuals.diagnosis import residuals
+from solver._products.seen import seen
 from solver._products.summary import summary
+from solver._products.total import total
 from solver._products.uncertainty import uncertainty
 
 __all__ = ["report"]
@@ -27,7 +29,9 @@ _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     points: "residuals",
     residuals: "residuals",
     maps: "grid",
+    seen: "grid",
     uncertainty: "grid",
+    total: "grid",
 }
 
 

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter
 from solver._contract.arrays import Floats
 from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
+from solver._posterior.marginal import Marginal
 from solver._products.maps import source_map
 
 _SMOOTHING = 0.06
@@ -33,12 +34,18 @@ def uncertainty(inversion: Inversion) -> dict[str, Any]:
 
     total = posterior.mean(np.ones(len(posterior.misfit.forward.mesh.points))).item()
     marginal = reference.total().widened(total_bias)
-    low, high = marginal.interval()
+    interval = interval_around(total, marginal, nonnegative=inversion.prior.nonnegative)
     return {
         "source_std": deviation,
         "source_total_std": marginal.deviation_about(total),
-        "source_total_interval": (min(low, total), max(high, total)),
+        "source_total_interval": interval,
     }
+
+
+def interval_around(total: float, marginal: Marginal, *, nonnegative: bool) -> tuple[float, float]:
+    """The marginal's 95% interval, drawn out to an answer that another prior may have given."""
+    low, high = marginal.interval()
+    return min(max(low, 0.0) if nonnegative else low, total), max(high, total)
 
 
 def _smoothed(distance: Floats, grid: Grid, length: float) -> Floats:

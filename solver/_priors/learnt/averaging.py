@@ -1,8 +1,9 @@
 """The average over all priors of the family that the readings allow, for the error bands.
 
 The likeliest prior alone takes a weak signal for none, and a few readings for a uniform source.
-Here the mean level has a flat prior, the variation about it one that is flat up to the size of the
-source, and the noise level is integrated out. Strengths and shapes are summed on a lattice.
+Here the mean level has a flat prior, and so has the logarithm of the noise. That of the variation
+about the level is flat in its variance, up to the size of the source, so it cannot collapse.
+Strengths and shapes are summed on a lattice.
 """
 
 from collections.abc import Iterator
@@ -16,11 +17,14 @@ from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
 from solver._posterior.marginal import Marginal
 from solver._posterior.mixture import Family, Mixture
-from solver._priors.learnt.learning import EXCESS_SMOOTHNESS, RANGES, STRENGTHS, shortness
+from solver._priors.learnt.learning import EXCESS_SMOOTHNESS, RANGES, STRENGTHS
 from solver._priors.learnt.modes import Modes, Shape
 from solver._solves.condensed import Condensed
 from solver._solves.design import Design
 
+# The prior on the range is log-normal, within a factor of four of this share of the length ℓ.
+# Far shorter or longer variation hardly shows in readings, so it would be a way to collapse.
+USUAL_RANGE, _RANGE_SPREAD = 0.3, 0.7
 # Beyond a shape that is this much less likely than the best, in the logarithm, none is tried.
 _UNLIKELY = 4.0
 # Each shape costs an eigendecomposition, and the larger those are, the fewer shapes are likely.
@@ -30,7 +34,7 @@ Place = tuple[int, ...]
 
 
 class Average:
-    """Over shapes on `count` modes, outwards from `start`.
+    """Over at `most` so many shapes on `count` modes, outwards from `start`.
 
     `freedom` and the root mean square `size` are those of a fit to the readings.
     """
@@ -44,6 +48,7 @@ class Average:
         *,
         freedom: float,
         size: float,
+        most: int | None = None,
     ) -> None:
         self._modes, self._misfit, self._count = design.basis, misfit, count
         self._squares, self._half = abs(design.squares(count)), len(design.basis.sides) / 2
@@ -64,7 +69,7 @@ class Average:
         self._start = np.append(np.log([start.smoothness - self._half, start.range]), start.stretch)
         self._bounds = np.vstack([np.log([EXCESS_SMOOTHNESS, RANGES]), [0, 1]]).T
 
-        most = max(_SHAPES_TIMES_SIZE // combinations, _FEWEST_SHAPES)
+        most = most or max(_SHAPES_TIMES_SIZE // combinations, _FEWEST_SHAPES)
         families, log_priors, self._beyond = zip(*self._explore(most), strict=True)
         self._mixture = Mixture(self._problem, families, log_priors)
 
@@ -116,9 +121,10 @@ class Average:
         family = Family(self._problem, spectrum, self._strengths / signal)
         beyond = shape.variance_beyond(self._modes, self._count)
         variation = family.ratios * family.noises * (spectrum[1:].sum() + beyond) / self._size**2
-        # The densities of their logarithms: half-Cauchy for the variation, flat for the noise.
-        log_prior = np.log(variation) / 2 - np.log1p(variation) + np.log(family.noises) / 2
-        log_prior += np.log(volume) - shortness(shape.range, len(self._modes.sides))
+        # As a density of the logarithms. Above the source's size it has Cauchy's tail, and it leans
+        # to smooth shapes, since no readings could rule out a roughness finer than they resolve.
+        log_prior = np.log(volume * variation) - 1.5 * np.log1p(variation) + point[0] / 2
+        log_prior -= (np.log(shape.range / USUAL_RANGE) / _RANGE_SPREAD) ** 2 / 2
         return family, log_prior, beyond
 
     def _spectrum(self, shape: Shape) -> tuple[Floats, float]:

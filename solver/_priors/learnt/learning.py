@@ -183,10 +183,5 @@ class Learner:
         short ranges are penalised, and the prior on the noise is flat in its level, not in its
         logarithm.
         """
-        dimension = len(self._design.basis.sides)
-        return float(np.log(path.top / lambda_) + 2 * shortness(shape.range, dimension))
-
-
-def shortness(ranges: Floats | float, dimension: int) -> Floats:
-    """Minus the logarithm of the prior on the range."""
-    return np.asarray((_SHORT_RANGE / ranges) ** (dimension / 2))
+        shortness = (_SHORT_RANGE / shape.range) ** (len(self._design.basis.sides) / 2)
+        return float(np.log(path.top / lambda_) + 2 * shortness)
