@@ -4,15 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from solver._contract.result import Notice
 from solver._estimate.inversion import Inversion
+from solver._misfit.misfit import Misfit
 from solver._posterior.marginal import Marginal
 from solver._priors import rough_total
 from solver._products.uncertainty import interval_around
 
 # A total that may be off by this share of ∫|f| either way is not known to a factor of two.
 _UNDETERMINED = 1 / 3
+# Sensors leave a gap where none is within this share of the domain's length ℓ: about as far as the
+# variation of a source usually reaches.
+_GAP, _SAMPLE = 0.2, 500
 
 
 def total(inversion: Inversion) -> dict[str, Any]:
@@ -28,7 +33,7 @@ def _about(inversion: Inversion) -> Iterator[Notice]:
     low, high = interval_around(found, marginal, nonnegative=inversion.prior.nonnegative)
     # Not the total itself, which is zero for a source beside a sink however well both are known.
     size = misfit.to_user.total * float(np.abs(posterior.fit.source) @ (misfit.forward.mass @ ones))
-    if max(found - low, high - found) > _UNDETERMINED * max(size, abs(high + low) / 2):
+    if max(found - low, high - found) > _UNDETERMINED * size:
         yield Notice(
             "total_undetermined",
             f"The total is not determined: it is given as {found:.3g}, but the readings allow "
@@ -37,15 +42,27 @@ def _about(inversion: Inversion) -> Iterator[Notice]:
 
 
 def _marginal(inversion: Inversion) -> Marginal | None:
-    """None for many places within a known boundary, where a look would take many solves."""
+    """None where many sensors fill a known boundary: a look would take many solves for nothing."""
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
     if inversion.reference is not None:
         return inversion.reference.total()
     if posterior.point_sources is not None:
         return posterior.total()
-    if posterior.credible or misfit.forward.table is not None or misfit.operator.nuisance.count:
+    cheap = posterior.credible or misfit.forward.table is not None
+    if cheap or misfit.operator.nuisance.count or _has_gaps(misfit):
         return rough_total(misfit, posterior.fit.norm)
     return None
+
+
+def _has_gaps(misfit: Misfit) -> bool:
+    """Whether they could hold enough of the source to leave the total open."""
+    mesh, network = misfit.forward.mesh, misfit.network
+    places = cKDTree(network.sensors.positions[network.sample(_SAMPLE)] - mesh.origin)
+    # Picked by area, since a graded mesh has few nodes just where the sensors are few.
+    shares = np.cumsum(misfit.forward.mass @ np.ones(len(mesh.points)))
+    nodes = mesh.points[np.searchsorted(shares, np.linspace(0, shares[-1], _SAMPLE, False))]
+    distances = places.query(nodes, distance_upper_bound=_GAP * misfit.forward.scales.length)[0]
+    return bool(np.isinf(distances).mean() > _UNDETERMINED / 2)
 
 
 def _remedy(inversion: Inversion) -> str:

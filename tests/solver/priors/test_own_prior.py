@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.special import stdtrit
 
 from solver._api import solve
 from solver._forward.linear import factorize
@@ -98,7 +99,8 @@ def test_a_prior_on_a_few_shapes_gives_the_regression_and_its_bands(count):
     centre, corner = np.array([1, 0.5, 0.5]), np.array([1, 1, 0])
     assert result.source_total == pytest.approx(centre @ amplitudes, rel=1e-3)
     assert result.source[0, -1] == pytest.approx(corner @ amplitudes, rel=2e-3)
-    assert result.source_total_std**2 == pytest.approx(centre @ covariance @ centre, rel=0.1)
+    student = (stdtrit(count, 0.975) / 1.96) ** 2 * (centre @ covariance @ centre)
+    assert result.source_total_std**2 == pytest.approx(student, rel=0.1)
     assert result.source_std[0, -1] ** 2 == pytest.approx(corner @ covariance @ corner, rel=0.1)
 
 
