@@ -55,9 +55,11 @@ def _margins(source: PointSource, after: str) -> str:
     return f"{after}± ({', '.join(f'{margin:.3g}' for margin in margins)})"
 
 
-def unseen_lines(result: Result) -> list[str]:
-    if result.seen is None or not (unseen := np.sum(result.seen < UNSEEN_BELOW)):
+def seen_lines(result: Result) -> list[str]:
+    if result.seen is None:
         return []
-    share = unseen / np.isfinite(result.seen).sum()
-    amount = f"{share:.0%}" if share >= 0.01 else "under 1%"
-    return [f"the readings say little about {amount} of the domain"]
+    # A point on the grid's edge stands for half a cell, and a fixed boundary is never seen.
+    seen, inside = (result.seen >= UNSEEN_BELOW).astype(float), np.isfinite(result.seen) * 1.0
+    for _ in result.grid:
+        seen, inside = np.asarray(np.trapezoid(seen)), np.asarray(np.trapezoid(inside))
+    return [f"the sensors see {seen / inside:.0%} of the domain"] if inside else []

@@ -7,7 +7,7 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._contract.result import PointSource
 
-# Below this, the prior says more about the source than the readings do.
+# Below this, a source there would move the readings by less than their noise.
 UNSEEN_BELOW = 0.5
 # In standard deviations, the radius that holds 95% of a Gaussian: on a line, and in a plane.
 _LINE_RADIUS, _PLANE_RADIUS = 1.96, math.sqrt(-2 * math.log(0.05))

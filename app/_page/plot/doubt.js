@@ -4,7 +4,7 @@ import { strokeLine } from "./axes.js";
 import { INK } from "./colors.js";
 import { interpolate, rasterize } from "./raster.js";
 
-// Below this, the prior says more about the source than the readings do.
+// Below this, a source there would move the readings by less than their noise.
 const UNSEEN_BELOW = 0.5;
 // Thin enough to leave the source faintly legible.
 const VEIL = [168, 173, 178, 178];

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from app._writers._captions import headline, point_source_lines, unseen_lines, with_interval
+from app._writers._captions import headline, point_source_lines, seen_lines, with_interval
 from app._writers._doubt import position_ellipse
 from app._writers._figure import draw
 from solver._contract.result import PointSource
@@ -94,13 +94,15 @@ def test_captions_give_the_intervals(boxes):
     assert point_source_lines(result) == [
         "point source of 3 (95%: 2.5 to 4) at (0.25, 0.25) ± (0.124, 0.0877)"
     ]
-    assert unseen_lines(result) == ["the readings say little about 31% of the domain"]
-    assert unseen_lines(replace(result, seen=result.seen + 0.5)) == []
+    assert seen_lines(result) == ["the sensors see 71% of the domain"]
+    assert seen_lines(replace(result, seen=result.seen + 0.5)) == [
+        "the sensors see 100% of the domain"
+    ]
 
     stored_earlier = replace(without_doubt(result), source_total_std=0.5)
     assert headline(problem, stored_earlier)[-1] == "total source 3 ± 0.5"
     assert point_source_lines(stored_earlier) == ["point source of 3 at (0.25, 0.25)"]
-    assert unseen_lines(stored_earlier) == []
+    assert seen_lines(stored_earlier) == []
 
 
 @pytest.mark.parametrize(
