@@ -3,13 +3,15 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._misfit.misfit import Misfit
 from solver._misfit.network import Network
 
 _SAMPLE = 2000
 # Regularisation leaves some signal in the residuals; a weaker correlation may be just that.
 _CORRELATED = 0.25
+# Three deviations of what chance gives in a full sample.
+_HINT = 0.085
 
 
 class Neighbours:
@@ -25,14 +27,20 @@ class Neighbours:
         self._first, self._second = used, used[other]
 
     def correlation(self, residuals: Floats) -> float:
-        """Between neighbours, or 0 where chance could give as much."""
-        first, second = residuals[self._first], residuals[self._second]
+        """Between neighbours, or 0 where chance could give as much. NaN is left out."""
+        first, second = self._pairs(residuals)
+        if len(first) < 2:
+            return 0.0
         # One wild reading must neither hide a pattern nor make one.
         reach = 3 * np.sqrt(np.mean(np.sort(first**2)[: len(first) - len(first) // 50 - 1]))
-        first, second = first.clip(-reach, reach), second.clip(-reach, reach)
-        value = float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-300))
+        value = _cosine(first.clip(-reach, reach), second.clip(-reach, reach))
         # Most pairs are each other's nearest, and so are counted twice.
         return value if value > max(_CORRELATED, 4 / len(first) ** 0.5) else 0.0
+
+    def are_alike(self, residuals: Floats, ignored: Flags | None = None) -> bool:
+        """A hint of a pattern, however local: it is worth a search, but proves nothing."""
+        hinted = _cosine(*self._pairs(residuals, ignored)) > _HINT
+        return hinted or self.correlation(residuals) > 0
 
     def independent_readings(self, residuals: Floats) -> float:
         """How many readings with independent errors would tell as much."""
@@ -42,6 +50,17 @@ class Neighbours:
         # What the model gets wrong at a place, it gets wrong in every reading there.
         places = self._network.distinct_places
         return max(min(len(self._first) * (1 - value) / (1 + value), places), 2)
+
+    def _pairs(self, residuals: Floats, ignored: Flags | None = None) -> tuple[Floats, Floats]:
+        first, second = residuals[self._first], residuals[self._second]
+        kept = ~np.isnan(first + second)
+        if ignored is not None:
+            kept &= ~(ignored[self._first] | ignored[self._second])
+        return first[kept], second[kept]
+
+
+def _cosine(first: Floats, second: Floats) -> float:
+    return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-300))
 
 
 def neighbours_in(misfit: Misfit) -> Neighbours:

@@ -8,6 +8,7 @@ import numpy as np
 from solver._contract.result import Notice
 from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
+from solver._posterior.base import NOISE_FREE
 
 
 def doubts(inversion: Inversion) -> dict[str, Any]:
@@ -41,11 +42,13 @@ def _about_readings(inversion: Inversion) -> Iterator[Notice]:
             f"which leaves {network.count:,}. Remove the copies; if they are separate readings, "
             "give them with more digits.",
         )
-    if places < inversion.prior.fewest_places(problem.sensors.shape[1]):
+    if places < (fewest := inversion.prior.fewest_places(problem.sensors.shape[1])):
+        bands = "see the bands" if problem.settings.uncertainty else 'set "uncertainty": true'
         yield Notice(
             "few_sensors",
             f"Readings at only {counted(places, 'place', 'places')} show little more than the "
-            'source\'s broad outline. Add sensors, and set "uncertainty": true to see how little.',
+            f"source's broad outline; detail takes {fewest} or more. Add sensors, and {bands} for "
+            "how far the map and the total may be off.",
         )
 
 
@@ -65,14 +68,17 @@ def _about_signal(inversion: Inversion) -> Iterator[Notice]:
         which = "source ≥ 0" if inversion.prior.nonnegative else "source"
         yield Notice(
             "no_signal",
-            f"No {which} explains these readings better than it would explain pure noise, so the "
-            "map means little. Check the measurements and the equation, or add readings.",
+            f"No {which} explains these readings better than it would explain pure noise of "
+            f"{posterior.noise_level:.2g}, so the map means little. Check the measurements and the "
+            'equation, or add readings. With "uncertainty": true, the bands show how large a '
+            "source could hide in the noise.",
         )
     elif posterior.noise_free:
         yield Notice(
             "noise_free",
-            "The readings show next to no noise, so the noise level and λ reflect the mesh's own "
-            'error. For simulated readings add noise, or use the rule "fixed".',
+            f"The noise level of {posterior.noise_level:.2g} is under {NOISE_FREE:.2%} of the "
+            "readings' spread, so it and λ may reflect the mesh's own error. For simulated "
+            'readings add noise, or use the rule "fixed".',
         )
 
 
@@ -89,7 +95,12 @@ def _about_search(inversion: Inversion) -> Iterator[Notice]:
             'larger fixed λ, or the rule "evidence".',
         )
     elif posterior.ending.reason != "converged":
-        yield inversion.prior.warning(inversion.rule, posterior.ending)
+        notice = inversion.prior.warning(inversion.rule, posterior.ending)
+        yield Notice(
+            notice.code,
+            f"{notice.message} The fit has {posterior.freedom:,.0f} degrees of freedom for "
+            f"{counted(posterior.misfit.count, 'reading', 'readings')}.",
+        )
     if not inversion.weights_settled:
         yield Notice(
             "not_converged",

@@ -52,7 +52,7 @@ class Rule(ABC):
     # Under the L² penalty its λ is on the paper's scale, where h ≈ λ^(1/4).
     sets_mesh = False
     # It can settle on a λ that takes signal for noise.
-    may_oversmooth = False
+    may_oversmooth = True
     # What the user is told if `choose` has no λ to offer, and what helps at other endings.
     fallback_warning: Notice | None = None
     if_unfinished = "Raise max_iterations or tolerance"
@@ -82,11 +82,11 @@ class Rule(ABC):
                 "λ was still changing when the search ended; the source is the last step's. "
                 f"{self.if_unfinished}.",
             )
-        effect = (
-            "all but zero" if ending.reason == "upper bound" else "probably fitted to the noise"
-        )
+        effect = "is all but zero"
+        if ending.reason == "lower bound":
+            effect = "is fitted to the noise, unless the readings far outnumber its freedom"
         return Notice(
             "search_at_bound",
             f'The rule "{self.name}" drove λ to the {ending.reason} of its search, so the source '
-            f"is {effect}. {self.if_at_bound}, or add readings.",
+            f"{effect}. {self.if_at_bound}, or add readings.",
         )

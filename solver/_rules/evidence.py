@@ -9,6 +9,7 @@ from solver._solves.path import Fit, Path, noise_estimate
 
 class Evidence(Rule):
     maximises_evidence = needs_traces = True
+    may_oversmooth = False
     if_unfinished = "Add readings"
 
     def choose(self, path: Path, search: Search) -> Ending:

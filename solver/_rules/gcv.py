@@ -9,6 +9,7 @@ from solver._solves.path import Fit, Path, prediction_error
 
 class CrossValidation(Rule):
     needs_traces = True
+    may_oversmooth = False
 
     def choose(self, path: Path, search: Search) -> Ending:
         def score(fit: Fit) -> float:

@@ -25,7 +25,7 @@ _NUDGE = 1.1
 
 
 class SelfConsistent(Rule):
-    sets_mesh = may_oversmooth = True
+    sets_mesh = True
     fallback_warning = Notice(
         "no_fixed_point",
         "The self-consistent rule has no fixed point for these readings, or only one that fits "

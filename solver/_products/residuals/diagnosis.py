@@ -5,49 +5,61 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.special import ndtri
 
 from solver._contract.arrays import Flags, Floats, Sparse
 from solver._contract.result import Notice
 from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
 from solver._misfit.misfit import Misfit
-from solver._misfit.neighbours import coordinates, neighbours_in
+from solver._misfit.neighbours import coordinates
 from solver._posterior import Posterior
 from solver._posterior.base import NOISE_FREE
+from solver._posterior.on_path import PathPosterior
+from solver._products.residuals.causes import causes
+from solver._products.residuals.leverage import is_averaged, leverage, unexplained, without_nuisance
+from solver._products.residuals.smoothing import best_predicting
 from solver._products.residuals.suspects import find_suspects, standardize
-from solver._solves.path import noise_estimate
-from solver._solves.selection import reduction_for
 
-_LEVERAGE_READINGS = 10_000
 _LOOSER, _STILL_OFF = 8.0, 4.0
 _FEWEST_PLACES, _MOST_PLACES = 10, 2000
+# Entries that stand out get their own leverage, at a solve each. Chance makes one this often.
+_STANDS_OUT, _MOST_SOLVED = 0.05, 12
 
 
 def residuals(inversion: Inversion) -> dict[str, Any]:
     posterior = inversion.posterior
-    standardized = _standardized(posterior, None)
-    suspect = _suspects(posterior, standardized)
+    standardized, aside = _standardized(posterior, None), posterior.set_aside()
+    # Readings that were left out say nothing of the fit, nor of their neighbours.
+    in_fit = standardized if aside is None else np.where(aside, np.nan, standardized)
+    suspect = _suspects(inversion, in_fit)
+    if aside is not None:
+        suspect |= aside
+    notices = tuple(causes(inversion, in_fit, suspect))
+
     copies = posterior.misfit.network.copies
-    suspect[copies.rows] = suspect[copies.originals]
-    warnings = tuple(_warnings(inversion, standardized, suspect))
-    standardized[copies.rows] = standardized[copies.originals]
+    for entries in (standardized, suspect):
+        entries[copies.rows] = entries[copies.originals]
     return {
-        "warnings": warnings,
+        "warnings": (*_about_suspects(inversion, standardized, suspect), *notices),
         "fitted": posterior.fitted,
         "standardized_residuals": standardized,
         "suspect": suspect,
     }
 
 
-def _suspects(posterior: Posterior, standardized: Floats) -> Flags:
+def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
+    posterior = inversion.posterior
     network, length = posterior.misfit.network, posterior.misfit.forward.scales.length
-    looser = posterior.at(posterior.ending.lambda_ / _LOOSER)
 
     def confirmed(flags: Flags, rows: Sparse | None) -> Flags:
         """A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too."""
-        if not flags.any() or posterior.hat is None:
+        if not flags.any() or not isinstance(posterior, PathPosterior):
             return flags
-        return flags & (np.abs(_standardized(looser, rows)) > _STILL_OFF)
+        lambda_ = posterior.ending.lambda_ / _LOOSER
+        if inversion.rule.may_oversmooth:
+            lambda_ = min(lambda_, best_predicting(posterior).ending.lambda_)
+        return flags & (np.abs(_standardized(posterior.at(lambda_), rows, flags)) > _STILL_OFF)
 
     # With time shrunk, a logger's own previous and next readings are its nearest.
     suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
@@ -58,32 +70,39 @@ def _suspects(posterior: Posterior, standardized: Floats) -> Flags:
             _standardized(posterior, offsets), lambda some: places[some] / length
         )
         suspect |= confirmed(faulty, offsets)[which] & network.present
-    if (set_aside := posterior.set_aside()) is not None:
-        suspect |= set_aside
     return suspect
 
 
-def _standardized(posterior: Posterior, rows: Sparse | None) -> Floats:
-    """Of each reading, or of each orthonormal combination of readings in `rows`."""
+def _standardized(posterior: Posterior, rows: Sparse | None, wanted: Flags | None = None) -> Floats:
+    """Of each reading, or of each orthonormal combination of readings in `rows`.
+
+    `wanted` are the entries that matter most; by default, those that stand out.
+    """
     misfit = posterior.misfit
     present, values = misfit.network.present, posterior.residuals
     least = max(NOISE_FREE * misfit.variation, 1e-12) / misfit.count**0.5
     if rows is not None:
+        if (aside := posterior.set_aside()) is not None:
+            values = np.where(aside, 0, values)
         present, values = rows @ present > 0, rows @ values
         least = max(least, posterior.noise / misfit.count**0.5)
-    return standardize(values, _leverage(posterior, rows, present), present, least)
+    shares = leverage(posterior, rows, present)
+    standardized = standardize(values, shares, present, least)
+    if not (isinstance(posterior, PathPosterior) and is_averaged(posterior, present)):
+        return standardized
 
-
-def _leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Floats | float:
-    """Each one's own, where they are few; for many, the mean is close enough."""
-    nuisance, count = posterior.misfit.operator.nuisance, np.count_nonzero(present)
-    if count > _LEVERAGE_READINGS:
-        return min((posterior.freedom + nuisance.count) / count, 0.9)
+    sizes = np.abs(standardized)
+    if wanted is None:
+        wanted = sizes > -ndtri(_STANDS_OUT / (2 * np.count_nonzero(present)))
+    chosen = np.flatnonzero(wanted)
+    if not len(chosen):
+        return standardized
+    chosen = chosen[np.argsort(-sizes[chosen])][:_MOST_SOLVED]
     rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
-    if posterior.hat is None or (reduction := reduction_for(posterior.misfit)) is None:
-        return min(posterior.freedom / count, 0.9) + nuisance.leverage(rows)
-    reduced = reduction.of_readings(rows)
-    return np.asarray(np.sum(reduced @ posterior.hat * reduced, axis=1) + nuisance.leverage(rows))
+    patterns = without_nuisance(posterior, rows[chosen].toarray().T)
+    shares = np.full(len(values), shares)
+    shares[chosen] = 1 - unexplained(posterior, patterns).diagonal()
+    return standardize(values, shares, present, least)
 
 
 def _offsets(misfit: Misfit) -> Sparse | None:
@@ -96,43 +115,26 @@ def _offsets(misfit: Misfit) -> Sparse | None:
     return sparse.csr_array((weights / norms[which], (which, np.arange(len(which)))))
 
 
-def _is_oversmoothed(posterior: Posterior) -> bool:
-    """Whether most of the "noise" goes at a far smaller λ; asked only where that costs nothing."""
-    if posterior.noise_free or posterior.hat is None:
-        return False
-    sharper = posterior.at(posterior.ending.lambda_ / 100)
-    noise = noise_estimate(posterior.misfit, sharper.fit.residual, sharper.freedom)
-    return sharper.freedom < posterior.misfit.spare / 2 and noise < posterior.noise / 2
-
-
-def _warnings(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterator[Notice]:
-    problem, posterior = inversion.problem, inversion.posterior
-    if suspect.any():
-        flagged = np.flatnonzero(suspect)
-        flagged = flagged[np.argsort(-np.abs(standardized[flagged]))]
-        yield Notice(
-            "suspect_readings",
-            f"{counted(len(flagged), 'reading lies', 'readings lie')} far outside what the others "
-            f"imply: {rows_named(problem.row_numbers(flagged))}. See the residuals. "
-            "If a sensor is faulty, remove its readings and run again; if not, the source is "
-            "sharper there than the map.",
-        )
-    if inversion.rule.may_oversmooth and _is_oversmoothed(posterior):
-        yield Notice(
-            "oversmoothed",
-            "A far smaller λ fits these readings much better, so the map is blurred and the noise "
-            'level too high. This rule tends to that under flow or decay: use the rule "evidence".',
-        )
-    if posterior.noise_free:
+def _about_suspects(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterator[Notice]:
+    if not suspect.any():
         return
-    if correlation := neighbours_in(posterior.misfit).correlation(standardized):
-        mend = 'If the values on the boundary are not known, set its type to "unknown"; also check'
-        if any(each.type == "unknown" for each in posterior.misfit.forward.equation.boundary):
-            mend = "Check"
-        rule = "" if inversion.rule.maximises_evidence else ', and try the rule "evidence"'
-        yield Notice(
-            "correlated_residuals",
-            f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f}), "
-            f"so the stated boundary or model does not fit them, or λ is too large. {mend} the "
-            f"equation's coefficients{rule}.",
+    flagged = np.flatnonzero(suspect)
+    flagged = flagged[np.argsort(-np.abs(standardized[flagged]), kind="stable")]
+    aside = inversion.posterior.set_aside()
+    advice = (
+        "If a sensor is faulty, remove its readings and run again; if not, the source is sharper "
+        "there than the map."
+    )
+    if aside is not None and (count := int(np.count_nonzero(aside))):
+        rows = rows_named(inversion.problem.row_numbers(np.flatnonzero(aside)))
+        advice = (
+            f"{counted(count, 'reading was', 'readings were')} left out of the fit, as likelier "
+            f"wrong than right: {rows}. If the sensors are sound, a source beside them is missing; "
+            "add readings there."
         )
+    yield Notice(
+        "suspect_readings",
+        f"{counted(len(flagged), 'reading lies', 'readings lie')} up to "
+        f"{abs(standardized[flagged[0]]):,.0f} deviations from what the others imply: "
+        f"{rows_named(inversion.problem.row_numbers(flagged))}. See the residuals. {advice}",
+    )

@@ -1,0 +1,116 @@
+"""Residuals that are no noise, and which is to blame: λ, the boundary or the rest of the model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver._contract.arrays import Flags, Floats
+from solver._contract.result import Notice
+from solver._estimate.inversion import Inversion
+from solver._misfit.neighbours import neighbours_in
+from solver._posterior import Posterior
+from solver._products.residuals.known_noise import noise_beyond, noise_of_replicates
+from solver._products.residuals.rivals import Trial
+from solver._products.residuals.smoothing import best_predicting, error, error_bound
+from solver._products.residuals.wrong_model import boundary_offset, drift
+
+# More readings lie so close that whatever a fit leaves of a signal makes neighbours alike. Then
+# the searches for a cause, which take further solves, are needed only if they are.
+_ALWAYS_SEARCHED = 1000
+# The same for a wrong boundary, which shows only in the few readings near it.
+_ALWAYS_TRIED = 5000
+# At this ratio of prediction errors, smoothing loses as much as all the noise does.
+_OVERSMOOTHED = 2**0.5
+_UNKNOWN = 'If the values on the boundary are not known, set its type to "unknown"'
+
+
+def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterator[Notice]:
+    posterior, rule = inversion.posterior, inversion.rule
+    misfit, neighbours = posterior.misfit, neighbours_in(posterior.misfit)
+    if misfit.empty:
+        return
+    alike = neighbours.are_alike(standardized, suspect)
+    searched = alike or misfit.count <= _ALWAYS_SEARCHED
+    best = best_predicting(posterior) if searched and rule.may_oversmooth else posterior
+    correlation = lasting = 0.0 if posterior.noise_free else neighbours.correlation(standardized)
+    if correlation and best is not posterior:
+        lasting = 0.0 if best.noise_free else neighbours.correlation(best.residuals)
+
+    tried = alike or posterior.credible or misfit.count <= _ALWAYS_TRIED
+    rival = _rival(Trial(best, suspect)) if tried else ""
+    blurred = error(posterior) > _OVERSMOOTHED * error_bound(best) or (correlation and not lasting)
+    if blurred and not rival:
+        yield _oversmoothed(posterior, best)
+    if finding := rival or (searched and _excess(inversion, best, suspect, lasting)):
+        yield Notice("poor_fit", f"{finding} {_mend(inversion)}")
+
+    pattern = f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f})"
+    if lasting or (correlation and rival):
+        yield Notice(
+            "correlated_residuals",
+            f"{pattern}, so the stated boundary or model does not fit them. {_mend(inversion)}",
+        )
+    elif correlation and rule.fallback_warning is None:
+        yield Notice("correlated_residuals", f"{pattern}, since λ is too large.")
+
+
+def _oversmoothed(posterior: Posterior, best: Posterior) -> Notice:
+    factor = posterior.ending.lambda_ / best.ending.lambda_
+    return Notice(
+        "oversmoothed",
+        f"λ is about {float(f'{factor:.1g}'):,g} times too large: a smaller one predicts the "
+        f"readings {error(posterior) / error(best):.1f} times as closely. So the map is blurred, "
+        f"and the noise level is nearer {best.noise_level:.2g} than {posterior.noise_level:.2g}. "
+        'Use the rule "evidence".',
+    )
+
+
+def _rival(trial: Trial) -> str:
+    findings = []
+    if offset := boundary_offset(trial):
+        findings.append(f"a state on the boundary that is about {offset:.2g} from the stated one")
+    if share := drift(trial):
+        findings.append(f"a course in time that is about {share:.0%} from the equation's")
+    if not findings:
+        return ""
+    return (
+        f"The readings ask for {', or for '.join(findings)}. The source makes up for what it can, "
+        "so its map and its total may be off by far more than their bands."
+    )
+
+
+def _excess(inversion: Inversion, best: Posterior, suspect: Flags, correlation: float) -> str:
+    """How far the best fit's residuals exceed the noise, by the surest measure that shows it."""
+    misfit, stated = best.misfit, inversion.rule.options.noise_level
+    unit, usable = misfit.to_user.residual, misfit.network.present & ~suspect
+    if stated and (left := noise_beyond(best, stated / unit)):
+        return (
+            f"The best fit misses the readings by about {left * unit:.2g}, but noise_level is "
+            f"{stated:.2g}. Either that is too low, or the model is wrong; both make the map rough."
+        )
+    if best.noise_free:
+        return ""
+    if noise := noise_of_replicates(best, usable):
+        witness = "replicates"
+    elif correlation:
+        # Neighbours share the model's error, and not the noise.
+        noise, witness = best.noise * np.sqrt(1 - correlation), "neighbours"
+    else:
+        return ""
+    return (
+        f"The fit misses the readings by about {best.noise_level:.2g}, while {witness} show a "
+        f"noise of about {noise * unit:.2g}. The source may be off by far more than its band."
+    )
+
+
+def _mend(inversion: Inversion) -> str:
+    posterior = inversion.posterior
+    mend = f"{_UNKNOWN}; also check"
+    if any(each.type == "unknown" for each in posterior.misfit.forward.equation.boundary):
+        mend = "Check"
+    other = ""
+    if posterior.point_sources is not None:
+        other = ', and try the penalty "auto" in case the source is spread out'
+    elif inversion.prior.nonnegative:
+        other = ', and drop "nonnegative" in case there is a sink'
+    return f"{mend} the equation's coefficients{other}."

@@ -1,0 +1,86 @@
+"""Whether patterns that another model would add to the readings explain them better.
+
+A wrong model need not show in the residuals, since the source can mimic much of it. So a rival is
+tested itself: its patterns are fitted freely beside the source, and Fisher's test judges the gain.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.special import fdtrc
+
+from solver._contract.arrays import Flags, Floats
+from solver._contract.settings import Regularization
+from solver._posterior import Posterior
+from solver._posterior.on_path import PathPosterior
+from solver._priors.sobolev import Sobolev
+from solver._products.residuals.leverage import unexplained, without_nuisance
+from solver._rules import Search, rule_for
+
+_FALSE_ALARM = 2e-3
+_MOST_EXCUSED = 10
+# A smaller share of the readings' variation may be the error of the mesh or the time step.
+_LEAST_EFFECT = 0.01
+
+
+class Trial:
+    """A posterior on trial. No rival gains by the readings that are `suspect`."""
+
+    def __init__(self, posterior: Posterior, suspect: Flags) -> None:
+        self.posterior = posterior
+        faulty = np.flatnonzero(suspect & posterior.misfit.network.present)
+        self._faulty = faulty[np.argsort(-np.abs(posterior.residuals[faulty]))][:_MOST_EXCUSED]
+
+    def amounts(self, patterns: Floats, counts: Sequence[int]) -> Floats | None:
+        """Of the columns of weighted readings, or None if chance would give them as much.
+
+        Each of `counts` tries the first so many, since few readings can prove only a simple rival.
+        """
+        posterior = self.posterior
+        amounts = self._test(posterior, patterns, counts)
+        if amounts is None or posterior.credible or not isinstance(posterior, PathPosterior):
+            return amounts
+        return None if self._judge is None else self._test(self._judge, patterns, counts)
+
+    @cached_property
+    def _judge(self) -> Posterior | None:
+        """Too large a λ, or a penalty that fades the source at the edge, also favours a rival.
+
+        So the last word is with a prior that leaves the edge free, at its likeliest λ.
+        """
+        rule, prior = rule_for(Regularization(rule="evidence")), Sobolev(name="h1", order=1)
+        return prior.posterior(self.posterior.misfit, rule, Search())
+
+    def _test(self, posterior: Posterior, patterns: Floats, counts: Sequence[int]) -> Floats | None:
+        misfit, residuals, excused = posterior.misfit, posterior.residuals, len(self._faulty)
+        excuses = np.zeros((len(residuals), excused))
+        excuses[self._faulty, np.arange(excused)] = 1
+        columns = without_nuisance(posterior, np.hstack([excuses, patterns]))
+        matrix, scores = unexplained(posterior, columns), columns.T @ residuals
+
+        def gain(count: int) -> tuple[float, int, Floats]:
+            """What the first columns take off the minimum, their rank, and their amounts."""
+            sizes, vectors = np.linalg.eigh(matrix[:count, :count])
+            vectors, sizes = vectors[:, sizes > 1e-10], sizes[sizes > 1e-10]
+            amounts = vectors @ (scores[:count] @ vectors / sizes)
+            return float(amounts @ scores[:count]), len(sizes), amounts[excused:]
+
+        minimum, spare = float(residuals @ residuals), float(misfit.spare)
+        if isinstance(posterior, PathPosterior):
+            minimum += posterior.ending.lambda_ * posterior.fit.penalty_norm**2
+        else:
+            spare -= posterior.freedom
+        without, known, _ = gain(excused)
+        tried = sorted({min(count, patterns.shape[1]) for count in counts})
+        best, least = None, _FALSE_ALARM / len(tried)
+        for count in tried:
+            gained, rank, amounts = gain(excused + count)
+            added, left = rank - known, spare - rank
+            effect = np.linalg.norm(columns[:, excused : excused + count] @ amounts)
+            if added < 1 or left < 1 or effect <= _LEAST_EFFECT * misfit.variation:
+                continue
+            ratio = (gained - without) / added / (max(minimum - gained, 1e-300) / left)
+            if (chance := fdtrc(added, left, ratio)) < least:
+                best, least = np.pad(amounts, (0, patterns.shape[1] - count)), chance
+        return best
