@@ -21,7 +21,7 @@ class Neighbours:
         self._network = network
         used = network.sample(_SAMPLE)
         points = coordinates(network, used, length, 1)
-        nearest = cKDTree(points, balanced_tree=False).query(points, k=2)[1]
+        nearest = cKDTree(points, balanced_tree=False, compact_nodes=False).query(points, k=2)[1]
         # Among replicates, the first hit need not be the reading itself.
         other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
         self._first, self._second = used, used[other]

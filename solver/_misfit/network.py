@@ -35,7 +35,9 @@ class Network:
 
     @cached_property
     def _sampled_places(self) -> Floats:
-        return distinct(self.sensors.positions[self.sample(_SAMPLE)])[0]
+        positions = self.sensors.positions[self.sample(_SAMPLE)]
+        # Scattered sensors differ in their first coordinate already, which sorts far faster.
+        return positions if np.diff(np.sort(positions[:, 0])).all() else distinct(positions)[0]
 
     def sample(self, most: int) -> Integers:
         """The readings that are present: all, or a seeded choice of `most`."""

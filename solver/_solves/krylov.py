@@ -31,7 +31,7 @@ def krylov_space(operator: WeightedForward, penalty: Penalty, start: Floats) -> 
 class KrylovPath:
     """`careful` asks for traces good enough to choose λ by, and not only to correct the noise.
 
-    `dense` builds an exact path, which gives the traces once probes would cost as much.
+    `dense` builds an exact path, which takes over once enough probes would cost as much.
     """
 
     def __init__(
@@ -53,6 +53,10 @@ class KrylovPath:
         self._traced_at = np.inf
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
+        if precise and self._dense is not None:
+            self._trace_for(lambda_)
+        if self._trace is not None and not isinstance(self._trace, Trace):
+            return self._trace.fit(lambda_)
         coordinates, exact = self._space.solve(lambda_, PRECISE if precise else ROUGH)
         source = coordinates @ self._space.basis
         norm = float(np.linalg.norm(coordinates))

@@ -37,7 +37,7 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
         lasting = 0.0 if best.noise_free else neighbours.correlation(best.residuals)
 
     tried = alike or posterior.credible or misfit.count <= _ALWAYS_TRIED
-    rival = _rival(Trial(best, suspect)) if tried else ""
+    rival = _rival(Trial(inversion, suspect)) if tried else ""
     blurred = error(posterior) > _OVERSMOOTHED * error_bound(best) or (correlation and not lasting)
     if blurred and not rival:
         yield _oversmoothed(posterior, best)

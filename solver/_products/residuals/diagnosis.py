@@ -56,6 +56,10 @@ def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
         """A lone sensor on a peak looks faulty if λ flattens the peak, so try a looser fit too."""
         if not flags.any() or not isinstance(posterior, PathPosterior):
             return flags
+        if posterior.freedom > posterior.misfit.spare / 2:
+            # A fit that follows the noise leaves too little of it to measure a deviation by.
+            calmer = best_predicting(posterior, smoother=True)
+            flags = flags & (np.abs(_standardized(calmer, rows, flags)) > _STILL_OFF)
         lambda_ = posterior.ending.lambda_ / _LOOSER
         if inversion.rule.may_oversmooth:
             lambda_ = min(lambda_, best_predicting(posterior).ending.lambda_)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from solver._contract.arrays import Flags, Floats, Sparse
 from solver._posterior import BasisPosterior, NodalPosterior, NonnegativePosterior, Posterior
-from solver._solves.krylov import ROUGH, krylov_space
+from solver._solves.block import least_objectives
 from solver._solves.penalty import Restricted
 from solver._solves.selection import reduction_for
 
@@ -50,22 +50,11 @@ def unexplained(posterior: Posterior, patterns: Floats) -> Floats:
     if not posterior.fit.acting_moments.any():
         return np.asarray(whole)
     if isinstance(posterior, NodalPosterior):
-        return _under_penalty(posterior, patterns)
+        penalty = posterior.penalty
+        if isinstance(posterior, NonnegativePosterior):
+            penalty = Restricted(penalty, posterior.fit.source > 0)
+        return least_objectives(operator, penalty, patterns, posterior.ending.lambda_)
     return _beside_points(posterior, patterns)
-
-
-def _under_penalty(posterior: NodalPosterior, patterns: Floats) -> Floats:
-    """As the least residual² plus penalty, in which a solve's error counts only by its square."""
-    operator, lambda_ = posterior.misfit.operator, posterior.ending.lambda_
-    penalty = posterior.penalty
-    if isinstance(posterior, NonnegativePosterior):
-        penalty = Restricted(penalty, posterior.fit.source > 0)
-    sources = penalty.smooth(operator.forward.pull(operator.gather(patterns)))
-    for source in sources.T:
-        space = krylov_space(operator, penalty, source.copy())
-        source[:] = space.solve(lambda_, ROUGH)[0] @ space.basis
-    left = patterns - operator.weigh(operator.forward.respond(operator.mass @ sources))
-    return np.asarray(left.T @ left + lambda_ * sources.T @ penalty.apply(sources))
 
 
 def _beside_points(posterior: Posterior, patterns: Floats) -> Floats:

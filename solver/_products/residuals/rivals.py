@@ -12,23 +12,27 @@ from scipy.special import fdtrc
 
 from solver._contract.arrays import Flags, Floats
 from solver._contract.settings import Regularization
+from solver._estimate.inversion import Inversion
 from solver._posterior import Posterior
 from solver._posterior.on_path import PathPosterior
-from solver._priors.sobolev import Sobolev
+from solver._priors import prior_for
 from solver._products.residuals.leverage import unexplained, without_nuisance
 from solver._rules import Search, rule_for
 
-_FALSE_ALARM = 2e-3
+# For each rival, so that clean readings are doubted once in a hundred at most.
+_FALSE_ALARM = 5e-3
 _MOST_EXCUSED = 10
-# A smaller share of the readings' variation may be the error of the mesh or the time step.
-_LEAST_EFFECT = 0.01
+# A smaller share of the readings' variation may be the error of the discretisation. Linear elements
+# sag by about h²∇²u/8, and the smoothest state has a ∇²u of some 80 times its variation over ℓ².
+_LEAST_EFFECT, _SAG = 0.01, 10.0
 
 
 class Trial:
     """A posterior on trial. No rival gains by the readings that are `suspect`."""
 
-    def __init__(self, posterior: Posterior, suspect: Flags) -> None:
-        self.posterior = posterior
+    def __init__(self, inversion: Inversion, suspect: Flags) -> None:
+        self._inversion = inversion
+        self.posterior = posterior = inversion.posterior
         faulty = np.flatnonzero(suspect & posterior.misfit.network.present)
         self._faulty = faulty[np.argsort(-np.abs(posterior.residuals[faulty]))][:_MOST_EXCUSED]
 
@@ -49,8 +53,10 @@ class Trial:
 
         So the last word is with a prior that leaves the edge free, at its likeliest λ.
         """
-        rule, prior = rule_for(Regularization(rule="evidence")), Sobolev(name="h1", order=1)
-        return prior.posterior(self.posterior.misfit, rule, Search())
+        options = Regularization(rule="evidence", penalty="h1")
+        settings = self._inversion.problem.settings.model_copy(update={"regularization": options})
+        prior = prior_for(settings, self._inversion.grid)
+        return prior.posterior(self.posterior.misfit, rule_for(options), Search())
 
     def _test(self, posterior: Posterior, patterns: Floats, counts: Sequence[int]) -> Floats | None:
         misfit, residuals, excused = posterior.misfit, posterior.residuals, len(self._faulty)
@@ -71,6 +77,7 @@ class Trial:
             minimum += posterior.ending.lambda_ * posterior.fit.penalty_norm**2
         else:
             spare -= posterior.freedom
+        sag = _SAG * (misfit.forward.mesh.size / misfit.forward.scales.length) ** 2
         without, known, _ = gain(excused)
         tried = sorted({min(count, patterns.shape[1]) for count in counts})
         best, least = None, _FALSE_ALARM / len(tried)
@@ -78,7 +85,7 @@ class Trial:
             gained, rank, amounts = gain(excused + count)
             added, left = rank - known, spare - rank
             effect = np.linalg.norm(columns[:, excused : excused + count] @ amounts)
-            if added < 1 or left < 1 or effect <= _LEAST_EFFECT * misfit.variation:
+            if added < 1 or left < 1 or effect <= max(_LEAST_EFFECT, sag) * misfit.variation:
                 continue
             ratio = (gained - without) / added / (max(minimum - gained, 1e-300) / left)
             if (chance := fdtrc(added, left, ratio)) < least:

@@ -6,7 +6,7 @@ from scipy.special import chdtri
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
 from solver._posterior.on_path import PathPosterior
-from solver._rules.base import HIGHEST, LOWEST
+from solver._rules import HIGHEST, LOWEST
 
 _STRIDE = 5.0
 _DOUBT = 0.01

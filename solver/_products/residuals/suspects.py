@@ -41,10 +41,10 @@ def find_suspects(standardized: Floats, places: Callable[[Integers], Floats]) ->
 
     `places` gives the coordinates of entries, in units of the domain's length.
     """
-    count = np.count_nonzero(~np.isnan(standardized))
+    count = len(standardized) - np.count_nonzero(np.isnan(standardized))
     # The median of few readings is itself uncertain.
     threshold = max(_LEAST_DEVIATIONS, -ndtri(_FALSE_ALARM / (2 * count))) * (1 + 8 / count)
-    suspect = np.abs(standardized) > threshold
+    suspect = (standardized > threshold) | (standardized < -threshold)
     flagged = np.flatnonzero(suspect)
     if not len(flagged):
         return np.asarray(suspect)
