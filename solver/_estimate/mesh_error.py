@@ -1,77 +1,156 @@
-"""The mesh size that the known parts of a problem need, whatever λ asks for.
+"""The discretisation's error: the readings of the source that was found, on it and a finer one."""
 
-The paper's h ≈ λ^(1/4) resolves the source's own state under smooth coefficients. A large initial
-state, curved boundary values or a thin barrier can need more, and the fit would take the mesh's
-error for a source.
-"""
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import InputError
-from solver._estimate.resolution import Resolution
+from solver._estimate.grading import finer_everywhere
 from solver._estimate.setup import Setup
-from solver._fields.functions import Field
+from solver._forward.indicators import cell_errors
 from solver._forward.operator import Forward
+from solver._forward.sensors import Sensors
+from solver._forward.system import System
 from solver._mesh import Mesh
-from solver._posterior import Posterior
+from solver._mesh.interpolation import interpolation
+from solver._posterior import MeshError, Posterior
+from solver._posterior.base import NOISE_FREE
 
-_LARGEST_JUMP = 3.0
-_LOST = 0.15
+# So many readings give a root mean square to a few percent.
+_SAMPLE = 2000
+# An even mesh whose finer one would have more nodes is compared with a coarser one instead. It is
+# fine enough for errors to go as h², so that either tells the same.
+_MOST_FINER_NODES, _FEWEST_STEPS = 20_000, 40
+# Ten times what the expansion in time is fitted to.
+_ROUNDING = 1e-6
 
 
-def needed_size(setup: Setup, resolution: Resolution, posterior: Posterior) -> float:
-    """The size at which the mesh's error in the readings stays below the fit's own, λ^(1/2) ‖f‖.
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """Of one posterior. `whole` asks for the error of every reading, and not for its size alone."""
 
-    The mesh's error is a third of the change from a mesh twice as coarse, since it goes as h².
-    """
-    if posterior.ending.reason == "outgrown":
-        return np.inf
+    setup: Setup
+    posterior: Posterior
+    whole: bool
+
+    @cached_property
+    def error(self) -> MeshError:
+        forward = self.posterior.misfit.forward
+        other, left = self._other_mesh()
+        # The error goes as h² + τ, so the step changes as h² does.
+        system = System(other, forward.equation, resistive=True)
+        errors = self._change(system, 0.25 if left < 1 else left) / (1 - left)
+        size, in_time, tolerance = self._size(errors), 0.0, self._tolerance()
+        if self.posterior.corrects and left < 1:
+            # Only what the finer mesh leaves counts, while the correction is small. One reading
+            # that is off by more than the noise, as beside a source, would buy another source.
+            noise, worst = self.posterior.noise, np.abs(errors[:, : self.posterior.answers]).max()
+            tolerance = max(tolerance, min(tolerance / left, noise / 2))
+            single = (
+                max(noise, NOISE_FREE * self.posterior.misfit.variation)
+                / self.posterior.misfit.count**0.5
+            )
+            tolerance = min(tolerance, size * single / worst) if worst > single else tolerance
+        if size > tolerance and forward.timeline.step is not None:
+            in_time = self._size(self._change(forward.system, 0.25) / 0.75)
+        return MeshError(
+            size=size,
+            in_time=in_time,
+            tolerance=tolerance,
+            readings=errors if self._sample is None else None,
+            finer=max(1 - left, 0),
+        )
+
+    def _tolerance(self) -> float:
+        """The fit's own error: noise moves the fitted readings by σ √(dof / n).
+
+        An error below that cannot move the source further than the noise does. Readings with next
+        to no noise would ask for any mesh, so `NOISE_FREE` is the least.
+        """
+        posterior, misfit = self.posterior, self.posterior.misfit
+        own = posterior.noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
+        return float(max(own, NOISE_FREE * misfit.variation, _ROUNDING * misfit.square**0.5))
+
+    def _other_mesh(self) -> tuple[Mesh, float]:
+        """With the share of the error that it has left, which is over 1 for a coarser one."""
+        forward = self.posterior.misfit.forward
+        mesh, step, final = forward.mesh, forward.timeline.step, forward.equation.final_time
+        many_steps = not (step and final) or final >= _FEWEST_STEPS * step
+        regular = many_steps and not mesh.graded and forward.timeline.cut_at is None
+        if regular and 2**mesh.dimension * len(mesh.points) > _MOST_FINER_NODES:
+            coarser = self.setup.mesh(2 * mesh.size)
+            if len(coarser.points) < len(mesh.points) / 2 and self._serves(coarser):
+                return coarser, (coarser.size / mesh.size) ** 2
+        return finer_everywhere(self.setup, forward, lambda: error_shares(self.posterior))
+
+    def _serves(self, coarser: Mesh) -> bool:
+        """Not if it is too coarse for a selector to match, or for a patch's ends."""
+        try:
+            return not self.setup.patch_ends(coarser).any()
+        except InputError:
+            return False
+
+    def _change(self, system: System, step_ratio: float) -> Floats:
+        """In the weighted readings, with a column for each of the posterior's sources."""
+        posterior, misfit = self.posterior, self.posterior.misfit
+        forward, timeline, sample = misfit.forward, misfit.forward.timeline, self._sample
+        sensors, step = forward.sensors, timeline.step
+        if sample is not None:
+            times = None if sensors.times is None else sensors.times[sample]
+            sensors = Sensors(sensors.positions[sample], times)
+        if step is not None and (final := forward.equation.final_time):
+            step = final / max(1, round(final / (step * step_ratio)))
+        terms = timeline.cut_at and 2 * timeline.cut_at
+        other = Forward(system, sensors, forward.scales, step, terms)
+
+        boundary = np.zeros(len(other.mesh.points))
+        if posterior.boundary_values.any():
+            nodes = np.flatnonzero(system.boundary.unknown)
+            places = interpolation(forward.mesh, other.mesh.points[nodes] + other.mesh.origin)
+            boundary[nodes] = places @ posterior.boundary_values
+        change = other.sampling.matrix @ other.whole_channels(self._moments(other), boundary)
+        change -= self._own
+        weights = misfit.weights.values
+        if sample is not None:
+            weights = weights[sample] * (misfit.count / len(sample)) ** 0.5
+        change *= weights[:, None] / misfit.to_user.reading
+        for column in change.T:
+            misfit.operator.nuisance.remove(column)
+        return np.asarray(change)
+
+    @cached_property
+    def _own(self) -> Floats:
+        forward = self.posterior.misfit.forward
+        matrix = forward.sampling.matrix
+        channels = forward.whole_channels(self._moments(forward), self.posterior.boundary_values)
+        return np.asarray((matrix if self._sample is None else matrix[self._sample]) @ channels)
+
+    @cached_property
+    def _sample(self) -> Integers | None:
+        misfit = self.posterior.misfit
+        if self.whole or misfit.count <= _SAMPLE or misfit.operator.nuisance.count:
+            return None
+        return misfit.network.sample(_SAMPLE)
+
+    def _moments(self, forward: Forward) -> Floats:
+        return self.posterior.misfit.to_user.reading * self.posterior.sources_on(forward)
+
+    def _size(self, errors: Floats) -> float:
+        return float(np.linalg.norm(errors[:, : self.posterior.answers], axis=0).max())
+
+
+def error_shares(posterior: Posterior) -> Floats:
+    """Each cell's share of the error."""
     misfit, forward = posterior.misfit, posterior.misfit.forward
-    mesh, diffusivity = forward.mesh, forward.equation.diffusivity
-    tolerance = posterior.mesh_lambda**0.5 * posterior.fit.norm / 3 or np.inf
-    uneven = any(axis.constant is None for axis in diffusivity)
-    if misfit.empty or not (uneven or forward.background.any()):
-        return np.inf
-    if uneven and max(_lost_resistance(mesh, axis) for axis in set(diffusivity)) > _LOST:
-        return mesh.size / 2
-    try:
-        coarse = setup.forward(Resolution(2 * mesh.size, resolution.step))
-    except InputError:
-        # Too coarse for a selector to match, or to leave a node inside.
-        return np.inf
-
-    def weighted(each: Forward, channels: Floats) -> Floats:
-        return np.asarray(each.sampling.matrix @ channels * misfit.weights.values)
-
-    def known(each: Forward) -> Floats:
-        return weighted(each, each.background) / misfit.to_user.reading
-
-    def of_uniform_source(each: Forward) -> Floats:
-        return weighted(each, each.respond(each.mass.sum(axis=1)))
-
-    def norm(readings: Floats) -> float:
-        misfit.operator.nuisance.remove(readings)
-        return float(np.linalg.norm(readings))
-
-    change = norm(known(forward) - known(coarse))
-    if uneven:
-        fine = of_uniform_source(forward)
-        difference = norm(fine - of_uniform_source(coarse))
-        change += difference * misfit.square**0.5 / (norm(fine) or np.inf)
-    if change / 3 <= tolerance:
-        return np.inf
-    return float(mesh.size * max((3 * tolerance / change) ** 0.5, 1 / _LARGEST_JUMP))
-
-
-def _lost_resistance(mesh: Mesh, diffusivity: Field) -> float:
-    """The share of ∫ 1/a that is lost by averaging a over each cell, as linear elements do.
-
-    A barrier thinner than the cells is lost on the coarser mesh too, so no change reveals it.
-    """
-    random = np.random.default_rng(0)
-    cells = mesh.cells[random.integers(len(mesh.cells), size=8000)]
-    shares = random.dirichlet(np.ones(mesh.dimension + 1), size=(len(cells), 4))
-    places = (shares @ mesh.points[cells]).reshape(-1, mesh.dimension) + mesh.origin
-    values = diffusivity(places).reshape(len(cells), -1).clip(1e-100)
-    return float(1 - np.mean(1 / values.mean(axis=1)) / np.mean(1 / values))
+    sample = misfit.network.sample(10 * _SAMPLE)
+    # All readings alike, and each as far as it shows the source.
+    weights, signal = misfit.weights.values[sample], np.abs(misfit.values[sample])
+    loads = [weights * each / (np.linalg.norm(each) or 1) for each in (weights, signal)]
+    places = interpolation(forward.mesh, forward.sensors.positions[sample])
+    moments = misfit.to_user.reading * posterior.sources_on(forward)[:, : posterior.answers]
+    errors = cell_errors(
+        forward, moments, posterior.boundary_values, places.T @ np.column_stack(loads)
+    )
+    return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))

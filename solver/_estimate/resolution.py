@@ -1,6 +1,6 @@
 """Mesh size and time step from λ: h ≈ λ^(1/4) and τ |ln τ| ≤ λ^(1/2), both dimensionless."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, log, log2
 
 import numpy as np
@@ -9,7 +9,7 @@ from solver._contract.limits import MOST_STEPS, Limits
 from solver._contract.settings import Discretization
 from solver._forward.equation import Equation
 from solver._forward.scales import Scales
-from solver._mesh import Region
+from solver._mesh import Mesh, Region
 from solver._misfit.network import Network
 from solver._priors import Prior
 
@@ -18,6 +18,10 @@ _FEWEST_CELLS = {1: 128, 2: 32, 3: 12}
 MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
 # A flow or a time series takes tens of solves where the others take one or a few.
 _MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
+# A graded mesh has no fast transform.
+_MOST_NODES_IF_GRADED = {1: 20_000, 2: 25_000, 3: 10_000}
+# Of Laguerre's series: its terms, and the numbers that they hold.
+_MOST_TERMS, _SERIES_SIZE = 4096, 20_000_000
 _CELLS_ACROSS = {1: 8, 2: 8, 3: 5}
 # However small λ is, few sensors show no detail that more cells between them would carry.
 _CELLS_BETWEEN_SENSORS = 5
@@ -30,10 +34,15 @@ _TIME_MARGIN = 10
 
 @dataclass(frozen=True)
 class Resolution:
-    """In the user's units. A steady problem has no step."""
+    """In the user's units. A steady problem has no step.
+
+    `graded` takes the place of the even mesh of this `size`. `terms` is as for `Forward`.
+    """
 
     size: float
     step: float | None
+    graded: Mesh | None = None
+    terms: int | None = None
 
 
 def coarsest_size(region: Region, limits: Limits) -> float:
@@ -66,9 +75,9 @@ class Planner:
         many_solves = self._times is not None or equation.velocity is not None
         affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else MOST_NODES)[dimension]
         self._most = int(min(limits.mesh_nodes, affordable, prior.most_nodes(dimension)))
+        self.most_graded_nodes = min(self._most, _MOST_NODES_IF_GRADED[dimension])
+        self.chooses_mesh = given.mesh_size is None
         self._coarsest = coarsest_size(region, limits)
-        if cells := prior.fewest_cells(dimension):
-            self._coarsest = min(self._coarsest, _within(region, scales.length / cells, self._most))
 
     def ideal_size(self, lambda_: float) -> float:
         return max(float(self._scales.length * lambda_**0.25), self._finest)
@@ -84,17 +93,29 @@ class Planner:
         bound = min((size / self._scales.length) ** 2, _decade(lambda_))
         return Resolution(size, self._step(bound))
 
-    def finer(
-        self, current: Resolution, mesh_size: float, lambda_: float, needed: float = np.inf
-    ) -> Resolution | None:
-        """None if `current`, whose mesh has cells of `mesh_size`, is good enough."""
-        wanted = self.plan(lambda_, needed)
-        coarse = mesh_size > _SLACK * min(self.ideal_size(lambda_), needed)
+    def finer(self, current: Resolution, mesh_size: float, lambda_: float) -> Resolution | None:
+        """None if `current`, whose mesh has cells of `mesh_size`, is good enough for λ."""
+        wanted = replace(self.plan(lambda_), terms=current.terms)
+        coarse = mesh_size > _SLACK * self.ideal_size(lambda_)
         if coarse and wanted.size < min(current.size, mesh_size) / 1.05:
             return wanted
         if current.step and wanted.step and current.step > _TIME_MARGIN * wanted.step:
-            return Resolution(current.size, wanted.step)
+            return replace(current, step=wanted.step)
         return None
+
+    def finer_in_time(self, current: Resolution, nodes: int) -> Resolution | None:
+        """None if the user's step or the budget rules it out."""
+        if current.terms and 2 * current.terms <= min(_MOST_TERMS, _SERIES_SIZE / nodes):
+            return replace(current, terms=2 * current.terms)
+        if current.terms or self._given.time_step or not (self._final_time and current.step):
+            return None
+        steps = round(self._final_time / current.step)
+        if steps == MOST_STEPS:
+            return None
+        return replace(current, step=self._final_time / min(MOST_STEPS, 100 * steps))
+
+    def nodes_at(self, size: float) -> float:
+        return self._region.node_count(size)
 
     def _step(self, bound: float) -> float | None:
         """The step, shortened if need be to end at the final time."""

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 from solver._contract.limits import Limits
 from solver._contract.problem import Problem
 from solver._estimate.resolution import Planner, Resolution, coarsest_size
@@ -13,7 +13,7 @@ from solver._forward.scales import scales_of
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
 from solver._likelihoods import Working
-from solver._mesh import region_of
+from solver._mesh import Mesh, partly_selected, region_of
 from solver._mesh.grid import Grid
 from solver._misfit.copies import find_copies
 from solver._misfit.misfit import Misfit
@@ -33,10 +33,11 @@ class Setup:
         self.equation, self.sensors = equation_for(problem), Sensors(problem.sensors, problem.times)
         self._given, self._limits = settings.discretization, limits
         self._region = region_of(settings.domain, problem.sensors.shape[1])
-        self._mesh = lru_cache(_MESHES_KEPT)(self._region.mesh)
-        coarsest = self._mesh(coarsest_size(self._region, limits))
+        self.mesh = lru_cache(_MESHES_KEPT)(self._region.mesh)
+        coarsest = self.mesh(coarsest_size(self._region, limits))
         self.scales = scales_of(self.equation, self._region, coarsest)
         self.grid = Grid(self._region.bounds, settings.grid.shape, limits)
+        self.wants_bands = settings.uncertainty
         self._room = _MESHES_KEPT if keep_all else 1
         self._misfits: dict[Resolution, Misfit] = {}
         self._weights: Weights | None = None
@@ -63,8 +64,15 @@ class Setup:
 
     def forward(self, resolution: Resolution) -> Forward:
         """A new one, which is not kept."""
-        system = System(self._mesh(resolution.size), self.equation)
-        return Forward(system, self.sensors, self.scales, resolution.step)
+        system = System(resolution.graded or self.mesh(resolution.size), self.equation)
+        return Forward(system, self.sensors, self.scales, resolution.step, resolution.terms)
+
+    def patch_ends(self, mesh: Mesh) -> Flags:
+        """The facets that hold the end of a condition's part of the boundary."""
+        ends = np.zeros(len(mesh.facets), dtype=bool)
+        for condition in self.equation.boundary:
+            ends |= partly_selected(mesh, condition.on, condition.pointer)
+        return ends
 
     def misfit(self, resolution: Resolution, network: Network, working: Working) -> Misfit:
         earlier = self._misfits.pop(resolution, None)

@@ -9,7 +9,9 @@ import skfem
 from scipy import sparse
 
 from solver._contract.arrays import Floats, Integers, Sparse
+from solver._contract.errors import refuse
 from solver._fields.functions import Field
+from solver._forward.probes import probe
 from solver._forward.tiling import Tiling
 from solver._mesh import Mesh
 
@@ -50,9 +52,28 @@ class Elements:
         return np.asarray(relative.reshape(len(relative), -1).T + self._mesh.origin)
 
     def sample(self, field: Field) -> Coefficient:
+        """In a cell where the field is rough, the few points would miss its mean."""
         if field.constant is not None:
             return field.constant
-        return field(self.places).reshape(self._basis.dx.shape)
+        values, rough = self._at_points(field), probe(self._mesh, field)
+        values[rough.cells] = rough.values.mean(axis=1, keepdims=True)
+        return values
+
+    def sample_diffusivity(self, field: Field) -> tuple[Coefficient, Coefficient]:
+        """With its mean in rough cells, and with its harmonic mean: too high, and too low.
+
+        These are the bounds of Voigt and Reuss, for layers along the flux and across it.
+        """
+        if field.constant is not None:
+            return field.constant, field.constant
+        high, rough = self._at_points(field), probe(self._mesh, field, by_ratio=True)
+        # Validation probes a coarse mesh only, and a formula can dip between its points.
+        if min(high.min(), rough.values.min(initial=1)) <= 0:
+            raise refuse(field.pointer, "must be positive everywhere in the domain")
+        low = high.copy()
+        high[rough.cells] = rough.values.mean(axis=1, keepdims=True)
+        low[rough.cells] = 1 / np.mean(1 / rough.values, axis=1, keepdims=True)
+        return high, low
 
     def mean(self, coefficient: Coefficient) -> float:
         if np.ndim(coefficient) == 0:
@@ -89,6 +110,9 @@ class Elements:
     def crossing_rate(self, velocity: Sequence[Coefficient]) -> Floats:
         """|v| over the cell's length along the flow, at each quadrature point."""
         return np.asarray(sum(abs(_along(velocity, shape)) for (shape,) in self._basis.basis) / 2)
+
+    def _at_points(self, field: Field) -> Floats:
+        return field(self.places).reshape(self._basis.dx.shape)
 
     def _assemble(self, form: Any, *coefficients: Coefficient) -> Sparse:
         if not any(map(np.ndim, coefficients)) and self._patch is not None:

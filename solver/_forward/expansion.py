@@ -81,16 +81,30 @@ def fit_expansion(
     return expansion
 
 
-def marching_expansion(loads: list[Floats], step: float, times: Floats) -> Expansion:
-    """Plain backward Euler in the same form, with one term a step and rows for each of `loads`.
+def laguerre_expansion(
+    functions: Callable[[Rates], Rates], step: float, final_time: float, terms: int
+) -> Expansion:
+    """Weeks' method: powers of w = 1 − 2sZ, which lies in the unit disc wherever the state decays.
 
-    A load holds g at steps 1, 2, …. With s = 1/τ, the state after n steps is Σ g[n − k] (sZ)ᵏ.
+    It needs no bounds on the eigenvalues, and follows changes down to a time of about `final_time`
+    over `terms`. With no more steps than terms, it is backward Euler exactly.
     """
-    count = len(loads[0])
-    lags = np.clip(times / step, 0, count)[:, None] - np.arange(count)
-    rows = [np.interp(lags, np.arange(count + 1), np.append(0, load)) for load in loads]
+    steps = round(final_time / step)
+    exact = steps <= terms
+    terms, shift = (steps, 1 / step) if exact else (terms, terms / (2 * final_time))
+    # Taylor's coefficients by Cauchy's integral. The radius trades aliasing against rounding.
+    count, radius = 4 * terms, 1e-3 ** (1 / terms)
+    points = radius * np.exp(-2j * np.pi * np.arange(count // 2 + 1) / count)
+    sums = 2 * shift / (1 - points)
+    series = np.fft.irfft(functions(sums - shift) * sums, count)[:, :terms]
+    orders = np.arange(terms)
+    # A series that is cut off sharply rings.
+    taper = 1 if exact else np.exp(-36 * (orders / terms) ** 16)
     return Expansion(
-        shift=1 / step, recurrence=step * np.eye(count, count - 1, -1), coefficients=np.vstack(rows)
+        shift=shift,
+        recurrence=(np.eye(terms, terms - 1) - np.eye(terms, terms - 1, -1)) / (2 * shift),
+        coefficients=series * taper / radius**orders,
+        error=0.0 if exact else np.inf,
     )
 
 

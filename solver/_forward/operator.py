@@ -11,6 +11,7 @@ from solver._contract.arrays import Floats, Sparse
 from solver._forward.equation import Equation
 from solver._forward.evolution import combine
 from solver._forward.patterns import boundary_patterns
+from solver._forward.probes import conserving
 from solver._forward.sampling import FEW_PLACES, Sampling
 from solver._forward.scales import Scales
 from solver._forward.sensors import Sensors
@@ -28,11 +29,17 @@ class Forward:
     A source enters by its *moments*, its means against the shape functions: `mass @ f` for a
     field, interpolation weights for a point. The transpose, `pull`, thus gives the L² adjoint as
     a nodal field. `sampling.matrix` takes channels on to readings. Arguments are vectors, or
-    matrices of columns. `step` divides the final time, and is None for a steady equation.
+    matrices of columns. `step` divides the final time, and is None for a steady equation;
+    `terms` is as for `transient_timeline`.
     """
 
     def __init__(
-        self, system: System, sensors: Sensors, scales: Scales, step: float | None
+        self,
+        system: System,
+        sensors: Sensors,
+        scales: Scales,
+        step: float | None,
+        terms: int | None = None,
     ) -> None:
         self.system, self.sensors, self.scales = system, sensors, scales
         self.mesh, self.equation = system.mesh, system.equation
@@ -41,12 +48,12 @@ class Forward:
         self.timeline = (
             steady_timeline(system)
             if step is None
-            else transient_timeline(system, sensors.times, step)
+            else transient_timeline(system, sensors.times, step, terms)
         )
         self._evolution = self.timeline.evolution
         self.sampling = Sampling(self.mesh, sensors, self.timeline)
 
-        initial = self.equation.initial(self.mesh.points + self.mesh.origin)
+        initial = conserving(self.mesh, self.equation.initial)
         self._start = np.where(system.boundary.fixed, system.boundary.values, initial)
         self.background = self._drift_from(self._start, system.boundary.load)
         self._patterns: dict[int, tuple[Floats, Floats]] = {}
@@ -56,7 +63,9 @@ class Forward:
         step, final = self._step, equation.final_time
         if step is not None and final is not None:
             step = final / max(1, ceil(final / step - 1e-6))
-        return Forward(System(self.mesh, equation), self.sensors, self.scales, step)
+        return Forward(
+            System(self.mesh, equation), self.sensors, self.scales, step, self.timeline.cut_at
+        )
 
     def at(self, sensors: Sensors) -> "Forward":
         """For other places and times. Past the final time, the equation runs on."""
@@ -64,7 +73,7 @@ class Forward:
         if step and final and sensors.times is not None and sensors.times.max() > final:
             later = replace(self.equation, final_time=step * ceil(sensors.times.max() / step))
             system = System(self.mesh, later)
-        return Forward(system, sensors, self.scales, step)
+        return Forward(system, sensors, self.scales, step, self.timeline.cut_at)
 
     def respond(self, moments: Floats) -> Floats:
         """The channels of a source."""
@@ -93,6 +102,24 @@ class Forward:
             patterns = boundary_patterns(self.mesh, unknown, places)
             self._patterns = {places: (patterns, self._in_blocks(self._drift_from, patterns))}
         return self._patterns[places]
+
+    def whole_channels(self, moments: Floats, unknown_values: Floats) -> Floats:
+        """Of a few sources, with the background and an unknown boundary's nodal values."""
+        known = self.background
+        if unknown_values.any():
+            known = known + self._drift_from(unknown_values)
+        # The table would cost more than it saves, unless it is there.
+        respond = self.respond if "table" in vars(self) else self._respond
+        return np.column_stack([respond(each) + known for each in moments.T])
+
+    def states(self, moments: Floats, unknown_values: Floats) -> Floats:
+        """u at the nodes, with a row for each shape in time."""
+        known = self._states_from(self._start + unknown_values, self.system.boundary.load)
+        return known + self._states(self._gain * self.system.load(moments), None)
+
+    def adjoint_states(self, load: Floats) -> Floats:
+        """The same for the adjoint equation, with a nodal load that follows g(t)."""
+        return self._states(load[self.system.free], None, transposed=True)
 
     def final_state(self, moments: Floats, unknown_values: Floats) -> Floats:
         """u at the nodes at the final time, given also an unknown boundary's nodal values."""
@@ -137,11 +164,12 @@ class Forward:
         terms = combine(self.timeline.source.shapes.T, stack.take(self.system.free, axis=1))
         return self._gain * self.system.load_transposed(self._evolution.reverse(terms))
 
-    def _states(self, load: Floats, response: Response | None) -> Floats:
+    def _states(self, load: Floats, response: Response | None, transposed: bool = False) -> Floats:
         """A nodal state for each shape in time; by default the load follows g(t)."""
         shapes = (response or self.timeline.source).shapes
         states = np.zeros((len(shapes), len(self.mesh.points), *load.shape[1:]))
-        for state, values in zip(states, combine(shapes, self._evolution.terms(load)), strict=True):
+        stack = combine(shapes, self._evolution.terms(load, transposed))
+        for state, values in zip(states, stack, strict=True):
             state[self.system.free] = values
         return states
 
@@ -152,10 +180,13 @@ class Forward:
 
     def _drift_from(self, start: Floats, load: Floats | float = 0.0) -> Floats:
         """The channels with no source, from a starting state that also holds the fixed values."""
+        return self._channels(self._states_from(start, load))
+
+    def _states_from(self, start: Floats, load: Floats | float) -> Floats:
         imbalance = (load - self.system.stiffness @ start)[self.system.free]
         states = self._states(imbalance, self.timeline.constant)
         states[0] += start
-        return self._channels(states)
+        return states
 
     def _in_blocks(self, function: Callable[[Floats], Floats], columns: Floats) -> Floats:
         if columns.ndim == 1:

@@ -1,12 +1,12 @@
 """The equation after discretisation in space: M u' + K u = g(t) M f + load."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
 from solver._contract.errors import refuse
-from solver._fields.functions import Field
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Elements
@@ -17,9 +17,13 @@ from solver._mesh import Mesh
 
 
 class System:
-    """Matrices over all nodes, in the user's units. `free` are the nodes with no fixed value."""
+    """Matrices over all nodes, in the user's units. `free` are the nodes with no fixed value.
 
-    def __init__(self, mesh: Mesh, equation: Equation) -> None:
+    Where the diffusivity jumps within a cell, linear elements conduct too well. A `resistive`
+    system errs the other way, so that the two show what a barrier does, however thin it is.
+    """
+
+    def __init__(self, mesh: Mesh, equation: Equation, *, resistive: bool = False) -> None:
         self.mesh, self.equation, elements = mesh, equation, Elements(mesh)
         self.boundary = apply_conditions(mesh, equation.boundary)
         self.free = np.flatnonzero(~self.boundary.fixed)
@@ -29,8 +33,9 @@ class System:
                 "leaves no node inside the domain; make it smaller, or leave it out",
             )
 
-        sampled = {each: _positive(elements, each) for each in dict.fromkeys(equation.diffusivity)}
-        diffusivity = [sampled[each] for each in equation.diffusivity]
+        sampled = {each: elements.sample_diffusivity(each) for each in set(equation.diffusivity)}
+        self._bounds = [sampled[each] for each in equation.diffusivity]
+        diffusivity = [low if resistive else high for high, low in self._bounds]
         decay = elements.sample(equation.decay)
         # Validation probes a coarse mesh only, and a formula can dip between its points.
         if np.min(decay) < 0:
@@ -54,6 +59,19 @@ class System:
             decay=elements.mean(decay),
         )
         self.slowest_rate = self._slowest_rate(diffusivity, decay)
+
+    @property
+    def cell_diffusivity(self) -> Floats:
+        """(cells, d)"""
+        return self._by_cell([high for high, _ in self._bounds])
+
+    @property
+    def lost_resistance(self) -> Floats:
+        """(cells, d): the mean of 1/a in each cell, less what the elements make of it."""
+        lost = [
+            np.where(low < (1 - 1e-9) * high, 1 / low - 1 / high, 0) for high, low in self._bounds
+        ]
+        return self._by_cell(lost)
 
     @cached_property
     def time_mass(self) -> Sparse:
@@ -112,6 +130,11 @@ class System:
         like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
         return invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
 
+    def _by_cell(self, axes: Sequence[Coefficient]) -> Floats:
+        count = len(self.mesh.cells)
+        means = [np.mean(each, axis=1) if np.ndim(each) else np.full(count, each) for each in axes]
+        return np.column_stack(means)
+
     def _on_free(self, matrix: Sparse) -> Sparse:
         return matrix.tocsr()[self.free][:, self.free]
 
@@ -123,10 +146,3 @@ class System:
             for value, side in zip(diffusivity, sides, strict=True):
                 rate += float(np.min(value) * (np.pi / side) ** 2)
         return rate
-
-
-def _positive(elements: Elements, field: Field) -> Coefficient:
-    values = elements.sample(field)
-    if np.min(values) <= 0:
-        raise refuse(field.pointer, "must be positive everywhere in the domain")
-    return values

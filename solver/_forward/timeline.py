@@ -6,21 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._contract.result import Notice
 from solver._fields.functions import Profile
 from solver._forward.evolution import Evolution
 from solver._forward.expansion import (
     TOLERANCE,
     Spectrum,
     fit_expansion,
-    marching_expansion,
+    laguerre_expansion,
     steady_expansion,
 )
 from solver._forward.stepping import Rates, Stepping
 from solver._forward.system import System
 
 _MOST_TIMES = 1500
-_MARCHING_STEPS = 400
+_FIRST_TERMS = 256
 _ACCEPTABLE_ERROR = 1e-4
 _TRANSFORMS_A_SOLVE = 4
 
@@ -47,7 +46,12 @@ class Timeline:
     source: Response
     constant: Response
     step: float | None
-    notices: tuple[Notice, ...] = ()
+
+    @property
+    def cut_at(self) -> int | None:
+        """The number of terms, if they are a series that was cut off with no bound on its error."""
+        expansion = self.evolution.expansion
+        return expansion.terms if np.isinf(expansion.error) else None
 
 
 def steady_timeline(system: System) -> Timeline:
@@ -62,8 +66,13 @@ def steady_timeline(system: System) -> Timeline:
     )
 
 
-def transient_timeline(system: System, reading_times: Floats | None, step: float) -> Timeline:
-    """Backward Euler with `step`, which must divide the final time."""
+def transient_timeline(
+    system: System, reading_times: Floats | None, step: float, terms: int | None = None
+) -> Timeline:
+    """Backward Euler with `step`, which must divide the final time.
+
+    Given `terms`, it is Laguerre's series of that length. So it is where no short fit is accurate.
+    """
     final = system.equation.final_time
     assert final is not None
     pulse = system.equation.time_profile
@@ -80,15 +89,10 @@ def transient_timeline(system: System, reading_times: Floats | None, step: float
     def functions(rates: Rates) -> Rates:
         return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
 
-    notices: tuple[Notice, ...] = ()
-    evolution = _fitted(system, functions, step, wanted)
+    evolution = None if terms else _fitted(system, functions, step, wanted)
     if evolution is None:
-        asked, count = step, min(round(final / step), _MARCHING_STEPS)
-        step = final / count
-        loads = [pulse(step * np.arange(1, count + 1)) / strength, np.ones(count)]
-        evolution = Evolution(system, marching_expansion(loads, step, wanted))
-        if step > asked * (1 + 1e-9):
-            notices = (_coarse_steps(step),)
+        series = laguerre_expansion(functions, step, final, terms or _FIRST_TERMS)
+        evolution = Evolution(system, series)
 
     coefficients = evolution.expansion.coefficients
     source, constant = coefficients[: len(wanted)], coefficients[-len(wanted) :]
@@ -101,7 +105,6 @@ def transient_timeline(system: System, reading_times: Floats | None, step: float
         source=Response(shapes=strength * projection @ source[:-1], final=strength * source[-1]),
         constant=Response(shapes=projection @ constant[:-1], final=constant[-1]),
         step=step,
-        notices=notices,
     )
 
 
@@ -160,12 +163,3 @@ def _shapes(table: Floats) -> Floats:
     vectors, values, _ = np.linalg.svd(table - table.mean(axis=0), full_matrices=False)
     varying = vectors[:, values > TOLERANCE * np.linalg.norm(table)]
     return np.hstack([np.ones((len(table), 1)), varying * np.sqrt(len(table))])
-
-
-def _coarse_steps(step: float) -> Notice:
-    return Notice(
-        "coarse_time_step",
-        f"The flow is so strong, or g(t) so uneven, that plain time steps of {step:.3g} were "
-        "used, which smear quick changes. Shorten final_time, or use a steady equation if the "
-        "state has settled.",
-    )

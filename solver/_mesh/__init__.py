@@ -2,6 +2,6 @@
 
 from solver._mesh.base import Location, Mesh, Region
 from solver._mesh.regions import region_of
-from solver._mesh.selection import select_facets
+from solver._mesh.selection import partly_selected, select_facets
 
-__all__ = ["Location", "Mesh", "Region", "region_of", "select_facets"]
+__all__ = ["Location", "Mesh", "Region", "partly_selected", "region_of", "select_facets"]

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
 from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from solver._contract.arrays import Flags, Floats, Integers
 
@@ -26,7 +30,8 @@ class Mesh:
     cost the assembly its digits. `locate` takes the user's own coordinates. `facets` (F, d) are
     those of the boundary, and `groups` holds a mask over them for each named part. `size`, sent
     back to the region, gives this mesh again. `lattice` is the node count along x, y, z where
-    the nodes are evenly spaced and numbered with x fastest.
+    the nodes are evenly spaced and numbered with x fastest. A `graded` mesh has had some of its
+    cells cut, and keeps the `size` that it began with.
     """
 
     origin: Floats
@@ -37,10 +42,20 @@ class Mesh:
     size: float
     locate: Callable[[Floats], Location]
     lattice: tuple[int, ...] | None = None
+    graded: bool = False
 
     @property
     def dimension(self) -> int:
         return int(self.points.shape[1])
+
+    @cached_property
+    def volumes(self) -> Floats:
+        return self.sizes(self.cells) ** self.dimension / factorial(self.dimension)
+
+    def sizes(self, cells: Integers) -> Floats:
+        """Of cells given by their nodes: the side of the cube that each would be cut from."""
+        edges = self.points[cells[:, 1:]] - self.points[cells[:, :1]]
+        return np.asarray(np.abs(np.linalg.det(edges)) ** (1 / self.dimension))
 
 
 class Region(Protocol):

@@ -31,34 +31,55 @@ def select_facets(mesh: Mesh, on: str | None, pointer: str) -> Flags:
     return _meeting(mesh, on, pointer)
 
 
+def partly_selected(mesh: Mesh, on: str | None, pointer: str) -> Flags:
+    """The facets in which a condition's part of the boundary ends, which they cannot follow."""
+    if on is None or on in mesh.groups or on.strip() in mesh.groups:
+        return np.zeros(len(mesh.facets), dtype=bool)
+    shares = _Condition(mesh, on, pointer).shares()
+    return (shares > 0) & (shares < 1)
+
+
 def _meeting(mesh: Mesh, text: str, pointer: str) -> Flags:
     """The facets whose centre meets the condition.
 
     A part narrower than a facet may hold no centre. It then gets the facets that it overlaps,
     so that a condition which is right on a fine mesh is not an error on a coarse one.
     """
-    corners = mesh.points[mesh.facets]
-    # Axis by axis, which is many times faster than reducing over all the facets' rows at once.
-    low, high = np.array([(along.min(), along.max()) for along in corners.T]).T
-    condition = parse(text, AXES, pointer, slack=1e-9 * float((high - low).max()))
-    if not condition.is_condition:
-        raise refuse(pointer, 'is a value, not a condition; write a comparison such as "x < 0.5"')
-
-    def holds(weights: Floats) -> Flags:
-        points = mesh.origin + weights @ corners
-        return np.asarray(condition(dict(zip(AXES, points.T, strict=False))).any(axis=0))
-
-    chosen = holds(np.full((1, mesh.dimension), 1 / mesh.dimension))
+    condition = _Condition(mesh, text, pointer)
+    chosen = condition.count(np.full((1, mesh.dimension), 1 / mesh.dimension)) > 0
     if not chosen.any():
-        inner = _inner_weights(mesh.dimension)
-        for weights in np.array_split(inner, min(len(inner), 1 + len(corners) // 2000)):
-            chosen |= holds(weights)
+        chosen = condition.shares() > 0
     if not chosen.any():
-        extent = box(np.column_stack([low, high]) + mesh.origin[:, None])
+        extent = box(condition.bounds + mesh.origin[:, None])
         raise refuse(
             pointer, f"matches no part of the boundary, which spans {extent}; widen the condition"
         )
     return chosen
+
+
+class _Condition:
+    """A comparison, on the facets of one mesh."""
+
+    def __init__(self, mesh: Mesh, text: str, pointer: str) -> None:
+        self._mesh, self._corners = mesh, mesh.points[mesh.facets]
+        # Axis by axis, which is many times faster than reducing over all the facets' rows at once.
+        self.bounds = np.array([(along.min(), along.max()) for along in self._corners.T])
+        slack = 1e-9 * float(np.ptp(self.bounds, axis=1).max())
+        self._formula = parse(text, AXES, pointer, slack=slack)
+        if not self._formula.is_condition:
+            raise refuse(
+                pointer, 'is a value, not a condition; write a comparison such as "x < 0.5"'
+            )
+
+    def count(self, weights: Floats) -> Floats:
+        """For each facet, how many of the points with these barycentric weights meet it."""
+        points = self._mesh.origin + weights @ self._corners
+        return np.asarray(self._formula(dict(zip(AXES, points.T, strict=False))).sum(axis=0))
+
+    def shares(self) -> Floats:
+        inner = _inner_weights(self._mesh.dimension)
+        parts = np.array_split(inner, min(len(inner), 1 + len(self._corners) // 2000))
+        return np.asarray(sum(map(self.count, parts)) / len(inner))
 
 
 def _inner_weights(corner_count: int) -> Floats:

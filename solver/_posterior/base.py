@@ -9,6 +9,9 @@ import numpy as np
 
 from solver._contract.arrays import Flags, Floats
 from solver._contract.result import PointSource, PriorShape
+from solver._forward.operator import Forward
+from solver._mesh.grid import Grid
+from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
 from solver._posterior.marginal import Marginal
 from solver._rules import Ending
@@ -16,6 +19,31 @@ from solver._solves.path import Fit, noise_estimate
 
 # Below this share of the readings' variation, noise cannot be told from the mesh's own error.
 NOISE_FREE = 5e-4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MeshError:
+    """The exact readings of the source less the computed ones, as measured.
+
+    `size` is their weighted root mean square, `in_time` that of the time step's part if `size` is
+    over the `tolerance`. `readings` has a column for each of `Posterior.sources_on`, if asked for.
+    The share `finer` of them was seen on a finer mesh, and the rest is extrapolated.
+    """
+
+    size: float
+    in_time: float
+    tolerance: float
+    readings: Floats | None
+    finer: float
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A point source's strength, its position's covariance, and positions that fit as well."""
+
+    strength: Marginal
+    covariance: Floats
+    rivals: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +66,11 @@ class Posterior(ABC):
     credible: bool = False
     # For the prior's next search, as `Search.warm_start`. It must not hold on to the mesh.
     warm_start: Any = None
+    mesh_error: MeshError | None = None
+    # Whether `given` takes that error out of the answer.
+    corrects: bool = False
+    # How many of `sources_on` are answers, for which the mesh must be fine enough.
+    answers: int = 1
     # For the result, from the priors that have them.
     shape: PriorShape | None = None
     point_sources: tuple[PointSource, ...] | None = None
@@ -77,12 +110,40 @@ class Posterior(ABC):
         """Of f at each node. None for point sources, and for a prior that is not credible."""
         return None
 
+    def places(self) -> tuple[Place, ...]:
+        """For each of `point_sources`."""
+        return ()
+
+    def sources_on(self, forward: Forward) -> Floats:
+        """The moments on another mesh of the source, then of any others that it weighs up."""
+        own, other = self.misfit.forward.mesh, forward.mesh
+        if len(other.points) < len(own.points):
+            moments = interpolation(other, own.points + own.origin).T @ self.fit.moments
+        else:
+            source = interpolation(own, other.points + other.origin) @ self.fit.source
+            moments = forward.mass @ source
+        return np.asarray(moments[:, None])
+
+    def given(self, error: MeshError) -> "Posterior":
+        """The same, once the discretisation's error is known."""
+        return replace(self, mesh_error=error)
+
+    def response(self, residuals: Floats) -> Floats:
+        """The nodal source that the same fit would find for these weighted readings."""
+        raise NotImplementedError("only a credible posterior of a field has one")
+
     def mesh_bias(self) -> tuple[Floats, float]:
-        """How far the mesh's error moves f at each node, and ∫f."""
-        mesh, length = self.misfit.forward.mesh, self.misfit.forward.scales.length
-        share = 3 * (mesh.size / min(length, np.ptp(mesh.points, axis=0).min())) ** 2
-        source = self.misfit.to_user.source * self.fit.source
-        return share * source, share * self.mean(np.ones(len(source))).item()
+        """How far the discretisation's error moves f at each node, and ∫f."""
+        misfit, error = self.misfit, self.mesh_error
+        if error is None or error.readings is None:
+            return np.zeros(len(misfit.forward.mesh.points)), 0.0
+        shift = self.response(error.readings[:, 0])
+        total = misfit.to_user.total * float(np.sum(misfit.forward.mass @ shift))
+        return misfit.to_user.source * shift, total
+
+    def on_grid(self, grid: Grid) -> Floats:
+        """The likeliest source."""
+        return grid.sample(self.misfit.forward.mesh, self.misfit.to_user.source * self.fit.source)
 
     @cached_property
     def log_evidence(self) -> float:
@@ -116,6 +177,18 @@ class Posterior(ABC):
     def amounts(self) -> Floats:
         """Of the nuisance patterns."""
         return self.misfit.amounts - self.misfit.operator.nuisance.mimic(self.channels)
+
+    @cached_property
+    def boundary_values(self) -> Floats:
+        """Of an unknown boundary, at all nodes and in the user's units."""
+        misfit, amounts = self.misfit, self.amounts
+        nuisance, unit = misfit.operator.nuisance, misfit.to_user.reading
+        if nuisance.count:
+            # The boundary varies more than the readings do, which diffusion has smoothed.
+            readings = misfit.working.targets[misfit.network.present]
+            variation = 2 * float(readings.std()) / unit + self.noise
+            amounts = nuisance.calm(amounts, self.noise / misfit.count**0.5 / (variation or 1))
+        return nuisance.boundary @ (unit * amounts)
 
     @cached_property
     def residuals(self) -> Floats:

@@ -34,10 +34,6 @@ class Prior(ABC):
         """Whether its λ is the L² penalty's, so that the mesh can follow it during a search."""
         return False
 
-    def fewest_cells(self, dimension: int) -> int | None:
-        """Along the domain's length, however large λ is, if it needs more than usual."""
-        return None
-
     def most_nodes(self, dimension: int) -> float:
         """Of an automatic mesh, where this prior's solves cost more than usual."""
         return np.inf

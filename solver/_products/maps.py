@@ -24,17 +24,9 @@ def maps(inversion: Inversion) -> dict[str, Any]:
 
 
 def source_map(posterior: Posterior, grid: Grid) -> Floats:
-    misfit = posterior.misfit
-    return grid.sample(misfit.forward.mesh, misfit.to_user.source * posterior.fit.source)
+    return posterior.on_grid(grid)
 
 
 def _state(posterior: Posterior) -> Floats:
-    misfit, amounts = posterior.misfit, posterior.amounts
-    nuisance, unit = misfit.operator.nuisance, misfit.to_user.reading
-    if nuisance.count:
-        # The boundary varies more than the readings do, which diffusion has smoothed.
-        readings = misfit.working.targets[misfit.network.present]
-        variation = 2 * float(readings.std()) / unit + posterior.noise
-        amounts = nuisance.calm(amounts, posterior.noise / misfit.count**0.5 / (variation or 1))
-    moments = unit * posterior.fit.acting_moments
-    return misfit.forward.final_state(moments, nuisance.boundary @ (unit * amounts))
+    moments = posterior.misfit.to_user.reading * posterior.fit.acting_moments
+    return posterior.misfit.forward.final_state(moments, posterior.boundary_values)

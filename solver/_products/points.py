@@ -1,9 +1,69 @@
-"""The point sources, from the prior that has them."""
+"""The point sources, how well each is known, and a warning if it could be elsewhere."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from scipy.special import chdtri
+
+from solver._contract.arrays import Floats
+from solver._contract.result import Notice, PointSource
+from solver._contract.wording import place
 from solver._estimate.inversion import Inversion
+from solver._posterior.base import Place
+
+_SAMPLE = 2000
+_MEND = (
+    "Add a sensor near each place in doubt, or draw the domain so as to leave out the wrong ones."
+)
 
 
 def points(inversion: Inversion) -> dict[str, Any]:
-    return {"point_sources": inversion.posterior.point_sources}
+    posterior = inversion.posterior
+    if not (sources := posterior.point_sources):
+        return {"point_sources": sources}
+    network = posterior.misfit.network
+    sensors = network.sensors.positions[network.sample(_SAMPLE)]
+    pairs = list(zip(sources, posterior.places(), strict=True))
+    doubts = [doubt for pair in pairs for doubt in _doubts(*pair, sensors)]
+    if inversion.problem.settings.uncertainty:
+        sources = tuple(_with_intervals(*pair) for pair in pairs)
+    return {
+        "point_sources": sources,
+        "warnings": (Notice("ambiguous_position", " ".join([*doubts, _MEND])),) if doubts else (),
+    }
+
+
+def _with_intervals(source: PointSource, known: Place) -> PointSource:
+    low, high = known.strength.interval()
+    return replace(
+        source,
+        strength_interval=(min(low, source.strength), max(high, source.strength)),
+        position_covariance=tuple(map(tuple, known.covariance.tolist())),
+    )
+
+
+def _doubts(source: PointSource, known: Place, sensors: Floats) -> Iterator[str]:
+    """A place counts as found if its 95% region is small next to its distance from the sensors.
+
+    Over that distance, what a source does to the readings changes altogether.
+    """
+    position = np.array(source.position)
+    distance = float(np.median(np.linalg.norm(sensors - position, axis=1)))
+    reach = float(np.sqrt(chdtri(len(position), 0.05) * np.linalg.eigvalsh(known.covariance)[-1]))
+    low, high = known.strength.interval()
+    subject = f"The source at {_rounded(position, distance)}"
+    if len(
+        elsewhere := known.rivals[np.linalg.norm(known.rivals - position, axis=1) > distance / 10]
+    ):
+        others = " or ".join(_rounded(each, distance) for each in elsewhere)
+        yield f"{subject} fits the readings about as well at {others}."
+    elif reach > distance / 2:
+        yield f"{subject} could lie up to {reach:.2g} from there."
+    elif high - low > 2 * abs(source.strength):
+        yield f"{subject} could lie nearby, with any strength from {low:.2g} to {high:.2g}."
+
+
+def _rounded(position: Floats, distance: float) -> str:
+    return place(position.round(2 - int(np.floor(np.log10(distance or 1)))))

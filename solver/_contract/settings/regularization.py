@@ -37,7 +37,6 @@ _CLASHES = {
         for rule in ("fixed", "gcv", "discrepancy")
     },
 }
-PENALTIES_WITHOUT_UNCERTAINTY = ("sparse",)
 
 
 def _hide_default_penalty(schema: dict[str, Any]) -> None:

@@ -7,14 +7,14 @@ from pydantic import Field, field_validator, model_validator
 
 from solver._contract.settings.domain import Domain
 from solver._contract.settings.physics import Boundary, Equation
-from solver._contract.settings.regularization import PENALTIES_WITHOUT_UNCERTAINTY, Regularization
+from solver._contract.settings.regularization import Regularization
 from solver._contract.settings.values import AxisPoints, Items, Positive, Section, Switch, mistake
 
 Unit: TypeAlias = Annotated[str, Field(strict=True, max_length=100)]
 
 
 class Discretization(Section):
-    """The mesh and the time step. Each is chosen from λ when left out."""
+    """The mesh and the time step. Each is chosen when left out."""
 
     mesh_size: Positive | None = Field(default=None, description="The side of a cell.")
     time_step: Positive | None = Field(default=None, description="The step of backward Euler.")
@@ -67,7 +67,8 @@ class Settings(Section):
         default=None, strict=True, max_length=500, description="Your own name for the job."
     )
     uncertainty: Switch = Field(
-        default=False, description="Add the standard deviation of the source and of its total."
+        default=False,
+        description="Add the deviations and 95% intervals of the source and its total.",
     )
 
     @field_validator("domain", mode="before")
@@ -80,15 +81,6 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (
-            self.uncertainty
-            and (penalty := self.regularization.penalty) in PENALTIES_WITHOUT_UNCERTAINTY
-        ):
-            raise mistake(
-                "is the standard deviation of a source spread over the grid, which the penalty "
-                f'"{penalty}" does not give; remove one of the two',
-                at="uncertainty",
-            )
         if self.equation.type == "steady" and self.discretization.time_step is not None:
             raise mistake(
                 "a steady equation has no time step; remove it", at="discretization/time_step"

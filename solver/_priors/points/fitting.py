@@ -2,108 +2,161 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import nnls
 
 from solver._contract.arrays import Floats, Sparse
-from solver._mesh.interpolation import interpolation
-from solver._misfit.misfit import Misfit
-from solver._solves.path import residual_norm
+from solver._mesh import Location
+from solver._mesh.interpolation import sparse_rows
+from solver._priors.points.target import Target
 
 _MOST_STEPS = 40
+# In χ², where a change of 1 is within chance.
+_NEGLIGIBLE = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`positions` are in the user's coordinates; `columns` are the channels of unit strengths."""
+    """Sources at `positions`, in the user's coordinates, with the strengths that fit best there.
 
+    `columns` are the channels of unit strengths, and `square` is the residual's. The parameters
+    are the strengths, then each source's coordinates.
+    """
+
+    target: Target
     positions: Floats
+    location: Location
     strengths: Floats
     columns: Floats
-    residual: float
+    square: float
 
+    def __len__(self) -> int:
+        return len(self.positions)
 
-class PointFitter:
-    def __init__(self, misfit: Misfit, nonnegative: bool) -> None:
-        self._operator, self._misfit, self._nonnegative = misfit.operator, misfit, nonnegative
+    @property
+    def parameters(self) -> int:
+        return len(self) + self.positions.size
 
-    def moments(self, positions: Floats) -> Sparse:
-        """A row for each point source of unit strength."""
-        return interpolation(self._operator.mesh, positions)
+    @cached_property
+    def cell_sizes(self) -> Floats:
+        return self.target.mesh.sizes(self.location.nodes)
 
-    def at(self, positions: Floats) -> Points:
-        """The best strengths at these places."""
-        if not len(positions):
-            nothing = np.zeros((len(self._misfit.gathered), 0))
-            return Points(positions, np.zeros(0), nothing, self._misfit.square**0.5)
-        columns = self._operator.forward.respond_to_points(self.moments(positions))
-        gram, load = columns.T @ self._operator.gram(columns), self._misfit.gathered @ columns
-        values, vectors = np.linalg.eigh(gram)
-        roots = np.sqrt(values.clip(1e-14 * abs(values).max() + 1e-300))
-        if self._nonnegative:
-            strengths = nnls((vectors * roots).T, load @ vectors / roots)[0]
-        else:
-            strengths = vectors @ (load @ vectors / roots**2)
-        explained = strengths @ (2 * load - gram @ strengths)
-        return Points(positions, strengths, columns, residual_norm(self._misfit, explained))
+    @cached_property
+    def moments(self) -> Sparse:
+        """A row for each source, at unit strength."""
+        return _moments(self.target, self.location)
 
-    def tangents(self, points: Points) -> Floats:
-        """How the channels change with each strength, then with each coordinate, per cell."""
-        return self._derivatives(points, points.columns, self._operator.forward.respond_to_points)
+    @cached_property
+    def tangents(self) -> Floats:
+        """How the channels change with each parameter."""
+        return self._derivatives(self.columns, self.target.misfit.forward.respond_to_points)
 
-    def gradients(self, points: Points, functionals: Floats) -> Floats:
-        """The same for functionals, with a row for each."""
+    @cached_property
+    def curvature(self) -> Floats:
+        return np.asarray(self.tangents.T @ self.target.gram(self.tangents))
+
+    @cached_property
+    def pull(self) -> Floats:
+        """The gathered residual."""
+        return self.target.gathered - self.target.gram(self.columns @ self.strengths)
+
+    def residuals(self) -> Floats:
+        """Weighted, for each reading, those set aside too."""
+        return self.target.residuals(self.columns @ self.strengths)
+
+    def gradients(self, functionals: Floats) -> Floats:
+        """How functionals change with each parameter, with a row for each."""
 
         def values(moments: Sparse) -> Floats:
             return np.asarray(moments @ functionals).T
 
-        return self._derivatives(points, values(self.moments(points.positions)), values)
+        return self._derivatives(values(self.moments), values)
 
-    def pull_of_residual(self, points: Points) -> Floats:
-        """The gathered residual."""
-        return self._misfit.gathered - self._operator.gram(points.columns @ points.strengths)
-
-    def refine(self, points: Points) -> Points:
-        """Levenberg–Marquardt on the places, which move freely within and between cells."""
-        damping, count = 1e-3, len(points.positions)
-        for _ in range(_MOST_STEPS if count else 0):
-            tangents = self.tangents(points)
-            curvature = tangents.T @ self._operator.gram(tangents)
-            slope = self.pull_of_residual(points) @ tangents
-            scales = np.sqrt(curvature.diagonal().clip(0)) + 1e-150
-            curvature /= np.outer(scales, scales)
-            for _ in range(8):
-                step = np.linalg.solve(curvature + damping * np.eye(len(slope)), slope / scales)
-                moves = (step / scales)[count:].reshape(count, -1) * self._operator.mesh.size
-                lengths = np.linalg.norm(moves, axis=1, keepdims=True)
-                moves /= np.maximum(1, lengths / (0.2 * self._operator.forward.scales.length))
-                trial = self.at(self._inside(points.positions + moves, points.positions))
-                if trial.residual < points.residual:
-                    break
-                damping *= 10
-            else:
-                break
-            # The gain in χ², where a change of 1 is within chance.
-            gain = 2 * self._misfit.count * np.log(points.residual / trial.residual)
-            points, damping = trial, max(damping / 10, 1e-9)
-            if gain < 0.01 or lengths.max() < 0.003 * self._operator.mesh.size:
-                break
-        return points
-
-    def _derivatives(
-        self, points: Points, by_strength: Floats, linear: Callable[[Sparse], Floats]
-    ) -> Floats:
-        mesh, dimension = self._operator.mesh, self._operator.mesh.dimension
-        centres = np.repeat(points.positions, dimension, axis=0)
-        offsets = np.tile(np.eye(dimension), (len(points.positions), 1)) * mesh.size / 4
-        ahead, behind = (
-            self._inside(centres + offsets, centres),
-            self._inside(centres - offsets, centres),
+    def _derivatives(self, by_strength: Floats, linear: Callable[[Sparse], Floats]) -> Floats:
+        """By differences across a cell, which smooth the elements' kinks."""
+        if not len(self):
+            return by_strength
+        dimension = self.positions.shape[1]
+        reach = np.repeat(self.cell_sizes, dimension) / 3
+        offsets = np.tile(np.eye(dimension), (len(self), 1)) * reach[:, None]
+        centres = np.repeat(self.positions, dimension, axis=0)
+        found = self.target.mesh.locate(np.vstack([centres + offsets, centres - offsets]))
+        own = np.tile(np.repeat(np.arange(len(self)), dimension), 2)
+        inside = found.inside[:, None]
+        nodes = np.where(inside, found.nodes, self.location.nodes[own])
+        weights = np.where(inside, found.weights, self.location.weights[own])
+        (ahead, behind), (plus, minus) = np.split(nodes, 2), np.split(weights, 2)
+        steps = sparse_rows(
+            np.hstack([plus, -minus]), np.hstack([ahead, behind]), len(self.target.mesh.points)
         )
-        spans = np.maximum(np.linalg.norm(ahead - behind, axis=1) / mesh.size, 0.25)
-        slopes = linear(self.moments(ahead) - self.moments(behind)) / spans
-        return np.hstack([by_strength, slopes * np.repeat(points.strengths, dimension)])
+        spans = reach * found.inside.reshape(2, -1).sum(axis=0).clip(1)
+        return np.hstack(
+            [by_strength, linear(steps) * np.repeat(self.strengths, dimension) / spans]
+        )
 
-    def _inside(self, wanted: Floats, otherwise: Floats) -> Floats:
-        return np.where(self._operator.mesh.locate(wanted).inside[:, None], wanted, otherwise)
+
+def fit_at(target: Target, positions: Floats, location: Location | None = None) -> Points:
+    """The best strengths at these places."""
+    location = target.mesh.locate(positions) if location is None else location
+    if not len(positions):
+        nothing = np.zeros((len(target.gathered), 0))
+        return Points(target, positions, location, np.zeros(0), nothing, target.left(0))
+    columns = target.misfit.forward.respond_to_points(_moments(target, location))
+    gram, load = columns.T @ target.gram(columns), target.gathered @ columns
+    # Sources near and far differ by many orders in what they do to the readings.
+    scales = np.sqrt(gram.diagonal().clip(1e-24 * gram.diagonal().max())) + 1e-100
+    values, vectors = np.linalg.eigh(gram / np.outer(scales, scales))
+    roots, parts = np.sqrt(values.clip(1e-13)), (load / scales) @ vectors
+    if target.nonnegative:
+        strengths = nnls((vectors * roots).T, parts / roots)[0] / scales
+    else:
+        strengths = vectors @ (parts / roots**2) / scales
+    explained = float(strengths @ (2 * load - gram @ strengths))
+    return Points(target, positions, location, strengths, columns, target.left(explained))
+
+
+def refined(points: Points) -> Points:
+    """Levenberg–Marquardt on the places, which move freely within and between cells."""
+    target, damping, count = points.target, 1e-3, len(points)
+    farthest = 0.2 * target.misfit.forward.scales.length
+    for _ in range(_MOST_STEPS if count else 0):
+        scales = np.sqrt(points.curvature.diagonal().clip(0)) + 1e-150
+        curvature = points.curvature / np.outer(scales, scales)
+        slope = points.pull @ points.tangents / scales
+        unit, identity = points.square / target.misfit.count, np.eye(len(slope))
+        if slope @ np.linalg.solve(curvature + 1e-10 * identity, slope) < _NEGLIGIBLE * unit:
+            break
+        first = damping
+        for _ in range(6):
+            step = np.linalg.solve(curvature + damping * identity, slope)
+            moves = (step / scales)[count:].reshape(count, -1)
+            moves /= np.maximum(1, np.hypot.reduce(np.abs(moves), axis=1, keepdims=True) / farthest)
+            trial = _moved(points, moves)
+            if trial.square < points.square:
+                break
+            damping = max(10 * damping, 1e-4)
+        else:
+            break
+        gain, points = (points.square - trial.square) / unit, trial
+        # In a long valley a damped step gains little too, so it must have met a bend or a kink.
+        if gain < _NEGLIGIBLE and (damping > first or damping < 1e-6):
+            break
+        damping = max(damping / 10, 1e-10)
+    return points
+
+
+def _moved(points: Points, moves: Floats) -> Points:
+    """A source that would leave the domain goes a part of the way."""
+    target = points.target
+    for share in (0.5, 0.25, 0.25, 0, 0):
+        location = target.mesh.locate(points.positions + moves)
+        if location.inside.all():
+            break
+        moves = np.where(location.inside[:, None], moves, share * moves)
+    return fit_at(target, points.positions + moves, location)
+
+
+def _moments(target: Target, location: Location) -> Sparse:
+    return sparse_rows(location.weights, location.nodes, len(target.mesh.points))

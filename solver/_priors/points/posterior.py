@@ -1,51 +1,270 @@
-"""The posterior of a given number of point sources."""
+"""The posterior of point sources: a few explanations of the readings, each with its weight."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import chdtri, fdtri, softmax
 
-from solver._contract.arrays import Floats
-from solver._posterior import Posterior
-from solver._priors.points.fitting import PointFitter, Points
-from solver._solves.path import Fit
+from solver._contract.arrays import Flags, Floats
+from solver._contract.result import PointSource
+from solver._forward.operator import Forward
+from solver._mesh.grid import Grid
+from solver._mesh.interpolation import interpolation
+from solver._posterior import MeshError, Posterior
+from solver._posterior.base import Place
+from solver._posterior.marginal import Marginal
+from solver._priors.points.evidence import STRONG, Evidence
+from solver._priors.points.fitting import Points, fit_at, refined
+from solver._priors.points.pursuit import MOST_POINTS, matching
+from solver._priors.points.spread import Spread, spread_of
+from solver._rules import Ending
+from solver._solves.path import Fit, noise_estimate
+
+# An explanation with less weight than this cannot move a 95% interval.
+_NEGLIGIBLE = 0.002
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PointsPosterior(Posterior):
-    """Laplace's approximation in the strengths and the places. Other places may fit as well.
+    """The first of `explanations` is the answer."""
 
-    `price` is what each source costs in −2 log evidence.
-    """
+    explanations: tuple[Points, ...]
+    evidence: Evidence
+    grid_spacing: float
 
-    fitter: PointFitter
-    points: Points
-    depiction: Fit
-    price: float
+    @property
+    def points(self) -> Points:
+        return self.explanations[0]
 
     @cached_property
     def fit(self) -> Fit:
-        return self.depiction
+        return depiction(self.points, self.evidence, self.grid_spacing)
 
     @cached_property
     def freedom(self) -> float:
-        return self.points.positions.size + len(self.points.positions)
+        return self.points.parameters
+
+    def set_aside(self) -> Flags:
+        flags = np.zeros(len(self.misfit.values), dtype=bool)
+        flags[list(self.points.target.aside)] = True
+        return flags
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.points.residuals()
+
+    @cached_property
+    def residual(self) -> float:
+        return float(np.linalg.norm(self.residuals[~self.set_aside()]))
+
+    @cached_property
+    def noise(self) -> float:
+        used = self.freedom + len(self.points.target.aside)
+        return noise_estimate(self.misfit, self.residual, used)
+
+    @cached_property
+    def amounts(self) -> Floats:
+        nuisance = self.misfit.operator.nuisance
+        faults = nuisance.remove(self.residuals * self.set_aside())
+        return self.misfit.amounts - nuisance.mimic(self.channels) - faults
+
+    @property
+    def fitted(self) -> Floats:
+        correction, weights = self.points.target.correction, self.misfit.weights.values
+        if correction is None:
+            return super().fitted
+        unweighted = np.divide(correction, weights, out=np.zeros(len(weights)), where=weights > 0)
+        return super().fitted + self.misfit.to_user.reading * unweighted
+
+    def on_grid(self, grid: Grid) -> Floats:
+        """Each point as a spot just wide enough for the grid to hold its total."""
+        mesh = self.misfit.forward.mesh
+        inside = grid.sample(mesh, np.ones(len(mesh.points)))
+        places = np.stack(np.meshgrid(*reversed(grid.axes.values()), indexing="ij")[::-1], axis=-1)
+        shares: Floats = np.ones(())
+        for axis in reversed(grid.axes.values()):
+            halves = np.diff(axis) / 2
+            shares = np.multiply.outer(shares, np.append(halves, 0) + np.append(0, halves))
+        used, source = np.isfinite(inside), 0 * inside
+        if used.any():
+            spots = _spots(self.points, places[used], shares[used], 0.8 * grid.spacing)
+            source[used] = self.misfit.to_user.total * spots
+        return source
+
+    def sources_on(self, forward: Forward) -> Floats:
+        return np.column_stack(
+            [
+                each.strengths @ interpolation(forward.mesh, each.positions)
+                for each in self.explanations
+            ]
+        )
+
+    def given(self, error: MeshError) -> Posterior:
+        """Each explanation is fitted again, with its own measured error taken out.
+
+        So the mesh's error buys no source, and does not decide between two places.
+        """
+        assert error.readings is not None
+        if not error.finer:
+            return replace(self, mesh_error=error)
+        corrected = [
+            refined(fit_at(each.target.corrected(readings), each.positions))
+            for each, readings in zip(self.explanations, error.readings.T, strict=True)
+        ]
+        allowed = [each for each in corrected if each.strengths.all()] or corrected
+        chosen = posterior_of(allowed, self.evidence, self.grid_spacing)
+        start = chosen.points.positions if error.size < chosen.noise else None
+        return replace(chosen, mesh_error=error, warm_start=start)
+
+    def total(self) -> Marginal:
+        """Given that there is a source: none at all would have no spread."""
+        unit = self.misfit.to_user.total
+        parts = {
+            each: self._spreads[each].marginal(np.full(len(each), unit)) for each in self._spreads
+        }
+        return self._mixture(parts) if parts else super().total()
+
+    def mesh_bias(self) -> tuple[Floats, float]:
+        total = float(self._mesh_shift[0].sum())
+        return np.zeros(len(self.misfit.forward.mesh.points)), total
+
+    def places(self) -> tuple[Place, ...]:
+        points, unit = self.points, self.misfit.to_user.total
+        alike = [each for each in self._spreads if len(each) == len(points)]
+        weights, orders = self._weights(alike), {each: matching(points, each) for each in alike}
+        dimension, freedom = points.positions.shape[1], self.evidence.freedom(points)
+        # Student's ellipse, as a covariance whose Gaussian ellipse is as large.
+        widening = dimension * fdtri(dimension, freedom, 0.95) / chdtri(dimension, 0.05)
+        places = []
+        for index in _strongest_first(points):
+            position, strengths, rivals = points.positions[index], {}, []
+            covariance = np.outer(self._mesh_shift[1][index], self._mesh_shift[1][index])
+            for each, weight in zip(alike, weights, strict=True):
+                spread, own = self._spreads[each], orders[each][index]
+                moves = spread.positions[:, own] - position
+                covariance += weight * (
+                    widening * spread.of_places[own] + moves.T @ moves / len(moves)
+                )
+                strengths[each] = spread.marginal(unit * np.eye(len(each))[own])
+                if self._costs[each] < self._costs[points] + STRONG and each is not points:
+                    rivals.append(each.positions[own])
+            strength = self._mixture(strengths).widened(self._mesh_shift[0][index])
+            places.append(Place(strength, covariance, np.reshape(rivals, (-1, dimension))))
+        return tuple(places)
+
+    @cached_property
+    def _costs(self) -> dict[Points, float]:
+        return {each: self.evidence.cost(each) for each in self.explanations}
+
+    @cached_property
+    def _spreads(self) -> dict[Points, Spread]:
+        some = [each for each in self.explanations if len(each)]
+        return {
+            each: spread_of(each, self.evidence)
+            for each, weight in zip(some, self._weights(some), strict=True)
+            if weight > _NEGLIGIBLE
+        }
+
+    @cached_property
+    def _mesh_shift(self) -> tuple[Floats, Floats]:
+        """What may be left of the mesh's error in the strengths, and in the places."""
+        points, error, count = self.points, self.mesh_error, len(self.points)
+        shift = np.zeros(points.parameters)
+        if count and error and error.readings is not None:
+            correction = points.target.correction
+            readings = error.readings[:, 0] if correction is None else correction
+            # The part that was extrapolated, and not seen.
+            readings = np.where(self.set_aside(), 0, readings) * (1 - error.finer)
+            slope = self.misfit.operator.gather(readings) @ points.tangents
+            shift = self.evidence.covariance(points) @ slope
+            shift *= self.evidence.freedom(points) / points.square
+        return self.misfit.to_user.total * shift[:count], shift[count:].reshape(
+            points.positions.shape
+        )
+
+    def _weights(self, explanations: list[Points]) -> Floats:
+        costs = np.array([self._costs[each] for each in explanations])
+        return np.asarray(softmax(-costs / 2)) if explanations else costs
+
+    def _mixture(self, parts: dict[Points, Marginal]) -> Marginal:
+        pairs = zip(self._weights(list(parts)), parts.values(), strict=True)
+        return Marginal(
+            weights=np.concatenate([weight * part.weights for weight, part in pairs]),
+            centres=np.concatenate([part.centres for part in parts.values()]),
+            scales=np.concatenate([part.scales for part in parts.values()]),
+            freedom=next(iter(parts.values())).freedom,
+        )
 
     @property
     def _minimum(self) -> float:
-        return self.points.residual**2
+        return self.points.square
 
     def _covariance(self, functionals: Floats) -> Floats:
-        if not len(self.points.positions):
+        """Laplace's approximation about the answer alone."""
+        if not len(self.points):
             return np.zeros((functionals.shape[1],) * 2)
-        tangents = self.fitter.tangents(self.points)
-        curvature = tangents.T @ self.misfit.operator.gram(tangents)
-        scales = np.sqrt(curvature.diagonal().clip(0)) + 1e-100
-        # What the readings leave open must come out vast, which a pseudo-inverse would make zero.
-        curvature = curvature / np.outer(scales, scales) + 1e-12 * np.eye(len(scales))
-        gradients = self.fitter.gradients(self.points, functionals) / scales
-        noise = self.noise**2 / self.misfit.count
-        return np.asarray(noise * gradients @ np.linalg.solve(curvature, gradients.T))
+        gradients = self.points.gradients(functionals)
+        return np.asarray(gradients @ self.evidence.covariance(self.points) @ gradients.T)
 
     def _log_determinant(self) -> float:
-        return self.price * len(self.points.positions)
+        return self._costs[self.points] - self.evidence.independent * math.log(self.points.square)
+
+
+def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float) -> PointsPosterior:
+    """With the likeliest first, and then its rivals with no more sources."""
+    costs = {each: evidence.cost(each) for each in explanations}
+    best = min(costs, key=costs.__getitem__)
+    # With none found, the mesh must still be fine enough for the best single source.
+    answers = [each for each in costs if len(each) <= max(len(best), 1) and each is not best]
+    others = [each for each in costs if each is not best and each not in answers]
+    unit = evidence.misfit.to_user.total
+    return PointsPosterior(
+        misfit=evidence.misfit,
+        ending=Ending(
+            _price(best, evidence), "lower bound" if len(best) == MOST_POINTS else "converged"
+        ),
+        credible=True,
+        corrects=True,
+        answers=1 + len(answers),
+        point_sources=tuple(
+            PointSource(tuple(best.positions[index].tolist()), float(unit * best.strengths[index]))
+            for index in _strongest_first(best)
+        ),
+        explanations=(best, *answers, *others),
+        evidence=evidence,
+        grid_spacing=spacing,
+    )
+
+
+def depiction(points: Points, evidence: Evidence, grid_spacing: float) -> Fit:
+    """With a spot on the mesh for each point. What is set aside counts as not explained."""
+    misfit, forward = evidence.misfit, evidence.misfit.forward
+    nodes, shares = forward.mesh.points + forward.mesh.origin, forward.mass.sum(axis=1)
+    source = _spots(points, nodes, shares, 0.8 * np.maximum(points.cell_sizes, grid_spacing))
+    return Fit(
+        lambda_=_price(points, evidence),
+        source=source,
+        moments=forward.mass @ source,
+        residual=max(points.square + misfit.square - points.target.square, points.square) ** 0.5,
+        penalty_norm=len(points) ** 0.5,
+        acting=points.strengths @ points.moments,
+    )
+
+
+def _price(points: Points, evidence: Evidence) -> float:
+    """What a source costs on average, in units of the misfit."""
+    paid = evidence.cost(points) - evidence.independent * np.log(points.square)
+    return float(max(paid / max(len(points), 1), STRONG) * points.square / evidence.independent)
+
+
+def _spots(points: Points, places: Floats, shares: Floats, widths: Floats | float) -> Floats:
+    squares = cdist(places, points.positions, "sqeuclidean") / (2 * widths**2)
+    spots = np.exp(squares.min(axis=0) - squares)
+    return np.asarray(spots @ (points.strengths / (shares @ spots)))
+
+
+def _strongest_first(points: Points) -> list[int]:
+    return list(np.argsort(-np.abs(points.strengths)))

@@ -2,68 +2,61 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-from scipy.spatial.distance import cdist
-
-from solver._contract.result import Notice, PointSource
+from solver._contract.result import Notice
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
 from solver._priors.base import Prior
-from solver._priors.points.fitting import Points
-from solver._priors.points.posterior import PointsPosterior
+from solver._priors.points.evidence import Evidence
+from solver._priors.points.posterior import depiction, posterior_of
 from solver._priors.points.pursuit import MOST_POINTS, Pursuit
+from solver._priors.points.target import Target
 from solver._rules import Ending, Rule, Search
-from solver._solves.path import Fit
 
-_FEWEST_CELLS = {1: 1024, 2: 90, 3: 24}
+_MOST_RIVALS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
 class PointSources(Prior):
-    """The map shows each point as a spot just wide enough for the grid to hold its total."""
-
     grid_spacing: float
 
     def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
-        mesh, mass = misfit.forward.mesh, misfit.forward.mass
-        pursuit = Pursuit(misfit, self.nonnegative)
-        nodes, shares = mesh.points + mesh.origin, mass.sum(axis=1)
-        width = 0.8 * max(mesh.size, self.grid_spacing)
-
-        def as_fit(points: Points, readings: float) -> Fit:
-            squares = cdist(nodes, points.positions, "sqeuclidean") / (2 * width**2)
-            spots = np.exp(squares.min(axis=0) - squares)
-            source = spots @ (points.strengths / (shares @ spots))
-            return Fit(
-                lambda_=pursuit.price(readings) * points.residual**2 / readings,
-                source=source,
-                moments=mass @ source,
-                residual=points.residual,
-                penalty_norm=len(points.positions) ** 0.5,
-                acting=points.strengths @ pursuit.fitter.moments(points.positions),
-            )
-
-        found = pursuit.run(lambda points: search.record(as_fit(points, misfit.spare)))
-        # Errors of the model are correlated, and would buy spurious sources at the full count.
-        readings = neighbours_in(misfit).independent_readings(pursuit.residuals(found[-1]))
-        points = pursuit.select(found[1:] or found, readings)
-        fit, full = as_fit(points, readings), len(points.positions) == MOST_POINTS
-        return PointsPosterior(
-            misfit=misfit,
-            ending=Ending(fit.lambda_, "lower bound" if full else "converged"),
-            point_sources=_strongest_first(points, misfit.to_user.total),
-            fitter=pursuit.fitter,
-            points=points,
-            depiction=fit,
-            price=pursuit.price(misfit.spare),
+        evidence = Evidence(misfit, misfit.spare)
+        pursuit = Pursuit(
+            Target(misfit, nonnegative=self.nonnegative),
+            lambda points: search.record(depiction(points, evidence, self.grid_spacing)),
         )
+        pursuit.run(search.warm_start)
+        best, found = pursuit.best(), pursuit.found
+
+        # Errors of the model are correlated, and would buy spurious sources at the full count.
+        residuals = best.residuals()
+        residuals[list(best.target.aside)] = 0
+        independent = neighbours_in(misfit).independent_readings(residuals)
+        if independent < misfit.count and len(best):
+            evidence = Evidence(misfit, min(independent, misfit.spare))
+            # A pattern in the residuals is no noise, so there is a source.
+            found = [each for each in found if len(each)]
+            found = [
+                each for each in found if each.parameters < evidence.independent or len(each) == 1
+            ]
+            best = min(found, key=evidence.cost)
+
+        rivals = sorted(pursuit.alternatives(best), key=evidence.cost)[: 1 + _MOST_RIVALS]
+        others = [
+            min((each for each in found if len(each) == count), key=evidence.cost)
+            for count in sorted({len(each) for each in found} - {len(best)})
+        ]
+        # The best single source is kept, to tell how large a missed one could be.
+        kept = [
+            each
+            for each in rivals + others
+            if pursuit.contends(each, rivals[0]) or len(each) == 1 > len(best)
+        ]
+        return posterior_of(kept, evidence, self.grid_spacing)
 
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
         return replace(super().zero(misfit, rule, search), point_sources=())
-
-    def fewest_cells(self, dimension: int) -> int:
-        return _FEWEST_CELLS[dimension]
 
     def fewest_places(self, dimension: int) -> int:
         return 0
@@ -74,10 +67,3 @@ class PointSources(Prior):
             f"Even {MOST_POINTS} point sources, the most that are tried, leave signal unexplained. "
             'The source is probably spread out: use the rule "evidence" with the penalty "auto".',
         )
-
-
-def _strongest_first(points: Points, unit: float) -> tuple[PointSource, ...]:
-    return tuple(
-        PointSource(tuple(points.positions[index].tolist()), float(unit * points.strengths[index]))
-        for index in np.argsort(-np.abs(points.strengths))
-    )

@@ -1,147 +1,148 @@
-"""Add point sources one at a time, for as long as the readings pay."""
+"""The search among explanations: sources are added one at a time, and readings set aside."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
-from solver._contract.arrays import Flags, Floats, column_dots
-from solver._misfit.misfit import Misfit
-from solver._misfit.operator import WeightedForward
-from solver._priors.points.fitting import PointFitter, Points
-from solver._solves.selection import compression_for
-from solver._solves.trace import random_channels
+from solver._contract.arrays import Floats, Integers
+from solver._priors.points.evidence import STRONG, Evidence
+from solver._priors.points.fitting import Points, fit_at, refined
+from solver._priors.points.scan import Scan
+from solver._priors.points.target import Target
 
 MOST_POINTS = 8
-_STARTS = 4
-_PROBES = 48
-# Sources fewer cells apart than this only mend the mesh's error around one source.
-_SEPARATION = 2.0
-# On top of the Bayesian information criterion, for having searched the whole domain.
-_SEARCH_PRICE = 6.0
-# A smaller share of the signal may be the mesh's own error.
-_SMALLEST_SHARE = 5e-3
-
-
-def beside_sources(operator: WeightedForward, positions: Floats) -> Flags:
-    """The readings so near a point source that linear elements cannot follow its peak there."""
-    near = np.zeros(len(operator.forward.sensors.positions), dtype=bool)
-    for place in positions:
-        near |= (
-            cdist(operator.forward.sensors.positions, [place])[:, 0]
-            < _SEPARATION * operator.mesh.size
-        )
-    return near
+# The peaks that are followed up, if they gain this share of what the best one does.
+_STARTS, _PROMISING = 4, 0.3
+# Sources can pay together where none does alone, as a source beside a sink.
+_LOOK_AHEAD = 2
+# In deviations: so far apart, two fits are two answers.
+_APART = 4.0
 
 
 class Pursuit:
-    def __init__(self, misfit: Misfit, nonnegative: bool) -> None:
-        operator, compression = misfit.operator, compression_for(misfit)
-        self._operator, self._misfit, self._nonnegative = operator, misfit, nonnegative
-        self.fitter = PointFitter(misfit, nonnegative)
-        self._sketch = compression.factor.T if compression else random_channels(operator, _PROBES)
-        self._sketch_fields = operator.forward.pull(self._sketch)
-        self._nodes = operator.mesh.points + operator.mesh.origin
+    """`found` holds every explanation that was the best of its kind."""
 
-    def price(self, readings: float) -> float:
-        """What a source must gain in χ², given this many independent readings."""
-        return float((self._operator.mesh.dimension + 1) * np.log(readings) + _SEARCH_PRICE)
+    def __init__(self, target: Target, report: Callable[[Points], None]) -> None:
+        misfit = target.misfit
+        self._target, self._report, self._scan = target, report, Scan(misfit)
+        self._evidence = Evidence(misfit, misfit.spare)
+        self._costs: dict[Points, float] = {}
+        self.found: list[Points] = []
 
-    def run(self, report: Callable[[Points], None]) -> list[Points]:
-        """The best sets of 0, 1, 2, … sources, up to the last that is significant."""
-        found = [self.fitter.at(np.zeros((0, self._operator.mesh.dimension)))]
-        report(found[0])
-        each = self._operator.mesh.dimension + 1
-        while len(found) <= min(MOST_POINTS, (self._misfit.spare - 1) // each):
-            last = found[-1]
-            trials = [
-                self.fitter.refine(self.fitter.at(np.vstack([last.positions, place])))
-                for place in self._candidates(last)
-            ]
-            best = min(filter(self._distinct, trials), key=lambda at: at.residual, default=None)
-            if best is None or not self._pays(last, best):
-                break
-            found.append(best)
-            report(best)
-            self._revise(found)
+    def run(self, earlier: Floats | None) -> None:
+        """From the places that were found on a coarser mesh, if that was fine enough."""
+        dimension, spare = self._target.mesh.dimension, self._target.misfit.spare
+        most = min(MOST_POINTS, (spare - 1) // (dimension + 1))
+        front = self._keep(fit_at(self._target, np.zeros((0, dimension))))
+        if earlier is not None and len(earlier):
+            start = refined(self._screened(fit_at(self._target, earlier)))
+            if self._allowed(start):
+                front = self._keep(start)
+                self._revise(front[-1])
+        for count in range(len(front[0]) + 1, most + 1):
+            trials = [each for points in front for each in self._with_one_more(points)]
+            if not (trials := list(filter(self._allowed, trials))):
+                return
+            before, front = front, self._keep(min(trials, key=self._cost))
+            self._revise(front[-1])
+            behind = count - len(self.best())
+            gain = spare * math.log(before[-1].square / front[-1].square)
+            # The best of n places gains about 2 log n from noise alone.
+            if behind >= _LOOK_AHEAD or (behind and gain < 2 * math.log(spare) + dimension):
+                return
+
+    def best(self) -> Points:
+        return min(self.found, key=self._cost)
+
+    def contends(self, rival: Points, best: Points) -> bool:
+        """Before the mesh's error is known, which may be as large as the noise."""
+        return self._cost(rival) < self._cost(best) + 2 * STRONG or rival.square < 2 * best.square
+
+    def alternatives(self, points: Points) -> list[Points]:
+        """Other good fits with as many sources, from moving each in turn elsewhere."""
+        found = [points]
+        for index in range(len(points)):
+            rest = fit_at(points.target, np.delete(points.positions, index, axis=0))
+            for trial in filter(self._allowed, self._with_one_more(rest)):
+                twins = [each for each in found if not self._apart(each, trial)]
+                if all(self._cost(trial) < self._cost(each) for each in twins):
+                    found = [each for each in found if each not in twins] + [trial]
         return found
 
-    def select(self, found: list[Points], readings: float) -> Points:
-        """The set that the criterion prefers if only so many readings are independent."""
-        return min(
-            found,
-            key=lambda points: (
-                2 * readings * np.log(points.residual)
-                + len(points.positions) * self.price(readings)
-            ),
-        )
+    def _with_one_more(self, points: Points) -> list[Points]:
+        starts = [
+            fit_at(points.target, np.vstack([points.positions, place]))
+            for place in self._scan.peaks(points, _STARTS)
+        ]
+        gains = [points.square - each.square for each in starts]
+        return [
+            refined(each)
+            for each, gain in zip(starts, gains, strict=True)
+            if gain >= _PROMISING * max(gains)
+        ]
 
-    def residuals(self, points: Points) -> Floats:
-        return self._misfit.values - self._operator.weigh(points.columns @ points.strengths)
+    def _keep(self, points: Points) -> list[Points]:
+        """These, and then the same with the readings set aside that are better so."""
+        kept, screened = [points], points
+        while (aside := self._evidence.likely_wrong(screened)) != screened.target.aside:
+            trial = refined(fit_at(self._target.without(aside), screened.positions))
+            if not self._allowed(trial) or self._cost(trial) >= self._cost(screened):
+                break
+            screened = trial
+        if screened is not points:
+            kept.append(screened)
+        self.found += kept
+        self._report(screened)
+        return kept
 
-    def _pays(self, fewer: Points, more: Points) -> bool:
-        far = ~beside_sources(self._operator, fewer.positions)
-        before, after = (np.sum(self.residuals(each)[far] ** 2) + 1e-300 for each in (fewer, more))
-        spare = self._misfit.spare - more.positions.size - len(more.positions)
-        share = (before - after) / self._misfit.square
-        significant = spare * np.log(before / after) > self.price(self._misfit.spare)
-        return bool(significant and share > _SMALLEST_SHARE**2)
-
-    def _revise(self, found: list[Points]) -> None:
-        """An early source may have stood in for several: see if smaller sets do better now."""
-        for count in range(len(found) - 2, 1, -1):
-            larger = found[count + 1].positions
-            subsets = (self.fitter.at(np.delete(larger, out, axis=0)) for out in range(count + 1))
-            trial = self.fitter.refine(min(subsets, key=lambda at: at.residual))
-            if trial.residual > 0.999 * found[count].residual or not self._distinct(trial):
+    def _revise(self, points: Points) -> None:
+        """An early source may have stood in for several, or for a wrong reading."""
+        while len(points) > 1:
+            rests = [
+                fit_at(points.target, np.delete(points.positions, index, axis=0))
+                for index in range(len(points))
+            ]
+            rest = refined(min(rests, key=lambda each: self._cost(self._screened(each))))
+            if (screened := self._screened(rest)) is not rest:
+                rest = min(rest, refined(screened), key=self._cost)
+            known = [self._cost(each) for each in self.found if len(each) == len(rest)]
+            if not self._allowed(rest) or self._cost(rest) > min(known, default=np.inf) - 1:
                 return
-            found[count] = trial
-
-    def _distinct(self, points: Points) -> bool:
-        """Whether each source is one in its own right, and no patch on a neighbour."""
-        operator = self._operator
-        if not points.strengths.all():
-            return False
-        # The weaker a source is next to its neighbour, the farther the mesh's error reaches.
-        contrast = np.exp(pdist(np.log(np.abs(points.strengths))[:, None]))
-        least = _SEPARATION * operator.mesh.size * np.clip(contrast / 3, 1, 5)
-        # Between sensors, a source beside a sink can mimic any local error of the model.
-        spacing = operator.forward.scales.length / operator.weights.network.distinct_places ** (
-            1 / operator.mesh.dimension
-        )
-        opposed = pdist(np.sign(points.strengths)[:, None]) > 1
-        least = np.maximum(least, opposed * min(spacing, operator.forward.scales.length / 8))
-        return bool(np.all(pdist(points.positions) > least))
-
-    def _candidates(self, points: Points) -> Iterator[Floats]:
-        """Nodes where one more source would explain most, well apart from each other.
-
-        The score is divided by what a unit source there does to the readings, less what the known
-        sources could do by moving; a plain correlation would favour places next to the sensors.
-        """
-        operator, fields = self._operator, self._sketch_fields
-        sensitivity = np.vecdot(fields, fields)
-        allowed = sensitivity > 1e-8 * sensitivity.max()
-        if len(points.positions):
-            tangents = self.fitter.tangents(points)
-            weighted = operator.gram(tangents)
-            scales = np.sqrt(column_dots(tangents, weighted).clip(0)) + 1e-150
-            tangents, weighted = tangents / scales, weighted / scales
-            mix = np.linalg.pinv(tangents.T @ weighted, 1e-12) @ (tangents.T @ self._sketch)
-            fields = fields - operator.forward.pull(weighted) @ mix
-            distances = cdist(self._nodes, points.positions).min(axis=1)
-            allowed &= distances > 2 * _SEPARATION * operator.mesh.size
-        correlation = operator.forward.pull(self.fitter.pull_of_residual(points))
-        if self._nonnegative:
-            correlation = correlation.clip(0)
-        scores = (
-            allowed * correlation**2 / (np.vecdot(fields, fields) + 1e-9 * sensitivity + 1e-300)
-        )
-        for _ in range(_STARTS):
-            if not scores.any():
+            points = self._keep(rest)[-1]
+            if not known and not self.contends(points, self.best()):
                 return
-            place = self._nodes[np.argmax(scores)]
-            yield place
-            scores[
-                np.linalg.norm(self._nodes - place, axis=1) < 0.15 * operator.forward.scales.length
-            ] = 0
+
+    def _screened(self, points: Points) -> Points:
+        aside = self._evidence.likely_wrong(points)
+        if aside == points.target.aside:
+            return points
+        return fit_at(self._target.without(aside), points.positions)
+
+    def _allowed(self, points: Points) -> bool:
+        used = points.parameters + len(points.target.aside)
+        return bool(points.strengths.all()) and used < self._target.misfit.spare
+
+    def _cost(self, points: Points) -> float:
+        if points not in self._costs:
+            self._costs[points] = self._evidence.cost(points)
+        return self._costs[points]
+
+    def _apart(self, one: Points, other: Points) -> bool:
+        """In either's own deviations, and by more than the elements' kinks can part them."""
+        for first, second in ((one, other), (other, one)):
+            count = len(first)
+            moves = second.positions[matching(first, second)] - first.positions
+            if np.all(np.linalg.norm(moves, axis=1) < first.cell_sizes):
+                return False
+            covariance = self._evidence.covariance(first)[count:, count:]
+            if moves.ravel() @ np.linalg.lstsq(covariance, moves.ravel())[0] > _APART**2:
+                return True
+        return False
+
+
+def matching(points: Points, others: Points) -> Integers:
+    """For each of `points`, which of as many `others` is its counterpart."""
+    return np.asarray(linear_sum_assignment(cdist(points.positions, others.positions))[1])

@@ -38,7 +38,6 @@ def test_a_thin_barrier_is_resolved():
         regularization={"rule": "evidence"},
     )
     assert np.median(abs(result.source - 1)) < 0.15
-    assert result.discretization.mesh_size < 0.002
 
 
 def test_a_short_spill_in_a_formula_is_found():

@@ -40,7 +40,7 @@ def distance_from_march(system, timeline, steps):
 def test_the_expansion_equals_the_march(diffusivity, velocity, final_time, boundary):
     system = setting(diffusivity, velocity, final_time, boundary)
     timeline = transient_timeline(system, None, final_time / 300)
-    assert not timeline.notices and distance_from_march(system, timeline, 300) < 1e-5
+    assert timeline.cut_at is None and distance_from_march(system, timeline, 300) < 1e-5
 
 
 def test_a_settled_flow_takes_one_solve():
@@ -48,11 +48,13 @@ def test_a_settled_flow_takes_one_solve():
     assert transient_timeline(system, None, 1e-3).evolution.expansion.terms == 1
 
 
-def test_an_eddy_that_turns_for_long_is_marched_with_a_warning():
+@pytest.mark.parametrize("steps", [200, 3000])
+def test_an_eddy_that_turns_for_long_gets_a_series_that_converges_to_the_march(steps):
     system = setting(1e-5, EDDY, 300, [{"type": "neumann"}])
-    timeline = transient_timeline(system, None, 1e-4)
-    assert [notice.code for notice in timeline.notices] == ["coarse_time_step"]
-    assert distance_from_march(system, timeline, round(300 / timeline.step)) < 1e-10
+    timeline = transient_timeline(system, None, 300 / steps, 256)
+    assert timeline.cut_at == (None if steps == 200 else 256)
+    assert distance_from_march(system, timeline, steps) < (1e-10 if steps == 200 else 1e-2)
+    assert distance_from_march(system, transient_timeline(system, None, 0.1, 2048), 3000) < 1e-6
     stack = np.random.default_rng(0).random((timeline.evolution.expansion.terms, len(system.free)))
     load = stack[0].copy()
     forward = np.sum(timeline.evolution.terms(load) * stack)

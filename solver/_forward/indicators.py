@@ -1,0 +1,86 @@
+"""Which cells the readings' error comes from, by dual-weighted residuals (Becker and Rannacher).
+
+A cell matters where both the state and the sensors' adjoint state bend: so near sources, sensors,
+small holes and the ends of boundary patches, along a plume, and little far away.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from solver._contract.arrays import Floats, Sparse
+from solver._forward.operator import Forward
+from solver._forward.sensors import Sensors
+from solver._forward.system import System
+from solver._mesh.interpolation import sparse_rows
+from solver._mesh.topology import facets_of, row_keys
+
+_SNAPSHOTS = 64
+_HELD_AT_ONCE = 4_000_000
+
+
+def cell_errors(forward: Forward, moments: Floats, boundary: Floats, sensors: Floats) -> Floats:
+    """Each cell's part of the error, up to a common factor.
+
+    `moments` has a column for each source, and `boundary` holds an unknown boundary's values.
+    `sensors` has columns of nodal loads, which say how much each place's readings count.
+    """
+    forward = _through_time(forward)
+    system, mesh = forward.system, forward.mesh
+    states = np.hstack([forward.states(each, boundary).T for each in moments.T])
+    adjoints = np.hstack([forward.adjoint_states(each).T for each in sensors.T])
+
+    edges = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
+    gradients = np.linalg.inv(edges).transpose(0, 2, 1)
+    gradients = np.concatenate([-gradients.sum(axis=1, keepdims=True), gradients], axis=1)
+    fluxes = gradients * system.cell_diffusivity[:, None]
+    errors = _from_bending(system, gradients, fluxes, states, adjoints)
+
+    # What averaging the diffusivity over a cell takes from its resistance.
+    for axis, lost in enumerate(system.lost_resistance.T):
+        if len(cells := np.flatnonzero(lost)):
+            flux = sparse_rows(fluxes[cells, :, axis], mesh.cells[cells], len(mesh.points))
+            product = _norms(flux, states) * _norms(flux, adjoints)
+            errors[cells] += mesh.volumes[cells] * lost[cells] * product
+    return errors
+
+
+def _through_time(forward: Forward) -> Forward:
+    """An error can arise at any time before a reading, and is carried to it."""
+    final, sensors = forward.equation.final_time, forward.sensors
+    if final is None:
+        return forward
+    times = np.linspace(0, final, _SNAPSHOTS + 1)[1:]
+    if sensors.times is not None:
+        times = np.append(times, np.quantile(sensors.times, times / final, method="lower"))
+    return forward.at(Sensors(sensors.positions[:1].repeat(len(times), axis=0), times))
+
+
+def _from_bending(
+    system: System, gradients: Floats, fluxes: Floats, states: Floats, adjoints: Floats
+) -> Floats:
+    """From the jumps of the two states' fluxes across the inner facets."""
+    mesh, corners = system.mesh, system.mesh.dimension + 1
+    # Row j of a cell's own stiffness matrix is the flux through the facet opposite node j.
+    local = mesh.volumes[:, None, None] * (fluxes @ gradients.transpose(0, 2, 1))
+    keys = row_keys(np.sort(facets_of(mesh.cells), axis=2).reshape(-1, corners - 1))
+    _, facets, sides = np.unique(keys, return_inverse=True, return_counts=True)
+    through = sparse_rows(
+        local.reshape(-1, corners), mesh.cells.repeat(corners, 0), len(mesh.points)
+    )
+    jumps = sparse.csr_array((sides[facets] > 1, (facets, np.arange(len(keys))))) @ through
+
+    diagonal = local.diagonal(axis1=1, axis2=2).ravel()
+    errors = _norms(jumps, states) * _norms(jumps, adjoints) / np.bincount(facets, diagonal)
+    # Flow and decay add to what a bend costs, in the ratio that they add to the stiffness.
+    diffusive = np.bincount(mesh.cells.ravel(), diagonal)
+    ratios = abs(system.stiffness).sum(axis=1) / (2 * diffusive)
+    return np.asarray(errors[facets].reshape(-1, corners).sum(1) * ratios[mesh.cells].mean(1))
+
+
+def _norms(matrix: Sparse, columns: Floats) -> Floats:
+    """Of each row of their product."""
+    squares, width = np.zeros(matrix.shape[0]), max(1, _HELD_AT_ONCE // matrix.shape[0])
+    for start in range(0, columns.shape[1], width):
+        block = matrix @ columns[:, start : start + width]
+        squares += np.vecdot(block, block)
+    return np.sqrt(squares)

@@ -1,0 +1,86 @@
+"""How likely the readings are under a set of point sources and of wrong readings.
+
+This is Laplace's approximation. Before any reading, a source is anywhere in the domain and about
+as strong as the strongest, and a wrong reading is off by about as much as the readings are large.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._misfit.misfit import Misfit
+from solver._priors.points.fitting import Points
+
+# In −2 log evidence, what Kass and Raftery (1995) call strong: odds of 20 to 1. One more source
+# must win by it, and an explanation that loses by less is a rival.
+STRONG = 6.0
+# The share of readings that is expected to be wrong, and the most that are looked for.
+_WRONG, _MOST_WRONG = 0.002, 32
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """If so many of the misfit's readings are `independent`."""
+
+    misfit: Misfit
+    independent: float
+
+    def cost(self, points: Points) -> float:
+        """−2 log of the evidence times the prior odds, up to a constant."""
+        cost = self.independent * math.log(points.square)
+        cost += len(points.target.aside) * self._price_of_wrong(points.square)
+        if not len(points):
+            return cost
+        widths = np.append(
+            np.full(len(points), np.abs(points.strengths).max()), self._widths(points)
+        )
+        narrowing = points.curvature * np.outer(widths, widths) * self.independent / points.square
+        scales = np.sqrt(1 + narrowing.diagonal().clip(0))
+        values = np.linalg.eigvalsh((np.eye(len(scales)) + narrowing) / np.outer(scales, scales))
+        determinant = np.log(values.clip(1e-14)).sum() + 2 * np.log(scales).sum()
+        return cost + STRONG * len(points) + float(max(determinant, 0))
+
+    def freedom(self, points: Points) -> float:
+        """The readings that are left to tell the noise."""
+        return max(self.independent - points.parameters - len(points.target.aside), 1)
+
+    def covariance(self, points: Points) -> Floats:
+        """Of the parameters. Only the domain's size bounds what the readings leave open."""
+        precision = points.curvature * self.freedom(points) / points.square
+        precision += np.diag(np.append(np.zeros(len(points)), self._widths(points) ** -2))
+        scales = np.sqrt(precision.diagonal().clip(0)) + 1e-100
+        values, vectors = np.linalg.eigh(precision / np.outer(scales, scales))
+        root = vectors / np.sqrt(values.clip(1e-13)) / scales[:, None]
+        return np.asarray(root @ root.T)
+
+    def likely_wrong(self, points: Points) -> tuple[int, ...]:
+        """The readings that it would pay best to set aside, with the sources as they are.
+
+        The worst are tried together, since each hides the others by swelling the noise.
+        """
+        squares = points.residuals() ** 2
+        most = min(_MOST_WRONG, (self.misfit.spare - points.parameters) // 4)
+        if most < 1:
+            return ()
+        worst = np.argpartition(-squares, most)[:most]
+        worst = worst[np.argsort(-squares[worst])]
+        rest = np.delete(squares, worst).sum() + 1e-15 * self.misfit.square
+        left = rest + np.append(np.cumsum(squares[worst][::-1])[::-1], 0)
+        costs = [
+            self.independent * math.log(square) + count * self._price_of_wrong(square)
+            for count, square in enumerate(left)
+        ]
+        return tuple(sorted(worst[: np.argmin(costs)].tolist()))
+
+    def _price_of_wrong(self, square: float) -> float:
+        largest = self.misfit.kept(
+            "largest", lambda: np.abs(self.misfit.values).max(), self.misfit.square
+        )
+        return math.log1p(largest**2 * self.independent / square) - 2 * math.log(_WRONG)
+
+    def _widths(self, points: Points) -> Floats:
+        """The deviations of each coordinate of a place that is uniform in the domain."""
+        sides = self.misfit.kept("sides", lambda: np.ptp(points.target.mesh.points, axis=0))
+        return np.tile(sides / 12**0.5, len(points))

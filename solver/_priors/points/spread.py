@@ -1,0 +1,151 @@
+"""How far the strengths and places of one set of sources can stray.
+
+Where the readings pin them down, the curvature at the best fit tells. Where they leave a long or
+bent valley, as for a source far from all sensors, it is walked by an ensemble of Markov chains.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver._contract.arrays import Floats, column_dots
+from solver._mesh.interpolation import sparse_rows
+from solver._posterior.marginal import Marginal
+from solver._priors.points.evidence import Evidence
+from solver._priors.points.fitting import Points, fit_at
+
+# Two deviations along an axis should cost 4 in χ². This far off, a deviation is wrong by a sixth.
+_BENT = 1.4
+_WALKERS, _SETTLING, _KEPT, _THINNING = 96, 60, 10, 4
+_SNAPSHOTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Draws of the `positions` (draws, sources, d) and `strengths` (draws, sources).
+
+    About each draw, the strengths have the covariance `of_strengths`, and each source's place
+    `of_places`. Laplace's approximation is a single draw.
+    """
+
+    positions: Floats
+    strengths: Floats
+    of_strengths: Floats
+    of_places: Floats
+    freedom: float
+
+    def marginal(self, weights: Floats) -> Marginal:
+        """Of a weighted sum of the strengths."""
+        return Marginal(
+            weights=np.full(len(self.strengths), 1 / len(self.strengths)),
+            centres=self.strengths @ weights,
+            scales=np.sqrt((self.of_strengths @ weights @ weights).clip(0)),
+            freedom=self.freedom,
+        )
+
+
+def spread_of(points: Points, evidence: Evidence) -> Spread:
+    count, dimension = points.positions.shape
+    covariance = evidence.covariance(points)
+    values, vectors = np.linalg.eigh(covariance[count:, count:])
+    axes = (vectors * np.sqrt(values.clip(0))).T.reshape(-1, count, dimension)
+    if not _is_quadratic(points, evidence, axes):
+        return _walked(points, evidence, axes)
+    blocks = covariance[count:, count:].reshape(count, dimension, count, dimension)
+    return Spread(
+        positions=points.positions[None],
+        strengths=points.strengths[None],
+        of_strengths=covariance[None, :count, :count],
+        of_places=np.einsum("kikj->kij", blocks),
+        freedom=evidence.freedom(points),
+    )
+
+
+def _is_quadratic(points: Points, evidence: Evidence, axes: Floats) -> bool:
+    for axis in axes:
+        # Within a cell the elements' kinks, and not the readings, would decide.
+        if np.all(2 * np.linalg.norm(axis, axis=1) < points.cell_sizes / 3):
+            continue
+        ends = [fit_at(points.target, points.positions + sign * 2 * axis) for sign in (1, -1)]
+        for end in ends:
+            rise = evidence.freedom(points) * (end.square / points.square - 1)
+            if not end.location.inside.all() or not 1 / _BENT < rise / 4 < _BENT:
+                return False
+    return True
+
+
+def _walked(points: Points, evidence: Evidence, axes: Floats) -> Spread:
+    """By ter Braak's differential evolution, with the strengths and the noise integrated out."""
+    random, count = np.random.default_rng(0), len(points)
+
+    def scattered(number: int, width: Floats | float) -> Floats:
+        moves = np.tensordot(width * random.standard_normal((number, len(axes))), axes, 1)
+        return np.asarray(points.positions + moves)
+
+    density = _Density(points, evidence, scattered(_SNAPSHOTS, 2.0))
+    walkers = scattered(_WALKERS, np.geomspace(0.01, 1, _WALKERS)[:, None])
+    walkers[np.isinf(density(walkers)[0])] = points.positions
+    costs, kept = density(walkers)[0], []
+    for step in range(_SETTLING + _KEPT * _THINNING):
+        one, other = random.integers(_WALKERS, size=(2, _WALKERS))
+        strides = np.exp(random.uniform(-2.5, 0.5, _WALKERS))[:, None, None]
+        trials = walkers + strides * (walkers[one] - walkers[other])
+        trial_costs = density(trials)[0]
+        taken = trial_costs - costs < -2 * np.log(random.random(_WALKERS))
+        walkers[taken], costs[taken] = trials[taken], trial_costs[taken]
+        if step >= _SETTLING and step % _THINNING == 0:
+            kept.append(walkers.copy())
+    positions = np.concatenate(kept)
+    _, strengths, covariances = density(positions)
+    return Spread(
+        positions=positions,
+        strengths=strengths,
+        of_strengths=covariances,
+        of_places=np.zeros((count, *points.positions.shape[1:] * 2)),
+        freedom=density.freedom,
+    )
+
+
+class _Density:
+    """The misfit of many sets of places at once, with no solve for any.
+
+    The readings of sources near the fit lie close to the span of a few, the `snapshots`, for
+    which the map from the nodes is tabulated.
+    """
+
+    def __init__(self, points: Points, evidence: Evidence, snapshots: Floats) -> None:
+        target, forward = points.target, points.target.misfit.forward
+        self._target, self._best = target, points.square
+        self.freedom = evidence.freedom(points) + points.positions.size
+        nodes = forward.mesh.points[:: len(forward.mesh.points) // _SNAPSHOTS + 1]
+        places = np.vstack([snapshots.reshape(-1, nodes.shape[1]), nodes + forward.mesh.origin])
+        found = forward.mesh.locate(places)
+        moments = sparse_rows(found.weights, found.nodes, len(forward.mesh.points))
+        span = np.hstack([points.tangents, forward.respond_to_points(moments)])
+        weighted = target.gram(span)
+        scales = np.sqrt(column_dots(span, weighted).clip(0)) + 1e-150
+        values, vectors = np.linalg.eigh(span.T @ weighted / np.outer(scales, scales))
+        real = values > 1e-12 * values.max()
+        mix = vectors[:, real] / np.sqrt(values[real]) / scales[:, None]
+        self._table, self._readings = forward.pull(weighted @ mix), target.gathered @ span @ mix
+        # A source that the readings would see this little could be of any strength.
+        self._faintest = 1e-10 * np.vecdot(self._table, self._table).max()
+
+    def __call__(self, positions: Floats) -> tuple[Floats, Floats, Floats]:
+        """−2 log density, the best strengths and their covariance, for each set."""
+        sets, count, dimension = positions.shape
+        found = self._target.mesh.locate(positions.reshape(-1, dimension))
+        rows = sparse_rows(found.weights, found.nodes, len(self._table)) @ self._table
+        rows = rows.reshape(sets, count, -1)
+        gram, load = rows @ rows.transpose(0, 2, 1), rows @ self._readings
+        own = gram.diagonal(axis1=1, axis2=2)
+        allowed = (found.inside.reshape(sets, count) & (own > self._faintest)).all(axis=1)
+        inverse = np.linalg.inv(
+            gram + np.eye(count) * (1e-12 * own + 1e-9 * self._faintest)[:, None]
+        )
+        strengths = (inverse @ load[..., None])[..., 0]
+        if self._target.nonnegative:
+            allowed &= (strengths > 0).all(axis=1)
+        squares = (self._target.square - np.vecdot(strengths, load)).clip(1e-3 * self._best)
+        costs = np.where(allowed, self.freedom * np.log(squares), np.inf)
+        return costs, strengths, inverse * (squares / self.freedom)[:, None, None]

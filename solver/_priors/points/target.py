@@ -1,0 +1,78 @@
+"""The readings that point sources are fitted to."""
+
+import numpy as np
+from scipy import sparse
+
+from solver._contract.arrays import Floats
+from solver._misfit.misfit import Misfit
+
+
+class Target:
+    """A misfit without the readings that are set `aside`, and less a `correction` to the model.
+
+    To set a reading aside is to give it a free parameter of its own. The correction is in
+    weighted readings.
+    """
+
+    def __init__(
+        self,
+        misfit: Misfit,
+        *,
+        nonnegative: bool,
+        aside: tuple[int, ...] = (),
+        correction: Floats | None = None,
+    ) -> None:
+        self.misfit, self.mesh, self.nonnegative = misfit, misfit.forward.mesh, nonnegative
+        self.aside, self.correction = aside, correction
+        operator, self._values = misfit.operator, misfit.values
+        self.gathered, self.square = misfit.gathered, misfit.square
+        if correction is not None:
+            self._values = self._values - correction
+            self.gathered = operator.gather(self._values)
+            self.square = float(self._values @ self._values)
+        self._least = 1e-15 * self.square
+        self._rows: Floats = np.zeros((0, len(self.gathered)))
+        if aside:
+            self._rows, self._whitening = self._own_parameters()
+            parts = self._whitening @ self._values[list(aside)]
+            self.gathered = self.gathered - parts @ self._rows
+            self.square -= float(parts @ parts)
+
+    def without(self, aside: tuple[int, ...]) -> "Target":
+        return Target(
+            self.misfit, nonnegative=self.nonnegative, aside=aside, correction=self.correction
+        )
+
+    def corrected(self, correction: Floats) -> "Target":
+        return Target(
+            self.misfit, nonnegative=self.nonnegative, aside=self.aside, correction=correction
+        )
+
+    def gram(self, channels: Floats) -> Floats:
+        whole = self.misfit.operator.gram(channels)
+        return whole - self._rows.T @ (self._rows @ channels) if self.aside else whole
+
+    def left(self, explained: float) -> float:
+        """Of the readings' square; rounding could take it below zero."""
+        return max(self.square - explained, self._least)
+
+    def residuals(self, channels: Floats) -> Floats:
+        """The nuisance patterns are fitted without the readings set aside, as the sources are."""
+        residuals = self._values - self.misfit.operator.weigh(channels)
+        if self.aside and self.misfit.operator.nuisance.count:
+            aside, faults = list(self.aside), np.zeros(len(residuals))
+            faults[aside] = self._whitening.T @ (self._whitening @ residuals[aside])
+            residuals += faults
+            self.misfit.operator.nuisance.remove(faults)
+            residuals -= faults
+        return residuals
+
+    def _own_parameters(self) -> tuple[Floats, Floats]:
+        """The readings' rows, mixed to be orthonormal beside the nuisance patterns, and the mix."""
+        operator, count, length = self.misfit.operator, len(self.aside), len(self._values)
+        chosen = sparse.csr_array((np.ones(count), (range(count), self.aside)), (count, length))
+        shared = operator.sampling.combine(chosen, operator.nuisance.channels)
+        values, vectors = np.linalg.eigh(np.eye(count) - shared @ shared.T)
+        whitening = (vectors / np.sqrt(values.clip(1e-12))).T
+        rows = [operator.gather(chosen[[row]].toarray()[0]) for row in range(count)]
+        return whitening @ np.array(rows), whitening
