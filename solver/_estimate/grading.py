@@ -14,7 +14,7 @@ from solver._mesh.bisection import bisected
 from solver._misfit.network import Network
 
 # Of a mesh that is only compared with: it takes one solve, where a fit takes hundreds.
-_MOST_COMPARED_NODES = {1: 100_000, 2: 110_000, 3: 20_000}
+MOST_COMPARED_NODES = {1: 100_000, 2: 110_000, 3: 24_000}
 # What a cell's error would be after more halvings than these is a guess.
 _MOST_HALVINGS = 2
 # Points on a patch's rim are cheap to close in on; lines are not.
@@ -52,7 +52,7 @@ def finer_everywhere(
 ) -> tuple[Mesh, float]:
     """With half the cell size, as far as that is affordable, and the share of the error left."""
     mesh, dimension = forward.mesh, forward.mesh.dimension
-    most = max(_MOST_COMPARED_NODES[dimension], 1.5 * len(mesh.points))
+    most = max(MOST_COMPARED_NODES[dimension], 1.5 * len(mesh.points))
     if 2**dimension * len(mesh.points) > most:
         each = shares()
         times = _cuts(mesh, each, 0, most, halvings=1)

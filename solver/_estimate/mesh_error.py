@@ -7,7 +7,7 @@ import numpy as np
 
 from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import InputError
-from solver._estimate.grading import finer_everywhere
+from solver._estimate.grading import MOST_COMPARED_NODES, finer_everywhere
 from solver._estimate.setup import Setup
 from solver._forward.indicators import cell_errors
 from solver._forward.operator import Forward
@@ -23,6 +23,7 @@ _SAMPLE = 2000
 # An even mesh whose finer one would have more nodes is compared with a coarser one instead. It is
 # fine enough for errors to go as h², so that either tells the same.
 _MOST_FINER_NODES, _FEWEST_STEPS = 20_000, 40
+_ALL_ALIKE = 0.3
 # Ten times what the expansion in time is fitted to.
 _ROUNDING = 1e-6
 
@@ -79,7 +80,8 @@ class Gauge:
         mesh, step, final = forward.mesh, forward.timeline.step, forward.equation.final_time
         many_steps = not (step and final) or final >= _FEWEST_STEPS * step
         regular = many_steps and not mesh.graded and forward.timeline.cut_at is None
-        if regular and 2**mesh.dimension * len(mesh.points) > _MOST_FINER_NODES:
+        most = MOST_COMPARED_NODES[mesh.dimension] if self.posterior.corrects else _MOST_FINER_NODES
+        if regular and 2**mesh.dimension * len(mesh.points) > most:
             coarser = self.setup.mesh(2 * mesh.size)
             if len(coarser.points) < len(mesh.points) / 2 and self._serves(coarser):
                 return coarser, (coarser.size / mesh.size) ** 2
@@ -145,9 +147,14 @@ def error_shares(posterior: Posterior) -> Floats:
     """Each cell's share of the error."""
     misfit, forward = posterior.misfit, posterior.misfit.forward
     sample = misfit.network.sample(10 * _SAMPLE)
-    # All readings alike, and each as far as it shows the source.
-    weights, signal = misfit.weights.values[sample], np.abs(misfit.values[sample])
-    loads = [weights * each / (np.linalg.norm(each) or 1) for each in (weights, signal)]
+    # The readings count as far as they are off, or else show the source; and all a little, since
+    # an error can vanish by chance.
+    weights, error = misfit.weights.values[sample], posterior.mesh_error
+    off = np.abs(misfit.values[sample])
+    if error is not None and error.readings is not None:
+        off = np.abs(error.readings[sample]).max(axis=1)
+    loads = [weights * each / (np.linalg.norm(each) or 1) for each in (off, weights)]
+    loads[1] *= _ALL_ALIKE
     places = interpolation(forward.mesh, forward.sensors.positions[sample])
     moments = misfit.to_user.reading * posterior.sources_on(forward)[:, : posterior.answers]
     errors = cell_errors(

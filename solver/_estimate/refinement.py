@@ -105,21 +105,21 @@ class Refinement:
         if not planner.chooses_mesh:
             return None
         left = max(_AIM * error.tolerance / error.size, _BOLDEST)
-        finer_mesh = graded(
-            self._setup, mesh, error_shares(posterior), left, planner.most_graded_nodes
-        )
-        nodes, size = len(finer_mesh.points), mesh.size * left**0.5
-        spent = nodes > planner.most_graded_nodes / _WORTHWHILE
-        if not mesh.graded and (spent or planner.nodes_at(size) < _EVEN_SAVES * nodes):
-            even = planner.plan(posterior.mesh_lambda, size)
-            if planner.nodes_at(even.size) > max(
-                _WORTHWHILE * len(mesh.points), spent * _EVEN_SAVES * nodes / 2
-            ):
+        most, finer_mesh = planner.most_graded_nodes, mesh
+        if len(mesh.points) < most / _WORTHWHILE:
+            finer_mesh = graded(self._setup, mesh, error_shares(posterior), left, most)
+        # The error about a point source is never spread evenly.
+        if not (mesh.graded or posterior.point_sources):
+            even = planner.plan(posterior.mesh_lambda, mesh.size * left**0.5)
+            nodes, needed = planner.nodes_at(even.size), planner.nodes_at(mesh.size * left**0.5)
+            cheap = needed < _EVEN_SAVES * len(finer_mesh.points)
+            beyond_grading = (
+                len(finer_mesh.points) > most / _WORTHWHILE and nodes > _EVEN_SAVES * most
+            )
+            if (cheap or beyond_grading) and nodes > _WORTHWHILE * len(mesh.points):
                 step = current.step and even.step and min(current.step, even.step)
                 return replace(current, size=even.size, step=step)
-        if finer_mesh is mesh or len(mesh.points) > planner.most_graded_nodes / _WORTHWHILE:
-            return None
-        return replace(current, graded=finer_mesh)
+        return None if finer_mesh is mesh else replace(current, graded=finer_mesh)
 
     def _solve(self, resolution: Resolution, working: Working) -> Posterior | None:
         with self._stopwatch.timing("assembly"):

@@ -56,6 +56,7 @@ class Forward:
         initial = conserving(self.mesh, self.equation.initial)
         self._start = np.where(system.boundary.fixed, system.boundary.values, initial)
         self.background = self._drift_from(self._start, system.boundary.load)
+        self._of_nodes: dict[int, Floats] = {}
         self._patterns: dict[int, tuple[Floats, Floats]] = {}
 
     def with_equation(self, equation: Equation) -> "Forward":
@@ -91,7 +92,15 @@ class Forward:
         """`respond` for sparse moments, with a *row* for each source."""
         if self.table is not None:
             return np.asarray(moments @ self.table).T
-        return self.respond(moments.T.toarray())
+        # A search asks for the same few nodes again and again.
+        nodes, known = np.unique(moments.indices).tolist(), self._of_nodes
+        if len(known) * len(self.background) > _TABLE_SIZE:
+            known.clear()
+        if new := [node for node in nodes if node not in known]:
+            units = np.zeros((len(self.mesh.points), len(new)))
+            units[new, range(len(new))] = 1
+            known.update(zip(new, np.ascontiguousarray(self.respond(units).T), strict=True))
+        return np.asarray(moments[:, nodes] @ np.array([known[node] for node in nodes])).T
 
     def boundary_patterns(self, places: int) -> tuple[Floats, Floats]:
         """The unknown boundary's patterns that so many places can pay for, and their channels."""

@@ -75,11 +75,11 @@ class Points:
         return self._derivatives(values(self.moments), values)
 
     def _derivatives(self, by_strength: Floats, linear: Callable[[Sparse], Floats]) -> Floats:
-        """By differences across a cell, which smooth the elements' kinks."""
+        """By differences over a quarter of a cell, which round off the elements' kinks."""
         if not len(self):
             return by_strength
         dimension = self.positions.shape[1]
-        reach = np.repeat(self.cell_sizes, dimension) / 3
+        reach = np.repeat(self.cell_sizes, dimension) / 8
         offsets = np.tile(np.eye(dimension), (len(self), 1)) * reach[:, None]
         centres = np.repeat(self.positions, dimension, axis=0)
         found = self.target.mesh.locate(np.vstack([centres + offsets, centres - offsets]))
