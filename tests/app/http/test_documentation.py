@@ -83,7 +83,10 @@ def test_answers_have_exactly_the_described_fields(service, schema, solved):
     ("options", "fields"),
     [
         ({"regularization": {"rule": "evidence"}, "uncertainty": True}, {"prior", "source_std"}),
-        ({"regularization": {"penalty": "sparse"}}, {"point_sources"}),
+        (
+            {"regularization": {"penalty": "sparse"}, "uncertainty": True},
+            {"point_sources", "source_total_interval"},
+        ),
     ],
     ids=["evidence", "sparse"],
 )

@@ -161,7 +161,10 @@ def test_point_sources_are_listed(visitor, tmp_path):
     visitor.field("The source is").select_option(label="A few point sources")
     visitor.solve()
     first = visitor.page.locator("#point-source-rows tr").first.inner_text()
-    assert numbers(first) == pytest.approx([1, 0.3, 2], rel=0.05)
+    rank, place, margin, strength, low, high = numbers(first)
+    assert [rank, place, strength] == pytest.approx([1, 0.3, 2], rel=0.05)
+    assert 0 < margin < 0.02 and low < strength < high
+    expect(visitor.page.locator("#spread-absent")).to_contain_text("Point sources have no map")
 
 
 def test_loggers_with_dates_are_shown_over_time(visitor, tmp_path):
