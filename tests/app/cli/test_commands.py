@@ -77,7 +77,7 @@ def test_solve_writes_each_format_and_keeps_stdout_empty(run):
     assert "warning: Left out row 4" in messages
     source = json.loads(Path("a.json").read_text())["source"]
     assert xr.load_dataset("a.NC", engine="h5netcdf").source.values.tolist() == source
-    assert Path("a.csv").read_text().startswith("x,y,source,state\n")
+    assert Path("a.csv").read_text().startswith("x,y,source,state,seen\n")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert len(Path("r.csv").read_text().splitlines()) == 5
     assert not list(Path().glob(".*"))
