@@ -11,7 +11,7 @@ from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
 from solver._products.residuals.known_noise import noise_beyond, noise_of_replicates
 from solver._products.residuals.rivals import Trial
-from solver._products.residuals.smoothing import best_predicting, error, error_bound
+from solver._products.residuals.smoothing import MOST_FREEDOM, best_predicting, error, error_bound
 from solver._products.residuals.wrong_model import boundary_offset, drift
 
 # More readings lie so close that whatever a fit leaves of a signal makes neighbours alike. Then
@@ -19,6 +19,8 @@ from solver._products.residuals.wrong_model import boundary_offset, drift
 _ALWAYS_SEARCHED = 1000
 # The same for a wrong boundary, which shows only in the few readings near it.
 _ALWAYS_TRIED = 5000
+# A rival takes some tens of numbers for each reading, which would outgrow the job's own memory.
+_MOST_TRIED = 500_000
 # At this ratio of prediction errors, smoothing loses as much as all the noise does.
 _OVERSMOOTHED = 2**0.5
 _UNKNOWN = 'If the values on the boundary are not known, set its type to "unknown"'
@@ -31,21 +33,25 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
         return
     alike = neighbours.are_alike(standardized, suspect)
     searched = alike or misfit.count <= _ALWAYS_SEARCHED
-    best = best_predicting(posterior) if searched and rule.may_oversmooth else posterior
+    tried = alike or posterior.credible or misfit.count <= _ALWAYS_TRIED
+    rival = _rival(Trial(inversion, suspect)) if tried and misfit.count <= _MOST_TRIED else ""
+    best = posterior
+    if searched and rule.may_oversmooth and not rival:
+        best = best_predicting(posterior)
+
+    blurred = error(posterior) > _OVERSMOOTHED * error_bound(best)
     correlation = lasting = 0.0 if posterior.noise_free else neighbours.correlation(standardized)
     if correlation and best is not posterior:
-        lasting = 0.0 if best.noise_free else neighbours.correlation(best.residuals)
-
-    tried = alike or posterior.credible or misfit.count <= _ALWAYS_TRIED
-    rival = _rival(Trial(inversion, suspect)) if tried else ""
-    blurred = error(posterior) > _OVERSMOOTHED * error_bound(best) or (correlation and not lasting)
-    if blurred and not rival:
+        # A search that was cut short while it still gained has not shown that the pattern lasts.
+        moot = best.noise_free or (blurred and best.freedom >= MOST_FREEDOM)
+        lasting = 0.0 if moot else neighbours.correlation(best.residuals)
+    if blurred or (correlation and not lasting):
         yield _oversmoothed(posterior, best)
     if finding := rival or (searched and _excess(inversion, best, suspect, lasting)):
         yield Notice("poor_fit", f"{finding} {_mend(inversion)}")
 
     pattern = f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f})"
-    if lasting or (correlation and rival):
+    if lasting:
         yield Notice(
             "correlated_residuals",
             f"{pattern}, so the stated boundary or model does not fit them. {_mend(inversion)}",
@@ -108,7 +114,7 @@ def _mend(inversion: Inversion) -> str:
     mend = f"{_UNKNOWN}; also check"
     if any(each.type == "unknown" for each in posterior.misfit.forward.equation.boundary):
         mend = "Check"
-    other = ""
+    other = ', and try the penalty "sparse" in case the source is a few points'
     if posterior.point_sources is not None:
         other = ', and try the penalty "auto" in case the source is spread out'
     elif inversion.prior.nonnegative:

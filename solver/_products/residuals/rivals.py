@@ -17,11 +17,13 @@ from solver._posterior import Posterior
 from solver._posterior.on_path import PathPosterior
 from solver._priors import prior_for
 from solver._products.residuals.leverage import unexplained, without_nuisance
-from solver._rules import Search, rule_for
+from solver._products.residuals.smoothing import MOST_FREEDOM
+from solver._rules import LOWEST, Search, rule_for
 
 # For each rival, so that clean readings are doubted once in a hundred at most.
 _FALSE_ALARM = 5e-3
 _MOST_EXCUSED = 10
+_STRIDE = 8.0
 # A smaller share of the readings' variation may be the error of the discretisation. Linear elements
 # sag by about h²∇²u/8, and the smoothest state has a ∇²u of some 80 times its variation over ℓ².
 _LEAST_EFFECT, _SAG = 0.01, 10.0
@@ -53,13 +55,25 @@ class Trial:
 
         So the last word is with a prior that leaves the edge free, at its likeliest λ.
         """
-        options = Regularization(rule="evidence", penalty="h1")
+        options = Regularization.model_validate({"rule": "fixed", "lambda": 1.0, "penalty": "h1"})
         settings = self._inversion.problem.settings.model_copy(update={"regularization": options})
         prior = prior_for(settings, self._inversion.grid)
-        return prior.posterior(self.posterior.misfit, rule_for(options), Search())
+        first = prior.posterior(self.posterior.misfit, rule_for(options), Search(start=1.0))
+        if not isinstance(first, PathPosterior):
+            return None
+        best = first.at(first.path.top)
+        while best.freedom < MOST_FREEDOM and best.ending.lambda_ > LOWEST * first.path.top:
+            trial = best.at(best.ending.lambda_ / _STRIDE)
+            # The first strides can lose a little, while only a level is fitted.
+            if trial.log_evidence < best.log_evidence + 1 and trial.freedom > 3:
+                return trial if trial.log_evidence > best.log_evidence else best
+            best = trial
+        return best
 
     def _test(self, posterior: Posterior, patterns: Floats, counts: Sequence[int]) -> Floats | None:
         misfit, residuals, excused = posterior.misfit, posterior.residuals, len(self._faulty)
+        if (aside := posterior.set_aside()) is not None:
+            residuals = np.where(aside, 0, residuals)
         excuses = np.zeros((len(residuals), excused))
         excuses[self._faulty, np.arange(excused)] = 1
         columns = without_nuisance(posterior, np.hstack([excuses, patterns]))

@@ -8,6 +8,8 @@ from solver._posterior import Posterior
 from solver._posterior.on_path import PathPosterior
 from solver._rules import HIGHEST, LOWEST
 
+# A search for a cause goes no further, since its solves would cost many times the job itself.
+MOST_FREEDOM = 300
 _STRIDE = 5.0
 _DOUBT = 0.01
 # A stride that gains less has come to the noise, or to a gap between eigenvalues.
@@ -21,7 +23,7 @@ def best_predicting(posterior: Posterior, *, smoother: bool = False) -> Posterio
     misfit, top = posterior.misfit, posterior.path.top
     best: Posterior = posterior
     last = best
-    while not best.noise_free:
+    while not best.noise_free and (smoother or last is posterior or last.freedom < MOST_FREEDOM):
         lambda_ = last.ending.lambda_ * (_STRIDE if smoother else 1 / _STRIDE)
         if not smoother:
             lambda_ = min(lambda_, top)
