@@ -163,7 +163,7 @@ def label_point(axes: Axes, place: tuple[float, ...], text: str) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
     left, right = axes.get_xlim()
     # A label of several lines is wide enough to run into the colour bar.
-    side = "right" if "\n" in text and place[0] > (left + right) / 2 else "left"
+    side = "right" if "\n" in text and place[0] > left + 0.7 * (right - left) else "left"
     offset = (9 if side == "left" else -9, 7)
     label = axes.annotate(text, (place[0], place[1]), offset, textcoords="offset points", bbox=box)
     label.set(fontsize=8, color=INK, zorder=6, in_layout=False, horizontalalignment=side)
