@@ -40,7 +40,8 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
         best = best_predicting(posterior)
 
     blurred = error(posterior) > _OVERSMOOTHED * error_bound(best)
-    correlation = lasting = 0.0 if posterior.noise_free else neighbours.correlation(standardized)
+    correlation = neighbours.correlation(standardized) if alike and not posterior.noise_free else 0
+    lasting = correlation
     if correlation and best is not posterior:
         # A search that was cut short while it still gained has not shown that the pattern lasts.
         moot = best.noise_free or (blurred and best.freedom >= MOST_FREEDOM)
