@@ -16,7 +16,6 @@ from solver._products.points import points
 from solver._products.residuals.diagnosis import residuals
 from solver._products.seen import seen
 from solver._products.summary import summary
-from solver._products.total import total
 from solver._products.uncertainty import uncertainty
 
 __all__ = ["report"]
@@ -31,7 +30,6 @@ _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     maps: "grid",
     seen: "grid",
     uncertainty: "grid",
-    total: "grid",
 }
 
 

@@ -41,12 +41,31 @@ def seen(inversion: Inversion) -> dict[str, Any]:
     return {"seen": squares / (1 + squares), "warnings": tuple(_about(inversion, nodal < 1))}
 
 
+def blind_error(posterior: Posterior) -> Floats:
+    """At each node, the deviation of a field from a prior's guess that no reading would correct.
+
+    A prior takes the hidden part to be like the seen one, however uniform that is. Here it may as
+    well have none of the seen part's mean magnitude, or twice as much.
+    """
+    forward, hidden = posterior.misfit.forward, 1 / (1 + _deviations(posterior) ** 2)
+    rim, points = _in_rim(forward, np.ones(len(hidden), dtype=bool)), forward.mesh.points
+    weights = _shares(forward) * (1 - hidden)
+    if rim.all() or not weights.any():
+        return np.zeros(len(hidden))
+    # The rim is hidden only as far as what lies behind it is.
+    behind = hidden[~rim][cKDTree(points[~rim]).query(points[rim])[1]]
+    hidden[rim] = np.minimum(hidden[rim], behind)
+    magnitude = np.average(np.abs(posterior.fit.source), weights=weights)
+    return np.asarray(posterior.misfit.to_user.source * magnitude / 2 * hidden)
+
+
 def _deviations(posterior: Posterior) -> Floats:
     misfit = posterior.misfit
     shares = _shares(misfit.forward)
     noise = max(posterior.noise, NOISE_FREE * misfit.variation, 1e-30) / misfit.count**0.5
     size = _LOCAL_SHARE * float(shares @ np.abs(posterior.fit.source)) / noise
-    norms = sensitivity(misfit.operator, _CLEAR / size if size else np.inf)
+    enough = _CLEAR / size if size else np.inf
+    norms = misfit.kept("sensitivity", lambda: sensitivity(misfit.operator, enough), enough)
     average = float(np.sqrt(shares @ norms**2))
     return norms * max(size, _PLAIN / average) if average else norms
 

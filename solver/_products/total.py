@@ -1,7 +1,6 @@
-"""A warning if the readings do not determine the total, whether or not bands were asked for."""
+"""The total's interval, and a warning if it is wide, whether or not bands were asked for."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -11,7 +10,6 @@ from solver._estimate.inversion import Inversion
 from solver._misfit.misfit import Misfit
 from solver._posterior.marginal import Marginal
 from solver._priors import rough_total
-from solver._products.uncertainty import interval_around
 
 # A total that may be off by this share of ∫|f| either way is not known to a factor of two.
 _UNDETERMINED = 1 / 3
@@ -20,19 +18,25 @@ _UNDETERMINED = 1 / 3
 _GAP, _SAMPLE = 0.2, 500
 
 
-def total(inversion: Inversion) -> dict[str, Any]:
-    return {"warnings": tuple(_about(inversion))}
+def interval_around(inversion: Inversion, marginal: Marginal) -> tuple[float, float]:
+    """The marginal's 95% interval, drawn out to an answer that another prior may have given."""
+    (low, high), found = marginal.interval(), answer(inversion)
+    return min(max(low, 0.0) if inversion.prior.nonnegative else low, found), max(high, found)
 
 
-def _about(inversion: Inversion) -> Iterator[Notice]:
+def answer(inversion: Inversion) -> float:
+    return inversion.posterior.mean(np.ones(len(inversion.posterior.fit.source))).item()
+
+
+def about_total(inversion: Inversion, marginal: Marginal | None) -> Iterator[Notice]:
+    """Without the bands' own `marginal`, it takes a quick look."""
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
-    if misfit.empty or (marginal := _marginal(inversion)) is None:
+    if misfit.empty or (marginal := marginal or _quick_look(inversion)) is None:
         return
-    ones = np.ones(len(posterior.fit.source))
-    found = posterior.mean(ones).item()
-    low, high = interval_around(found, marginal, nonnegative=inversion.prior.nonnegative)
+    (low, high), found = interval_around(inversion, marginal), answer(inversion)
+    shares = misfit.forward.mass @ np.ones(len(posterior.fit.source))
     # Not the total itself, which is zero for a source beside a sink however well both are known.
-    size = misfit.to_user.total * float(np.abs(posterior.fit.source) @ (misfit.forward.mass @ ones))
+    size = misfit.to_user.total * float(np.abs(posterior.fit.source) @ shares)
     if max(found - low, high - found) > _UNDETERMINED * size:
         yield Notice(
             "total_undetermined",
@@ -41,11 +45,9 @@ def _about(inversion: Inversion) -> Iterator[Notice]:
         )
 
 
-def _marginal(inversion: Inversion) -> Marginal | None:
+def _quick_look(inversion: Inversion) -> Marginal | None:
     """None where many sensors fill a known boundary: a look would take many solves for nothing."""
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
-    if inversion.reference is not None:
-        return inversion.reference.total()
     if posterior.point_sources is not None:
         return posterior.total()
     cheap = posterior.credible or misfit.forward.table is not None

@@ -8,8 +8,9 @@ from scipy.ndimage import gaussian_filter
 from solver._contract.arrays import Floats
 from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
-from solver._posterior.marginal import Marginal
 from solver._products.maps import source_map
+from solver._products.seen import blind_error
+from solver._products.total import about_total, answer, interval_around
 
 _SMOOTHING = 0.06
 
@@ -23,29 +24,27 @@ def uncertainty(inversion: Inversion) -> dict[str, Any]:
     """
     posterior, reference, grid = inversion.posterior, inversion.reference, inversion.grid
     if reference is None:
-        return {"source_std": None, "source_total_std": None}
-    mesh, length = reference.misfit.forward.mesh, reference.misfit.forward.scales.length
+        warnings = tuple(about_total(inversion, None))
+        return {"source_std": None, "source_total_std": None, "warnings": warnings}
+    forward = reference.misfit.forward
     nodal_bias, total_bias = reference.mesh_bias()
-    deviation = None
+    deviation, marginal = None, reference.total()
     if (variance := reference.pointwise_variance()) is not None:
+        blind = blind_error(reference)
+        marginal = marginal.widened(forward.scales.measure * float(np.sum(forward.mass @ blind)))
         apart = source_map(posterior, grid) - source_map(reference, grid)
-        own = grid.sample(mesh, np.sqrt(variance + nodal_bias**2))
-        deviation = np.hypot(own, _smoothed(apart, grid, length))
+        own = grid.sample(forward.mesh, np.sqrt(variance + blind**2 + nodal_bias**2))
+        deviation = np.hypot(own, _smoothed(apart, grid, forward.scales.length))
 
-    total = posterior.mean(np.ones(len(posterior.misfit.forward.mesh.points))).item()
-    marginal = reference.total().widened(total_bias)
-    interval = interval_around(total, marginal, nonnegative=inversion.prior.nonnegative)
+    # The mesh's error has a warning of its own, with another remedy.
+    warnings = tuple(about_total(inversion, marginal))
+    marginal = marginal.widened(total_bias)
     return {
         "source_std": deviation,
-        "source_total_std": marginal.deviation_about(total),
-        "source_total_interval": interval,
+        "source_total_std": marginal.deviation_about(answer(inversion)),
+        "source_total_interval": interval_around(inversion, marginal),
+        "warnings": warnings,
     }
-
-
-def interval_around(total: float, marginal: Marginal, *, nonnegative: bool) -> tuple[float, float]:
-    """The marginal's 95% interval, drawn out to an answer that another prior may have given."""
-    low, high = marginal.interval()
-    return min(max(low, 0.0) if nonnegative else low, total), max(high, total)
 
 
 def _smoothed(distance: Floats, grid: Grid, length: float) -> Floats:

@@ -131,6 +131,11 @@ class Average:
         """The modes' variances, and the square of the readings that their variation makes."""
         # The floor keeps products clear of subnormal numbers, which are very slow.
         spectrum = np.exp(shape.log_variances(self._modes, self._count).clip(-120))
+        # Domains are drawn around their sources, which then fade towards the edge far more often
+        # than a stationary field does. Sensors in the middle can hardly tell that from a level,
+        # and it decides the total. So it gets as much variance as all other variation has.
+        domes = self._modes.domes(self._count)
+        spectrum[domes] += spectrum[1:].sum() / max(domes.sum(), 1)
         return spectrum, float(spectrum[1:] @ self._squares[1:]) + 1e-100
 
     def _envelope(self, start: Shape) -> Floats:

@@ -6,7 +6,7 @@ from math import gamma
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 from solver._mesh import Mesh
 from solver._solves.basis import Basis
 
@@ -43,6 +43,11 @@ class Modes(Basis):
         """Of the first modes: true ones at a stretch of 0, and as if the box were a cube at 1."""
         steps = np.pi / self.sides * self._aspects**stretch
         return np.asarray(np.linalg.norm(self._indices[:count] * steps, axis=1))
+
+    def domes(self, count: int) -> Flags:
+        """Which of the first modes set the middle of one axis against both of its ends."""
+        indices = self._indices[:count]
+        return np.asarray((indices.max(axis=1) == 2) & (indices.sum(axis=1) == 2))
 
     def at(self, shapes: slice, nodes: slice = slice(None)) -> Floats:
         first, *others = (
