@@ -55,8 +55,9 @@ class Average:
         # The signal in the k-th combination of readings falls at least as 1/k².
         combinations = int(3 * freedom) + 40
         self._problem = Condensed(design, misfit, np.sqrt(self._envelope(start)), combinations)
-        # A uniform source of this size could have made the readings, with their noise.
-        self._size = max(size, np.sqrt(misfit.square * self._problem.level_variance))
+        # Where little was found, a uniform source of three deviations could hide in the noise.
+        hidden = min(9 / misfit.spare, 1) * misfit.square * self._problem.level_variance
+        self._size = max(size, abs(self._problem.level), np.sqrt(hidden))
 
         # The logarithm of a variance is known to about √(2 / freedom), and the steps resolve that.
         known = np.sqrt(2 / (freedom + 1))

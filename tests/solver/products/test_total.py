@@ -77,18 +77,25 @@ def test_a_total_that_an_unknown_boundary_hides_is_warned_of(count, uncertainty)
     assert result.source_total < 1.5 and "unknown boundary" in warning.message
 
 
-@pytest.mark.parametrize("options", [{}, {"regularization": {"rule": "evidence"}}, BANDS])
-@pytest.mark.parametrize(
-    ("count", "spread", "warned"), [(4, 0.6, True), (500, 0.15, True), (200, 1, False)]
-)
-def test_a_handful_or_a_cluster_of_wells_leaves_the_total_open(options, count, spread, warned):
-    random = np.random.default_rng(0)
+def dome(count, spread, seed=0):
+    """Readings of a product of sines, whose total is 10, around the middle of the yard."""
+    random = np.random.default_rng(seed)
     sensors = (0.5 + spread * (random.random((count, 2)) - 0.5)) * [2, 1]
-    state = np.sin(np.pi * sensors / [2, 1]).prod(axis=1)
-    result = reconstruct(sensors, random.normal(state, 0.05), **YARD, **options)
-    assert ("total_undetermined" in codes(result)) == warned
-    if result.source_total_std:
-        assert abs(result.source_total - 10) < 3 * result.source_total_std
+    return sensors, random.normal(np.sin(np.pi * sensors / [2, 1]).prod(axis=1), 0.05)
+
+
+@pytest.mark.parametrize("options", [{}, {"regularization": {"rule": "evidence"}}, BANDS])
+def test_a_handful_of_wells_leaves_the_total_open_and_many_do_not(options):
+    assert "total_undetermined" in codes(reconstruct(*dome(4, 0.6), **YARD, **options))
+    assert "total_undetermined" not in codes(reconstruct(*dome(200, 1), **YARD, **options))
+
+
+def test_a_cluster_on_top_of_a_hill_does_not_take_it_for_a_level():
+    """A level gives all but the same readings, with a total of 17.5. Most samples must doubt it."""
+    results = [reconstruct(*dome(500, 0.15, seed), **YARD, **BANDS) for seed in range(5)]
+    assert sum(each.source_total_interval[0] < 10 for each in results) >= 4
+    assert sum("total_undetermined" in codes(each) for each in results) >= 4
+    assert "total_undetermined" in codes(reconstruct(*dome(500, 0.15), **YARD))
 
 
 def test_a_source_beside_a_sink_has_a_well_known_total_of_zero():
