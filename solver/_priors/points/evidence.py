@@ -6,18 +6,18 @@ as strong as the strongest, and a wrong reading is off by about as much as the r
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
-from solver._priors.points.fitting import Points
+from solver._priors.points.fitting import Points, fit_at, refined
 
-# In −2 log evidence, what Kass and Raftery (1995) call strong: odds of 20 to 1. One more source
-# must win by it, and an explanation that loses by less is a rival.
+# In −2 log evidence, what Kass and Raftery (1995) call strong: odds of 20 to 1. One more source or
+# wrong reading must win by it, and an explanation that loses by less is a rival.
 STRONG = 6.0
-# The share of readings that is expected to be wrong, and the most that are looked for.
-_WRONG, _MOST_WRONG = 0.002, 32
+_MOST_WRONG = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Evidence:
     def cost(self, points: Points) -> float:
         """−2 log of the evidence times the prior odds, up to a constant."""
         cost = self.independent * math.log(points.square)
-        cost += len(points.target.aside) * self._price_of_wrong(points.square)
+        cost += self._price_of_wrong(len(points.target.aside), points.square)
         if not len(points):
             return cost
         widths = np.append(
@@ -55,7 +55,27 @@ class Evidence:
         root = vectors / np.sqrt(values.clip(1e-13)) / scales[:, None]
         return np.asarray(root @ root.T)
 
-    def likely_wrong(self, points: Points) -> tuple[int, ...]:
+    def screened(self, points: Points) -> Points:
+        """At the same places, with the readings set aside that seem wrong there."""
+        aside = self._likely_wrong(points)
+        if aside == points.target.aside:
+            return points
+        return fit_at(points.target.without(aside), points.positions, points.location)
+
+    def settled(self, points: Points) -> Points:
+        """Screened and refined in turn, for as long as that pays."""
+        while (trial := self.screened(points)) is not points:
+            trial = refined(trial)
+            if not self.allows(trial) or self.cost(trial) >= self.cost(points):
+                break
+            points = trial
+        return points
+
+    def allows(self, points: Points) -> bool:
+        used = points.parameters + len(points.target.aside)
+        return bool(points.strengths.all()) and used < self.misfit.spare
+
+    def _likely_wrong(self, points: Points) -> tuple[int, ...]:
         """The readings that it would pay best to set aside, with the sources as they are.
 
         The worst are tried together, since each hides the others by swelling the noise.
@@ -69,16 +89,19 @@ class Evidence:
         rest = np.delete(squares, worst).sum() + 1e-15 * self.misfit.square
         left = rest + np.append(np.cumsum(squares[worst][::-1])[::-1], 0)
         costs = [
-            self.independent * math.log(square) + count * self._price_of_wrong(square)
+            self.independent * math.log(square) + self._price_of_wrong(count, square)
             for count, square in enumerate(left)
         ]
         return tuple(sorted(worst[: np.argmin(costs)].tolist()))
 
-    def _price_of_wrong(self, square: float) -> float:
-        largest = self.misfit.kept(
-            "largest", lambda: np.abs(self.misfit.values).max(), self.misfit.square
-        )
-        return math.log1p(largest**2 * self.independent / square) - 2 * math.log(_WRONG)
+    def _price_of_wrong(self, count: int, square: float) -> float:
+        """For there being so many, for which ones they are, and for how far each is off."""
+        which = 2 * math.log(math.comb(self.misfit.count, count))
+        return which + count * (STRONG + math.log1p(self._largest**2 * self.independent / square))
+
+    @cached_property
+    def _largest(self) -> float:
+        return float(np.abs(self.misfit.values).max())
 
     def _widths(self, points: Points) -> Floats:
         """The deviations of each coordinate of a place that is uniform in the domain."""

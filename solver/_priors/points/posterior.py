@@ -111,7 +111,7 @@ class PointsPosterior(Posterior):
         if not error.finer:
             return replace(self, mesh_error=error)
         corrected = [
-            refined(fit_at(each.target.corrected(readings), each.positions))
+            self.evidence.settled(refined(fit_at(each.target.corrected(readings), each.positions)))
             for each, readings in zip(self.explanations, error.readings.T, strict=True)
         ]
         allowed = [each for each in corrected if each.strengths.all()] or corrected

@@ -38,13 +38,13 @@ class Pursuit:
         most = min(MOST_POINTS, (spare - 1) // (dimension + 1))
         front = self._keep(fit_at(self._target, np.zeros((0, dimension))))
         if earlier is not None and len(earlier):
-            start = refined(self._screened(fit_at(self._target, earlier)))
-            if self._allowed(start):
+            start = refined(self._evidence.screened(fit_at(self._target, earlier)))
+            if self._evidence.allows(start):
                 front = self._keep(start)
                 self._revise(front[-1])
         for count in range(len(front[0]) + 1, most + 1):
             trials = [each for points in front for each in self._with_one_more(points)]
-            if not (trials := list(filter(self._allowed, trials))):
+            if not (trials := list(filter(self._evidence.allows, trials))):
                 return
             before, front = front, self._keep(min(trials, key=self._cost))
             self._revise(front[-1])
@@ -59,14 +59,17 @@ class Pursuit:
 
     def contends(self, rival: Points, best: Points) -> bool:
         """Before the mesh's error is known, which may be as large as the noise."""
-        return self._cost(rival) < self._cost(best) + 2 * STRONG or rival.square < 2 * best.square
+        # Beside each source, that error can make a reading look wrong.
+        alike = len(rival.target.aside) <= len(best.target.aside) + len(best)
+        near = self._cost(rival) < self._cost(best) + 2 * STRONG
+        return near or (alike and rival.square < 2 * best.square)
 
     def alternatives(self, points: Points) -> list[Points]:
         """Other good fits with as many sources, from moving each in turn elsewhere."""
         found = [points]
         for index in range(len(points)):
             rest = fit_at(points.target, np.delete(points.positions, index, axis=0))
-            for trial in filter(self._allowed, self._with_one_more(rest)):
+            for trial in filter(self._evidence.allows, self._with_one_more(rest)):
                 twins = [each for each in found if not self._apart(each, trial)]
                 if all(self._cost(trial) < self._cost(each) for each in twins):
                     found = [each for each in found if each not in twins] + [trial]
@@ -86,14 +89,8 @@ class Pursuit:
 
     def _keep(self, points: Points) -> list[Points]:
         """These, and then the same with the readings set aside that are better so."""
-        kept, screened = [points], points
-        while (aside := self._evidence.likely_wrong(screened)) != screened.target.aside:
-            trial = refined(fit_at(self._target.without(aside), screened.positions))
-            if not self._allowed(trial) or self._cost(trial) >= self._cost(screened):
-                break
-            screened = trial
-        if screened is not points:
-            kept.append(screened)
+        screened = self._evidence.settled(points)
+        kept = [points] if screened is points else [points, screened]
         self.found += kept
         self._report(screened)
         return kept
@@ -105,25 +102,15 @@ class Pursuit:
                 fit_at(points.target, np.delete(points.positions, index, axis=0))
                 for index in range(len(points))
             ]
-            rest = refined(min(rests, key=lambda each: self._cost(self._screened(each))))
-            if (screened := self._screened(rest)) is not rest:
+            rest = refined(min(rests, key=lambda each: self._cost(self._evidence.screened(each))))
+            if (screened := self._evidence.screened(rest)) is not rest:
                 rest = min(rest, refined(screened), key=self._cost)
             known = [self._cost(each) for each in self.found if len(each) == len(rest)]
-            if not self._allowed(rest) or self._cost(rest) > min(known, default=np.inf) - 1:
+            if not self._evidence.allows(rest) or self._cost(rest) > min(known, default=np.inf) - 1:
                 return
             points = self._keep(rest)[-1]
             if not known and not self.contends(points, self.best()):
                 return
-
-    def _screened(self, points: Points) -> Points:
-        aside = self._evidence.likely_wrong(points)
-        if aside == points.target.aside:
-            return points
-        return fit_at(self._target.without(aside), points.positions)
-
-    def _allowed(self, points: Points) -> bool:
-        used = points.parameters + len(points.target.aside)
-        return bool(points.strengths.all()) and used < self._target.misfit.spare
 
     def _cost(self, points: Points) -> float:
         if points not in self._costs:
