@@ -85,7 +85,7 @@ def test_every_option_fits_every_site(site, options):
         sensors,
         clean + random.normal(0, 1e-3, 150),
         regularization=options,
-        uncertainty=options["penalty"] != "sparse",
+        uncertainty=True,
         discretization={"mesh_size": 0.125 if dimension == 3 else 0.07},
         **settings,
     )
