@@ -18,7 +18,7 @@ from solver._solves.reduction import Compression, Reduction, Uncompressed
 from solver._solves.waves import WavePreconditioner
 
 _FEW_CHANNELS = 1500
-_DENSE_SIZE = 30_000_000
+_DENSE_SIZE = 6_000_000
 # Fewer sensors scatter too much about an even density.
 _FEWEST_FOR_WAVES = 15_000
 _BLOCKS = {2: 8, 3: 4}
