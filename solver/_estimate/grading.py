@@ -14,7 +14,7 @@ from solver._mesh.bisection import bisected
 from solver._misfit.network import Network
 
 # Of a mesh that is only compared with: it takes one solve, where a fit takes hundreds.
-MOST_COMPARED_NODES = {1: 100_000, 2: 110_000, 3: 24_000}
+MOST_COMPARED_NODES = {1: 100_000, 2: 110_000, 3: 20_000}
 # What a cell's error would be after more halvings than these is a guess.
 _MOST_HALVINGS = 2
 # Points on a patch's rim are cheap to close in on; lines are not.
@@ -55,9 +55,11 @@ def finer_everywhere(
     most = max(MOST_COMPARED_NODES[dimension], 1.5 * len(mesh.points))
     if 2**dimension * len(mesh.points) > most:
         each = shares()
-        times = _cuts(mesh, each, 0, most, halvings=1)
+        finer = graded(setup, mesh, each, 0, int(most), halvings=1)
+        centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
+        ratios = finer.sizes(finer.locate(centres).nodes) / mesh.sizes(mesh.cells)
         # Never so near 1 that the extrapolation is all guess.
-        return _closing_in(setup, bisected(mesh, times)), min(_left(each, times, dimension), 0.8)
+        return finer, min(float(each @ ratios**2), 0.8)
     if mesh.lattice is not None:
         finer = setup.mesh(mesh.size / 2)
     else:
@@ -65,12 +67,19 @@ def finer_everywhere(
     return _closing_in(setup, finer), 0.25
 
 
-def graded(setup: Setup, mesh: Mesh, shares: Floats, left: float, most_nodes: int) -> Mesh:
+def graded(
+    setup: Setup,
+    mesh: Mesh,
+    shares: Floats,
+    left: float,
+    most_nodes: int,
+    halvings: int = _MOST_HALVINGS,
+) -> Mesh:
     """With the fewest nodes that leave this share of the error, or else with `most_nodes`."""
     nodes = len(mesh.points)
     aim = float(most_nodes - nodes)
     while aim > 0.02 * nodes:
-        finer = bisected(mesh, _cuts(mesh, shares, left, nodes + aim, _MOST_HALVINGS))
+        finer = bisected(mesh, _cuts(mesh, shares, left, nodes + aim, halvings))
         finer = _closing_in(setup, finer)
         if len(finer.points) <= most_nodes:
             return finer

@@ -44,16 +44,9 @@ class Gauge:
         system = System(other, forward.equation, resistive=True)
         errors = self._change(system, 0.25 if left < 1 else left) / (1 - left)
         size, in_time, tolerance = self._size(errors), 0.0, self._tolerance()
+        worst = np.abs(errors * self.posterior.relevance).max(axis=1)
         if self.posterior.corrects and left < 1:
-            # Only what the finer mesh leaves counts, while the correction is small. One reading
-            # that is off by more than the noise, as beside a source, would buy another source.
-            noise, worst = self.posterior.noise, np.abs(errors[:, : self.posterior.answers]).max()
-            tolerance = max(tolerance, min(tolerance / left, noise / 2))
-            single = (
-                max(noise, NOISE_FREE * self.posterior.misfit.variation)
-                / self.posterior.misfit.count**0.5
-            )
-            tolerance = min(tolerance, size * single / worst) if worst > single else tolerance
+            tolerance = self._once_corrected(tolerance, left, float(worst.max()) / (size or 1))
         if size > tolerance and forward.timeline.step is not None:
             in_time = self._size(self._change(forward.system, 0.25) / 0.75)
         return MeshError(
@@ -61,6 +54,7 @@ class Gauge:
             in_time=in_time,
             tolerance=tolerance,
             readings=errors if self._sample is None else None,
+            worst=worst if self._sample is None else None,
             finer=max(1 - left, 0),
         )
 
@@ -73,6 +67,16 @@ class Gauge:
         posterior, misfit = self.posterior, self.posterior.misfit
         own = posterior.noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
         return float(max(own, NOISE_FREE * misfit.variation, _ROUNDING * misfit.square**0.5))
+
+    def _once_corrected(self, tolerance: float, left: float, peak: float) -> float:
+        """Only the share `left` counts, while the correction is small next to the noise.
+
+        That share must be under the noise in each reading too, or it would buy another source.
+        `peak` is the largest reading's error over the norm of all.
+        """
+        noise, misfit = self.posterior.noise, self.posterior.misfit
+        single = max(noise, NOISE_FREE * misfit.variation) / misfit.count**0.5 / left
+        return float(min(max(tolerance, min(tolerance / left, noise / 2)), single / (peak or 1)))
 
     def _other_mesh(self) -> tuple[Mesh, float]:
         """With the share of the error that it has left, which is over 1 for a coarser one."""
@@ -140,7 +144,7 @@ class Gauge:
         return self.posterior.misfit.to_user.reading * self.posterior.sources_on(forward)
 
     def _size(self, errors: Floats) -> float:
-        return float(np.linalg.norm(errors[:, : self.posterior.answers], axis=0).max())
+        return float(np.linalg.norm(errors * self.posterior.relevance, axis=0).max())
 
 
 def error_shares(posterior: Posterior) -> Floats:
@@ -151,12 +155,13 @@ def error_shares(posterior: Posterior) -> Floats:
     # an error can vanish by chance.
     weights, error = misfit.weights.values[sample], posterior.mesh_error
     off = np.abs(misfit.values[sample])
-    if error is not None and error.readings is not None:
-        off = np.abs(error.readings[sample]).max(axis=1)
+    if error is not None and error.worst is not None:
+        off = error.worst[sample]
     loads = [weights * each / (np.linalg.norm(each) or 1) for each in (off, weights)]
     loads[1] *= _ALL_ALIKE
     places = interpolation(forward.mesh, forward.sensors.positions[sample])
-    moments = misfit.to_user.reading * posterior.sources_on(forward)[:, : posterior.answers]
+    moments = misfit.to_user.reading * posterior.sources_on(forward) * posterior.relevance
+    moments = moments[:, np.flatnonzero(posterior.relevance)]
     errors = cell_errors(
         forward, moments, posterior.boundary_values, places.T @ np.column_stack(loads)
     )

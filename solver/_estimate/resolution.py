@@ -19,7 +19,7 @@ MOST_NODES = {1: 20_000, 2: 70_000, 3: 40_000}
 # A flow or a time series takes tens of solves where the others take one or a few.
 _MOST_NODES_IF_MANY_SOLVES = {1: 20_000, 2: 25_000, 3: 6_000}
 # A graded mesh has no fast transform.
-_MOST_NODES_IF_GRADED = {1: 20_000, 2: 25_000, 3: 10_000}
+_MOST_NODES_IF_GRADED = {1: 20_000, 2: 25_000, 3: 8_000}
 # Of Laguerre's series: its terms, and the numbers that they hold.
 _MOST_TERMS, _SERIES_SIZE = 4096, 20_000_000
 _CELLS_ACROSS = {1: 8, 2: 8, 3: 5}

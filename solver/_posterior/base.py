@@ -26,14 +26,16 @@ class MeshError:
     """The exact readings of the source less the computed ones, as measured.
 
     `size` is their weighted root mean square, `in_time` that of the time step's part if `size` is
-    over the `tolerance`. `readings` has a column for each of `Posterior.sources_on`, if asked for.
-    The share `finer` of them was seen on a finer mesh, and the rest is extrapolated.
+    over the `tolerance`. `readings` has a column for each of `Posterior.sources_on`, if asked for,
+    and `worst` the largest that counts in each row. The share `finer` was seen on a finer mesh, and
+    the rest is extrapolated.
     """
 
     size: float
     in_time: float
     tolerance: float
     readings: Floats | None
+    worst: Floats | None
     finer: float
 
 
@@ -69,8 +71,8 @@ class Posterior(ABC):
     mesh_error: MeshError | None = None
     # Whether `given` takes that error out of the answer.
     corrects: bool = False
-    # How many of `sources_on` are answers, for which the mesh must be fine enough.
-    answers: int = 1
+    # How much the error counts, for each of `sources_on`.
+    relevance: tuple[float, ...] = (1.0,)
     # For the result, from the priors that have them.
     shape: PriorShape | None = None
     point_sources: tuple[PointSource, ...] | None = None

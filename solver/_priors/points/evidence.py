@@ -81,6 +81,9 @@ class Evidence:
         The worst are tried together, since each hides the others by swelling the noise.
         """
         squares = points.residuals() ** 2
+        if aside := list(points.target.aside):
+            # One that the others predict poorly, as beside a source, is not wrong for missing them.
+            squares[aside] /= points.target.predictive_variances(points.tangents, points.curvature)
         most = min(_MOST_WRONG, (self.misfit.spare - points.parameters) // 4)
         if most < 1:
             return ()

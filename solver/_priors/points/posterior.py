@@ -214,12 +214,17 @@ class PointsPosterior(Posterior):
 
 
 def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float) -> PointsPosterior:
-    """With the likeliest first, and then its rivals with no more sources."""
+    """With the likeliest as the answer."""
     costs = {each: evidence.cost(each) for each in explanations}
     best = min(costs, key=costs.__getitem__)
-    # With none found, the mesh must still be fine enough for the best single source.
-    answers = [each for each in costs if len(each) <= max(len(best), 1) and each is not best]
-    others = [each for each in costs if each is not best and each not in answers]
+    others = [each for each in costs if each is not best]
+    # With none found, the mesh must still do for the best single source. A poor fit can bear an
+    # error in proportion to its residual.
+    relevance = [
+        min(best.square / each.square, 1) ** 0.5
+        * (len(each) <= max(len(best), 1) or len(each.target.aside) < len(best.target.aside))
+        for each in others
+    ]
     unit = evidence.misfit.to_user.total
     return PointsPosterior(
         misfit=evidence.misfit,
@@ -228,12 +233,12 @@ def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float)
         ),
         credible=True,
         corrects=True,
-        answers=1 + len(answers),
+        relevance=(1.0, *relevance),
         point_sources=tuple(
             PointSource(tuple(best.positions[index].tolist()), float(unit * best.strengths[index]))
             for index in _strongest_first(best)
         ),
-        explanations=(best, *answers, *others),
+        explanations=(best, *others),
         evidence=evidence,
         grid_spacing=spacing,
     )

@@ -53,6 +53,7 @@ class PointSources(Prior):
             for each in rivals + others
             if pursuit.contends(each, rivals[0]) or len(each) == 1 > len(best)
         ]
+        kept += pursuit.believing_all(rivals[0])
         return posterior_of(kept, evidence, self.grid_spacing)
 
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:

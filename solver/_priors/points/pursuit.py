@@ -75,6 +75,24 @@ class Pursuit:
                     found = [each for each in found if each not in twins] + [trial]
         return found
 
+    def believing_all(self, points: Points) -> list[Points]:
+        """Fits that set nothing aside, since a coarse mesh makes sharp, true readings look wrong.
+
+        A source right beside such a sensor only imitates a wrong reading, on any mesh.
+        """
+        if not (aside := list(points.target.aside)):
+            return []
+        whole = fit_at(self._target, points.positions, points.location)
+        doubted = self._target.misfit.forward.sensors.positions[aside]
+        fits = [refined(whole)] if len(points) else []
+        if len(aside) > 1 and len(points) < MOST_POINTS:
+            fits += sorted(self._with_one_more(whole), key=self._cost)[:1]
+        return [
+            each
+            for each in filter(self._evidence.allows, fits)
+            if (cdist(doubted, each.positions) > 2 * each.cell_sizes).all()
+        ]
+
     def _with_one_more(self, points: Points) -> list[Points]:
         starts = [
             fit_at(points.target, np.vstack([points.positions, place]))

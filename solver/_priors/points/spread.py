@@ -14,8 +14,8 @@ from solver._posterior.marginal import Marginal
 from solver._priors.points.evidence import Evidence
 from solver._priors.points.fitting import Points, fit_at
 
-# Two deviations along an axis should cost 4 in χ². This far off, a deviation is wrong by a sixth.
-_BENT = 1.4
+# Two deviations along an axis should cost 4 in χ². This far off, a deviation is wrong by an eighth.
+_BENT = 1.25
 _WALKERS, _SETTLING, _KEPT, _THINNING = 96, 60, 10, 4
 _SNAPSHOTS = 12
 
@@ -49,7 +49,7 @@ def spread_of(points: Points, evidence: Evidence) -> Spread:
     covariance = evidence.covariance(points)
     values, vectors = np.linalg.eigh(covariance[count:, count:])
     axes = (vectors * np.sqrt(values.clip(0))).T.reshape(-1, count, dimension)
-    if not _is_quadratic(points, evidence, axes):
+    if not _is_quadratic(points, evidence, axes, covariance):
         return _walked(points, evidence, axes)
     blocks = covariance[count:, count:].reshape(count, dimension, count, dimension)
     return Spread(
@@ -61,15 +61,21 @@ def spread_of(points: Points, evidence: Evidence) -> Spread:
     )
 
 
-def _is_quadratic(points: Points, evidence: Evidence, axes: Floats) -> bool:
+def _is_quadratic(points: Points, evidence: Evidence, axes: Floats, covariance: Floats) -> bool:
+    """Whether the misfit and the strengths go as foretold, two deviations along each axis."""
+    count = len(points)
     for axis in axes:
         # Within a cell the elements' kinks, and not the readings, would decide.
         if np.all(2 * np.linalg.norm(axis, axis=1) < points.cell_sizes / 3):
             continue
-        ends = [fit_at(points.target, points.positions + sign * 2 * axis) for sign in (1, -1)]
-        for end in ends:
+        slope = covariance[:count, count:] @ axis.ravel() / np.sum(axis**2)
+        for steps in (2, -2):
+            end = fit_at(points.target, points.positions + steps * axis)
             rise = evidence.freedom(points) * (end.square / points.square - 1)
+            stray = np.abs(end.strengths - points.strengths - steps * slope)
             if not end.location.inside.all() or not 1 / _BENT < rise / 4 < _BENT:
+                return False
+            if np.any(stray > 2 * (_BENT**0.5 - 1) * np.sqrt(covariance.diagonal()[:count])):
                 return False
     return True
 

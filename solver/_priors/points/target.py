@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, column_dots
 from solver._misfit.misfit import Misfit
 
 
@@ -66,6 +66,14 @@ class Target:
             self.misfit.operator.nuisance.remove(faults)
             residuals -= faults
         return residuals
+
+    def predictive_variances(self, tangents: Floats, curvature: Floats) -> Floats:
+        """Of each reading set aside, as the others predict it, over the noise's variance."""
+        slopes = self._whitening.T @ (self._rows @ tangents)
+        scales = np.sqrt(curvature.diagonal().clip(0)) + 1e-150
+        matrix = curvature / np.outer(scales, scales) + 1e-12 * np.eye(len(scales))
+        of_sources = column_dots((slopes / scales).T, np.linalg.solve(matrix, (slopes / scales).T))
+        return np.asarray(column_dots(self._whitening, self._whitening) + of_sources)
 
     def _own_parameters(self) -> tuple[Floats, Floats]:
         """The readings' rows, mixed to be orthonormal beside the nuisance patterns, and the mix."""

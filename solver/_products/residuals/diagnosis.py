@@ -130,11 +130,13 @@ def _about_suspects(inversion: Inversion, standardized: Floats, suspect: Flags) 
         "there than the map."
     )
     if aside is not None and (count := int(np.count_nonzero(aside))):
-        rows = rows_named(inversion.problem.row_numbers(np.flatnonzero(aside)))
+        which = "It was" if count == 1 else "They were"
+        if count < len(flagged):
+            rows = rows_named(inversion.problem.row_numbers(np.flatnonzero(aside)))
+            which = f"Of these, {rows} {'was' if count == 1 else 'were'}"
         advice = (
-            f"{counted(count, 'reading was', 'readings were')} left out of the fit, as likelier "
-            f"wrong than right: {rows}. If the sensors are sound, a source beside them is missing; "
-            "add readings there."
+            f"{which} left out of the fit, as likelier wrong than right. If the sensors are sound, "
+            "a source beside them is missing; add readings there."
         )
     yield Notice(
         "suspect_readings",

@@ -19,7 +19,9 @@ def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Float
         return min((posterior.freedom + nuisance.count) / count, 0.9)
     rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
     if posterior.hat is None or (reduction := reduction_for(posterior.misfit)) is None:
-        return min(posterior.freedom / count, 0.9) + nuisance.leverage(rows)
+        # The source can take up only a share of what the nuisance patterns leave.
+        own = nuisance.leverage(rows)
+        return own + (1 - own) * min(posterior.freedom / count, 0.9)
     reduced = reduction.of_readings(rows)
     return np.asarray(np.sum(reduced @ posterior.hat * reduced, axis=1) + nuisance.leverage(rows))
 

@@ -109,10 +109,11 @@ def test_a_second_inlet_between_the_nodes_is_not_missed():
     """It lets in a total of 1, and there is no source. The state is a cosine series."""
     sensors, k = np.random.default_rng(0).uniform(0.05, 1, (80, 2)), np.arange(1, 300) * np.pi
     x, y = sensors[:, :1], sensors[:, 1:]
+    fading = (np.exp(-k * x) - np.exp(-k * (2 - x))) / (1 + np.exp(-2 * k))
     inlets = sum(
         np.cos(k * at) * np.sinc(k * half / np.pi) for at, half in [(0.2, 0.05), (0.7, 1e-3)]
     )
-    state = 1 - x[:, 0] + (inlets * np.cos(k * y) * np.sinh(k * (1 - x)) / k / np.cosh(k)).sum(1)
+    state = 1 - x[:, 0] + (inlets * np.cos(k * y) * fading / k).sum(1)
     boundary = [{"type": "neumann"}, {"type": "dirichlet", "on": "xmax"}] + [
         {"type": "neumann", "on": f"x == 0 and abs(y - {at}) < {half}", "value": 0.25 / half}
         for at, half in [(0.2, 0.05), (0.7, 1e-3)]
