@@ -56,10 +56,8 @@ def finer_everywhere(
     if 2**dimension * len(mesh.points) > most:
         each = shares()
         finer = graded(setup, mesh, each, 0, int(most), halvings=1)
-        centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
-        ratios = finer.sizes(finer.locate(centres).nodes) / mesh.sizes(mesh.cells)
         # Never so near 1 that the extrapolation is all guess.
-        return finer, min(float(each @ ratios**2), 0.8)
+        return finer, min(error_left(mesh, each, finer), 0.8)
     if mesh.lattice is not None:
         finer = setup.mesh(mesh.size / 2)
     else:
@@ -87,6 +85,13 @@ def graded(
         added = len(finer.points) - nodes
         aim = 0.9 * min(aim, added) * (most_nodes - nodes) / added
     return mesh
+
+
+def error_left(mesh: Mesh, shares: Floats, finer: Mesh) -> float:
+    """The share of the error that is expected to remain on `finer`."""
+    centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
+    ratios = finer.sizes(finer.locate(centres).nodes) / mesh.sizes(mesh.cells)
+    return float(shares @ ratios**2)
 
 
 def _closing_in(setup: Setup, mesh: Mesh) -> Mesh:

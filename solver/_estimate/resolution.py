@@ -75,7 +75,8 @@ class Planner:
         many_solves = self._times is not None or equation.velocity is not None
         affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else MOST_NODES)[dimension]
         self._most = int(min(limits.mesh_nodes, affordable, prior.most_nodes(dimension)))
-        self.most_graded_nodes = min(self._most, _MOST_NODES_IF_GRADED[dimension])
+        self._most_graded = min(self._most, _MOST_NODES_IF_GRADED[dimension])
+        self._limit = limits.mesh_nodes
         self.chooses_mesh = given.mesh_size is None
         self._coarsest = coarsest_size(region, limits)
 
@@ -113,6 +114,13 @@ class Planner:
         if steps == MOST_STEPS:
             return None
         return replace(current, step=self._final_time / min(MOST_STEPS, 100 * steps))
+
+    def most_graded_nodes(self, size: float) -> int:
+        """An even mesh that λ took to the budget can still be graded, but for a solid's."""
+        if len(self._region.bounds) == 3:
+            return self._most_graded
+        more = self.nodes_at(size) + self._most_graded / 2
+        return int(max(self._most_graded, min(more, self._limit)))
 
     def nodes_at(self, size: float) -> float:
         return self._region.node_count(size)

@@ -10,6 +10,7 @@ from solver._mesh.supplied import SuppliedRegion
 from tests.solver.mesh.checks import assert_conforming, assert_locates, assert_outside, measures
 
 MAP = np.array([500_000.0, 5_400_000.0])
+SHORE, ISLAND = [[0, 0], [2, 0.1], [1.8, 1.5], [0.2, 1.1]], [[1, 0.5], [1.2, 0.5], [1, 0.7]]
 
 
 def skewed_solid():
@@ -21,9 +22,7 @@ REGIONS = {
     "line": lambda: BoxRegion(np.array([[-1.0, 2.0]])),
     "rectangle": lambda: BoxRegion(np.array([[0, 1.7], [3, 4.0]])),
     "cuboid": lambda: BoxRegion(np.array([[0, 1.0], [0, 1.3], [0, 0.8]])),
-    "lake": lambda: PolygonRegion(
-        MAP + [[0, 0], [2, 0.1], [1.8, 1.5], [0.2, 1.1]], [MAP + [[1, 0.5], [1.2, 0.5], [1, 0.7]]]
-    ),
+    "lake": lambda: PolygonRegion(MAP + SHORE, [MAP + ISLAND]),
     "solid": skewed_solid,
 }
 
