@@ -17,12 +17,13 @@ from solver._mesh import Mesh
 from solver._mesh.interpolation import interpolation
 from solver._posterior import MeshError, Posterior
 from solver._posterior.base import NOISE_FREE
+from solver._solves.path import noise_estimate
 
 # So many readings give a root mean square to a few percent.
 _SAMPLE = 2000
 # An even mesh whose finer one would have more nodes is compared with a coarser one instead. It is
 # fine enough for errors to go as h², so that either tells the same.
-_MOST_FINER_NODES, _FEWEST_STEPS = 20_000, 40
+_MOST_FINER_NODES, _FEWEST_STEPS = {1: 12_000, 2: 12_000, 3: 20_000}, 40
 _ALL_ALIKE = 0.3
 # Ten times what the expansion in time is fitted to.
 _ROUNDING = 1e-6
@@ -65,7 +66,7 @@ class Gauge:
         to no noise would ask for any mesh, so `NOISE_FREE` is the least.
         """
         posterior, misfit = self.posterior, self.posterior.misfit
-        own = posterior.noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
+        own = self._noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
         return float(max(own, NOISE_FREE * misfit.variation, _ROUNDING * misfit.square**0.5))
 
     def _once_corrected(self, tolerance: float, left: float, peak: float) -> float:
@@ -74,7 +75,7 @@ class Gauge:
         That share must be under the noise in each reading too, or it would buy another source.
         `peak` is the largest reading's error over the norm of all.
         """
-        noise, misfit = self.posterior.noise, self.posterior.misfit
+        noise, misfit = self._noise, self.posterior.misfit
         single = max(noise, NOISE_FREE * misfit.variation) / misfit.count**0.5 / left
         return float(min(max(tolerance, min(tolerance / left, noise / 2)), single / (peak or 1)))
 
@@ -84,7 +85,9 @@ class Gauge:
         mesh, step, final = forward.mesh, forward.timeline.step, forward.equation.final_time
         many_steps = not (step and final) or final >= _FEWEST_STEPS * step
         regular = many_steps and not mesh.graded and forward.timeline.cut_at is None
-        most = MOST_COMPARED_NODES[mesh.dimension] if self.posterior.corrects else _MOST_FINER_NODES
+        most = (MOST_COMPARED_NODES if self.posterior.corrects else _MOST_FINER_NODES)[
+            mesh.dimension
+        ]
         if regular and 2**mesh.dimension * len(mesh.points) > most:
             coarser = self.setup.mesh(2 * mesh.size)
             if len(coarser.points) < len(mesh.points) / 2 and self._serves(coarser):
@@ -132,6 +135,14 @@ class Gauge:
         matrix = forward.sampling.matrix
         channels = forward.whole_channels(self._moments(forward), self.posterior.boundary_values)
         return np.asarray((matrix if self._sample is None else matrix[self._sample]) @ channels)
+
+    @property
+    def _noise(self) -> float:
+        """Of very many readings, without another pass over them."""
+        posterior = self.posterior
+        if self._sample is None:
+            return posterior.noise
+        return noise_estimate(posterior.misfit, posterior.fit.residual, posterior.freedom)
 
     @cached_property
     def _sample(self) -> Integers | None:

@@ -1,7 +1,7 @@
 """Fast solves on boxes, by diagonalising one axis at a time."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import combinations
 from math import factorial, prod
 
@@ -68,14 +68,11 @@ def transform_for(mesh: Mesh, free: Integers, operator: Separable) -> Transform 
     sides = np.ptp(mesh.points, axis=0)
     for axis, span in zip(reversed(range(mesh.dimension)), spans, strict=True):
         spacing = sides[axis] / (mesh.lattice[axis] - 1)
-        shares = np.ones(mesh.lattice[axis])
-        shares[[0, -1]] = 0.5
-        roots = np.sqrt(shares[span])
-        values, modes = eigh_tridiagonal(np.full(len(roots), 2.0), -1 / (roots[1:] * roots[:-1]))
-        vectors.append(modes / (roots[:, None] * np.sqrt(spacing)))
+        shares, values, modes = _waves(mesh.lattice[axis], span.start, span.stop)
+        vectors.append(modes / np.sqrt(spacing))
         rates.append(operator.diffusivity[axis] * values / spacing**2)
         cosines.append(1 - values / 2)
-        lumps.append(shares[span])
+        lumps.append(shares)
     total = reduce(np.add.outer, rates) + operator.decay
     # With no fixed side and no decay the constant is free. Robin sides pin it in the true matrix,
     # for which this is then only a preconditioner.
@@ -83,6 +80,16 @@ def transform_for(mesh: Mesh, free: Integers, operator: Separable) -> Transform 
     if lowest < 1e-9 * second:
         total[total == lowest] = second
     return Transform(vectors, total, _masses(cosines), reduce(np.kron, lumps))
+
+
+@lru_cache(4)
+def _waves(count: int, start: int, stop: int) -> tuple[Floats, Floats, Floats]:
+    """The lumped masses, eigenvalues and modes on a part of a row of nodes, one unit apart."""
+    shares = np.ones(count)
+    shares[[0, -1]] = 0.5
+    roots = np.sqrt(shares[start:stop])
+    values, modes = eigh_tridiagonal(np.full(len(roots), 2.0), -1 / (roots[1:] * roots[:-1]))
+    return shares[start:stop], values, modes / roots[:, None]
 
 
 def _masses(cosines: list[Floats]) -> Floats:

@@ -119,7 +119,9 @@ class Posterior(ABC):
     def sources_on(self, forward: Forward) -> Floats:
         """The moments on another mesh of the source, then of any others that it weighs up."""
         own, other = self.misfit.forward.mesh, forward.mesh
-        if len(other.points) < len(own.points):
+        if other is own:
+            moments = self.fit.moments
+        elif len(other.points) < len(own.points):
             moments = interpolation(other, own.points + own.origin).T @ self.fit.moments
         else:
             source = interpolation(own, other.points + other.origin) @ self.fit.source
