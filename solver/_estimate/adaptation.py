@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from solver._estimate.error_shares import error_shares
 from solver._estimate.grading import error_left, graded
-from solver._estimate.mesh_error import error_shares
 from solver._estimate.resolution import Planner, Resolution
 from solver._estimate.setup import Setup
 from solver._posterior import Posterior

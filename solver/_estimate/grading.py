@@ -1,17 +1,16 @@
 """How often to cut each cell."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from solver._contract.arrays import Flags, Floats, Integers
+from solver._estimate.error_shares import error_shares
 from solver._estimate.setup import Setup
-from solver._forward.operator import Forward
 from solver._forward.sensors import distinct
 from solver._mesh import Mesh
 from solver._mesh.bisection import bisected
 from solver._misfit.network import Network
+from solver._posterior import Posterior
 
 # Of a mesh that is only compared with: it takes one solve, where a fit takes hundreds.
 MOST_COMPARED_NODES = {1: 100_000, 2: 110_000, 3: 20_000}
@@ -47,17 +46,16 @@ def around_clusters(mesh: Mesh, network: Network, most_nodes: int) -> Mesh:
     return mesh
 
 
-def finer_everywhere(
-    setup: Setup, forward: Forward, shares: Callable[[], Floats]
-) -> tuple[Mesh, float]:
+def finer_everywhere(setup: Setup, posterior: Posterior) -> tuple[Mesh, float]:
     """With half the cell size, as far as that is affordable, and the share of the error left."""
-    mesh, dimension = forward.mesh, forward.mesh.dimension
+    mesh = posterior.misfit.forward.mesh
+    dimension = mesh.dimension
     most = max(MOST_COMPARED_NODES[dimension], 1.5 * len(mesh.points))
     if 2**dimension * len(mesh.points) > most:
-        each = shares()
-        finer = graded(setup, mesh, each, 0, int(most), halvings=1)
+        shares = error_shares(posterior)
+        finer = graded(setup, mesh, shares, 0, int(most), halvings=1)
         # Never so near 1 that the extrapolation is all guess.
-        return finer, min(error_left(mesh, each, finer), 0.8)
+        return finer, min(error_left(mesh, shares, finer), 0.8)
     if mesh.lattice is not None:
         finer = setup.mesh(mesh.size / 2)
     else:

@@ -9,11 +9,9 @@ from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import InputError
 from solver._estimate.grading import MOST_COMPARED_NODES, finer_everywhere
 from solver._estimate.setup import Setup
-from solver._forward.indicators import cell_errors
 from solver._forward.operator import Forward
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
-from solver._mesh import Mesh
 from solver._mesh.interpolation import interpolation
 from solver._posterior import MeshError, Posterior
 from solver._posterior.base import NOISE_FREE
@@ -24,7 +22,6 @@ _SAMPLE = 2000
 # An even mesh whose finer one would have more nodes is compared with a coarser one instead. It is
 # fine enough for errors to go as h², so that either tells the same.
 _MOST_FINER_NODES, _FEWEST_STEPS = {1: 12_000, 2: 12_000, 3: 20_000}, 40
-_ALL_ALIKE = 0.3
 # Ten times what the expansion in time is fitted to.
 _ROUNDING = 1e-6
 
@@ -40,9 +37,8 @@ class Gauge:
     @cached_property
     def error(self) -> MeshError:
         forward = self.posterior.misfit.forward
-        other, left = self._other_mesh()
+        system, left = self._coarser() or self._finer()
         # The error goes as h² + τ, so the step changes as h² does.
-        system = System(other, forward.equation, resistive=True)
         errors = self._change(system, 0.25 if left < 1 else left) / (1 - left)
         size, in_time, tolerance = self._size(errors), 0.0, self._tolerance()
         worst = np.abs(errors * self.posterior.relevance).max(axis=1)
@@ -67,7 +63,7 @@ class Gauge:
         """
         posterior, misfit = self.posterior, self.posterior.misfit
         own = self._noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
-        return float(max(own, NOISE_FREE * misfit.variation, _ROUNDING * misfit.square**0.5))
+        return float(max(own, NOISE_FREE * posterior.variation, _ROUNDING * posterior.signal))
 
     def _once_corrected(self, tolerance: float, left: float, peak: float) -> float:
         """Only the share `left` counts, while the correction is small next to the noise.
@@ -76,30 +72,32 @@ class Gauge:
         `peak` is the largest reading's error over the norm of all.
         """
         noise, misfit = self._noise, self.posterior.misfit
-        single = max(noise, NOISE_FREE * misfit.variation) / misfit.count**0.5 / left
+        single = max(noise, NOISE_FREE * self.posterior.variation) / misfit.count**0.5 / left
         return float(min(max(tolerance, min(tolerance / left, noise / 2)), single / (peak or 1)))
 
-    def _other_mesh(self) -> tuple[Mesh, float]:
-        """With the share of the error that it has left, which is over 1 for a coarser one."""
+    def _finer(self) -> tuple[System, float]:
+        """With the share of the error that it has left."""
+        mesh, left = finer_everywhere(self.setup, self.posterior)
+        return System(mesh, self.posterior.misfit.forward.equation, resistive=True), left
+
+    def _coarser(self) -> tuple[System, float] | None:
+        """The same, with a share over 1. None unless it serves as well, and saves much."""
         forward = self.posterior.misfit.forward
         mesh, step, final = forward.mesh, forward.timeline.step, forward.equation.final_time
-        many_steps = not (step and final) or final >= _FEWEST_STEPS * step
-        regular = many_steps and not mesh.graded and forward.timeline.cut_at is None
-        most = (MOST_COMPARED_NODES if self.posterior.corrects else _MOST_FINER_NODES)[
-            mesh.dimension
-        ]
-        if regular and 2**mesh.dimension * len(mesh.points) > most:
-            coarser = self.setup.mesh(2 * mesh.size)
-            if len(coarser.points) < len(mesh.points) / 2 and self._serves(coarser):
-                return coarser, (coarser.size / mesh.size) ** 2
-        return finer_everywhere(self.setup, forward, lambda: error_shares(self.posterior))
-
-    def _serves(self, coarser: Mesh) -> bool:
-        """Not if it is too coarse for a selector to match, or for a patch's ends."""
+        few_steps = step and final and final < _FEWEST_STEPS * step
+        if few_steps or mesh.graded or forward.timeline.cut_at:
+            return None
+        most = MOST_COMPARED_NODES if self.posterior.corrects else _MOST_FINER_NODES
+        if 2**mesh.dimension * len(mesh.points) <= most[mesh.dimension]:
+            return None
+        other = self.setup.mesh(2 * mesh.size)
         try:
-            return not self.setup.patch_ends(coarser).any()
+            if len(other.points) >= len(mesh.points) / 2 or self.setup.patch_ends(other).any():
+                return None
+            return System(other, forward.equation, resistive=True), (other.size / mesh.size) ** 2
         except InputError:
-            return False
+            # Too coarse for a selector to match, or to leave a node inside.
+            return None
 
     def _change(self, system: System, step_ratio: float) -> Floats:
         """In the weighted readings, with a column for each of the posterior's sources."""
@@ -156,24 +154,3 @@ class Gauge:
 
     def _size(self, errors: Floats) -> float:
         return float(np.linalg.norm(errors * self.posterior.relevance, axis=0).max())
-
-
-def error_shares(posterior: Posterior) -> Floats:
-    """Each cell's share of the error."""
-    misfit, forward = posterior.misfit, posterior.misfit.forward
-    sample = misfit.network.sample(10 * _SAMPLE)
-    # The readings count as far as they are off, or else show the source; and all a little, since
-    # an error can vanish by chance.
-    weights, error = misfit.weights.values[sample], posterior.mesh_error
-    off = np.abs(misfit.values[sample])
-    if error is not None and error.worst is not None:
-        off = error.worst[sample]
-    loads = [weights * each / (np.linalg.norm(each) or 1) for each in (off, weights)]
-    loads[1] *= _ALL_ALIKE
-    places = interpolation(forward.mesh, forward.sensors.positions[sample])
-    moments = misfit.to_user.reading * posterior.sources_on(forward) * posterior.relevance
-    moments = moments[:, np.flatnonzero(posterior.relevance)]
-    errors = cell_errors(
-        forward, moments, posterior.boundary_values, places.T @ np.column_stack(loads)
-    )
-    return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))

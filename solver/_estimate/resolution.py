@@ -76,7 +76,7 @@ class Planner:
         affordable = (_MOST_NODES_IF_MANY_SOLVES if many_solves else MOST_NODES)[dimension]
         self._most = int(min(limits.mesh_nodes, affordable, prior.most_nodes(dimension)))
         self._most_graded = min(self._most, _MOST_NODES_IF_GRADED[dimension])
-        self._limit = limits.mesh_nodes
+        self._limit = min(limits.mesh_nodes, MOST_NODES[dimension])
         self.chooses_mesh = given.mesh_size is None
         self._coarsest = coarsest_size(region, limits)
 

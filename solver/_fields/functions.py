@@ -40,6 +40,10 @@ class Field:
             raise refuse(self.pointer, f"is not finite at {where}; {_NOT_FINITE}")
         return values
 
+    def times(self, factor: float) -> "Field":
+        constant = None if self.constant is None else factor * self.constant
+        return Field(self.pointer, constant, lambda points: factor * self._evaluate(points))
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:

@@ -17,6 +17,7 @@ from solver._forward.stepping import Rates
 TOLERANCE = 1e-7
 # The most terms to try, and the number of sample points for them.
 _ATTEMPTS = ((24, 64), (80, 240), (240, 720))
+_WATCHED = 64
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -113,15 +114,18 @@ def _fit(targets: Rates, points: Rates, shift: float, most: int) -> Expansion:
     count = len(points)
     basis = np.ones((most, count), dtype=points.dtype)
     recurrence = np.zeros((most, most - 1))
-    coefficients = np.zeros((len(targets), most))
     size = np.abs(targets).max() or 1.0
-    remainder = targets.copy()
+    # Of many functions only some are watched, until those are met.
+    remainder = targets[:: len(targets) // _WATCHED + 1].copy()
     for term in range(most):
-        coefficients[:, term] = (remainder @ basis[term].conj()).real / count
-        remainder -= np.outer(coefficients[:, term], basis[term])
-        error = float(np.abs(remainder).max() / size)
-        if error <= TOLERANCE or term == most - 1:
-            break
+        remainder -= np.outer((remainder @ basis[term].conj()).real / count, basis[term])
+        if np.abs(remainder).max() <= TOLERANCE * size or term == most - 1:
+            coefficients = (targets @ basis[: term + 1].conj().T).real / count
+            remainder = targets - coefficients @ basis[: term + 1]
+            errors = np.abs(remainder).max(axis=1) / size
+            if (error := float(errors.max())) <= TOLERANCE or term == most - 1:
+                break
+            remainder = remainder[np.argsort(errors)[-_WATCHED:]]
         vector = points * basis[term]
         for _ in range(2):
             overlap = (basis[: term + 1].conj() @ vector).real / count
@@ -134,6 +138,6 @@ def _fit(targets: Rates, points: Rates, shift: float, most: int) -> Expansion:
     return Expansion(
         shift=shift,
         recurrence=recurrence[: term + 1, :term],
-        coefficients=coefficients[:, : term + 1],
+        coefficients=coefficients,
         error=error,
     )

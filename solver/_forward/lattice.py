@@ -1,5 +1,6 @@
 """Fast solves on boxes, by diagonalising one axis at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import combinations
@@ -92,7 +93,7 @@ def _waves(count: int, start: int, stop: int) -> tuple[Floats, Floats, Floats]:
     return shares[start:stop], values, modes / roots[:, None]
 
 
-def _masses(cosines: list[Floats]) -> Floats:
+def _masses(cosines: Sequence[Floats]) -> Floats:
     """Each wave's true mass over its lumped mass, from the cosines of its phase steps.
 
     An edge that advances along k axes belongs to k! (d − k + 1)! simplices.

@@ -116,6 +116,10 @@ class Posterior(ABC):
         """For each of `point_sources`."""
         return ()
 
+    def imitated_fault(self) -> str:
+        """A sentence, if a part of the source only makes up for a fault of the model."""
+        return ""
+
     def sources_on(self, forward: Forward) -> Floats:
         """The moments on another mesh of the source, then of any others that it weighs up."""
         own, other = self.misfit.forward.mesh, forward.mesh
@@ -208,9 +212,25 @@ class Posterior(ABC):
     def noise(self) -> float:
         return noise_estimate(self.misfit, self.residual, self.freedom)
 
+    @cached_property
+    def variation(self) -> float:
+        """As the misfit's, of the readings that are not set aside."""
+        misfit, aside = self.misfit, self.set_aside()
+        if aside is None or not aside.any():
+            return float(misfit.variation)
+        # Not the misfit's values, into which the nuisance patterns have spread the faults.
+        values = (misfit.operator.weigh(self.channels) + self.residuals)[~aside]
+        weights = misfit.weights.values[~aside]
+        return float(np.linalg.norm(values - weights * (values @ weights) / (weights @ weights)))
+
+    @property
+    def signal(self) -> float:
+        """The norm of the readings that are left for the source to explain."""
+        return float(self.misfit.square**0.5)
+
     @property
     def noise_free(self) -> bool:
-        return self.misfit.empty or self.noise < NOISE_FREE * self.misfit.variation
+        return self.misfit.empty or self.noise < NOISE_FREE * self.variation
 
     @property
     def noise_level(self) -> float:

@@ -29,7 +29,7 @@ def _about_error(inversion: Inversion) -> Iterator[Notice]:
     error, misfit, forward = posterior.mesh_error, posterior.misfit, posterior.misfit.forward
     if error is None:
         return
-    signal = misfit.square**0.5
+    signal = posterior.signal
     harmless = max(
         _MUCH_COARSER * error.tolerance, min(_OF_NOISE * posterior.noise, _OF_SIGNAL * signal)
     )

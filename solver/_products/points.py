@@ -61,7 +61,7 @@ def _doubts(source: PointSource, known: Place, sensors: Floats) -> Iterator[str]
         yield f"{subject} fits the readings about as well at {others}."
     elif reach > distance / 2:
         yield f"{subject} could lie up to {reach:.2g} from there."
-    elif high - low > 2 * abs(source.strength):
+    elif high - low > 2 * abs(source.strength) or low < 0 < high:
         yield f"{subject} could lie nearby, with any strength from {low:.2g} to {high:.2g}."
 
 

@@ -62,7 +62,7 @@ def blind_error(posterior: Posterior) -> Floats:
 def _deviations(posterior: Posterior) -> Floats:
     misfit = posterior.misfit
     shares = _shares(misfit.forward)
-    noise = max(posterior.noise, NOISE_FREE * misfit.variation, 1e-30) / misfit.count**0.5
+    noise = max(posterior.noise, NOISE_FREE * posterior.variation, 1e-30) / misfit.count**0.5
     size = _LOCAL_SHARE * float(shares @ np.abs(posterior.fit.source)) / noise
     enough = _CLEAR / size if size else np.inf
     norms = misfit.kept("sensitivity", lambda: sensitivity(misfit.operator, enough), enough)

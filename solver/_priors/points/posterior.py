@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import chdtri, fdtri, softmax
 
 from solver._contract.arrays import Flags, Floats
@@ -16,8 +15,10 @@ from solver._mesh.interpolation import interpolation
 from solver._posterior import MeshError, Posterior
 from solver._posterior.base import Place
 from solver._posterior.marginal import Marginal
+from solver._priors.points.depiction import depiction, price, spots_on
 from solver._priors.points.evidence import STRONG, Evidence
 from solver._priors.points.fitting import Points, fit_at, refined
+from solver._priors.points.imitation import imitated_fault
 from solver._priors.points.pursuit import MOST_POINTS, matching
 from solver._priors.points.spread import Spread, spread_of
 from solver._rules import Ending
@@ -79,20 +80,15 @@ class PointsPosterior(Posterior):
         unweighted = np.divide(correction, weights, out=np.zeros(len(weights)), where=weights > 0)
         return super().fitted + self.misfit.to_user.reading * unweighted
 
+    @property
+    def signal(self) -> float:
+        return float(max(self.points.target.square, self.points.square) ** 0.5)
+
+    def imitated_fault(self) -> str:
+        return imitated_fault(self.points)
+
     def on_grid(self, grid: Grid) -> Floats:
-        """Each point as a spot just wide enough for the grid to hold its total."""
-        mesh = self.misfit.forward.mesh
-        inside = grid.sample(mesh, np.ones(len(mesh.points)))
-        places = np.stack(np.meshgrid(*reversed(grid.axes.values()), indexing="ij")[::-1], axis=-1)
-        shares: Floats = np.ones(())
-        for axis in reversed(grid.axes.values()):
-            halves = np.diff(axis) / 2
-            shares = np.multiply.outer(shares, np.append(halves, 0) + np.append(0, halves))
-        used, source = np.isfinite(inside), 0 * inside
-        if used.any():
-            spots = _spots(self.points, places[used], shares[used], 0.8 * grid.spacing)
-            source[used] = self.misfit.to_user.total * spots
-        return source
+        return spots_on(grid, self.points)
 
     def sources_on(self, forward: Forward) -> Floats:
         return np.column_stack(
@@ -181,9 +177,8 @@ class PointsPosterior(Posterior):
             slope = self.misfit.operator.gather(readings) @ points.tangents
             shift = self.evidence.covariance(points) @ slope
             shift *= self.evidence.freedom(points) / points.square
-        return self.misfit.to_user.total * shift[:count], shift[count:].reshape(
-            points.positions.shape
-        )
+        moves = shift[count:].reshape(points.positions.shape)
+        return self.misfit.to_user.total * shift[:count], moves
 
     def _weights(self, explanations: list[Points]) -> Floats:
         costs = np.array([self._costs[each] for each in explanations])
@@ -229,9 +224,10 @@ def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float)
     return PointsPosterior(
         misfit=evidence.misfit,
         ending=Ending(
-            _price(best, evidence), "lower bound" if len(best) == MOST_POINTS else "converged"
+            price(best, evidence), "lower bound" if len(best) == MOST_POINTS else "converged"
         ),
-        credible=True,
+        # Too few readings for a single source bound nothing.
+        credible=any(map(len, costs)),
         corrects=True,
         relevance=(1.0, *relevance),
         point_sources=tuple(
@@ -242,33 +238,6 @@ def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float)
         evidence=evidence,
         grid_spacing=spacing,
     )
-
-
-def depiction(points: Points, evidence: Evidence, grid_spacing: float) -> Fit:
-    """With a spot on the mesh for each point. What is set aside counts as not explained."""
-    misfit, forward = evidence.misfit, evidence.misfit.forward
-    nodes, shares = forward.mesh.points + forward.mesh.origin, forward.mass.sum(axis=1)
-    source = _spots(points, nodes, shares, 0.8 * np.maximum(points.cell_sizes, grid_spacing))
-    return Fit(
-        lambda_=_price(points, evidence),
-        source=source,
-        moments=forward.mass @ source,
-        residual=max(points.square + misfit.square - points.target.square, points.square) ** 0.5,
-        penalty_norm=len(points) ** 0.5,
-        acting=points.strengths @ points.moments,
-    )
-
-
-def _price(points: Points, evidence: Evidence) -> float:
-    """What a source costs on average, in units of the misfit."""
-    paid = evidence.cost(points) - evidence.independent * np.log(points.square)
-    return float(max(paid / max(len(points), 1), STRONG) * points.square / evidence.independent)
-
-
-def _spots(points: Points, places: Floats, shares: Floats, widths: Floats | float) -> Floats:
-    squares = cdist(places, points.positions, "sqeuclidean") / (2 * widths**2)
-    spots = np.exp(squares.min(axis=0) - squares)
-    return np.asarray(spots @ (points.strengths / (shares @ spots)))
 
 
 def _strongest_first(points: Points) -> list[int]:

@@ -7,8 +7,9 @@ from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
 from solver._priors.base import Prior
+from solver._priors.points.depiction import depiction
 from solver._priors.points.evidence import Evidence
-from solver._priors.points.posterior import depiction, posterior_of
+from solver._priors.points.posterior import posterior_of
 from solver._priors.points.pursuit import MOST_POINTS, Pursuit
 from solver._priors.points.target import Target
 from solver._rules import Ending, Rule, Search
@@ -60,7 +61,8 @@ class PointSources(Prior):
         return replace(super().zero(misfit, rule, search), point_sources=())
 
     def fewest_places(self, dimension: int) -> int:
-        return 0
+        """A source takes one for its strength and each coordinate, and one more checks it."""
+        return dimension + 2
 
     def warning(self, rule: Rule, ending: Ending) -> Notice:
         return Notice(

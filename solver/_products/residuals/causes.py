@@ -23,6 +23,8 @@ _ALWAYS_TRIED = 5000
 _MOST_TRIED = 500_000
 # At this ratio of prediction errors, smoothing loses as much as all the noise does.
 _OVERSMOOTHED = 2**0.5
+# The modes of a plane have some tens of waves across it, so only a few across this share of it.
+_CLUSTERED = 0.2
 _UNKNOWN = 'If the values on the boundary are not known, set its type to "unknown"'
 
 
@@ -34,7 +36,9 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
     alike = neighbours.are_alike(standardized, suspect)
     searched = alike or misfit.count <= _ALWAYS_SEARCHED
     tried = alike or posterior.credible or misfit.count <= _ALWAYS_TRIED
-    rival = _rival(Trial(inversion, suspect)) if tried and misfit.count <= _MOST_TRIED else ""
+    rival = imitated = posterior.imitated_fault()
+    if tried and not imitated and misfit.count <= _MOST_TRIED:
+        rival = _rival(Trial(inversion, suspect))
     best = posterior
     if searched and rule.may_oversmooth and not rival:
         best = best_predicting(posterior)
@@ -49,7 +53,7 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
     if blurred or (correlation and not lasting):
         yield _oversmoothed(posterior, best)
     if finding := rival or (searched and _excess(inversion, best, suspect, lasting)):
-        yield Notice("poor_fit", f"{finding} {_mend(inversion)}")
+        yield Notice("poor_fit", imitated or f"{finding} {_mend(inversion)}")
 
     pattern = f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f})"
     if lasting:
@@ -112,12 +116,25 @@ def _excess(inversion: Inversion, best: Posterior, suspect: Flags, correlation: 
 
 def _mend(inversion: Inversion) -> str:
     posterior = inversion.posterior
+    forward, points = posterior.misfit.forward, posterior.point_sources is not None
     mend = f"{_UNKNOWN}; also check"
-    if any(each.type == "unknown" for each in posterior.misfit.forward.equation.boundary):
+    if any(each.type == "unknown" for each in forward.equation.boundary):
         mend = "Check"
-    other = ', and try the penalty "sparse" in case the source is a few points'
-    if posterior.point_sources is not None:
-        other = ', and try the penalty "auto" in case the source is spread out'
-    elif inversion.prior.nonnegative:
-        other = ', and drop "nonnegative" in case there is a sink'
-    return f"{mend} the equation's coefficients{other}."
+    others = []
+    if inversion.prior.nonnegative:
+        others.append('drop "nonnegative" in case there is a sink')
+    if points:
+        others.append('try the penalty "auto" in case the source is spread out')
+    elif not others:
+        others.append('try the penalty "sparse" in case the source is a few points')
+    advice = f"{mend} the equation's coefficients, and {' or '.join(others)}."
+    reach = (
+        np.ptp(forward.sensors.positions, axis=0).max() / np.ptp(forward.mesh.points, axis=0).max()
+    )
+    if posterior.shape is None or inversion.prior.nonnegative or reach > _CLUSTERED:
+        return advice
+    return (
+        f'The sensors span only {reach:.0%} of the domain, so the waves of the penalty "auto" may '
+        'be too long to follow them: draw the domain closer, or set "nonnegative". Failing that: '
+        f"{advice}"
+    )

@@ -84,7 +84,7 @@ def _standardized(posterior: Posterior, rows: Sparse | None, wanted: Flags | Non
     """
     misfit = posterior.misfit
     present, values = misfit.network.present, posterior.residuals
-    least = max(NOISE_FREE * misfit.variation, 1e-12) / misfit.count**0.5
+    least = max(NOISE_FREE * posterior.variation, 1e-12) / misfit.count**0.5
     if rows is not None:
         if (aside := posterior.set_aside()) is not None:
             values = np.where(aside, 0, values)

@@ -1,8 +1,11 @@
 """Point sources are chosen by evidence, against wrong readings and other places."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
+from scipy.special import exp1
 from scipy.stats import t as student
 
 from headwater import reconstruct
@@ -112,3 +115,47 @@ def test_the_intervals_are_those_of_least_squares_on_the_closed_form():
     assert 1.96 * found.position_covariance[0][0] ** 0.5 == pytest.approx(half[0], rel=0.1)
     assert result.source_std is None and not result.warnings
     assert reconstruct(x, readings, **POINTS).point_sources[0].strength_interval is None
+
+
+def pumping_test(diffusivity, seed=0):
+    """Theis' solution for one well, in six others that are read twelve times."""
+    random = np.random.default_rng(seed)
+    sensors = np.repeat(random.uniform(-50, 50, (6, 2)), 12, axis=0)
+    times = np.tile(np.geomspace(0.05, 2, 12), 6)
+    state = exp1(((sensors - [5, -8]) ** 2).sum(axis=1) / (4000 * times)) / (4 * np.pi)
+    return {
+        "sensors": sensors,
+        "measurements": state + random.normal(0, 1e-3, 72),
+        "times": times,
+        "domain": {"bounds": [[-400, 400]] * 2},
+        "equation": {"diffusivity": diffusivity},
+        "regularization": {"penalty": "sparse"},
+    }
+
+
+def test_phantoms_of_a_wrong_diffusivity_are_named():
+    result = reconstruct(**pumping_test(1300))
+    (warning,) = [each for each in result.warnings if each.code == "poor_fit"]
+    assert re.search(r"1 source and a diffusivity about 2\d% lower", warning.message)
+
+
+def test_a_phantom_beside_a_logger_with_an_offset_is_named():
+    request = pumping_test(1000)
+    request["measurements"][36:48] += 0.01
+    (warning,) = [each for each in reconstruct(**request).warnings if each.code == "poor_fit"]
+    assert f"in the sensor at ({request['sensors'][36, 0]:.9g}" in warning.message
+
+
+def test_a_marker_for_missing_does_not_blunt_the_rest():
+    sensors, readings = scattered([((0.7, 0.3), 1.0)], 40, 1e-3)
+    clean = reconstruct(sensors[1:], readings[1:], **POINTS)
+    readings[0] = -9999
+    result = reconstruct(sensors, readings, **POINTS)
+    assert codes(result) == {"suspect_readings"} and len(result.point_sources) == 1
+    assert result.source_total == pytest.approx(clean.source_total, rel=2e-3)
+
+
+def test_too_few_readings_for_a_source_bound_nothing():
+    result = reconstruct(*scattered([((0.7, 0.3), 1.0)], 3, 1e-3), uncertainty=True, **POINTS)
+    low, high = result.source_total_interval
+    assert low < 1 < high and "few_sensors" in codes(result)

@@ -137,7 +137,6 @@ def test_a_bad_field_is_named_with_its_mend(name, given, below, words):
         (STEADY | {"boundary": [{"type": "neumann"}]}, "/boundary", "no unique state"),
         (STEADY | {"boundary": [{"type": "robin", "coefficient": 0}]}, "/boundary", "decay"),
         ({"times": [1, 2, 3], "equation": {"final_time": 2}}, "/times/2", "raise final_time to 3"),
-        ({"uncertainty": True, "regularization": {"penalty": "sparse"}}, "/uncertainty", "sparse"),
         ({"crs": "EPSG:4326", "domain": {"bounds": [[0, 500], [0, 500]]}}, "/crs", "degrees"),
     ],
 )
