@@ -47,8 +47,7 @@ def point_sources(seeds: Iterable[int]) -> str:
             distances.extend(gaps.min(axis=1))
             matched = np.array([each.strength for each in found])[gaps.argmin(axis=1)]
             misses.extend(abs(matched / strengths - 1))
-        cells = max(distances) / result.discretization.mesh_size
-        place = f"{max(distances):.4f} ({cells:.1f} cells)"
+        place = f"{max(distances):.4f}"
         rows.append([number, f"{count:,}", f"{right} of {len(seeds)}", place, f"{max(misses):.1%}"])
     return table(["Sources", "Sensors", "Number right", "Worst place", "Worst strength"], rows)
 
