@@ -10,6 +10,9 @@ from solver._contract.wording import counted, rows_named
 from solver._estimate.inversion import Inversion
 from solver._posterior.base import NOISE_FREE
 
+# A 95% band of this share of the source either way still shows where it is strong and where weak.
+_NARROW = 0.5
+
 
 def doubts(inversion: Inversion) -> dict[str, Any]:
     return {
@@ -42,7 +45,8 @@ def _about_readings(inversion: Inversion) -> Iterator[Notice]:
             f"which leaves {network.count:,}. Remove the copies; if they are separate readings, "
             "give them with more digits.",
         )
-    if places < (fewest := inversion.prior.fewest_places(problem.sensors.shape[1])):
+    fewest = inversion.prior.fewest_places(problem.sensors.shape[1])
+    if places < fewest and not _has_narrow_band(inversion):
         bands = "see the bands" if problem.settings.uncertainty else 'set "uncertainty": true'
         yield Notice(
             "few_sensors",
@@ -50,6 +54,17 @@ def _about_readings(inversion: Inversion) -> Iterator[Notice]:
             f"source's broad outline; detail takes {fewest} or more. Add sensors, and {bands} for "
             "how far the map and the total may be off.",
         )
+
+
+def _has_narrow_band(inversion: Inversion) -> bool:
+    """A count of places only stands in for the band, so the band has the last word."""
+    posterior = inversion.posterior
+    if inversion.reference is not posterior or posterior.misfit.empty:
+        return False
+    if (variance := posterior.pointwise_variance()) is None:
+        return False
+    deviation = np.sum(posterior.misfit.forward.mass @ variance) ** 0.5
+    return bool(1.96 * deviation < _NARROW * posterior.misfit.to_user.source * posterior.fit.norm)
 
 
 def _about_signal(inversion: Inversion) -> Iterator[Notice]:
