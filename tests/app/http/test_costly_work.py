@@ -81,13 +81,6 @@ def test_work_past_the_memory_limit_is_ended_and_the_setting_named(tight):
     tight.submit(small_request())
 
 
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
-    except psutil.NoSuchProcess:
-        return True
-
-
 def test_a_helper_that_dies_costs_one_request_and_a_dead_nursery_none(service):
     client = send(service.port, "POST", "/v1/jobs", costly_table(400_000), **CSV)
     wait_until(lambda: at_work(service), "the work to begin")
@@ -95,7 +88,7 @@ def test_a_helper_that_dies_costs_one_request_and_a_dead_nursery_none(service):
     for process in processes:
         process.kill()
     # On a busy machine a killed process lingers, and could be handed the next request.
-    wait_until(lambda: all(map(has_ended, processes)), "the helpers to end")
+    wait_until(lambda: not any(map(is_alive, processes)), "the helpers to end")
     response = client.getresponse()
     assert response.status == 503 and int(response.headers["Retry-After"]) > 0
     client.close()
