@@ -27,12 +27,15 @@ class Options(TypedDict, total=False):
 
     times: ArrayLike | None
     relative_noise: ArrayLike | None
+    censored: ArrayLike | None
+    names: Sequence[str] | None
     domain: Mapping[str, Any] | None
     model: Mapping[str, Any] | None
     equation: Mapping[str, Any]
     boundary: Sequence[Mapping[str, Any]]
     zones: Sequence[Mapping[str, Any]]
     search_area: ArrayLike | Mapping[str, Any] | None
+    noise: Mapping[str, bool]
     regularization: Mapping[str, Any]
     discretization: Mapping[str, Any]
     grid: Mapping[str, Any]

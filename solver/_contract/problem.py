@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import Notice
 from solver._contract.settings import Settings
 
@@ -18,6 +18,7 @@ class Problem:
     come from a file reader: each reading's row in its file, the reader's warnings, and a JSON
     account of which columns were read as what. `assumptions` name the defaults that were filled in.
     A steady model has no `times`; any that were given are its `time_labels`, in no set unit.
+    A `censored` reading lies below its measurement, which is the limit of detection.
     """
 
     sensors: Floats
@@ -26,6 +27,8 @@ class Problem:
     times: Floats | None = None
     time_labels: Floats | None = None
     relative_noise: Floats | None = None
+    censored: Flags | None = None
+    names: tuple[str, ...] | None = None
     rows: Integers | None = None
     notices: tuple[Notice, ...] = ()
     input: dict[str, Any] | None = None

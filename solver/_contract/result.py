@@ -29,17 +29,36 @@ class Iteration:
         return {name.rstrip("_"): value for name, value in asdict(self).items()}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Release:
+    """A source's course in time: its `rate` at `times`, in the total's unit, and a 95% band.
+
+    The rate is linear between the times, which are on the clock of the readings' times. `mass` is
+    its integral, in `Result.units["mass"]`. If the request had dates, `dates` are the same times.
+    """
+
+    times: tuple[float, ...]
+    rate: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    mass: float
+    mass_interval: tuple[float, float]
+    dates: tuple[str, ...] | None = None
+
+
 @dataclass(frozen=True)
 class PointSource:
     """A source concentrated at `position`; `strength` is its part of ∫f.
 
     With `uncertainty`, it has the strength's 95% interval and the position's (d, d) covariance.
+    Under an unknown release it has its own, and `strength` is that one's mean rate.
     """
 
     position: tuple[float, ...]
     strength: float
     strength_interval: tuple[float, float] | None = None
     position_covariance: tuple[tuple[float, ...], ...] | None = None
+    release: Release | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +94,43 @@ class Choice:
 
     source: Literal["points", "field"]
     log10_odds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """Of a property that was given as the range `between`, in its `unit`. A date has none.
+
+    `informed` is false where the readings hardly narrowed the range.
+    """
+
+    value: float | str
+    interval: tuple[float, float] | tuple[str, str]
+    unit: str | None
+    informed: bool
+    between: tuple[float, float] | tuple[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoiseParts:
+    """The deviations that were learnt.
+
+    `constant` is in the readings' unit. `relative` is each reading's own error and `shared` that of
+    all readings of a place, both as shares of what the source adds.
+    """
+
+    constant: float
+    relative: float
+    shared: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offset:
+    """How much too high a place reads, and the 95% interval. With no `names`, it has none."""
+
+    name: str | None
+    position: tuple[float, ...]
+    value: float
+    interval: tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -117,3 +173,7 @@ class Result:
     choice: Choice | None = None
     assumptions: tuple[str, ...] = ()
     units: dict[str, str] = field(default_factory=dict)
+    estimates: dict[str, Estimate] | None = None
+    release: Release | None = None
+    noise: NoiseParts | None = None
+    offsets: tuple[Offset, ...] | None = None

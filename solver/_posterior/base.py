@@ -137,6 +137,11 @@ class Posterior(ABC):
         return ()
 
     @property
+    def histories(self) -> Floats | None:
+        """Under an unknown release, the user's rates: a row for each point, or one for a field."""
+        return None
+
+    @property
     def allowed(self) -> Flags | None:
         """The nodes where the prior allows a source, if not all."""
         return None

@@ -24,6 +24,14 @@ class Prior(ABC):
     def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
         """For a misfit that is not empty. None where the rule has no λ to offer."""
 
+    def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior | None:
+        """A quick fit for a trial value of unknown properties, of which a job takes a hundred.
+
+        `earlier` is a fit on the same mesh at other values. The answer keeps its number of sources,
+        and changes smoothly with the values, so that differences give slopes.
+        """
+        return self.posterior(misfit, rule, Search(warm_start=earlier and earlier.warm_start))
+
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
         """For readings that leave nothing to explain, where no λ is better than another."""
         ending = Ending(search.start or 1.0, "converged" if rule.holds_lambda else "upper bound")

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from solver._contract.arrays import Floats, Integers
 from solver._contract.errors import refuse
 from solver._contract.findings import Findings
@@ -125,7 +127,8 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
 
     findings = Findings()
     with findings.gathering():
-        settings = read_settings({key: request[key] for key in request if key not in ARRAYS})
+        own = (*ARRAYS, "censored", "names")
+        settings = read_settings({key: request[key] for key in request if key not in own})
     arrays: dict[str, Floats] = {}
     for name, meaning in ARRAYS.items():
         with findings.gathering():
@@ -143,6 +146,8 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
         times=arrays.get("times"),
         relative_noise=arrays.get("relative_noise"),
         settings=settings,
+        censored=None if request.get("censored") is None else np.asarray(request["censored"], bool),
+        names=None if request.get("names") is None else tuple(request["names"]),
         rows=rows,
     )
     if settings.model is None:

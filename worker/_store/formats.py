@@ -70,8 +70,9 @@ def encode_problem(problem: Problem) -> list[memoryview]:
 def decode_problem(blob: memoryview) -> Problem:
     version, document, arrays = unpack(blob)
     settings = with_types(document["settings"]) if version == 1 else document["settings"]
+    known: dict[str, Any] = {name: arrays[name] for name in _PROBLEM_ARRAYS if name in arrays}
     return Problem(
-        **{name: arrays[name] for name in _PROBLEM_ARRAYS if name in arrays},
+        **known,
         settings=decode_settings(settings),
         notices=tuple(Notice(**notice) for notice in document["notices"]),
         input=document["input"],

@@ -18,6 +18,7 @@ ARRAYS = {
     "relative_noise": "how noisy each reading is next to the others",
 }
 _SECTIONS: dict[str, type[Section]] = {
+    "noise": models.Noise,
     "equation": models.Equation,
     "regularization": models.Regularization,
     "discretization": models.Discretization,

@@ -6,7 +6,7 @@ from solver._contract.settings.models import Groundwater, Heat, Model, Plume
 from solver._contract.settings.physics import Boundary, Equation
 from solver._contract.settings.properties import FormulaWithUnit, Property, SamplesWithUnit
 from solver._contract.settings.regularization import Regularization
-from solver._contract.settings.request import Discretization, Grid, Settings, Units
+from solver._contract.settings.request import Discretization, Grid, Noise, Settings, Units
 from solver._contract.settings.values import (
     DiffusivitySpec,
     FieldSpec,
@@ -32,6 +32,7 @@ __all__ = [
     "Heat",
     "Mesh",
     "Model",
+    "Noise",
     "PerAxis",
     "Plume",
     "Polygon",

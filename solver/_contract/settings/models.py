@@ -21,6 +21,10 @@ class _Model(Section):
     thickness: Property | None = _optional("Of the layer; not in 3D.", "12 m")
     start: Moment | None = _optional("When the source began.", "2021-03-15")
     stop: Moment | None = _optional("When the source ended. Default: never.", "2022-09-01")
+    release: Literal["constant", "unknown"] = Field(
+        default="constant",
+        description="`unknown` estimates the source's course in time from `start` on.",
+    )
 
 
 class Groundwater(_Model):

@@ -39,6 +39,24 @@ class Units(Section):
     total: Unit | None = Field(default=None, description='Of its total, such as "kg/yr".')
 
 
+class Noise(Section):
+    """How the readings scatter. With none of these, by one constant Gaussian noise."""
+
+    relative: Switch = Field(
+        default=False,
+        description="Learn a part of the noise that grows with the value. "
+        "Default: true under `model`.",
+    )
+    robust: Switch = Field(
+        default=False,
+        description="Do not let a few wrong readings move the answer. Default: true under `model`.",
+    )
+    offsets: Switch = Field(
+        default=False,
+        description="Estimate a constant offset for each place that is read more than once.",
+    )
+
+
 class Settings(Section):
     """The model behind the readings, and how to solve it. Everything has a default."""
 
@@ -68,6 +86,7 @@ class Settings(Section):
     search_area: SearchArea | None = Field(
         default=None, description="An outline, or bounds. The source is zero outside it."
     )
+    noise: Noise = Field(default_factory=Noise, description="How the readings scatter.")
     regularization: Regularization = Field(
         default_factory=Regularization, description="The penalty, and the rule for λ."
     )
@@ -117,7 +136,9 @@ class Settings(Section):
             )
         if given.get("equation") is not None:
             raise mistake('"model" takes the place of "equation"; remove one', at="equation")
-        filled = _filled(given, uncertainty=True, regularization={})
+        filled = _filled(given, uncertainty=True, regularization={}, noise={})
+        if isinstance(noise := filled["noise"], Mapping):
+            filled["noise"] = _filled(noise, relative=True, robust=True)
         if isinstance(options := filled["regularization"], Mapping):
             is_plume = isinstance(model, Mapping) and str(model.get("type")) == "plume"
             options = _filled(options, rule="evidence", nonnegative=is_plume)
