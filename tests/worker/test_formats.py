@@ -14,6 +14,7 @@ from solver._contract.result import Choice, Notice, PointSource, PriorShape, Zon
 from solver._contract.settings import Box, Settings
 from solver._contract.settings.values import Section
 from solver._validation import validate
+from tests.support.estimates import with_estimates
 from tests.support.service import small_request
 from worker._errors import StoredDataError
 from worker._store import settings as stored_settings
@@ -149,8 +150,10 @@ def test_result():
         assumptions=("The site is open.",),
         units={"total": "kg/yr"},
     )
+    full = with_estimates(full)
     found = decode_result(blob(encode_result(full)))
     assert_same(found, full)
+    assert found.point_sources[1].release.dates[0] == "2019-06-01"
     assert found.suspect.dtype == bool
 
 
@@ -169,6 +172,15 @@ def test_a_result_that_was_stored_before_zones_and_models():
         del document[name]
     found = decode_result(blob(pack(document, arrays)))
     assert (found.zones, found.choice, found.assumptions, found.units) == (None, None, (), {})
+
+
+def test_a_result_that_was_stored_before_estimates():
+    result = solve(validate(small_request(grid={"shape": [3, 4]})))
+    _, document, arrays = unpack(blob(encode_result(with_estimates(result))))
+    for name in ("estimates", "release", "noise", "offsets"):
+        del document[name]
+    found = decode_result(blob(pack(document, arrays)))
+    assert (found.estimates, found.release, found.noise, found.offsets) == (None,) * 4
 
 
 def test_settings_that_would_now_be_refused_still_open():

@@ -5,16 +5,21 @@ field needs a default for the blobs that lack it; any other change needs a new f
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from solver._contract.problem import Problem
 from solver._contract.result import (
     Choice,
     DiscretizationUsed,
+    Estimate,
     Iteration,
+    NoiseParts,
     Notice,
+    Offset,
     PointSource,
     PriorShape,
+    Release,
     Result,
     ZoneTotal,
 )
@@ -54,6 +59,10 @@ _POINT_SOURCE = ("position", "strength", "strength_interval", "position_covarian
 _PRIOR = ("smoothness", "length")
 _ZONE = ("name", "total", "interval", "mean")
 _CHOICE = ("source", "log10_odds")
+_ESTIMATE = ("value", "interval", "unit", "informed", "between")
+_RELEASE = ("times", "rate", "low", "high", "mass", "mass_interval", "dates")
+_NOISE = ("constant", "relative", "shared")
+_OFFSET = ("name", "position", "value", "interval")
 _NOTICE = ("code", "message")
 
 
@@ -81,7 +90,7 @@ def decode_problem(blob: memoryview) -> Problem:
 
 
 def encode_result(result: Result) -> list[memoryview]:
-    sources = result.point_sources
+    sources, estimates = result.point_sources, result.estimates
     document = {
         **_pick(result, _RESULT_VALUES),
         "lambda": result.lambda_,
@@ -89,13 +98,17 @@ def encode_result(result: Result) -> list[memoryview]:
         "axes": list(result.grid),
         "prior": result.prior and _pick(result.prior, _PRIOR),
         "history": [{**_pick(step, _ITERATION), "lambda": step.lambda_} for step in result.history],
-        "point_sources": sources and [_pick(one, _POINT_SOURCE) for one in sources],
+        "point_sources": sources and [_encode_point(one) for one in sources],
         "discretization": _pick(result.discretization, _DISCRETIZATION),
         "warnings": [_pick(notice, _NOTICE) for notice in result.warnings],
         "zones": result.zones and [_pick(zone, _ZONE) for zone in result.zones],
         "choice": result.choice and _pick(result.choice, _CHOICE),
         "assumptions": result.assumptions,
         "units": result.units,
+        "estimates": estimates and {name: _pick(one, _ESTIMATE) for name, one in estimates.items()},
+        "release": result.release and _pick(result.release, _RELEASE),
+        "noise": result.noise and _pick(result.noise, _NOISE),
+        "offsets": result.offsets and [_pick(offset, _OFFSET) for offset in result.offsets],
     }
     axes = {f"grid.{axis}": values for axis, values in result.grid.items()}
     return pack(document, {**axes, **_pick(result, _RESULT_ARRAYS)})
@@ -105,7 +118,8 @@ def decode_result(blob: memoryview) -> Result:
     _, document, arrays = unpack(blob)
     plain: dict[str, Any] = {name: document[name] for name in _RESULT_VALUES}
     plain |= {name: arrays.get(name) for name in _RESULT_ARRAYS}
-    choice = document.get("choice")
+    choice, noise = document.get("choice"), document.get("noise")
+    sources, estimates = document["point_sources"], document.get("estimates")
     return Result(
         **plain,
         lambda_=document["lambda"],
@@ -116,14 +130,33 @@ def decode_result(blob: memoryview) -> Result:
             Iteration(lambda_=step["lambda"], **{name: step[name] for name in _ITERATION})
             for step in document["history"]
         ),
-        point_sources=_each(PointSource, document["point_sources"], _POINT_SOURCE),
+        point_sources=None if sources is None else tuple(map(_decode_point, sources)),
         discretization=DiscretizationUsed(**document["discretization"]),
         warnings=tuple(Notice(**notice) for notice in document["warnings"]),
         zones=_each(ZoneTotal, document.get("zones"), _ZONE),
         choice=choice and Choice(**choice),
         assumptions=tuple(document.get("assumptions", ())),
         units=document.get("units", {}),
+        estimates=estimates
+        and {name: _one(Estimate, one, _ESTIMATE) for name, one in estimates.items()},
+        release=_decode_release(document),
+        noise=noise and NoiseParts(**noise),
+        offsets=_each(Offset, document.get("offsets"), _OFFSET),
     )
+
+
+def _encode_point(source: PointSource) -> dict[str, Any]:
+    release = source.release and _pick(source.release, _RELEASE)
+    return {**_pick(source, _POINT_SOURCE), "release": release}
+
+
+def _decode_point(stored: dict[str, Any]) -> PointSource:
+    return replace(_one(PointSource, stored, _POINT_SOURCE), release=_decode_release(stored))
+
+
+def _decode_release(owner: dict[str, Any]) -> Release | None:
+    stored = owner.get("release")
+    return None if stored is None else _one(Release, stored, _RELEASE)
 
 
 def _each(
@@ -131,7 +164,11 @@ def _each(
 ) -> tuple[_Item, ...] | None:
     if stored is None:
         return None
-    return tuple(kind(**{name: _frozen(one.get(name)) for name in names}) for one in stored)
+    return tuple(_one(kind, one, names) for one in stored)
+
+
+def _one(kind: Callable[..., _Item], stored: dict[str, Any], names: tuple[str, ...]) -> _Item:
+    return kind(**{name: _frozen(stored.get(name)) for name in names})
 
 
 def _frozen(value: Any) -> Any:
