@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     names: Sequence[str] | None
     domain: Mapping[str, Any] | None
     model: Mapping[str, Any] | None
+    release: str
     equation: Mapping[str, Any]
     boundary: Sequence[Mapping[str, Any]]
     zones: Sequence[Mapping[str, Any]]

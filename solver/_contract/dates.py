@@ -4,10 +4,11 @@ from datetime import datetime
 
 from solver._contract.errors import refuse
 from solver._contract.quantities import kind_of, split_quantity
+from solver._contract.settings import Between
 from solver._contract.wording import clip
 
 
-def time_with_unit(moment: str | float | None) -> tuple[float, str] | None:
+def time_with_unit(moment: object) -> tuple[float, str] | None:
     """The number and the unit of a `start` or `stop` that is written so.
 
     >>> time_with_unit("600 min"), time_with_unit("2021-03-15"), time_with_unit("600 m")
@@ -15,6 +16,21 @@ def time_with_unit(moment: str | float | None) -> tuple[float, str] | None:
     """
     parts = split_quantity(moment) if isinstance(moment, str) else None
     return parts if parts and kind_of(parts[1]) == "time" else None
+
+
+def is_date(moment: object) -> bool:
+    """Whether a `start` or `stop` is meant as a date, or as a range that begins with one."""
+    first = moment.between[0] if isinstance(moment, Between) else moment
+    return isinstance(first, str) and not time_with_unit(first)
+
+
+def first_date(start: object) -> datetime | None:
+    """Where the clock of the readings' times has its zero, if the `start` is dated."""
+    if not is_date(start):
+        return None
+    if isinstance(start, Between):
+        return read_date(str(start.between[0]), "/model/start/between/0")
+    return read_date(str(start), "/model/start")
 
 
 def read_date(text: str, pointer: str) -> datetime:

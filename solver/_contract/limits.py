@@ -6,6 +6,8 @@ from dataclasses import dataclass
 MOST_STEPS = 10**9
 # Of a unit, or of a number with its unit.
 MOST_UNIT_LETTERS = 100
+# In one job. The search needs ever more solves for each one more.
+MOST_RANGES = 8
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import Notice
 from solver._contract.settings import Settings
+from solver._contract.wording import name_shown, place, rows_named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,3 +38,20 @@ class Problem:
     def row_numbers(self, indices: Integers) -> Integers:
         """The rows by which the user knows these readings, counted from 1."""
         return np.asarray(indices + 1 if self.rows is None else self.rows[indices])
+
+    def readings_named(self, indices: Integers, most: int = 20) -> str:
+        """For a message: "MW-7 (rows 12, 13), MW-9 (row 20)", or with no names "rows 12, 13"."""
+        rows = self.row_numbers(indices)
+        names = [name_shown(self.names[index]) for index in indices[:most]] if self.names else []
+        if not any(names):
+            return rows_named(rows, most)
+        parts = []
+        for name in dict.fromkeys(names):
+            own = rows_named(rows[:most][[each == name for each in names]], most)
+            parts.append(f"{name} ({own})" if name else own)
+        return ", ".join(parts) + f" and {len(rows) - most:,} more" * (len(rows) > most)
+
+    def place_named(self, index: int) -> str:
+        """For a message, where this reading was taken: "MW-7 at (10, 20)", or "(10, 20)"."""
+        name = name_shown(self.names[index]) if self.names else ""
+        return f"{name} at " * bool(name) + place(self.sensors[index])

@@ -13,6 +13,16 @@ def clip(text: object, length: int = 40) -> str:
     return shown + ("…" if len(whole) > length else "")
 
 
+def name_shown(name: str) -> str:
+    """The name of a well within a sentence, which no page or spreadsheet takes for its own code.
+
+    >>> name_shown(" MW-7 "), name_shown("<b>7"), name_shown("=A1")
+    ('MW-7', '‹b›7', '"=A1"')
+    """
+    shown = clip(name.strip()).replace("<", "‹").replace(">", "›")
+    return f'"{shown}"' if shown.startswith(tuple("=+-@")) else shown
+
+
 def pointer_step(key: object) -> str:
     """A key as one step of a JSON pointer."""
     return clip(key).replace("~", "~0").replace("/", "~1")

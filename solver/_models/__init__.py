@@ -3,18 +3,26 @@
 from solver._contract.findings import Findings
 from solver._contract.problem import Problem
 from solver._forward.equation import Equation
-from solver._models.clock import elapsed
+from solver._models.clock import dates_of, elapsed
 from solver._models.general import general_equation
 from solver._models.histories import drawdown_as_heads, trend_in_steady_readings
+from solver._models.mass import mass_unit
 from solver._models.physical import statement_of
 from solver._models.plausibility import implausible_readings
+from solver._models.ranges import Range, at_middle, problem_at, ranges_of
 
 __all__ = [
+    "Range",
+    "at_middle",
+    "dates_of",
     "drawdown_as_heads",
     "elapsed",
     "equation_for",
     "general_equation",
     "implausible_readings",
+    "mass_unit",
+    "problem_at",
+    "ranges_of",
     "statement_of",
     "trend_in_steady_readings",
 ]

@@ -145,6 +145,7 @@ def _with_unit(spec: Property, unit: str) -> Property:
         return SamplesWithUnit.model_construct(points=spec.points, values=spec.values, unit=own)
     if isinstance(spec, FormulaWithUnit):
         return spec.model_copy(update={"unit": spec.unit or unit})
+    assert isinstance(spec, str)
     if parts := split_quantity(spec):
         try:
             is_formula = not meanings(parts[1]) and bool(field(spec, ""))

@@ -17,6 +17,7 @@ from solver._models.heat import heat
 from solver._models.physics import Physics
 from solver._models.plume import plume
 from solver._models.properties import Properties
+from solver._models.ranges import at_middle
 from solver._models.scaling import scaled
 from solver._models.working import conventions, label_of, working_units
 
@@ -34,8 +35,13 @@ class Statement:
 
 
 def statement_of(problem: Problem, model: Model) -> Statement:
-    """Raises `InputError` for all that is wrong with the model and the units."""
+    """Raises `InputError` for all that is wrong with the model and the units.
+
+    Ranges count as their middle.
+    """
+    problem = at_middle(problem)
     settings, findings = problem.settings, Findings()
+    model = settings.model or model
     units = working_units(settings.units, model, findings)
     given = Properties(model, problem.sensors, units, findings, is_open=settings.domain is None)
     with findings.gathering():
@@ -99,7 +105,11 @@ def _check_clock(model: Model, given: Properties) -> None:
         return
     if model.start is None:
         given.assumptions.append("There is no start, so the source began at the time 0.")
-    if duration(model, given.units.time) == np.inf:
+    lasted = duration(model, given.units.time)
+    if model.release == "unknown":
+        until = ", or after its stop" * (lasted < np.inf)
+        given.assumptions.append(f"The source released nothing before its start{until}.")
+    elif lasted == np.inf:
         given.assumptions.append("The source has had one strength ever since it began.")
     else:
         given.assumptions.append("The source had one strength from its start to its stop.")

@@ -6,12 +6,13 @@ import numpy as np
 
 from solver._contract.findings import Findings
 from solver._contract.problem import Problem
-from solver._contract.quantities import Measure
+from solver._contract.quantities import Measure, measure_like, measures
 from solver._contract.result import Notice
 from solver._contract.settings import Groundwater, Heat, Model
 from solver._contract.wording import about, rows_named
 from solver._models.nature import COLDEST_AIR, SITES, TEMPERATURE
 from solver._models.properties import Form, Properties, shown
+from solver._models.ranges import problem_at, ranges_of
 from solver._models.working import working_units
 
 # In ranges of the readings. A part on a heat spreader often lies several above its surroundings.
@@ -24,6 +25,7 @@ _FEWEST_READINGS = 6
 
 def implausible_readings(problem: Problem) -> tuple[Notice, ...]:
     """For a problem whose model is sound. There are none under `equation`."""
+    problem = _nearest_to_readings(problem)
     if (model := problem.settings.model) is None:
         return ()
     findings = Findings()
@@ -32,6 +34,19 @@ def implausible_readings(problem: Problem) -> tuple[Notice, ...]:
     of_values = list(_of_values(problem, model, given)) or _of_rest(problem, model, given)
     messages = (*_of_site(problem, model, units.length), *of_values)
     return tuple(Notice("implausible_value", message) for message in messages)
+
+
+def _nearest_to_readings(problem: Problem) -> Problem:
+    """A level of rest that is a range is at fault only if even its nearest value is."""
+    values = {}
+    for each in ranges_of(problem):
+        if each.name not in ("ambient", "initial", "outer_head", "background"):
+            continue
+        for reading in measures(problem.settings.units.measurement or ""):
+            if own := measure_like(each.unit or "", reading.dimension):
+                typical = reading.levels_in(own, float(np.nanmedian(problem.measurements)))
+                values[each.name] = min(max(typical, each.low), each.high)
+    return problem_at(problem, values)
 
 
 def _of_site(problem: Problem, model: Model, length: Measure) -> Iterator[str]:

@@ -105,7 +105,7 @@ class Properties:
 
     def read(self, spec: Property, pointer: str, *forms: Form) -> tuple[Field, Form]:
         with self._findings.gathering():
-            values, unit = _split(spec, pointer, forms)
+            values, unit = number_and_unit(spec, pointer, forms)
             measure, index = _measure(spec, unit, pointer, forms)
             self.measures.append(measure)
             found = _in_si(values, measure, pointer, forms[index])
@@ -158,7 +158,7 @@ def shown(value: float, measure: Measure) -> str:
     return f"{(value - measure.zero) / measure.size:.4g} {unit}".strip()
 
 
-def _split(spec: Property, pointer: str, forms: Sequence[Form]) -> tuple[Any, str]:
+def number_and_unit(spec: Property, pointer: str, forms: Sequence[Form]) -> tuple[Any, str]:
     """The number, formula or samples, and the text of their unit."""
     if isinstance(spec, FormulaWithUnit):
         return spec.formula, spec.unit or ""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from dataclasses import field as default
 from functools import lru_cache, partial
 from hashlib import sha256
+from math import prod
 from typing import TypeAlias
 
 import numpy as np
@@ -39,8 +40,9 @@ def seepage(
     Only a survey's flow is sure to conserve water. Any other is taken as it is.
     """
     if model.heads is not None:
-        conductivity = product(given.required("conductivity", ' with "heads"'), thickness)
-        return partial(_from_survey, model, given.take("heads"), given, conductivity)
+        factors = {"conductivity": given.required("conductivity", ' with "heads"')}
+        factors |= {"thickness": thickness} if thickness else {}
+        return partial(_from_survey, model, given.take("heads"), given, factors)
     if model.velocity is not None:
         flux = tuple(product(each, pores) for each in _velocity(given))
         return partial(_as_given, given, flux)
@@ -109,7 +111,9 @@ def _fitted(survey: _Survey) -> Flow:
     return fitted_flow(*survey.arguments)
 
 
-def _from_survey(model: Plume, survey: Samples, given: Properties, conductivity: Field) -> Flux:
+def _from_survey(
+    model: Plume, survey: Samples, given: Properties, factors: dict[str, Field]
+) -> Flux:
     length, sensors = given.units.length, given.sensors
     points, measure = np.array(survey.points), length
     if unit := getattr(survey, "unit", None):
@@ -122,10 +126,15 @@ def _from_survey(model: Plume, survey: Samples, given: Properties, conductivity:
         )
     heads = np.array(survey.values) * measure.size
     given.weigh(heads, measure, LEVEL, "heads")
+    # A uniform factor only scales the flux, so one fit serves all the values of its range.
+    scale = prod(each.constant for each in factors.values() if each.constant is not None)
+    varying = {name: each for name, each in factors.items() if each.constant is None}
+    conductivity = product(field(1.0, "/model/conductivity"), *varying.values())
+    specs = tuple(getattr(model, name) for name in varying)
+    key = (survey, specs, length, sha256(sensors.tobytes()).digest())
     # With heads in the unit of the places, the flux comes in that of the conductivity.
-    key = (survey, model.conductivity, model.thickness, length, sha256(sensors.tobytes()).digest())
     flow = _fitted(_Survey(key, (points, heads / length.size, conductivity, sensors)))
     given.notices += flow.notices
     given.assumptions += flow.assumptions
     given.flow_doubt = flow.doubt
-    return flow.flux
+    return tuple(each.times(scale) for each in flow.flux)

@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.settings import Heat
+from solver._contract.settings import Between, Heat
 from solver._contract.wording import about
 from solver._estimate.inversion import Inversion
-from solver._models import implausible_readings, trend_in_steady_readings
+from solver._models import implausible_readings, mass_unit, trend_in_steady_readings
 
 
 def assumptions(inversion: Inversion) -> dict[str, Any]:
     problem = inversion.problem
     units = {name: label for name, label in problem.settings.units if label}
+    if (model := problem.settings.model) is not None and model.release == "unknown":
+        units["mass"] = mass_unit(problem)[0]
     # Here, since a prepared problem gets its readings only after validation.
     warnings = implausible_readings(problem) + trend_in_steady_readings(problem)
     sentences = (*problem.assumptions, *_worth_of_ambient(inversion))
@@ -25,6 +27,8 @@ def _worth_of_ambient(inversion: Inversion) -> Iterator[str]:
     settings = inversion.problem.settings
     model, units = settings.model, settings.units
     if not isinstance(model, Heat) or model.transfer_coefficient is None:
+        return
+    if isinstance(model.ambient, Between):
         return
     if settings.domain is None or any(entry.type != "neumann" for entry in settings.boundary):
         return

@@ -20,7 +20,7 @@ from solver._estimate.site import site_of
 from solver._forward.equation import Equation
 from solver._mesh import Region, region_of
 from solver._mesh.supplied import SuppliedRegion
-from solver._models import drawdown_as_heads, general_equation, statement_of
+from solver._models import drawdown_as_heads, general_equation, ranges_of, statement_of
 from solver._validation import readings, sizes
 from solver._validation.areas import check_area_counts, check_areas
 from solver._validation.defaults import defaults_taken
@@ -28,6 +28,7 @@ from solver._validation.georeference import check_crs
 from solver._validation.open_site import check_no_edge, span_of_sensors
 from solver._validation.outline import check_outline, check_outline_at_mesh_size
 from solver._validation.physics import check_physics
+from solver._validation.ranges import assumed_of_ranges, check_unknowns, with_ends_checked
 from solver._validation.timeline import (
     check_profile,
     check_time_step,
@@ -92,7 +93,7 @@ def validate(
         if settings.model is not None:
             problem = with_length_of_crs(problem)
     with findings.gathering():
-        problem, equation = _stated(problem, findings)
+        problem, equation = _stated(problem, region, limits, findings)
         check_physics(problem, equation, region, limits)
     findings.raise_any()
     if is_open and settings.discretization.mesh_size is not None:
@@ -103,17 +104,20 @@ def validate(
     return reconcile_length(replace(problem, assumptions=assumptions, notices=notices))
 
 
-def _stated(problem: Problem, findings: Findings) -> tuple[Problem, Equation]:
+def _stated(
+    problem: Problem, region: Region | None, limits: Limits, findings: Findings
+) -> tuple[Problem, Equation]:
     """The problem with all that its model fills in, and its equation."""
     if (model := problem.settings.model) is None:
         return problem, general_equation(problem.settings, problem.sensors.shape[1], findings)
     readings.check_places(problem)
+    problem = with_ends_checked(problem, region, limits)
     statement = statement_of(problem, model)
     problem = replace(
         problem,
         settings=problem.settings.model_copy(update={"units": statement.units}),
-        notices=problem.notices + statement.notices,
-        assumptions=problem.assumptions + statement.assumptions,
+        notices=problem.notices + (() if ranges_of(problem) else statement.notices),
+        assumptions=(*problem.assumptions, *statement.assumptions, *assumed_of_ranges(problem)),
     )
     return problem, statement.equation
 
@@ -152,6 +156,7 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
     )
     if settings.model is None:
         return problem
+    check_unknowns(problem, settings.model)
     if request.get("times") is not None:
         problem = with_model_times(problem, settings.model, request["times"])
     return with_plain_moments(problem, settings.model)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._contract.dates import read_date, time_with_unit
+from solver._contract.dates import first_date, is_date, time_with_unit
 from solver._contract.errors import InputError, refuse, too_large
 from solver._contract.limits import MOST_STEPS
 from solver._contract.parsing.arrays import read_numbers
 from solver._contract.parsing.times import holds_dates, seconds_since
 from solver._contract.problem import Problem
 from solver._contract.quantities import factor_between, measure_for
-from solver._contract.settings import Model
+from solver._contract.settings import Between, Model
 from solver._fields.functions import PROFILE_SAMPLES, profile
 from solver._models import elapsed
 from solver._validation.readings import refuse_rows
@@ -33,12 +33,13 @@ def with_model_times(problem: Problem, model: Model, given: Any) -> Problem:
         sentence = "The readings' times are only labels: all count as of one steady state."
         labels = _as_labels(given, len(problem.sensors))
         return replace(problem, time_labels=labels, assumptions=(sentence,))
-    is_dated = isinstance(model.start, str) and not time_with_unit(model.start)
+    is_dated = is_date(model.start)
     if not holds_dates(given):
-        sentence = "The times are numbers, so they count from the date of the start."
+        first = "first " * isinstance(model.start, Between)
+        sentence = f"The times are numbers, so they count from the {first}date of the start."
         times = read_numbers(given, "/times")
         return replace(problem, times=times, assumptions=(sentence,) * is_dated)
-    if not is_dated:
+    if (origin := first_date(model.start)) is None:
         # Texts that are no dates are the fault to name first.
         seconds_since(datetime.min, given)
         raise refuse(
@@ -48,7 +49,7 @@ def with_model_times(problem: Problem, model: Model, given: Any) -> Problem:
         )
     units = settings.units.model_copy(update={"time": settings.units.time or "d"})
     unit = measure_for(units.time or "", ["d"], "/units/time", '"d" or "s"')[0]
-    times = seconds_since(read_date(str(model.start), "/model/start"), given) / unit.size
+    times = seconds_since(origin, given) / unit.size
     return replace(problem, times=times, settings=settings.model_copy(update={"units": units}))
 
 

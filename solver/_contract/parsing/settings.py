@@ -37,6 +37,7 @@ _TAGGED: dict[str, type[Section]] = {
     "<samples>": models.Samples,
     "<samples with unit>": models.SamplesWithUnit,
     "<formula with unit>": models.FormulaWithUnit,
+    "<between>": models.Between,
     "<groundwater>": models.Groundwater,
     "<plume>": models.Plume,
     "<heat>": models.Heat,
@@ -103,6 +104,8 @@ def _intended_key(path: tuple[int | str, ...]) -> str:
     *parents, key = path
     if key == "columns" and not parents:
         return "it chooses columns of an uploaded table, so remove it here"
+    if parents[-1:] == ["<between>"]:
+        return 'a range has only its ends, each with its unit, as {"between": ["5 m", "20 m"]}'
     if not parents:
         known = [*ARRAYS, *models.Settings.key_names()]
     elif "time_profile" in parents:

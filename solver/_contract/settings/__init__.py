@@ -4,7 +4,7 @@ from solver._contract.settings.areas import Area, Zone
 from solver._contract.settings.domain import Box, Domain, Mesh, Polygon
 from solver._contract.settings.models import Groundwater, Heat, Model, Plume
 from solver._contract.settings.physics import Boundary, Equation
-from solver._contract.settings.properties import FormulaWithUnit, Property, SamplesWithUnit
+from solver._contract.settings.properties import Between, FormulaWithUnit, Property, SamplesWithUnit
 from solver._contract.settings.regularization import Regularization
 from solver._contract.settings.request import Discretization, Grid, Noise, Settings, Units
 from solver._contract.settings.values import (
@@ -19,6 +19,7 @@ from solver._contract.settings.values import (
 
 __all__ = [
     "Area",
+    "Between",
     "Boundary",
     "Box",
     "DiffusivitySpec",

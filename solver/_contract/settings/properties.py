@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from solver._contract.limits import MOST_UNIT_LETTERS
 from solver._contract.settings.values import Number, Samples, Section, Text, mistake
@@ -34,22 +34,18 @@ def _kind(value: Any) -> str | None:
         value = dict(value)
     if not isinstance(value, Mapping):
         return None
+    if "between" in value:
+        return "<between>"
     if "formula" in value:
         return "<formula with unit>"
     return "<samples>" if set(value) <= {"points", "values"} else "<samples with unit>"
-
-
-def _no_range(value: Any) -> Any:
-    if isinstance(value, Mapping) and "between" in value:
-        raise mistake("is a range, and ranges are not estimated; give your best single value")
-    return value
 
 
 def _as_text(value: Any) -> Any:
     """Python and TOML have dates of their own."""
     if isinstance(value, np.datetime64):
         return str(value.astype("datetime64[us]"))
-    return value.isoformat() if isinstance(value, date) else _no_range(value)
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def _one_of(message: str) -> Discriminator:
@@ -57,32 +53,55 @@ def _one_of(message: str) -> Discriminator:
 
 
 _Plain: TypeAlias = Annotated[Number, Tag("<number>")] | Annotated[Text, Tag("<text>")]
+_End: TypeAlias = Annotated[
+    _Plain,
+    _one_of('must be a single value, such as "0.1 m/d"; a field cannot be an end of a range'),
+]
+
+
+class Between(Section):
+    """A range: the value is not known, and is estimated within it."""
+
+    between: tuple[_End, _End] = Field(
+        description="The lower end and the upper one, each written as a single value would be. "
+        "A bearing runs clockwise from the first to the second.",
+        examples=[["0.1 m/d", "1 m/d"]],
+    )
+
+    @field_validator("between", mode="before")
+    @classmethod
+    def _two_ends(cls, ends: Any) -> Any:
+        ends = list(ends) if isinstance(ends, np.ndarray) and ends.ndim == 1 else ends
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise mistake('must be a list of two ends, such as ["0.1 m/d", "1 m/d"]')
+        return [end.item() if isinstance(end, np.number) else _as_text(end) for end in ends]
+
+
+_Between: TypeAlias = Annotated[Between, Tag("<between>")]
 _Sampled: TypeAlias = (
     Annotated[Samples, Tag("<samples>")] | Annotated[SamplesWithUnit, Tag("<samples with unit>")]
 )
 _Any: TypeAlias = _Plain | _Sampled | Annotated[FormulaWithUnit, Tag("<formula with unit>")]
 
 Property: TypeAlias = Annotated[
-    _Any,
+    _Any | _Between,
     _one_of(
-        'must be a number with its unit, such as "12 m", or a field: {"formula": …, "unit": …} '
-        'or {"points": […], "values": […], "unit": …}'
+        'must be a number with its unit, such as "12 m", a range: {"between": ["5 m", "20 m"]}, '
+        'or a field: {"formula": …, "unit": …} or {"points": […], "values": […], "unit": …}'
     ),
-    BeforeValidator(_no_range),
 ]
 BoundaryValue: TypeAlias = Annotated[
-    _Any,
+    _Any | _Between,
     _one_of('must be a number, a formula such as "1 + x", or {"points": […], "values": […]}'),
-    BeforeValidator(_no_range),
 ]
 Survey: TypeAlias = Annotated[
     _Sampled, _one_of('must be the samples of a survey, as {"points": […], "values": […]}')
 ]
 Moment: TypeAlias = Annotated[
-    _Plain,
+    _Plain | _Between,
     _one_of(
-        'must be a number in units.time, a time such as "600 min", or an ISO date such as '
-        '"2021-03-15"'
+        'must be a number in units.time, a time such as "600 min", an ISO date such as '
+        '"2021-03-15", or a range of those: {"between": […, …]}'
     ),
     BeforeValidator(_as_text),
 ]

@@ -9,9 +9,16 @@ from solver._contract.settings.areas import MOST_VERTICES, MOST_ZONES, SearchAre
 from solver._contract.settings.domain import Domain
 from solver._contract.settings.models import Model
 from solver._contract.settings.physics import Boundary, Equation
-from solver._contract.settings.properties import FormulaWithUnit, SamplesWithUnit, Unit
+from solver._contract.settings.properties import Between, FormulaWithUnit, SamplesWithUnit, Unit
 from solver._contract.settings.regularization import Regularization
 from solver._contract.settings.values import AxisPoints, Items, Positive, Section, Switch, mistake
+from solver._contract.wording import pointer_step
+
+_ONLY_MODELS = (
+    'is a range, and only a "model" has those; under "equation" give one value, or state the '
+    'physics as a model, such as {"type": "groundwater", "transmissivity": {"between": '
+    '["100 m²/d", "900 m²/d"]}}'
+)
 
 
 class Discretization(Section):
@@ -128,7 +135,9 @@ class Settings(Section):
         """Those that differ between `equation` and `model`."""
         if not isinstance(given, Mapping):
             return given
+        given = _with_release_in_model(given)
         if (model := given.get("model")) is None:
+            _refuse_ranges(given.get("equation"), "equation")
             entries = given.get("boundary")
             is_list = isinstance(entries, list | tuple)
             return (
@@ -163,6 +172,8 @@ class Settings(Section):
             )
         for index, entry in enumerate(self.boundary if self.model is None else ()):
             for name, value in entry:
+                if isinstance(value, Between):
+                    raise mistake(_ONLY_MODELS, at=f"boundary/{index}/{name}")
                 if isinstance(value, SamplesWithUnit | FormulaWithUnit):
                     raise mistake(
                         'only a "model" has properties with units; under "equation" give a number, '
@@ -170,6 +181,33 @@ class Settings(Section):
                         at=f"boundary/{index}/{name}",
                     )
         return self
+
+
+def _with_release_in_model(given: Mapping[str, Any]) -> Mapping[str, Any]:
+    rest = {key: value for key, value in given.items() if key != "release"}
+    if (release := given.get("release")) is None:
+        return rest
+    if (model := given.get("model")) is None:
+        raise mistake(
+            'belongs to a "model"; under "equation" give the source\'s course as "time_profile"',
+            at="release",
+        )
+    if isinstance(model, Section):
+        model = {name: getattr(model, name) for name in (*model.model_fields_set, "type")}
+    if not isinstance(model, Mapping):
+        return rest
+    if model.get("release") is not None and str(model["release"]) != str(release):
+        raise mistake('contradicts the "release" in "model"; remove one', at="release")
+    return {**rest, "model": {**model, "release": release}}
+
+
+def _refuse_ranges(given: Any, path: str, depth: int = 2) -> None:
+    """Two levels down lie the components of a velocity and the entries of a tensor."""
+    if isinstance(given, Mapping) and "between" in given:
+        raise mistake(_ONLY_MODELS, at=path)
+    if depth and isinstance(given, Mapping | list | tuple):
+        for key, part in given.items() if isinstance(given, Mapping) else enumerate(given[:3]):
+            _refuse_ranges(part, f"{path}/{pointer_step(key)}", depth - 1)
 
 
 def _with_value(entry: Any) -> Any:
