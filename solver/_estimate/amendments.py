@@ -1,11 +1,10 @@
-"""What the points that were found say of the setting: a wider area, or a mended flow."""
+"""Whether the points that were found ask for a wider area."""
 
 import numpy as np
 
 from solver._estimate.choice import Verdict
 from solver._estimate.setup import Setup
 from solver._mesh.interpolation import interpolation
-from solver._priors import mended_flow
 
 # Of the signal. What explains less from far out only patches up the others.
 _MAIN_SOURCE = 0.5
@@ -24,9 +23,3 @@ def widened(setup: Setup, verdict: Verdict) -> Setup | None:
     moments = strengths / misfit.to_user.total @ interpolation(misfit.forward.mesh, places)
     effect = np.linalg.norm(misfit.operator.weigh(misfit.forward.respond(moments)))
     return setup.wider if effect > _MAIN_SOURCE * points.signal else None
-
-
-def with_mended_flow(setup: Setup, verdict: Verdict) -> Setup | None:
-    """If the flow is in doubt, and points in another one explain the readings best."""
-    change = verdict.points and mended_flow(verdict.points, verdict.log_odds)
-    return setup.with_flow(change) if change else None

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from solver._contract.result import Choice
 from solver._estimate.refinement import Refinement
+from solver._likelihoods import Working
 from solver._posterior import Posterior
 from solver._priors import Contest, Prior
 
@@ -36,13 +37,17 @@ class Verdict:
         return Choice(source="points" if self.log_odds >= 0 else "field", log10_odds=clarity)
 
 
-def chosen(contest: Contest, refine: Callable[[Prior], Refinement]) -> Verdict:
+def chosen(
+    contest: Contest, refine: Callable[[Prior], Refinement], working: Working | None = None
+) -> Verdict:
+    """Given `working`, the properties were searched for with points, and the field's may differ."""
     of_points, of_field = refine(contest.points), refine(contest.free_field)
-    fields = of_field.rounds(peek=True)
+    fields, may_move = of_field.rounds(working, peek=True), working is not None
     field = next(fields)
     assert field is not None
     # The freer fit shows the noise best, unless it takes most of the signal for noise.
-    working = field.misfit.working if field.noise < field.signal / 2 else None
+    if field.noise < field.signal / 2:
+        working = working or field.misfit.working
     for points in of_points.rounds(working):
         assert points is not None
         odds, against_patches = contest.log_odds(points, field), math.inf
@@ -52,7 +57,9 @@ def chosen(contest: Contest, refine: Callable[[Prior], Refinement]) -> Verdict:
         if (against_patches := contest.log_odds_against_patches(points, field)) < -_HOPELESS:
             break
     assert points is not None
-    while _could_win(field, points, min(odds, against_patches)) and (finer := next(fields, None)):
+    while _could_win(field, points, min(odds, against_patches), may_move) and (
+        finer := next(fields, None)
+    ):
         field, odds = finer, contest.log_odds(points, finer)
 
     odds = min(odds, against_patches)
@@ -71,7 +78,7 @@ def _beyond_any_mesh(points: Posterior, field: Posterior) -> bool:
     return bool(deviation / points.signal > field.noise / field.signal)
 
 
-def _could_win(field: Posterior, points: Posterior, odds: float) -> bool:
+def _could_win(field: Posterior, points: Posterior, odds: float, may_move: bool) -> bool:
     """A finer mesh only lets it fit closer, which does not help if it is closer already."""
     closer = field.noise * points.signal <= points.noise * field.signal
-    return odds < 0 or (odds < _HOPELESS and not closer)
+    return odds < 0 or (odds < _HOPELESS and (may_move or not closer))

@@ -12,6 +12,10 @@ class History:
         self.steps: list[Iteration] = []
         self._listener = listener
 
+    @property
+    def is_heard(self) -> bool:
+        return self._listener is not None
+
     def record(self, misfit: Misfit, fit: Fit) -> None:
         """Add a step, unless it only repeats the last one."""
         step = Iteration(

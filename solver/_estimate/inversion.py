@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from solver._contract.problem import Problem
 from solver._contract.result import Choice, Iteration
 from solver._contract.settings import Regularization
-from solver._estimate.amendments import widened, with_mended_flow
+from solver._estimate.amendments import widened
 from solver._estimate.choice import Verdict, chosen
 from solver._estimate.history import History
+from solver._estimate.ranges.ensemble import Ensemble, ensemble_about
+from solver._estimate.ranges.starts import Found, Survey
 from solver._estimate.refinement import Refinement
 from solver._estimate.setup import Setup
 from solver._estimate.site import Site
 from solver._estimate.stopwatch import Stopwatch
-from solver._forward.equation import FlowChange
-from solver._likelihoods import Likelihood, likelihood_for
+from solver._likelihoods import Likelihood, Working, likelihood_for
 from solver._mesh.grid import Grid
 from solver._posterior import Posterior
-from solver._priors import Prior, contest_for, fault_instead, prior_for
+from solver._priors import Prior, contest_for, fault_instead, prior_for, zones_of
 from solver._rules import Rule, rule_for
 
 
@@ -28,6 +29,7 @@ class Inversion:
     `prior` and `rule` are those that gave it, and `abandoned` is the rule that was asked for if it
     had no λ to offer. `reference` is the credible posterior for the bands, if any are wanted.
     `fault` is a sentence, if a fault of the model explains the readings better than the `choice`.
+    The `ensemble` holds what unknown properties add to every error.
     """
 
     problem: Problem
@@ -43,7 +45,7 @@ class Inversion:
     weights_settled: bool
     choice: Choice | None
     fault: str
-    flow_change: FlowChange | None
+    ensemble: Ensemble | None
 
 
 def infer(
@@ -61,32 +63,59 @@ def infer(
     likelihood = likelihood or likelihood_for(problem)
     contest = None if prior else contest_for(settings, setup.grid)
 
-    def refine(setup: Setup, prior: Prior, rule: Rule, history: History) -> Refinement:
-        return Refinement(setup, network, likelihood, prior, rule, history, stopwatch)
+    asked = contest.points if contest else prior or prior_for(settings, setup.grid)
+    progress = History(on_iteration) if len(setup.unknowns) else None
 
-    def by_evidence(setup: Setup, history: History, *, nonnegative: bool) -> Verdict:
+    def refine(
+        setup: Setup, prior: Prior, rule: Rule, history: History, *, moves: bool = False
+    ) -> Refinement:
+        listener = progress if moves else None
+        return Refinement(setup, network, likelihood, prior, rule, history, stopwatch, listener)
+
+    def credible(*, nonnegative: bool = False) -> tuple[Prior, Rule]:
         """With that rule's own prior, it always has a λ, and is credible unless constrained."""
         options = Regularization(rule="evidence", nonnegative=nonnegative)
-        prior = prior_for(settings.model_copy(update={"regularization": options}), setup.grid)
-        refinement = refine(setup, prior, rule_for(options), history)
-        posterior = refinement.run()
-        assert posterior is not None
-        return Verdict(refinement, posterior, None)
+        own = settings.model_copy(update={"regularization": options})
+        return prior_for(own, setup.grid), rule_for(options)
+
+    def solved(refinement: Refinement, working: Working | None = None) -> Verdict:
+        if (posterior := refinement.run(working)) is None:
+            fallback = credible(nonnegative=refinement.prior.nonnegative)
+            return solved(refine(setup, *fallback, refinement.history))
+        return Verdict(refinement, posterior, posterior if refinement.prior.pointlike else None)
+
+    # What judges the unknown properties must have an evidence.
+    guide = (asked, rule)
+    if progress and not asked.has_few_parameters:
+        own, by_evidence = credible()
+        guide = guide if (own, by_evidence.name) == (asked, rule.name) else (own, by_evidence)
+    found = Found(setup)
+    if progress:
+        with stopwatch.timing("search"):
+            found = Survey(setup, network, likelihood, *guide, progress).found()
 
     def decided(setup: Setup) -> Verdict:
-        if contest:
-            return chosen(contest, lambda each: refine(setup, each, rule, History(on_iteration)))
-        own = prior or prior_for(settings, setup.grid)
-        refinement = refine(setup, own, rule, History(on_iteration))
-        if (posterior := refinement.run()) is None:
-            return by_evidence(setup, refinement.history, nonnegative=own.nonnegative)
-        return Verdict(refinement, posterior, posterior if own.pointlike else None)
+        def moving(prior: Prior) -> Refinement:
+            return refine(setup, prior, guide[1], History(on_iteration), moves=True)
 
-    verdict = decided(setup)
-    while wider := widened(setup, verdict):
-        setup, verdict = wider, decided(wider)
-    if mended := with_mended_flow(setup, verdict):
-        setup, verdict = mended, decided(mended)
+        if contest:
+            return chosen(contest, moving, found.working)
+        return solved(moving(guide[0]), found.working)
+
+    verdict = decided(setup := found.setup)
+    if not setup.suits(verdict.refinement.point):
+        verdict = decided(setup := setup.about(verdict.refinement.point))
+    while wider := widened(setup := setup.at(verdict.refinement.point), verdict):
+        verdict = decided(setup := wider)
+
+    ensemble, judged = None, verdict.posterior
+    if progress:
+        with stopwatch.timing("search"):
+            zones = zones_of(settings, problem.sensors.shape[1])
+            trials = verdict.refinement.trials(judged)
+            ensemble = ensemble_about(trials, setup.point, judged, found.rivals, zones)
+    if guide[0] is not asked:
+        verdict = solved(refine(setup, asked, rule, History(on_iteration)))
 
     refinement, posterior, fault = verdict.refinement, verdict.posterior, ""
     if contest and verdict.points and verdict.log_odds < 0:
@@ -103,9 +132,9 @@ def infer(
 
     reference = None
     if settings.uncertainty:
-        reference = posterior if posterior.credible else verdict.posterior
+        reference = posterior if posterior.credible else judged
         if not reference.credible:
-            reference = by_evidence(setup, History(), nonnegative=False).posterior
+            reference = solved(refine(setup, *credible(), History())).posterior
     return Inversion(
         problem=problem,
         site=setup.site,
@@ -120,5 +149,5 @@ def infer(
         weights_settled=refinement.settled,
         choice=verdict.choice,
         fault=fault,
-        flow_change=setup.flow_change,
+        ensemble=ensemble,
     )

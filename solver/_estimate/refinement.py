@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from solver._contract.arrays import Floats
 from solver._estimate.adaptation import adapted
 from solver._estimate.grading import around_clusters
 from solver._estimate.history import History
 from solver._estimate.mesh_error import Gauge
+from solver._estimate.ranges.trials import Trials
+from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
@@ -21,12 +24,16 @@ from solver._posterior import Posterior
 from solver._priors import Prior
 from solver._rules import Rule, Search
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _MOST_MOVES = 20, 5
+# Trials of a field take a solve for each place, and for each term in time.
+_MOST_PLACES_OF_A_FIELD = {"steady": 200, "transient": 60}
 
 
 class Refinement:
     """After `run`, `ideal_size` is the mesh size that λ asks for, and `settled` tells
     whether the likelihood's weights came to rest.
+
+    Given the `progress` to report to, it also moves the unknown properties to their best `point`.
     """
 
     def __init__(
@@ -38,7 +45,9 @@ class Refinement:
         rule: Rule,
         history: History,
         stopwatch: Stopwatch,
+        progress: History | None = None,
     ) -> None:
+        self._progress, self._moves = progress or History(), 0 if progress else _MOST_MOVES
         setup = setup.serving(prior)
         self._setup, self._network, self._likelihood = setup, network, likelihood
         self.prior, self.rule, self.history, self._stopwatch = prior, rule, history, stopwatch
@@ -48,6 +57,25 @@ class Refinement:
         self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
         self._warm_start: Any = None
         self.ideal_size, self.settled, self._done = np.inf, True, False
+
+    @property
+    def point(self) -> Floats:
+        return self._setup.point
+
+    def trials(self, posterior: Posterior) -> Trials:
+        """On the mesh of this posterior, which is the latest."""
+        misfit = posterior.misfit
+        kind = "steady" if misfit.forward.sensors.times is None else "transient"
+        return Trials(
+            self._setup,
+            replace(self._resolution, terms=misfit.forward.timeline.cut_at),
+            misfit.weights,
+            misfit.working,
+            self.prior,
+            self.rule,
+            self._progress,
+            np.inf if self.prior.has_few_parameters else _MOST_PLACES_OF_A_FIELD[kind],
+        )
 
     def run(self, working: Working | None = None) -> Posterior | None:
         """None if the rule has no λ to offer on one of the meshes."""
@@ -72,7 +100,7 @@ class Refinement:
         rounds = 0
         while not self._done:
             rounds += 1
-            resolution = self._around_clusters(resolution)
+            resolution = self._resolution = self._around_clusters(resolution)
             if self._working.revisions:
                 self._working = replace(self._working, revisions=0)
             solve = partial(self._solve, resolution)
@@ -82,6 +110,9 @@ class Refinement:
             finer = None
             if posterior is not None:
                 posterior, finer = self._judged(posterior, resolution, rounds == _MOST_ROUNDS)
+                if rounds < _MOST_ROUNDS and self._moved(posterior):
+                    resolution = finer or resolution
+                    continue
             self._done, resolution = finer is None, finer or resolution
             yield posterior
             del posterior
@@ -103,6 +134,19 @@ class Refinement:
             posterior = posterior.given(Gauge(self._setup, posterior, whole).error)
             self._warm_start = posterior.warm_start
             return posterior, None if last else adapted(self._setup, planner, resolution, posterior)
+
+    def _moved(self, posterior: Posterior) -> bool:
+        if self._moves == _MOST_MOVES or posterior.misfit.empty:
+            return False
+        with self._stopwatch.timing("search"):
+            point = better_point(self.trials(posterior), self.point, posterior)
+        if point is None:
+            return False
+        self._setup, self._moves = self._setup.at(point), self._moves + 1
+        if self.prior.pointlike:
+            # Some of them may have stood in for the wrong properties.
+            self._warm_start = None
+        return True
 
     def _around_clusters(self, resolution: Resolution) -> Resolution:
         if resolution.graded is not None or not self._planner.chooses_mesh:

@@ -11,7 +11,8 @@ from solver._contract.limits import Limits
 from solver._contract.problem import Problem
 from solver._estimate.resolution import Planner, Resolution, coarsest_size
 from solver._estimate.site import site_of
-from solver._forward.equation import Equation, FlowChange
+from solver._estimate.unknowns import Unknowns
+from solver._forward.equation import Equation
 from solver._forward.operator import Forward
 from solver._forward.scales import Scales, scales_of
 from solver._forward.sensors import Sensors
@@ -23,7 +24,6 @@ from solver._misfit.copies import find_copies
 from solver._misfit.misfit import Misfit
 from solver._misfit.network import Network
 from solver._misfit.weights import Weights
-from solver._models import elapsed, equation_for
 from solver._posterior import Posterior
 from solver._priors import Prior
 
@@ -31,22 +31,39 @@ _MESHES_KEPT = 4
 _MARGIN_OF_POINTS = 0.1
 # From fifty widths away, a source does the same to all sensors, and has no place to be found.
 _WIDENING, _WIDEST = 5, 25
+# A rough mesh's cells are so many times as large.
+_ROUGH = 1.7
 
 
 class Setup:
-    """A problem's domain, equation and sensors. `keep_all` trades memory for speed next time."""
+    """A problem's domain, equation and sensors, with its unknown properties at `point`.
+
+    `keep_all` trades memory for speed next time. A `rough` one is only for a first look.
+    """
 
     def __init__(
-        self, problem: Problem, limits: Limits, *, keep_all: bool = False, wideness: float = 1
+        self,
+        problem: Problem,
+        limits: Limits,
+        *,
+        keep_all: bool = False,
+        wideness: float = 1,
+        unknowns: Unknowns | None = None,
+        point: Floats | None = None,
+        rough: bool = False,
     ) -> None:
         settings = problem.settings
-        self._anew = partial(Setup, problem, limits, keep_all=keep_all)
+        self.unknowns = unknowns = Unknowns(problem) if unknowns is None else unknowns
+        self.point = self._made_for = unknowns.middle if point is None else point
+        self._anew = partial(Setup, problem, limits, keep_all=keep_all, unknowns=unknowns)
         self._wideness = wideness
-        self.flow_change: FlowChange | None = None
-        self.site = site = site_of(problem, equation_for(problem), limits, wideness)
-        self.equation, self.sensors = site.equation, Sensors(problem.sensors, elapsed(problem))
+        equation, times = unknowns.stated(self.point)
+        others = () if rough else unknowns.extremes
+        self.site = site = site_of(problem, equation, limits, wideness, others)
+        self.equation, self.sensors = site.equation, Sensors(problem.sensors, times)
         self._given, self._limits, self._region = settings.discretization, limits, site.region
         self.mesh = lru_cache(_MESHES_KEPT)(self._region.mesh)
+        self.first_size = coarsest_size(site.region, limits) * (_ROUGH if rough else 1)
         self.scales, self._shape = self._scales(), settings.grid.shape
         self.grid = Grid(site.bounds, self._shape, limits)
         self.wants_bands = settings.uncertainty
@@ -64,12 +81,37 @@ class Setup:
     def wider(self) -> "Setup | None":
         """Of an open site, with points sought further out."""
         wideness = _WIDENING * self._wideness
-        return self._anew(wideness=wideness) if wideness <= _WIDEST else None
+        return self._anew(wideness=wideness, point=self.point) if wideness <= _WIDEST else None
 
-    def with_flow(self, change: FlowChange) -> "Setup":
-        other = self._with(self.equation.with_flow(change))
-        other.flow_change = change
+    def stated(self, point: Floats) -> tuple[Equation, Sensors]:
+        """The equation and the sensors at another point."""
+        equation, times = self.unknowns.stated(point)
+        equation = replace(self.site.placed(equation), support=self.equation.support)
+        return equation, self.sensors.read_at(times)
+
+    def at(self, point: Floats) -> "Setup":
+        """On the same site and meshes."""
+        if np.array_equal(point, self.point):
+            return self
+        equation, sensors = self.stated(point)
+        other = self._with(equation)
+        other.site = replace(self.site, equation=self.site.placed(equation))
+        other.sensors, other.point = sensors, point
         return other
+
+    def about(self, point: Floats, *, rough: bool = False) -> "Setup":
+        """With an open site built anew, since it turns and stretches with the equation."""
+        if not (self.site.is_open and self.unknowns.ranges):
+            return self.at(point)
+        return self._anew(wideness=self._wideness, point=point, rough=rough)
+
+    def suits(self, point: Floats) -> bool:
+        """Whether the site was built for about this point."""
+        is_near = np.all(np.abs(point - self._made_for) < 1)
+        return bool(is_near) or not (self.site.is_open and self.unknowns.ranges)
+
+    def near(self, point: Floats) -> "Setup":
+        return self.at(point) if self.suits(point) else self.about(point)
 
     def grid_for(self, posterior: Posterior) -> Grid:
         """The map of an open site takes in the points that were found beyond its sensors."""
@@ -101,10 +143,18 @@ class Setup:
             self._given, self.equation, network, prior, self._region, self.scales, self._limits
         )
 
-    def forward(self, resolution: Resolution) -> Forward:
+    def forward(
+        self,
+        resolution: Resolution,
+        equation: Equation | None = None,
+        sensors: Sensors | None = None,
+    ) -> Forward:
         """A new one, which is not kept."""
-        system = System(resolution.graded or self.mesh(resolution.size), self.equation)
-        return Forward(system, self.sensors, self.scales, resolution.step, resolution.terms)
+        equation, step = equation or self.equation, resolution.step
+        if step and (final := equation.final_time):
+            step = final / max(1, round(final / step))
+        system = System(resolution.graded or self.mesh(resolution.size), equation)
+        return Forward(system, sensors or self.sensors, self.scales, step, resolution.terms)
 
     def patch_ends(self, mesh: Mesh) -> Flags:
         """The facets that hold the end of a condition's part of the boundary."""
@@ -130,11 +180,11 @@ class Setup:
     def _with(self, equation: Equation) -> "Setup":
         """On the same meshes."""
         other = copy(self)
-        vars(other).pop("_for_points", None)
+        for name in ("_for_points", "wider"):
+            vars(other).pop(name, None)
         other.equation, other._misfits = equation, {}
         other.scales = other._scales()
         return other
 
     def _scales(self) -> Scales:
-        coarsest = self.mesh(coarsest_size(self._region, self._limits))
-        return scales_of(self.equation, self._region, coarsest)
+        return scales_of(self.equation, self._region, self.mesh(self.first_size))

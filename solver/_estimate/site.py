@@ -1,5 +1,6 @@
 """Where the equation is solved, where the source is sought, and what the map shows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,15 @@ class Site:
     for_points: Area | None = None
     network: Area | None = None
     core: Area | None = None
+    # Takes a place to where the user's formulas are evaluated for it.
+    nearest: Callable[[Floats], Floats] | None = None
+
+    def placed(self, equation: Equation) -> Equation:
+        """Another equation, as it stands on this site."""
+        if nearest := self.nearest:
+            # The user's formulas were not written for the far edge, and may break there.
+            equation = equation.with_fields(lambda each: each.through(nearest))
+        return replace(equation, support=self.equation.support)
 
     @property
     def chose_areas(self) -> bool:
@@ -38,19 +48,26 @@ class Site:
         return self.network is not None
 
 
-def site_of(problem: Problem, equation: Equation, limits: Limits, wideness: float = 1) -> Site:
-    """On an open site, points are sought `wideness` times as far out as usual."""
+def site_of(
+    problem: Problem,
+    equation: Equation,
+    limits: Limits,
+    wideness: float = 1,
+    others: tuple[Equation, ...] = (),
+) -> Site:
+    """An open site has room for the `others` too, and seeks points `wideness` times as far out."""
     settings, dimension = problem.settings, problem.sensors.shape[1]
     if settings.model is not None and settings.domain is None:
-        return _open_site(problem, equation, limits, wideness)
+        return _open_site(
+            problem, Surroundings(equation, problem.sensors, others), limits, wideness
+        )
     region = region_of(settings.domain, dimension)
     site = Site(equation=equation, region=region, bounds=region.bounds)
     return _with_search_area(site, problem, limits)
 
 
-def _open_site(problem: Problem, equation: Equation, limits: Limits, wideness: float) -> Site:
+def _open_site(problem: Problem, around: Surroundings, limits: Limits, wideness: float) -> Site:
     settings, dimension = problem.settings, problem.sensors.shape[1]
-    around = Surroundings(equation, problem.sensors)
     named = [*settings.zones, *filter(None, [settings.search_area])]
     near = around.for_fields.holding([area_of(each, dimension) for each in named])
     wide = around.for_points(wideness).holding([near])
@@ -60,14 +77,15 @@ def _open_site(problem: Problem, equation: Equation, limits: Limits, wideness: f
         return frame.back(frame.local(points).clip(*ends))
 
     site = Site(
-        # The user's formulas were not written for the far edge, and may break there.
-        equation=replace(equation.with_fields(lambda each: each.through(nearest)), support=near),
+        equation=replace(around.equation, support=near),
         region=open_about(near, frame, around.reach(wide)),
         bounds=near.bounds,
         for_points=wide,
         network=around.network,
         core=around.for_points(wideness / 2).holding([near]),
+        nearest=nearest,
     )
+    site = replace(site, equation=site.placed(around.equation))
     return _with_search_area(site, problem, limits)
 
 

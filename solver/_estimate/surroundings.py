@@ -34,10 +34,14 @@ _WIDTHS_IF_NO_FADING, _MOST_WIDTHS = {1: 4.0, 2: 60.0, 3: 100.0}, 1e4
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
-    """Of the sensors at `positions`. Lengths are in `frame`, where dispersion is about even."""
+    """Of the sensors at `positions`. Lengths are in `frame`, where dispersion is about even.
+
+    It reaches far enough for the `others` too, which the equation may turn out to be.
+    """
 
     equation: Equation
     positions: Floats
+    others: tuple[Equation, ...] = ()
 
     @cached_property
     def frame(self) -> Frame:
@@ -75,7 +79,7 @@ class Surroundings:
         radius = float(np.abs(self.frame.area(searched).bounds).max())
         if self._has_trend:
             return 1.2 * radius
-        fading = _LENGTHS_TO_EDGE * self._diffusion_length(2 * radius)
+        fading = _LENGTHS_TO_EDGE * max(each._diffusion_length(2 * radius) for each in self._all)
         if np.isinf(fading):
             fading = _WIDTHS_IF_NO_FADING[len(self._velocity)] * self._width
         return 1.2 * radius + min(fading, _MOST_WIDTHS * self._width)
@@ -84,7 +88,7 @@ class Surroundings:
         """The sensors' hull, drawn out against the flow as far as that has come, and widened."""
         local, drift = self.frame.local(self._corners), self._velocity @ self.frame.matrix
         if speed := float(np.linalg.norm(drift)):
-            travel = min(upstream * self._width, speed * (self.equation.final_time or np.inf))
+            travel = min(upstream * self._width, max(each._travel for each in self._all))
             local = np.vstack([local, local - travel * drift / speed])
         margin *= self._width
         ends = self.frame.back(np.array([local.min(axis=0) - margin, local.max(axis=0) + margin]))
@@ -105,6 +109,16 @@ class Surroundings:
         if speed := float(np.linalg.norm(self._velocity @ matrix)):
             times.append(crossing / speed + 12 * diffusivity / speed**2)
         return float(np.sqrt(diffusivity * min(times)))
+
+    @cached_property
+    def _all(self) -> list["Surroundings"]:
+        return [self, *(Surroundings(each, self._sample) for each in self.others)]
+
+    @property
+    def _travel(self) -> float:
+        """How far the flow has come since the start."""
+        speed = float(np.linalg.norm(self._velocity @ self.frame.matrix))
+        return speed and speed * (self.equation.final_time or np.inf)
 
     @cached_property
     def _width(self) -> float:

@@ -65,6 +65,8 @@ class Forward:
         states = self._states_from(self._start, system.known_load)
         states[0] += self._baseline
         self.background = self._channels(states)
+        # Off where only a few sources will be tried.
+        self.tabulates = True
         self._of_nodes: dict[int, Floats] = {}
         self._patterns: dict[int, tuple[Floats, Floats]] = {}
 
@@ -168,7 +170,7 @@ class Forward:
     def table(self) -> Floats | None:
         """With few places, the map itself as (nodes, channels): one adjoint solve a place."""
         places, system = self.sampling.places, self.system
-        if places is None or places.shape[0] > FEW_PLACES:
+        if places is None or places.shape[0] > FEW_PLACES or not self.tabulates:
             return None
         if len(self.background) * len(system.mesh.points) > _TABLE_SIZE:
             return None

@@ -20,6 +20,14 @@ class Sensors:
         """The distinct positions, and which of them each reading is at."""
         return distinct(self.positions)
 
+    def read_at(self, times: Floats | None) -> "Sensors":
+        """The same on another clock, with their places sorted out only once."""
+        if times is self.times:
+            return self
+        other = Sensors(self.positions, times)
+        vars(other)["places"] = self.places
+        return other
+
 
 def distinct(points: Floats) -> tuple[Floats, Integers]:
     """`np.unique` by rows with its inverse, at a fraction of its cost."""

@@ -4,10 +4,12 @@ This is iteratively reweighted least squares. All is in the user's units, with a
 reading; those of missing readings are ignored.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
-from solver._contract.arrays import Floats, Sparse
+import numpy as np
+
+from solver._contract.arrays import Floats, Integers, Sparse
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,6 +28,12 @@ class Working:
     cost: float = 0.0
     growth: float = 0.0
     revisions: int = 0
+
+    def at(self, rows: Integers) -> "Working":
+        """For these readings alone."""
+        count, own = len(self.targets), vars(self).items()
+        some = {name: each[rows] for name, each in own if np.shape(each)[:1] == (count,)}
+        return replace(self, **some)
 
 
 class Prediction(Protocol):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,9 +62,15 @@ class Misfit:
         self.count = network.count
         # The readings that are not used up by the nuisance patterns.
         self.spare = max(network.count - self.operator.nuisance.count, 1)
-        self.pulled = forward.pull(self.gathered)
-        # Nothing but rounding is left, or nothing that a source could reach.
-        self.empty = self.square < 1e-26 or not self._reachable()
+
+    @cached_property
+    def pulled(self) -> Floats:
+        return self.forward.pull(self.gathered)
+
+    @cached_property
+    def empty(self) -> bool:
+        """Whether nothing but rounding is left, or nothing that a source could reach."""
+        return self.square < 1e-26 or not self._reachable()
 
     def kept(self, name: str, build: Callable[[], Kept], key: Hashable = None) -> Kept:
         """`build()`, once for all targets under these weights. A name keeps its latest `key` only.

@@ -13,6 +13,7 @@ from solver._forward.operator import Forward
 from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
+from solver._misfit.neighbours import neighbours_in
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._rules import Ending
@@ -20,6 +21,8 @@ from solver._solves.path import Fit, noise_estimate
 
 # Below this share of the readings' variation, noise cannot be told from the mesh's own error.
 NOISE_FREE = 5e-4
+# A few for each of the numbers that a field's prior learns.
+_TRUSTED_MODES = 10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -119,11 +122,6 @@ class Posterior(ABC):
             freedom=self.misfit.spare,
         )
 
-    def flow_error(self, part: Part) -> float:
-        """The deviation that a flow in doubt adds to ∫f over it, which goes with the speed."""
-        doubt = self.misfit.forward.equation.flow_doubt
-        return doubt.log_speed * abs(self.total_in(part)) if doubt else 0.0
-
     def pointwise_variance(self) -> Floats | None:
         """Of f at each node. None for what is no nodal field, or is not credible."""
         return None
@@ -206,6 +204,37 @@ class Posterior(ABC):
             spare * np.log(misfit.to_user.reading) - np.log(weights[weights > 0]).sum()
         )
         return float(-(deviance + misfit.working.cost) / 2)
+
+    @property
+    def misses(self) -> Floats:
+        """The residuals, scaled so that `spare` times the log of their square is −2 log evidence.
+
+        So least squares on them finds the likeliest equation. The constant is the weights' own.
+        """
+        square = self._minimum * np.exp(self._log_determinant() / self.misfit.spare)
+        return np.asarray(
+            self.misfit.to_user.reading * square**0.5 / (self.residual or 1) * self.residuals
+        )
+
+    @property
+    def checks(self) -> float:
+        """The readings that this evidence is worth, between one equation and another.
+
+        A field can follow many equations, and then only its prior tells them apart. That prior is
+        a guess, whose error adds up over the modes, so all of them together count as a few.
+        """
+        misfit = self.misfit
+        checks = min(neighbours_in(misfit).independent_readings(self.residuals), misfit.spare)
+        return float(checks / (1 + self.extrapolates * self.freedom / _TRUSTED_MODES))
+
+    @property
+    def checks_left(self) -> float:
+        """The readings that the fit has not used up. A field's prior keeps its own check."""
+        return self.misfit.spare - (0 if self.extrapolates else self.freedom)
+
+    def simpler(self) -> "Posterior | None":
+        """The best fit with one source fewer, if it has several."""
+        return None
 
     def at(self, lambda_: float) -> "Posterior":
         """The same at another λ."""

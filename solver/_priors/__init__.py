@@ -11,7 +11,7 @@ from solver._mesh import area_of
 from solver._mesh.grid import Grid
 from solver._posterior.parts import Part
 from solver._priors.base import Prior
-from solver._priors.contest import Contest, fault_instead, mended_flow
+from solver._priors.contest import Contest, fault_instead
 from solver._priors.learnt.prior import Learnt
 from solver._priors.learnt.rough import rough_total
 from solver._priors.points.prior import PointSources
@@ -23,7 +23,6 @@ __all__ = [
     "Prior",
     "contest_for",
     "fault_instead",
-    "mended_flow",
     "prior_for",
     "rough_total",
     "zones_of",

@@ -47,6 +47,11 @@ class Prior(ABC):
         """Whether its sources have no extent, so that they can be found far from the sensors."""
         return False
 
+    @property
+    def has_few_parameters(self) -> bool:
+        """If not, its sources could follow any readings, and `auto` judges unknown properties."""
+        return self.pointlike
+
     def most_nodes(self, dimension: int) -> float:
         """Of an automatic mesh, where this prior's solves cost more than usual."""
         return np.inf

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver._forward.equation import FlowChange
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior, ZeroPosterior
 from solver._posterior.on_path import PathPosterior
 from solver._priors.base import Prior
 from solver._priors.points.evidence import STRONG, Evidence
 from solver._priors.points.faults import faults
-from solver._priors.points.flow import fitted_with_flow
 from solver._priors.points.patches import cost_of_patches
 from solver._priors.points.posterior import PointsPosterior
 
@@ -45,8 +43,8 @@ class Contest:
         price = 2 * STRONG if self._is_unmapped(field) else STRONG
         rival = independent * math.log(points.misfit.square) + price
         rival += _cost_over_nothing(field, independent)
-        if points.misfit.working.growth or misfit.working.growth:
-            rival += 2 * (_nothing(points) - _nothing(field)) * independent / misfit.spare
+        # Their weights may differ, and with ranges, the readings of no source.
+        rival += 2 * (_nothing(points) - _nothing(field)) * independent / misfit.spare
         odds = (rival - _cost(points, independent)) / 2
         # In a small search area a field is the simpler, but only a better fit shows an extent.
         return max(odds, 0.0) if _fits_as_well(points, field) else odds
@@ -91,19 +89,6 @@ def fault_instead(points: Posterior, field: Posterior, log_odds: float) -> str:
         f"{words} explains the readings better than this field does. Unless the source is truly "
         f"spread out, the map and the total are far off: check {check}, and run again."
     )
-
-
-def mended_flow(points: Posterior, log_odds: float) -> FlowChange | None:
-    """Within the flow's doubt, if that makes points beat both these and a field that beat these."""
-    doubt = points.misfit.forward.equation.flow_doubt
-    if doubt is None or not isinstance(points, PointsPosterior):
-        return None
-    spare = points.misfit.spare
-    if (fit := fitted_with_flow(points.points.target, spare, doubt)) is None:
-        return None
-    # The flow is in doubt whichever wins, so none pays for that.
-    rival = _cost(points, spare) + 2 * min(log_odds, 0)
-    return fit.change if fit.cost - fit.occam + _POSITIVE < rival else None
 
 
 def _cost(points: PointsPosterior, independent: float) -> float:

@@ -14,6 +14,7 @@ from solver._products.assumptions import assumptions
 from solver._products.choice import choice
 from solver._products.discretization import discretization
 from solver._products.doubts import doubts
+from solver._products.estimates import estimates
 from solver._products.extent import extent, framed
 from solver._products.learnt import learnt
 from solver._products.maps import maps
@@ -31,6 +32,7 @@ _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     summary: "residuals",
     assumptions: "residuals",
     doubts: "residuals",
+    estimates: "residuals",
     choice: "residuals",
     extent: "residuals",
     learnt: "residuals",

@@ -13,7 +13,8 @@ def learnt(inversion: Inversion) -> dict[str, Any]:
             f"The noise grows with the value: beside noise_level, {about(posterior.noise_level)}, "
             f"it has {about(100 * growth * posterior.noise_level)}% of what the source adds."
         )
-    if change := inversion.flow_change:
+    ensemble = inversion.ensemble
+    if ensemble and (change := ensemble.unknowns.flow_change(ensemble.point)):
         sentences.append(
             f"Within the heads' doubt, the readings ask for a flow that is {change.in_words()}, "
             "and that was used."

@@ -11,6 +11,7 @@ from solver._contract.arrays import Floats
 from solver._contract.result import Notice, PointSource
 from solver._contract.wording import about, place
 from solver._estimate.inversion import Inversion
+from solver._estimate.ranges.ensemble import Ensemble
 from solver._posterior.base import Place
 
 _SAMPLE = 2000
@@ -25,7 +26,10 @@ def points(inversion: Inversion) -> dict[str, Any]:
         return {"point_sources": sources}
     network = posterior.misfit.network
     sensors = network.sensors.positions[network.sample(_SAMPLE)]
-    pairs = list(zip(sources, posterior.places(), strict=True))
+    places = posterior.places()
+    if ensemble := inversion.ensemble:
+        places = tuple(_with_ranges(ensemble, *each) for each in enumerate(places))
+    pairs = list(zip(sources, places, strict=True))
     doubts = [doubt for pair in pairs for doubt in _doubts(*pair, sensors)]
     if inversion.problem.settings.uncertainty:
         sources = tuple(_with_intervals(*pair) for pair in pairs)
@@ -33,6 +37,13 @@ def points(inversion: Inversion) -> dict[str, Any]:
         "point_sources": sources,
         "warnings": (Notice("ambiguous_position", " ".join([*doubts, _MEND])),) if doubts else (),
     }
+
+
+def _with_ranges(ensemble: Ensemble, index: int, known: Place) -> Place:
+    moves = ensemble.moves(lambda each: each.positions[index])
+    covariance = known.covariance * np.mean(ensemble.noises**2) + moves.T @ moves / len(moves)
+    strength = ensemble.carried(known.strength, lambda each: each.strengths[index])
+    return replace(known, strength=strength, covariance=covariance)
 
 
 def _with_intervals(source: PointSource, known: Place) -> PointSource:

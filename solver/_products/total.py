@@ -11,7 +11,7 @@ from solver._estimate.inversion import Inversion
 from solver._misfit.misfit import Misfit
 from solver._posterior import Posterior
 from solver._posterior.marginal import Marginal
-from solver._posterior.parts import Part
+from solver._posterior.parts import WHOLE, Part
 from solver._priors import rough_total
 from solver._products.seen import blind_error
 
@@ -20,6 +20,10 @@ _UNDETERMINED = 1 / 3
 # Sensors leave a gap where none is within this share of the domain's length ℓ: about as far as the
 # variation of a source usually reaches.
 _GAP, _SAMPLE = 0.2, 500
+_RANGES_REMEDY = (
+    "Most of that comes from the properties that are in doubt: measure those whose estimates are "
+    "not `informed`, and narrow their ranges."
+)
 
 
 def marginals(reference: Posterior, parts: Iterable[Part]) -> Iterator[tuple[Marginal, float]]:
@@ -27,10 +31,17 @@ def marginals(reference: Posterior, parts: Iterable[Part]) -> Iterator[tuple[Mar
     forward, units = reference.misfit.forward, reference.misfit.to_user
     blind = blind_error(reference) / units.source if reference.extrapolates else None
     for part in parts:
-        marginal = reference.total(part).widened(reference.flow_error(part))
+        marginal = reference.total(part)
         if blind is not None:
             marginal = marginal.widened(units.total * float(blind @ part.moments(forward)))
         yield marginal, reference.mesh_bias(part)
+
+
+def with_ranges(inversion: Inversion, marginal: Marginal, part: Part = WHOLE) -> Marginal:
+    """Of ∫f over the part, whatever the unknown properties are."""
+    if (ensemble := inversion.ensemble) is None:
+        return marginal
+    return ensemble.carried(marginal, lambda each: each.totals[part.name])
 
 
 def interval_around(inversion: Inversion, marginal: Marginal, found: float) -> tuple[float, float]:
@@ -54,14 +65,17 @@ def about_total(inversion: Inversion, marginal: Marginal | None) -> Iterator[Not
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
     if misfit.empty or (marginal := marginal or _quick_look(inversion)) is None:
         return
-    low, high = interval_around(inversion, marginal, found := answer(inversion))
+    found = answer(inversion)
+    low, high = interval_around(inversion, with_ranges(inversion, marginal), found)
     # Not the total itself, which is zero for a source beside a sink however well both are known.
     size = misfit.to_user.total * float(np.abs(posterior.fit.source) @ misfit.forward.shares)
-    if max(found - low, high - found) > _UNDETERMINED * size:
+    if (reach := max(found - low, high - found)) > _UNDETERMINED * size:
+        own = np.abs(np.subtract(interval_around(inversion, marginal, found), found)).max()
+        remedy = _RANGES_REMEDY if own < reach / 2 else _remedy(inversion)
         yield Notice(
             "total_undetermined",
             f"The total is not determined: it is given as {about(found, 3)}, but the readings "
-            f"allow anything from about {about(low)} to {about(high)}. {_remedy(inversion)}",
+            f"allow anything from about {about(low)} to {about(high)}. {remedy}",
         )
 
 

@@ -10,7 +10,7 @@ from solver._estimate.inversion import Inversion
 from solver._mesh.grid import Grid
 from solver._posterior.parts import WHOLE
 from solver._products.seen import blind_error
-from solver._products.total import about_total, answer, interval_around, marginals
+from solver._products.total import about_total, answer, interval_around, marginals, with_ranges
 
 _SMOOTHING = 0.06
 
@@ -35,10 +35,12 @@ def uncertainty(inversion: Inversion) -> dict[str, Any]:
         apart = posterior.on_grid(grid) - reference.on_grid(grid)
         own = grid.sample(forward.mesh, np.sqrt(variance + blind**2 + nodal_bias**2))
         deviation = np.hypot(own, _smoothed(apart, grid, forward.scales.length))
+    if deviation is not None and (ensemble := inversion.ensemble):
+        deviation = ensemble.on_map(posterior.on_grid(grid), deviation, grid)
 
     # The mesh's error has a warning of its own, with another remedy.
     warnings = tuple(about_total(inversion, marginal))
-    marginal = marginal.widened(total_bias)
+    marginal = with_ranges(inversion, marginal.widened(total_bias))
     return {
         "source_std": deviation,
         "source_total_std": marginal.deviation_about(answer(inversion)),

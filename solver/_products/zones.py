@@ -11,7 +11,7 @@ from solver._posterior import Posterior
 from solver._posterior.parts import WHOLE, Part
 from solver._priors import zones_of
 from solver._products.steps import step_errors
-from solver._products.total import answer, interval_around, marginals
+from solver._products.total import answer, interval_around, marginals, with_ranges
 
 
 def zones(inversion: Inversion) -> dict[str, Any]:
@@ -46,12 +46,13 @@ def _intervals(
     if parts and reference.extrapolates and reference.fit.norm:
         steps = step_errors(reference, parts)
     for part, step, (marginal, bias) in zip(parts, steps, marginals(reference, parts), strict=True):
-        marginal = marginal.widened(bias).widened(step)
+        marginal = with_ranges(inversion, marginal.widened(bias).widened(step), part)
         intervals[part] = interval_around(inversion, marginal, totals[part])
     if inversion.prior.nonnegative and inversion.problem.settings.regularization.penalty == "zones":
         # Zones that are hard to tell apart are known better together, and none holds more than all.
         ((whole, bias),) = marginals(reference, [WHOLE])
-        most = interval_around(inversion, whole.widened(bias), answer(inversion))[1]
+        whole = with_ranges(inversion, whole.widened(bias))
+        most = interval_around(inversion, whole, answer(inversion))[1]
         for part, (low, high) in intervals.items():
             intervals[part] = low, max(min(high, most), totals[part])
     return intervals

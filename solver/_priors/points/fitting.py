@@ -105,6 +105,11 @@ def fit_at(target: Target, positions: Floats, location: Location | None = None) 
         nothing = np.zeros((len(target.gathered), 0))
         return Points(target, positions, location, np.zeros(0), nothing, target.left(0))
     columns = target.misfit.forward.respond_to_points(_moments(target, location))
+    return with_columns(target, positions, location, columns)
+
+
+def with_columns(target: Target, positions: Floats, location: Location, columns: Floats) -> Points:
+    """The best strengths of sources with these channels."""
     gram, load = columns.T @ target.gram(columns), target.gathered @ columns
     # Sources near and far differ by many orders in what they do to the readings.
     scales = np.sqrt(gram.diagonal().clip(1e-24 * gram.diagonal().max())) + 1e-100

@@ -24,12 +24,11 @@ _NUDGE, _LONGEST_STEP = 1e-3, np.array([0.1, 0.3])
 
 @dataclass(frozen=True)
 class FlowFit:
-    """`cost` is as `Evidence.cost`, and `occam` the part of it that pays for the flow's freedom."""
+    """`cost` is as `Evidence.cost`, with what the flow's freedom adds."""
 
     change: FlowChange
     points: Points
     cost: float
-    occam: float
 
 
 def few_points_in(equation: Equation, like: Target) -> Points:
@@ -49,13 +48,11 @@ def fitted_with_flow(start: Target, independent: float, doubt: FlowChange) -> Fl
         if not len(points := few_points_in(equation.with_flow(change), start)):
             break
         evidence = Evidence(points.target.misfit, independent)
-        columns = _slopes(points, doubt)[0]
+        columns = _slopes(points, doubt)
         gain = evidence.freedom(points) / points.square
         precision = np.eye(2) + gain * columns.T @ columns
         occam = float(np.linalg.slogdet(precision)[1])
-        fit = FlowFit(
-            change, points, evidence.cost(points) + float(amounts @ amounts) + occam, occam
-        )
+        fit = FlowFit(change, points, evidence.cost(points) + float(amounts @ amounts) + occam)
         if best is not None and fit.cost > best.cost:
             break
         best, slope = fit, gain * points.residuals() @ columns - amounts
@@ -67,15 +64,8 @@ def fitted_with_flow(start: Target, independent: float, doubt: FlowChange) -> Fl
     return best
 
 
-def flow_shifts(points: Points, evidence: Evidence, doubt: FlowChange) -> Floats:
-    """(parameters, 2): how they move with two independent deviations of what is left of `doubt`."""
-    columns, shifts = _slopes(points, doubt)
-    precision = np.eye(2) + evidence.freedom(points) / points.square * columns.T @ columns
-    return np.asarray(shifts @ np.linalg.cholesky(np.linalg.inv(precision)))
-
-
-def _slopes(points: Points, doubt: FlowChange) -> tuple[Floats, Floats]:
-    """For one deviation of each: what the points cannot make up for, and how they try to."""
+def _slopes(points: Points, doubt: FlowChange) -> Floats:
+    """For one deviation of each: the change in the readings that the points cannot make up for."""
     misfit, used = points.target.misfit, points.target.used[:, None]
     forward, nudges = misfit.forward, (FlowChange(_NUDGE, 0), FlowChange(0, _NUDGE))
     others = (forward.with_equation(forward.equation.with_flow(each)) for each in nudges)
@@ -84,4 +74,4 @@ def _slopes(points: Points, doubt: FlowChange) -> tuple[Floats, Floats]:
     tangents = used * misfit.operator.weigh(points.tangents)
     scales = np.linalg.norm(tangents, axis=0) + 1e-150
     shifts = np.linalg.lstsq(tangents / scales, changes, rcond=1e-6)[0] / scales[:, None]
-    return changes - tangents @ shifts, shifts
+    return np.asarray(changes - tangents @ shifts)

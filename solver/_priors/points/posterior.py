@@ -19,9 +19,8 @@ from solver._posterior.parts import WHOLE, Part
 from solver._priors.points.depiction import depiction, price, spots_on
 from solver._priors.points.evidence import STRONG, Evidence
 from solver._priors.points.fitting import Points, fit_at, refined
-from solver._priors.points.flow import flow_shifts
 from solver._priors.points.hidden import Hidden
-from solver._priors.points.imitation import imitated_fault
+from solver._priors.points.imitation import imitated_fault, with_fewer
 from solver._priors.points.pursuit import MOST_POINTS, matching
 from solver._priors.points.spread import Spread, spread_of
 from solver._rules import Ending
@@ -89,6 +88,19 @@ class PointsPosterior(Posterior):
     def signal(self) -> float:
         return float(max(self.points.target.square, self.points.square) ** 0.5)
 
+    @property
+    def misses(self) -> Floats:
+        """The points' own freedom costs the same under any equation."""
+        return self.misfit.to_user.reading * self.residuals * self.points.target.used
+
+    @property
+    def checks(self) -> float:
+        return self.evidence.freedom(self.points)
+
+    def simpler(self) -> Posterior | None:
+        fewer = next(with_fewer(self.points), None)
+        return fewer and posterior_of([fewer], self.evidence, self.grid_spacing)
+
     def imitated_fault(self) -> str:
         return imitated_fault(self.points)
 
@@ -142,9 +154,6 @@ class PointsPosterior(Posterior):
     def mesh_bias(self, part: Part) -> float:
         return float(self._mesh_shift[0] @ self._held_by(part))
 
-    def flow_error(self, part: Part) -> float:
-        return float(np.linalg.norm(self._held_by(part) @ self._flow_shifts[0]))
-
     def _held_by(self, part: Part) -> Flags:
         if part.area is None:
             return np.ones(len(self.points), dtype=bool)
@@ -171,7 +180,6 @@ class PointsPosterior(Posterior):
         for index in _strongest_first(points):
             position, strengths, rivals = points.positions[index], {}, []
             covariance = np.outer(self._mesh_shift[1][index], self._mesh_shift[1][index])
-            covariance += self._flow_shifts[1][index] @ self._flow_shifts[1][index].T
             for each, weight in zip(alike, weights, strict=True):
                 spread, own = self._spreads[each], orders[each][index]
                 moves = spread.positions[:, own] - position
@@ -182,7 +190,6 @@ class PointsPosterior(Posterior):
                 if self._costs[each] < self._costs[points] + STRONG and each is not points:
                     rivals.append(each.positions[own])
             strength = self._mixture(strengths).widened(self._mesh_shift[0][index])
-            strength = strength.widened(float(np.linalg.norm(self._flow_shifts[0][index])))
             places.append(Place(strength, covariance, np.reshape(rivals, (-1, dimension))))
         return tuple(places)
 
@@ -214,16 +221,6 @@ class PointsPosterior(Posterior):
             shift *= self.evidence.freedom(points) / points.square
         moves = shift[count:].reshape(points.positions.shape)
         return self.misfit.to_user.total * shift[:count], moves
-
-    @cached_property
-    def _flow_shifts(self) -> tuple[Floats, Floats]:
-        """What is left of the flow's doubt in the strengths and the places, in a last axis."""
-        points, doubt = self.points, self.misfit.forward.equation.flow_doubt
-        shifts: Floats = np.zeros((points.parameters, 2))
-        if doubt and len(points):
-            shifts = flow_shifts(points, self.evidence, doubt)
-        strengths, moves = np.split(shifts, [len(points)])
-        return self.misfit.to_user.total * strengths, moves.reshape(*points.positions.shape, 2)
 
     def _weights(self, explanations: list[Points]) -> Floats:
         costs = np.array([self._costs[each] for each in explanations])

@@ -9,8 +9,9 @@ from solver._posterior import Posterior
 from solver._priors.base import Prior
 from solver._priors.points.depiction import depiction
 from solver._priors.points.evidence import Evidence
-from solver._priors.points.posterior import posterior_of
+from solver._priors.points.posterior import PointsPosterior, posterior_of
 from solver._priors.points.pursuit import MOST_POINTS, Pursuit
+from solver._priors.points.sketch import best_single, followed
 from solver._priors.points.target import Target
 from solver._rules import Ending, Rule, Search
 
@@ -56,6 +57,24 @@ class PointSources(Prior):
         ]
         kept += pursuit.believing_all(rivals[0])
         return posterior_of(kept, evidence, self.grid_spacing)
+
+    def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
+        independent: float = misfit.spare
+        if isinstance(earlier, PointsPosterior) and len(earlier.points):
+            known = earlier.points.target
+            # Under other weights, neither the mesh's error nor a wrong reading is the same.
+            same = known.misfit.weights is misfit.weights
+            target = Target(
+                misfit,
+                nonnegative=self.nonnegative,
+                aside=known.aside if same else (),
+                correction=known.correction if same else None,
+            )
+            points = followed(earlier.points, target)
+            independent = earlier.evidence.independent if same else independent
+        else:
+            points = best_single(Target(misfit, nonnegative=self.nonnegative))
+        return posterior_of([points], Evidence(misfit, independent), self.grid_spacing)
 
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
         return replace(super().zero(misfit, rule, search), point_sources=())

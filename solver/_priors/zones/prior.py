@@ -37,6 +37,10 @@ class UniformZones(Prior):
         search.record(posterior.fit)
         return posterior
 
+    @property
+    def has_few_parameters(self) -> bool:
+        return True
+
     def fewest_places(self, dimension: int) -> int:
         """Each zone takes one, and one more checks them."""
         return min(len(self.zones) + 1, super().fewest_places(dimension))

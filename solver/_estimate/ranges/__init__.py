@@ -1,0 +1,1 @@
+"""The loop over unknown properties: their likeliest values, and draws of all that fit."""

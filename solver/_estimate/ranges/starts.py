@@ -1,0 +1,113 @@
+"""The search over the whole of the ranges, from several starts and on coarse meshes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._estimate.history import History
+from solver._estimate.ranges.descent import Descent, cost_of
+from solver._estimate.ranges.trials import Trial, Trials, Yardstick
+from solver._estimate.reweighting import reweight
+from solver._estimate.setup import Setup
+from solver._estimate.unknowns import Unknowns
+from solver._likelihoods import Likelihood, Working
+from solver._misfit.network import Network
+from solver._posterior import Posterior
+from solver._priors import Prior
+from solver._rules import Rule
+
+# There is a start for so many units of all coordinates together.
+_SPACING, _FEWEST_STARTS, _MOST_STARTS = 1.0, 3, 32
+_MOST_DESCENTS, _MOST_STEPS, _MOST_PLACES = 3, 12, 80
+# Nearer than this, two descents are in one valley.
+_SAME = 0.4
+# Of the misses' square: on a coarse mesh, a smaller gain is the mesh's own error.
+_ROUGH = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The site about the best point, the weights that suit it, and the ends of other descents."""
+
+    setup: Setup
+    working: Working | None = None
+    rivals: tuple[Floats, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    setup: Setup
+    network: Network
+    likelihood: Likelihood
+    prior: Prior
+    rule: Rule
+    progress: History
+
+    def found(self) -> Found:
+        ends = self._descents() if self.setup.unknowns.ranges else [self.setup.point]
+        setup = self.setup.about(ends[0])
+        point, earlier = ends[0], None
+
+        def solve(working: Working) -> Posterior:
+            nonlocal point, earlier
+            trials = self._trials(setup, working, np.inf if self.prior.pointlike else _MOST_PLACES)
+            descent = Descent(trials, trials.at(point, earlier))
+            best = descent.run(_tolerance(descent.yardstick), _MOST_STEPS).best
+            point, earlier = best.point, best.posterior
+            return best.posterior
+
+        working: Working | None = self.likelihood.first()
+        if not self.prior.pointlike:
+            solve(self.likelihood.first())
+            working = None
+        elif posterior := reweight(solve, self.likelihood, self.likelihood.first())[0]:
+            working = posterior.misfit.working
+        return Found(setup.near(point), working, tuple(ends[1:]))
+
+    def _descents(self) -> list[Floats]:
+        """Their ends, the best first."""
+        unknowns, working = self.setup.unknowns, self.likelihood.first()
+        starts: list[tuple[Trials, Trial]] = []
+        for point in _scattered(unknowns):
+            trials = self._trials(self.setup.about(point, rough=True), working, _MOST_PLACES)
+            starts.append((trials, trials.at(point, None)))
+            yardstick = Yardstick.of(starts[0][1])
+            # Each holds a mesh and its table.
+            starts.sort(key=lambda each: cost_of(each[1], yardstick, unknowns))
+            del starts[_MOST_DESCENTS:]
+
+        ended: list[Descent] = []
+
+        def is_known(trial: Trial) -> bool:
+            return any(np.abs(trial.point - each.best.point).max() < _SAME for each in ended)
+
+        for trials, start in starts:
+            descent = Descent(trials, start, yardstick)
+            descent.run(_tolerance(yardstick), _MOST_STEPS, is_known)
+            if not is_known(descent.best):
+                ended.append(descent)
+        return [each.best.point for each in sorted(ended, key=lambda each: each.cost)]
+
+    def _trials(self, setup: Setup, working: Working, most_places: float) -> Trials:
+        setup = setup.serving(self.prior)
+        resolution = setup.planner(self.network, self.prior).plan()
+        resolution = replace(resolution, size=max(resolution.size, setup.first_size))
+        weights = self.setup.weights(self.network, working)
+        return Trials(
+            setup, resolution, weights, working, self.prior, self.rule, self.progress, most_places
+        )
+
+
+def _tolerance(yardstick: Yardstick) -> float:
+    return max(0.5, _ROUGH * yardstick.freedom)
+
+
+def _scattered(unknowns: Unknowns) -> Floats:
+    """The middle, and Halton's points. The widest range gets the most even spacing."""
+    spans = unknowns.deviations * 12**0.5
+    count = int(np.clip(spans.sum() / _SPACING, _FEWEST_STARTS, _MOST_STARTS))
+    from scipy.stats import qmc
+
+    shares = qmc.Halton(len(unknowns), seed=0).random(count - 1)[:, np.argsort(np.argsort(-spans))]
+    return np.vstack([unknowns.middle, unknowns.at_shares(0.05 + 0.9 * shares)])

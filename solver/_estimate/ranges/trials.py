@@ -1,0 +1,136 @@
+"""The source fitted again at other values of the unknown properties, on one mesh."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver._contract.arrays import Floats, Integers
+from solver._estimate.history import History
+from solver._estimate.resolution import Resolution
+from solver._estimate.setup import Setup
+from solver._forward.sampling import FEW_PLACES
+from solver._forward.sensors import Sensors
+from solver._likelihoods import Working
+from solver._misfit.misfit import Misfit
+from solver._misfit.network import Network
+from solver._misfit.weights import Weights
+from solver._posterior import Posterior
+from solver._priors import Prior
+from solver._rules import Rule, Search
+
+# Far above the rounding of the expansion in time, and far below the readings' own bends.
+_NUDGE = 1e-3
+# A table takes a solve for each place, and moving one point about this many.
+_SOLVES_A_POINT = 12
+# With fewer readings to spare, a fit is close by chance. Those that lack are taken as each off by
+# this share of a usual reading.
+_FEWEST_SPARE, _USUAL_MISS = 3, 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    point: Floats
+    posterior: Posterior
+
+    @cached_property
+    def misses(self) -> Floats:
+        return self.posterior.misses
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """−2 log likelihood is `freedom` times the logarithm of the misses' square plus `floor`."""
+
+    freedom: float
+    floor: float
+
+    @classmethod
+    def of(cls, trial: Trial) -> "Yardstick":
+        posterior, misfit = trial.posterior, trial.posterior.misfit
+        signal = (misfit.to_user.reading * posterior.signal) ** 2
+        lacking = max(_FEWEST_SPARE + len(trial.point) - posterior.checks_left, 0)
+        floor = max(lacking * _USUAL_MISS**2 / misfit.count, 1e-14) * signal
+        return cls(posterior.checks + lacking, floor + 1e-300)
+
+    def cost(self, squares: Floats) -> Floats:
+        return np.asarray(self.freedom * np.log(squares + self.floor))
+
+    def deviation(self, trial: Trial) -> float:
+        """The change in its misses that costs 1."""
+        return math.sqrt((float(trial.misses @ trial.misses) + self.floor) / self.freedom)
+
+
+class Trials:
+    """Under one set of weights. Of more than `most_places`, a seeded choice stands for all."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        resolution: Resolution,
+        weights: Weights,
+        working: Working,
+        prior: Prior,
+        rule: Rule,
+        progress: History,
+        most_places: float = np.inf,
+    ) -> None:
+        self.unknowns, self._setup, self._resolution = setup.unknowns, setup, resolution
+        self._prior, self._rule, self._progress = prior, rule, progress
+        self._rows = _thinned(weights.network, most_places)
+        if (rows := self._rows) is not None:
+            working = working.at(rows)
+            network = Network(_some(weights.network.sensors, rows), np.ones(len(rows), dtype=bool))
+            weights = Weights(network, working)
+        self._weights, self._working = weights, working
+
+    def again(self, point: Floats, posterior: Posterior) -> Trial:
+        """From a fit that was made at this point, by any means."""
+        if posterior.misfit.weights is not self._weights:
+            return self.at(point, posterior if self._prior.pointlike else None)
+        return Trial(point, self._sketch(posterior.misfit, posterior))
+
+    def at(self, point: Floats, earlier: Posterior | None) -> Trial:
+        equation, sensors = self._setup.stated(point)
+        if self._rows is not None:
+            sensors = _some(sensors, self._rows)
+        forward = self._setup.forward(self._resolution, equation, sensors)
+        if earlier is not None and (points := earlier.point_sources):
+            places = self._weights.network.distinct_places
+            forward.tabulates = places < _SOLVES_A_POINT * len(points)
+        trial = Trial(point, self._sketch(Misfit(forward, self._weights, self._working), earlier))
+        if self._progress.is_heard:
+            self._progress.record(trial.posterior.misfit, trial.posterior.fit)
+        return trial
+
+    def slopes(self, trial: Trial) -> tuple[Trial, Floats]:
+        """The trial as the differences saw it, and a column for each coordinate."""
+        point, high = trial.point, self.unknowns.bounds(trial.point)[1]
+        base = self.again(point, trial.posterior)
+        nudges = np.minimum(_NUDGE, self.unknowns.deviations)
+        nudges = np.where(point + nudges > high, -nudges, nudges)
+        moved = [self.at(point + step, trial.posterior).misses for step in np.diag(nudges)]
+        return base, (np.array(moved) - base.misses).T / nudges
+
+    def _sketch(self, misfit: Misfit, earlier: Posterior | None) -> Posterior:
+        has_points = earlier is not None and earlier.point_sources
+        if not has_points and misfit.empty:
+            return self._prior.zero(misfit, self._rule, Search())
+        posterior = self._prior.sketch(misfit, self._rule, earlier)
+        assert posterior is not None
+        return posterior
+
+
+def _thinned(network: Network, most_places: float) -> Integers | None:
+    if network.distinct_places <= most_places:
+        return None
+    which = network.sensors.places[1]
+    places = np.unique(which[network.present])
+    chosen = np.random.default_rng(0).choice(places, int(min(most_places, FEW_PLACES)), False)
+    return np.flatnonzero(np.isin(which, chosen) & network.present)
+
+
+def _some(sensors: Sensors, rows: Integers) -> Sensors:
+    times = None if sensors.times is None else sensors.times[rows]
+    return replace(sensors, positions=sensors.positions[rows], times=times)

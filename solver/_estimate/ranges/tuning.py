@@ -1,0 +1,22 @@
+"""Whether a fit on a finished mesh asks for other values of the unknown properties."""
+
+from solver._contract.arrays import Floats
+from solver._estimate.ranges.descent import Descent
+from solver._estimate.ranges.trials import Trials
+from solver._posterior import Posterior
+
+# In −2 log likelihood. A point that is behind by less is nearer to the best than the truth is.
+_WORTH_A_MOVE, _TOLERANCE = 2.0, 0.5
+_MOST_STEPS = 8
+
+
+def better_point(trials: Trials, point: Floats, posterior: Posterior) -> Floats | None:
+    descent = Descent(trials, trials.again(point, posterior)).run(_TOLERANCE, _MOST_STEPS)
+    if descent.gain > _WORTH_A_MOVE:
+        return descent.best.point
+    if (simpler := posterior.simpler()) is None:
+        return None
+    # A further source can stand in for a wrong property, and then holds that where it is.
+    other = Descent(trials, trials.again(point, simpler)).run(_WORTH_A_MOVE, _MOST_STEPS // 2).best
+    is_likelier = other.posterior.log_evidence > descent.best.posterior.log_evidence
+    return other.point if is_likelier else None

@@ -1,0 +1,138 @@
+"""All points about a best one that fit the readings, however long or bent their valley is.
+
+Markov chains walk an emulator of the trials. Wherever they come to a place that it is unsure of, a
+trial is made there. So a flat valley is followed to the ends of the ranges.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver._contract.arrays import Floats
+from solver._estimate.ranges.emulator import Emulator
+from solver._estimate.ranges.outcome import Outcome
+from solver._estimate.ranges.trials import Trial, Trials, Yardstick
+from solver._posterior import Posterior
+
+_WALKERS, _FIRST_STEPS, _STEPS, _KEPT = 256, 40, 15, 8
+# The chains that look for doubtful places run this much hotter, to see beyond the interval's ends.
+_HEAT = 2.0
+# The emulator will do if nine in ten of them are within this variance of the truth.
+_SURE = 0.5
+_TRIALS_AN_AXIS, _MOST_TRIALS = 6, 36
+# Within such a step the readings are linear in a coordinate, to about a deviation in 5,000.
+_STRAIGHT = 0.02
+# The share of the source's size that counts as a deviation, for the emulator's sureness.
+_OF_THE_SIZE = 0.05
+
+
+class Valley:
+    """`draws` are of the posterior, and `weights` give each as a sum of the trials' `outcomes`.
+
+    `noises` are their noise levels over the centre's. `narrowing` is what the slopes alone leave of
+    each prior's deviation, and `log_mass` about the logarithm of the valley's weight.
+    """
+
+    def __init__(
+        self,
+        trials: Trials,
+        centre: Trial,
+        yardstick: Yardstick,
+        outcome: Callable[[Posterior], Outcome],
+    ) -> None:
+        self._trials, self._yardstick, self._outcome = trials, yardstick, outcome
+        self._unknowns, self._origin = trials.unknowns, centre.point
+        self._low, self._high = (end - centre.point for end in trials.unknowns.bounds(centre.point))
+        self._random = np.random.default_rng(0)
+        base, slopes = trials.slopes(centre)
+        self._earlier, self._deviation = centre.posterior, yardstick.deviation(base)
+        self._frame = self._frame_of(slopes / self._deviation)
+        self._points, self._misses = [0 * centre.point], [base.misses / self._deviation]
+        self.outcomes = [outcome(base.posterior)]
+
+        for step in 2 * self._frame.T:
+            ends = [(sign * step).clip(self._low, self._high) for sign in (1, -1)]
+            ends.sort(key=lambda end: -float(np.linalg.norm(end)))
+            for end in ends[: 1 + int(np.linalg.norm(step) > _STRAIGHT)]:
+                self._try(end)
+        self._draw(self._explored())
+
+    def _frame_of(self, slopes: Floats) -> Floats:
+        """The axes of the normal law with these slopes and the priors' deviations."""
+        priors = self._unknowns.deviations
+        values, vectors = np.linalg.eigh((slopes * priors).T @ (slopes * priors))
+        # They come with either sign, which rounding would decide.
+        vectors *= np.where(np.sqrt(np.arange(2, len(priors) + 2)) @ vectors < 0, -1, 1)
+        return np.asarray(priors[:, None] * vectors / np.sqrt(1 + values.clip(0)))
+
+    def _try(self, point: Floats) -> None:
+        trial = self._trials.at(self._origin + point, self._earlier)
+        self._points.append(point)
+        self._misses.append(trial.misses / self._deviation)
+        self.outcomes.append(self._outcome(trial.posterior))
+
+    def _emulate(self) -> None:
+        changes = np.array(self._misses) - self._misses[0]
+        self._gram, self._slant = changes @ changes.T, changes @ self._misses[0]
+        sizes = np.array([each.growth(self.outcomes[0]) for each in self.outcomes]) / _OF_THE_SIZE
+        gram = self._gram + np.outer(sizes, sizes)
+        self._emulator = Emulator(np.array(self._points), gram, self._frame)
+
+    def _explored(self) -> Floats:
+        """The walkers, once the emulator is sure of their places or the trials are spent."""
+        self._emulate()
+        steps = self._random.standard_normal((_WALKERS, len(self._frame))) @ self._frame.T
+        # Mirrored at the bounds; and of all lengths, so that some lie in the valley if it bends.
+        steps *= np.geomspace(0.2, 1.5, _WALKERS)[:, None]
+        width = self._high - self._low
+        walkers = self._high - np.abs((steps - self._low) % (2 * width) - width)
+        walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
+        for _ in range(min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)):
+            variances = self._emulator.variances(walkers)
+            if np.quantile(variances, 0.9) < _SURE:
+                break
+            self._try(walkers[np.argsort(variances)[-_WALKERS // 32]].copy())
+            self._emulate()
+            walkers = self._walked(walkers, _HEAT, _STEPS)
+        return walkers
+
+    def _draw(self, walkers: Floats) -> None:
+        """What is left of the emulator's error counts as more noise."""
+        walkers = self._walked(walkers, 1, _FIRST_STEPS)
+        heat, kept = 1 + float(np.median(self._emulator.variances(walkers))), []
+        for _ in range(_KEPT):
+            kept.append(walkers := self._walked(walkers, heat, _STEPS))
+        draws = np.vstack(kept)
+        self.draws, self.weights = self._origin + draws, self._emulator.weights(draws)
+        squares = self._squares(np.vstack([0 * draws[0], draws])) + self._yardstick.floor
+        self.noises = np.sqrt(squares[1:] / (squares[0] - self._yardstick.floor + 1e-300))
+        volume = np.linalg.slogdet(np.atleast_2d(np.cov(draws.T)))[1]
+        self.log_mass = float(volume - np.median(self._costs(draws, 1))) / 2
+
+        frame = self._frame
+        changes = (self._emulator.weights(frame.T) - self._emulator.weights(-frame.T)) / 2
+        slopes = np.linalg.solve(frame.T, changes) * self._unknowns.deviations[:, None]
+        precision = np.eye(len(frame)) + slopes @ self._gram @ slopes.T
+        self.narrowing = np.sqrt(np.linalg.inv(precision).diagonal())
+
+    def _walked(self, walkers: Floats, heat: float, steps: int) -> Floats:
+        """By ter Braak's differential evolution."""
+        random, walkers, costs = self._random, walkers.copy(), self._costs(walkers, heat)
+        for _ in range(steps):
+            one, other = random.integers(_WALKERS, size=(2, _WALKERS))
+            strides = np.exp(random.uniform(-2, 0.5, _WALKERS))[:, None]
+            moved = walkers + strides * (walkers[one] - walkers[other])
+            moved_costs = self._costs(moved, heat)
+            taken = moved_costs < costs - 2 * np.log(random.random(_WALKERS))
+            taken &= ((moved >= self._low) & (moved <= self._high)).all(axis=1)
+            walkers[taken], costs[taken] = moved[taken], moved_costs[taken]
+        return walkers
+
+    def _costs(self, points: Floats, heat: float) -> Floats:
+        fit = self._yardstick.cost(self._squares(points))
+        return np.asarray(fit / heat + self._unknowns.cost(self._origin + points))
+
+    def _squares(self, points: Floats) -> Floats:
+        weights, first = self._emulator.weights(points), self._misses[0]
+        squares = first @ first + np.vecdot(weights, 2 * self._slant + weights @ self._gram)
+        return np.asarray(self._deviation**2 * squares.clip(0))
