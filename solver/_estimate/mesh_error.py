@@ -121,8 +121,7 @@ class Gauge:
                 forward.system.mesh, system.mesh.points[nodes] + system.mesh.origin
             )
             boundary[nodes] = places @ posterior.boundary_values
-        change = other.sampling.matrix @ other.whole_channels(self._moments(other), boundary)
-        change -= self._own
+        change = posterior.readings_on(other, boundary) - self._own
         weights = misfit.weights.values
         if sample is not None:
             weights = weights[sample] * (misfit.count / len(sample)) ** 0.5
@@ -133,10 +132,10 @@ class Gauge:
 
     @cached_property
     def _own(self) -> Floats:
-        forward = self.posterior.misfit.forward
-        matrix = forward.sampling.matrix
-        channels = forward.whole_channels(self._moments(forward), self.posterior.boundary_values)
-        return np.asarray((matrix if self._sample is None else matrix[self._sample]) @ channels)
+        posterior = self.posterior
+        return posterior.readings_on(
+            posterior.misfit.forward, posterior.boundary_values, self._sample
+        )
 
     @property
     def _noise(self) -> float:
@@ -152,9 +151,6 @@ class Gauge:
         if self.whole or misfit.count <= _SAMPLE or misfit.operator.nuisance.count:
             return None
         return misfit.network.sample(_SAMPLE)
-
-    def _moments(self, forward: Forward) -> Floats:
-        return self.posterior.misfit.to_user.reading * self.posterior.sources_on(forward)
 
     def _size(self, errors: Floats) -> float:
         return float(np.linalg.norm(errors * self.posterior.relevance, axis=0).max())

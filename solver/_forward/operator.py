@@ -17,7 +17,7 @@ from solver._forward.sampling import FEW_PLACES, Sampling
 from solver._forward.scales import Scales
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
-from solver._forward.timeline import Response, steady_timeline, transient_timeline
+from solver._forward.timeline import Response, Timeline, steady_timeline, transient_timeline
 
 # Numbers held at once: in the terms of one block of loads, and in the tabulated map.
 _BLOCK_SIZE = 2_000_000
@@ -32,7 +32,7 @@ class Forward:
     field. `sampling.matrix` takes channels on to readings. Arguments are vectors, or matrices of
     columns. Sources are on `mesh`, and states on `system.mesh`, which may reach further. `step`
     divides the final time, and is None for a steady equation; `terms` is as for
-    `transient_timeline`.
+    `transient_timeline`, which a given `timeline` replaces.
     """
 
     def __init__(
@@ -42,6 +42,7 @@ class Forward:
         scales: Scales,
         step: float | None,
         terms: int | None = None,
+        timeline: Timeline | None = None,
     ) -> None:
         self.system, self.sensors, self.scales = system, sensors, scales
         self.mesh, self.equation = system.support.mesh, system.equation
@@ -50,7 +51,7 @@ class Forward:
             mass = Elements(self.mesh).mass(shares[:, None])
         self.mass = mass / scales.measure
         self._gain, self._step = self.equation.polarity * scales.measure / scales.gain, step
-        self.timeline = (
+        self.timeline = timeline or (
             steady_timeline(system)
             if step is None
             else transient_timeline(system, sensors.times, step, terms)
@@ -166,13 +167,17 @@ class Forward:
         states = self._evolution.expansion.at(rates, self.timeline.source.shapes[0])
         return states / capacity / self.scales.gain
 
+    @property
+    def can_tabulate(self) -> bool:
+        places, size = self.sampling.places, len(self.background) * len(self.system.mesh.points)
+        few = places is not None and places.shape[0] <= FEW_PLACES
+        return few and self.tabulates and size <= _TABLE_SIZE
+
     @cached_property
     def table(self) -> Floats | None:
         """With few places, the map itself as (nodes, channels): one adjoint solve a place."""
         places, system = self.sampling.places, self.system
-        if places is None or places.shape[0] > FEW_PLACES or not self.tabulates:
-            return None
-        if len(self.background) * len(system.mesh.points) > _TABLE_SIZE:
+        if places is None or not self.can_tabulate:
             return None
 
         def fields(loads: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import PointSource, PriorShape
 from solver._forward.operator import Forward
 from solver._mesh.grid import Grid
@@ -16,6 +16,7 @@ from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
+from solver._posterior.releases import Course, Releases
 from solver._rules import Ending
 from solver._solves.path import Fit, noise_estimate
 
@@ -82,6 +83,8 @@ class Posterior(ABC):
     # For the result, from the priors that have them.
     shape: PriorShape | None = None
     point_sources: tuple[PointSource, ...] | None = None
+    # Of a field under an unknown release. The equation's g follows it, and has a mean of 1.
+    course: Course | None = None
 
     @cached_property
     @abstractmethod
@@ -137,7 +140,12 @@ class Posterior(ABC):
     @property
     def histories(self) -> Floats | None:
         """Under an unknown release, the user's rates: a row for each point, or one for a field."""
-        return None
+        return None if self.course is None else self.total_in(WHOLE) * self.course.shape[None]
+
+    @cached_property
+    def releases(self) -> Releases | None:
+        """Draws of those rates."""
+        return self.course and self.course.releases
 
     @property
     def allowed(self) -> Flags | None:
@@ -159,6 +167,19 @@ class Posterior(ABC):
             source = interpolation(own, other.points + other.origin) @ self.fit.source
             moments = forward.mass @ source
         return np.asarray(moments[:, None])
+
+    def readings_on(
+        self, forward: Forward, unknown_values: Floats, rows: Integers | None = None
+    ) -> Floats:
+        """The user's readings there, or some `rows`, with a column for each of `sources_on`."""
+        moments = self.misfit.to_user.reading * self.sources_on(forward)
+        matrix = forward.sampling.matrix if rows is None else forward.sampling.matrix[rows]
+        return np.asarray(matrix @ forward.whole_channels(moments, unknown_values))
+
+    def final_state(self) -> Floats:
+        """At the nodes of the state's mesh, in the user's units."""
+        moments = self.misfit.to_user.reading * self.fit.acting_moments
+        return self.misfit.forward.final_state(moments, self.boundary_values)
 
     def given(self, error: MeshError) -> "Posterior":
         """The same, once the discretisation's error is known."""
@@ -203,6 +224,7 @@ class Posterior(ABC):
         deviance += 2 * (
             spare * np.log(misfit.to_user.reading) - np.log(weights[weights > 0]).sum()
         )
+        deviance += self.course.price if self.course else 0
         return float(-(deviance + misfit.working.cost) / 2)
 
     @property

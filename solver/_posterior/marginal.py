@@ -44,6 +44,22 @@ class Marginal:
         """With a further, independent error of this size."""
         return replace(self, scales=np.hypot(self.scales, error))
 
+    def times(self, factors: Floats) -> "Marginal":
+        """Multiplied by an independent factor, which is any one of these."""
+        return replace(
+            self,
+            weights=np.tile(self.weights, len(factors)) / len(factors),
+            centres=np.outer(factors, self.centres).ravel(),
+            scales=np.outer(factors, self.scales).ravel(),
+        )
+
+    def draws(self, count: int) -> Floats:
+        """Seeded."""
+        random = np.random.default_rng(0)
+        chosen = random.choice(len(self.weights), count, p=self.weights / self.weights.sum())
+        steps = stdtrit(self.freedom, (random.permutation(count) + 0.5) / count)
+        return np.asarray(self.centres[chosen] + steps * self.scales[chosen])
+
     def deviation_about(self, value: float) -> float:
         """The root mean square distance from `value`, of the normal law with the same interval.
 

@@ -15,6 +15,8 @@ from solver._priors.contest import Contest, fault_instead
 from solver._priors.learnt.prior import Learnt
 from solver._priors.learnt.rough import rough_total
 from solver._priors.points.prior import PointSources
+from solver._priors.release.prior import PointReleases
+from solver._priors.release.shared import SharedRelease
 from solver._priors.sobolev import Sobolev
 from solver._priors.zones.prior import UniformZones
 
@@ -44,7 +46,16 @@ def prior_for(settings: Settings, grid: Grid) -> Prior:
         "zones": partial(UniformZones, zones=zones_of(settings, len(grid.axes))),
     }
     options = settings.regularization
-    return priors[options.penalty](name=options.penalty, nonnegative=options.nonnegative)
+    name, nonnegative = options.penalty, options.nonnegative
+    prior = priors[name](name=name, nonnegative=nonnegative)
+    if settings.model is None or settings.model.release == "constant":
+        return prior
+    if prior.pointlike:
+        return PointReleases(name=name, nonnegative=nonnegative, grid_spacing=grid.spacing)
+    guide = "zones" if name == "zones" else "auto"
+    return SharedRelease(
+        name=name, nonnegative=nonnegative, field=prior, guide=priors[guide](name=guide)
+    )
 
 
 def contest_for(settings: Settings, grid: Grid) -> Contest | None:

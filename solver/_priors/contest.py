@@ -13,11 +13,14 @@ from solver._priors.points.evidence import STRONG, Evidence
 from solver._priors.points.faults import faults
 from solver._priors.points.patches import cost_of_patches
 from solver._priors.points.posterior import PointsPosterior
+from solver._priors.release.patches import cost_of_wide_leaks
+from solver._priors.release.posterior import LeaksPosterior
 
 # As a share of the signal: the readings of a patchy site stray this far from a uniform model's.
 _MODEL_ERROR = 0.2
 # In −2 log evidence, the least that Kass and Raftery (1995) think worth a mention.
 _POSITIVE = 2.0
+_Sources = PointsPosterior | LeaksPosterior
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Contest:
 
     def log_odds(self, points: Posterior, field: Posterior) -> float:
         """For the points. Each is held against no source, so that unknown boundaries drop out."""
-        if not isinstance(points, PointsPosterior) or not isinstance(field, PathPosterior):
+        if not isinstance(points, _Sources) or not isinstance(field, PathPosterior):
             return 0.0
         misfit, independent = field.misfit, _independent(points, field)
         if self._field_mimics_faults(points, independent):
@@ -43,6 +46,7 @@ class Contest:
         price = 2 * STRONG if self._is_unmapped(field) else STRONG
         rival = independent * math.log(points.misfit.square) + price
         rival += _cost_over_nothing(field, independent)
+        rival += field.course.price if field.course else 0
         # Their weights may differ, and with ranges, the readings of no source.
         rival += 2 * (_nothing(points) - _nothing(field)) * independent / misfit.spare
         odds = (rival - _cost(points, independent)) / 2
@@ -51,13 +55,16 @@ class Contest:
 
     def log_odds_against_patches(self, points: Posterior, field: Posterior) -> float:
         """Infinite unless the patches lead, since a point is always as good as a small patch."""
-        if not isinstance(points, PointsPosterior) or field.misfit.empty:
+        if not isinstance(points, _Sources) or field.misfit.empty:
             return np.inf
         if self._field_mimics_faults(points, independent := _independent(points, field)):
             return np.inf
         # As in Fisher's test, the readings that a patch uses up say nothing of its width.
         independent = max(independent - points.misfit.forward.mesh.dimension - 2, 1)
-        lead = cost_of_patches(points.points, Evidence(points.misfit, independent))
+        if isinstance(points, LeaksPosterior):
+            lead = cost_of_wide_leaks(points.explanations, independent)
+        else:
+            lead = cost_of_patches(points.points, Evidence(points.misfit, independent))
         lead -= _cost(points, independent)
         return (lead + _POSITIVE) / 2 if lead < 0 else np.inf
 
@@ -65,7 +72,7 @@ class Contest:
         places, mesh = posterior.misfit.network.distinct_places, posterior.misfit.forward.mesh
         return places < self.field.fewest_places(mesh.dimension)
 
-    def _field_mimics_faults(self, points: PointsPosterior, independent: float) -> bool:
+    def _field_mimics_faults(self, points: _Sources, independent: float) -> bool:
         """A field that has too few places to be mapped from can follow any record at each.
 
         So it is not believed if it leaves a pattern too, which shows that the model is off, or if
@@ -91,26 +98,29 @@ def fault_instead(points: Posterior, field: Posterior, log_odds: float) -> str:
     )
 
 
-def _cost(points: PointsPosterior, independent: float) -> float:
+def _cost(points: _Sources, independent: float) -> float:
+    if isinstance(points, LeaksPosterior):
+        return min(each.cost(independent) for each in points.explanations)
     return min(map(Evidence(points.misfit, independent).cost, points.explanations))
 
 
-def _independent(points: PointsPosterior, field: Posterior) -> float:
+def _independent(points: _Sources, field: Posterior) -> float:
     """The readings count as far as either fit leaves noise."""
     misfit = field.misfit
     by_field = min(neighbours_in(misfit).independent_readings(field.residuals), misfit.spare)
     return max(by_field, points.evidence.independent)
 
 
-def _fits_as_well(points: PointsPosterior, field: Posterior) -> bool:
+def _fits_as_well(points: _Sources, field: Posterior) -> bool:
     """Whether one point leaves no more noise than the field, but for chance in either estimate."""
-    if len(points.points) != 1 or points.points.target.aside:
+    aside = points.set_aside()
+    if len(points.point_sources or ()) != 1 or (aside is not None and aside.any()):
         return False
     ratio = (points.noise / points.signal) / (field.noise / field.signal or 1)
     return 2 * points.misfit.spare * math.log(ratio) < 2 * STRONG
 
 
-def _beyond_model_error(points: PointsPosterior, field: Posterior) -> float:
+def _beyond_model_error(points: _Sources, field: Posterior) -> float:
     """The field must fit better by more than the model's error, and by strong odds."""
     own, rival = (np.hypot(each.residual / each.signal, _MODEL_ERROR) for each in (points, field))
     return STRONG / 2 + points.evidence.independent * min(math.log(rival / own), 0)

@@ -19,6 +19,7 @@ from solver._products.extent import extent, framed
 from solver._products.learnt import learnt
 from solver._products.maps import maps
 from solver._products.points import points
+from solver._products.release import with_releases
 from solver._products.residuals.diagnosis import residuals
 from solver._products.seen import seen
 from solver._products.summary import summary
@@ -54,5 +55,8 @@ def report(inversion: Inversion, stopwatch: Stopwatch) -> Result:
             fields |= product(inversion)
         for name in joined:
             joined[name] += tuple(fields.pop(name, ()))
+    with stopwatch.timing("grid"):
+        fields |= with_releases(inversion, fields)
+    joined["warnings"] += fields.pop("warnings", ())
     fields |= framed(inversion, fields)
     return Result(**fields, **joined, timings=stopwatch.timings())

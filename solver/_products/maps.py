@@ -4,15 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from solver._contract.arrays import Floats
 from solver._contract.errors import SolverError
 from solver._estimate.inversion import Inversion
-from solver._posterior import Posterior
 
 
 def maps(inversion: Inversion) -> dict[str, Any]:
     posterior, grid = inversion.posterior, inversion.grid
-    state = _state(posterior)
+    state = posterior.final_state()
     if not (np.isfinite(posterior.fit.source).all() and np.isfinite(state).all()):
         raise SolverError("The solve gave values that are not finite. Check the coefficients.")
     return {
@@ -20,8 +18,3 @@ def maps(inversion: Inversion) -> dict[str, Any]:
         "source": posterior.on_grid(grid),
         "state": grid.sample(posterior.misfit.forward.system.mesh, state),
     }
-
-
-def _state(posterior: Posterior) -> Floats:
-    moments = posterior.misfit.to_user.reading * posterior.fit.acting_moments
-    return posterior.misfit.forward.final_state(moments, posterior.boundary_values)

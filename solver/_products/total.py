@@ -34,6 +34,8 @@ def marginals(reference: Posterior, parts: Iterable[Part]) -> Iterator[tuple[Mar
         marginal = reference.total(part)
         if blind is not None:
             marginal = marginal.widened(units.total * float(blind @ part.moments(forward)))
+        if reference.course:
+            marginal = marginal.times(reference.course.factors)
         yield marginal, reference.mesh_bias(part)
 
 

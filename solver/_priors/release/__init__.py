@@ -1,0 +1,1 @@
+"""An unknown release: the sources and their rates over time."""

@@ -1,0 +1,117 @@
+"""Draws of the rates, each the best fit to readings and a prior that were shaken by their doubt.
+
+Unlike draws from the Gaussian that is cut off, these can be zero, so they make up no mass where
+nothing was released (Bardsley and Fox's randomise-then-optimise). Habits are drawn by evidence.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import chdtri, softmax
+
+from solver._contract.arrays import Floats
+from solver._priors.release.rates import (
+    Rates,
+    beside,
+    correlations,
+    family,
+    landscape,
+    least,
+    root_of,
+)
+
+# Draws come in batches that share their priors, and in opposite pairs.
+BATCHES, _PAIRS = 40, 6
+# As shares of the record: a change that the readings should show, and how long a hidden one lasts.
+_BRIEF, _LASTING = 1 / 12, 1 / 4
+
+
+@dataclass(frozen=True, eq=False)
+class Others:
+    """Further parameters, which are zero at the fit and have normal priors of deviation `spans`.
+
+    `shared` is their block of the Gram matrix with the rates.
+    """
+
+    shared: Floats
+    gram: Floats
+    load: Floats
+    spans: Floats
+
+
+NO_OTHERS = Others(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0), np.zeros(0))
+
+
+def hidden_shares(rates: Rates, noise: float) -> Floats:
+    """At each knot, what the readings leave of the variance of a brief change of the usual size."""
+    normal, brief = rates.normal, correlations(rates.normal.knots, True, _BRIEF)
+    prior = block_diag(*(brief * each**2 / noise for each in _usual(rates)))
+    left = np.linalg.solve(np.eye(len(prior)) + prior @ normal.gram, prior).diagonal()
+    return np.asarray((left / prior.diagonal()).clip(0, 1).reshape(rates.values.shape))
+
+
+def drawn(
+    rates: Rates, others: Others, independent: float, batches: int = BATCHES
+) -> tuple[Floats, Floats, Floats]:
+    """(draws, sources, knots), the `others` that go with each draw, and the hidden shares.
+
+    A habit is learnt where the readings see, and says nothing of the rest. There the rate may as
+    well be none or twice the usual one, so the prior gets that freedom back.
+    """
+    normal, random = rates.normal, np.random.default_rng(0)
+    noise, doubt = rates.minimum / normal.count, normal.count / independent
+    hidden = hidden_shares(rates, noise)
+    loose = hidden * _usual(rates)[:, None] / noise**0.5
+    loose = loose[:, :, None] * correlations(normal.knots, False, _LASTING) * loose[:, None]
+
+    size, further = len(normal.load), len(others.load)
+    shared = others.shared.reshape(size, further)
+    own = others.gram + np.diag(noise / others.spans**2)
+    mimicry, offset = beside(own, shared.T), beside(own, others.load)
+    gram, load = normal.gram - shared @ mimicry, normal.load - shared @ offset
+    of_readings, of_others = _root(doubt * gram), _root(doubt * beside(own, np.eye(further)))
+    # The noise level is an estimate too.
+    shares = random.permutation(batches) / batches + 0.5 / batches
+    deviations = np.sqrt(noise * independent / chdtri(independent, shares))
+
+    priors = [_priors(rates, source, batches, random) for source in range(len(rates.values))]
+    draws, moves = [], []
+    for deviation, *covariances in zip(deviations, *priors, strict=True):
+        roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + loose))
+        of_prior = block_diag(*roots).T
+        root = root_of(gram + of_prior @ of_prior.T)
+        shakes = [
+            deviation * random.standard_normal((_PAIRS, len(each))) @ each.T
+            for each in (of_readings, of_prior, of_others)
+        ]
+        for sign in (1, -1):
+            values = np.array([least(root, load + sign * each) for each in shakes[0] + shakes[1]])
+            draws.append(values)
+            moves.append(offset - values @ mimicry.T + sign * shakes[2])
+    return np.concatenate(draws).reshape(-1, *hidden.shape), np.concatenate(moves), hidden
+
+
+def _usual(rates: Rates) -> Floats:
+    """Half the rate at which each source released its mass, on average."""
+    values = rates.values
+    return np.asarray(np.vecdot(values, values) / (2 * values.sum(axis=1) + 1e-200) + 1e-100)
+
+
+def _priors(rates: Rates, source: int, count: int, random: np.random.Generator) -> Floats:
+    """Covariances of one source's rates, drawn by the Gaussian's evidence.
+
+    Where it is the cut that holds the rates, that evidence asks for more than the fit needs. This
+    errs on the wide side.
+    """
+    variances, costs = landscape(rates.normal, rates.habits, source)
+    shares = (random.permutation(count) + 0.5) / count
+    chosen = np.searchsorted(np.cumsum(softmax(-costs.ravel() / 2)), shares)
+    roots = family(rates.normal.knots)[0][chosen // costs.shape[1]]
+    return np.asarray(variances.ravel()[chosen, None, None] * roots @ roots.mT)
+
+
+def _root(matrix: Floats) -> Floats:
+    """The symmetric one, which does not depend on the signs of the eigenvectors."""
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray(vectors * np.sqrt(values.clip(0)) @ vectors.T)

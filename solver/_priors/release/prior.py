@@ -1,0 +1,80 @@
+"""Point sources whose number, places and histories are all chosen from the readings."""
+
+import math
+from dataclasses import dataclass, replace
+
+from solver._contract.result import Notice
+from solver._forward.courses import courses_of
+from solver._misfit.misfit import Misfit
+from solver._misfit.neighbours import neighbours_in
+from solver._posterior import Posterior
+from solver._priors.points.evidence import STRONG
+from solver._priors.points.prior import PointSources
+from solver._priors.points.target import Target
+from solver._priors.release.leaks import Leaks, leaks_at, settled
+from solver._priors.release.posterior import LeaksPosterior, posterior_of
+from solver._priors.release.pursuit import MOST_LEAKS, Pursuit
+from solver._rules import Ending, Rule, Search
+
+_MOST_EXPLANATIONS = 5
+# In χ². Differences between sketches must not show where a search happened to stop.
+_EXACT = 1e-3
+
+
+def for_any_course(misfit: Misfit) -> Misfit:
+    """The same readings, on channels that serve every history."""
+    forward, kept = courses_of(misfit.forward).for_any, misfit.kept("any course", list)
+    kept[:] = [Misfit(forward, misfit.weights, misfit.working, *kept)]
+    return kept[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointReleases(PointSources):
+    def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
+        def report(leaks: Leaks) -> None:
+            search.record(posterior_of([leaks], misfit.spare, self.grid_spacing).fit)
+
+        pursuit = Pursuit(self._target(misfit), report)
+        pursuit.run(search.warm_start if isinstance(search.warm_start, tuple) else None)
+        best = pursuit.best()
+        if best is None or best.cost(misfit.spare) > misfit.spare * math.log(misfit.square):
+            # With no source there is no history, and a constant rate bounds what was missed.
+            constant = super().posterior(misfit, rule, replace(search, warm_start=None))
+            if not constant.point_sources:
+                return constant
+        if best is None:
+            return self.zero(misfit, rule, search)
+        # Errors of the model are correlated, and would buy spurious sources at the full count.
+        residuals = best.layout.target.residuals(best.channels)
+        independent = min(neighbours_in(misfit).independent_readings(residuals), misfit.spare)
+        costs = {each: each.cost(independent) for each in pursuit.found}
+        best, *others = sorted(costs, key=costs.__getitem__)
+        # The mesh's error is not known yet, and may be all that a further source explains.
+        fewer = {len(each): each for each in reversed(others) if len(each) < len(best)}
+        near = [each for each in others if costs[each] < costs[best] + 2 * STRONG]
+        kept = list(dict.fromkeys([best, *fewer.values(), *near]))[:_MOST_EXPLANATIONS]
+        return posterior_of(kept, independent, self.grid_spacing)
+
+    def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
+        target = self._target(misfit)
+        if isinstance(earlier, LeaksPosterior):
+            best = leaks_at(
+                replace(earlier.leaks.layout, target=target), earlier.leaks.rates.habits
+            )
+        else:
+            pursuit = Pursuit(target)
+            pursuit.run(None, 1)
+            if (found := pursuit.best()) is None:
+                return self.zero(misfit, rule, Search())
+            best = found
+        return posterior_of([settled(best, _EXACT)], misfit.spare, self.grid_spacing)
+
+    def warning(self, rule: Rule, ending: Ending) -> Notice:
+        return Notice(
+            "search_at_bound",
+            f"Even {MOST_LEAKS} point sources, the most that get a history each, leave signal "
+            'unexplained. The source is probably spread out: use the penalty "auto".',
+        )
+
+    def _target(self, misfit: Misfit) -> Target:
+        return Target(for_any_course(misfit), nonnegative=self.nonnegative)

@@ -1,0 +1,114 @@
+"""The rates over time under an unknown release, and a warning if much of the mass is unseen."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solver._contract.arrays import Flags, Floats
+from solver._contract.result import Notice, PointSource, Release
+from solver._contract.wording import about
+from solver._estimate.inversion import Inversion
+from solver._forward.courses import knots_for, mean_weights
+from solver._models import dates_of, mass_unit
+from solver._posterior.releases import Releases
+
+_TAILS = (0.025, 0.975)
+# As for the source's area: a part that holds less would not change what is concluded.
+_MATERIAL = 0.2
+# The readings leave more than this share of the variance of a brief change.
+_UNSEEN = 0.5
+
+
+def with_releases(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any]:
+    """The masses' intervals are those of the mean rates in `fields`, where it has any."""
+    model, posterior = inversion.problem.settings.model, inversion.posterior
+    if model is None or model.release != "unknown":
+        return {}
+    interval = fields.get("source_total_interval")
+    known = (inversion.reference or posterior).releases or posterior.releases
+    if known is None or (rates := posterior.histories) is None:
+        return {"release": _of_nothing(inversion, interval)}
+    release = _release(inversion, known.times, rates.sum(axis=0), known.together, interval)
+    found = {"release": release, "warnings": tuple(_about_unseen(inversion, known, rates, release))}
+    if not (sources := fields["point_sources"]):
+        return found
+
+    def with_own(index: int, source: PointSource) -> PointSource:
+        draws, interval = known.each[:, index], source.strength_interval
+        own = _release(inversion, known.times, rates[index], draws, interval)
+        return replace(source, release=own)
+
+    return found | {"point_sources": tuple(with_own(*each) for each in enumerate(sources))}
+
+
+def _release(
+    inversion: Inversion,
+    times: Floats,
+    rate: Floats,
+    draws: Floats,
+    mean_interval: tuple[float, float] | None,
+) -> Release:
+    """From draws of the rate, as rows. `times` count from the start."""
+    problem, weights = inversion.problem, mean_weights(len(times))
+    low, high = np.quantile(draws, _TAILS, axis=0)
+    if inversion.prior.nonnegative:
+        low = low.clip(0)
+    least, most = mean_interval or np.quantile(draws @ weights, _TAILS)
+    mean, span = float(rate @ weights), float(times[-1]) * mass_unit(problem)[1]
+    times = _on_the_clock(inversion, times)
+    return Release(
+        times=tuple(times.tolist()),
+        rate=tuple((rate + 0.0).tolist()),
+        low=tuple((np.minimum(low, rate) + 0.0).tolist()),
+        high=tuple((np.maximum(high, rate) + 0.0).tolist()),
+        mass=span * mean,
+        mass_interval=(span * float(min(least, mean)), span * float(max(most, mean))),
+        dates=dates_of(problem, times),
+    )
+
+
+def _of_nothing(inversion: Inversion, interval: tuple[float, float] | None) -> Release:
+    """Where no source was found, the rate is known no better than its mean."""
+    times = knots_for(inversion.posterior.misfit.forward)
+    interval = interval or inversion.posterior.total().interval()
+    return _release(inversion, times, 0 * times, np.outer(interval * 2, 1 + 0 * times), interval)
+
+
+def _on_the_clock(inversion: Inversion, times: Floats) -> Floats:
+    model = inversion.problem.settings.model
+    return times + (model.start if model and isinstance(model.start, float) else 0)
+
+
+def _about_unseen(
+    inversion: Inversion, known: Releases, rates: Floats, release: Release
+) -> Iterator[Notice]:
+    weights, unseen = mean_weights(len(known.times)), known.hidden > _UNSEEN
+    whole = float(np.sum(np.abs(rates) @ weights))
+    guessed = float(np.sum(np.abs(rates) * unseen @ weights))
+    possible = np.quantile(np.sum(np.abs(known.each) * unseen @ weights, axis=1), _TAILS[1])
+    # The second is as for the total: it is not known to a factor of two.
+    if not whole or (guessed < _MATERIAL * whole and possible - guessed < whole / 3):
+        return
+    unit, (low, high) = mass_unit(inversion.problem)[0], release.mass_interval
+    yield Notice(
+        "total_undetermined",
+        f"The readings say little of the release {_periods(release, unseen.any(axis=0))}: it has "
+        f"not reached a sensor yet, or has faded or blurred since. {guessed / whole:.0%} of the "
+        f"mass is put there, and there may be as much as {possible / whole:.0%}, so the mass is "
+        f"anywhere from about {about(low)} to {about(high)} {unit}. Add readings soon after those "
+        'times or nearer the source, or narrow "start" and "stop" if you know them.',
+    )
+
+
+def _periods(release: Release, unseen: Flags) -> str:
+    """The two longest."""
+    ends = np.flatnonzero(np.diff(unseen, prepend=False, append=False)).reshape(-1, 2)
+    longest = ends[np.sort(np.argsort(ends[:, 0] - ends[:, 1], kind="stable")[:2])]
+    labels = release.dates or [f"{time:.4g}" for time in release.times]
+    spans = [
+        f"from {labels[max(first - 1, 0)]} to {labels[min(after, len(labels) - 1)]}"
+        for first, after in longest
+    ]
+    return " and ".join(spans) + " and at other times" * (len(ends) > 2)
