@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from solver._contract.errors import SolverError
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers
+from solver._contract.parsing.marks import read_censored
 from solver._contract.problem import Problem
 from solver._contract.result import Iteration, Result
 from solver._estimate.inversion import infer
@@ -77,10 +78,19 @@ class Prepared:
         self._setup = Setup(problem, Limits(), keep_all=True)
 
     def reconstruct(
-        self, measurements: ArrayLike, *, on_iteration: Callable[[Iteration], None] | None = None
+        self,
+        measurements: ArrayLike,
+        *,
+        censored: ArrayLike | None = None,
+        on_iteration: Callable[[Iteration], None] | None = None,
     ) -> Result:
-        """What `reconstruct` gives, without building meshes and matrices again."""
+        """What `reconstruct` gives, without building meshes and matrices again.
+
+        `censored`, if given, takes the place of the one that `prepare` had.
+        """
         problem = replace(self._problem, measurements=read_numbers(measurements, "/measurements"))
+        if censored is not None:
+            problem = replace(problem, censored=read_censored(censored))
         readings.check_lengths(problem)
         readings.check_measurements(problem)
         problem = replace(problem, notices=problem.notices + drawdown_as_heads(problem))
@@ -96,7 +106,7 @@ def prepare(sensors: ArrayLike, **options: Unpack[Options]) -> Prepared:
     [1.0, 2.0]
     """
     count = len(sensors) if isinstance(sensors, Sequence) else (*np.shape(sensors), 0)[0]
-    problem = validate({**options, "sensors": sensors, "measurements": np.zeros(count)})
+    problem = validate({**options, "sensors": sensors, "measurements": np.ones(count)})
     # The caller's arrays may change while this object lives.
     arrays = {name: getattr(problem, name) for name in ("sensors", "times", "relative_noise")}
     copies = {name: array.copy() for name, array in arrays.items() if array is not None}

@@ -138,7 +138,7 @@ def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
             + (f' "{column["name"]}"' if column["name"] else "")
             for role, column in columns.items()
         )
-    for topic in ("projection", "time"):
+    for topic in ("projection", "time", "censored"):
         if topic in account:
             yield account[topic]["description"]
     yield f"Solved in {seconds:.1f} s on {result.discretization.nodes:,} nodes"

@@ -8,7 +8,8 @@ in a process that it can stop.
 With files, the settings are a JSON request without its arrays, and may also hold:
 
     "columns": {"x" | "y" | "z" | "longitude" | "latitude" | "time" | "value" | "relative_noise" |
-                "head": a column's name, its number counted from 1, or null for "there is none"}
+                "head" | "name" | "qualifier" | "limit":
+                a column's name, its number counted from 1, or null for "there is none"}
     "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first",
                 "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
                 "sheet": name or number, "missing": [markers], "encoding": "cp1250",
@@ -82,6 +83,7 @@ def preview(
          "extent": [[xmin, xmax], [ymin, ymax]] | null,    projected, like all coordinates here
          "time_range": [first, last] | null,
          "sensors": [[x, y], …], "values": [1.5 | null, …],       thinned to `max_sensors`
+         "censored": [false, …] | null, "names": ["MW-1", …] | null,        likewise
          "outline": [ring, hole, …] | null,                lines of [x, y], from the domain file
          "groups": ["left", …],                            a mesh file's boundary groups
          "settings": {…} | null,                           a request's own, without its arrays

@@ -14,7 +14,20 @@ _Place: TypeAlias = _Name | Annotated[int, Field(strict=True, ge=1, le=10**9)]
 _Number: TypeAlias = Annotated[float, Field(strict=True)]
 _Section = TypeVar("_Section", bound=Section)
 
-ROLES = ("x", "y", "z", "longitude", "latitude", "time", "value", "relative_noise", "head")
+ROLES = (
+    "x",
+    "y",
+    "z",
+    "longitude",
+    "latitude",
+    "time",
+    "value",
+    "relative_noise",
+    "head",
+    "name",
+    "qualifier",
+    "limit",
+)
 
 
 class FileOptions(Section):

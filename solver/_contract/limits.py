@@ -8,6 +8,7 @@ MOST_STEPS = 10**9
 MOST_UNIT_LETTERS = 100
 # In one job. The search needs ever more solves for each one more.
 MOST_RANGES = 8
+MOST_NAME_LETTERS = 200
 
 
 @dataclass(frozen=True, kw_only=True)

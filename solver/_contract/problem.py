@@ -8,7 +8,7 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import Notice
 from solver._contract.settings import Settings
-from solver._contract.wording import name_shown, place, rows_named
+from solver._contract.wording import name_shown, place, readings_named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,15 +41,8 @@ class Problem:
 
     def readings_named(self, indices: Integers, most: int = 20) -> str:
         """For a message: "MW-7 (rows 12, 13), MW-9 (row 20)", or with no names "rows 12, 13"."""
-        rows = self.row_numbers(indices)
-        names = [name_shown(self.names[index]) for index in indices[:most]] if self.names else []
-        if not any(names):
-            return rows_named(rows, most)
-        parts = []
-        for name in dict.fromkeys(names):
-            own = rows_named(rows[:most][[each == name for each in names]], most)
-            parts.append(f"{name} ({own})" if name else own)
-        return ", ".join(parts) + f" and {len(rows) - most:,} more" * (len(rows) > most)
+        names = [self.names[index] for index in indices[:most]] if self.names else []
+        return readings_named(self.row_numbers(indices), names, most)
 
     def place_named(self, index: int) -> str:
         """For a message, where this reading was taken: "MW-7 at (10, 20)", or "(10, 20)"."""

@@ -1,6 +1,6 @@
 """Pieces of messages, kept short whatever the user sent."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from solver._contract.arrays import Floats, Integers
@@ -49,6 +49,18 @@ def rows_named(rows: Integers, most: int = 20) -> str:
     """The first few of `rows`, and how many more there are."""
     more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
+
+
+def readings_named(rows: Integers, names: Sequence[str], most: int = 20) -> str:
+    """As `rows_named`, with the `names` of the first few: "MW-7 (rows 12, 13), MW-9 (row 20)"."""
+    shown = list(map(name_shown, names[:most]))
+    if not any(shown):
+        return rows_named(rows, most)
+    parts = []
+    for name in dict.fromkeys(shown):
+        own = rows_named(rows[:most][[each == name for each in shown]], most)
+        parts.append(f"{name} ({own})" if name else own)
+    return ", ".join(parts) + f" and {len(rows) - most:,} more" * (len(rows) > most)
 
 
 def place(point: Iterable[float]) -> str:

@@ -59,7 +59,8 @@ def infer(
 ) -> Inversion:
     """A given `prior` or `likelihood` takes the place of the one that the request names."""
     settings, stopwatch = problem.settings, stopwatch or Stopwatch()
-    network, rule = setup.network(problem.measurements), rule_for(settings.regularization)
+    network = setup.network(problem.measurements, problem.censored)
+    rule = rule_for(settings.regularization)
     likelihood = likelihood or likelihood_for(problem)
     contest = None if prior else contest_for(settings, setup.grid)
 

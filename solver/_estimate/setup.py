@@ -71,6 +71,7 @@ class Setup:
         self._misfits: dict[Resolution, Misfit] = {}
         self._weights: Weights | None = None
         self._relative_noise = problem.relative_noise
+        self._censored, self._time_labels = problem.censored, problem.time_labels
 
     def serving(self, prior: Prior) -> "Setup":
         """With the area in which this prior's sources are sought."""
@@ -124,9 +125,13 @@ class Setup:
         high = np.maximum(high, places.max(axis=0) + margin)
         return Grid(np.column_stack([low, high]), self._shape, self._limits)
 
-    def network(self, measurements: Floats) -> Network:
+    def network(self, measurements: Floats, censored: Flags | None = None) -> Network:
+        """Without `censored`, the readings are censored as the problem's own were."""
+        censored = self._censored if censored is None else censored
         present, known = ~np.isnan(measurements), self._weights and self._weights.network
-        copies = find_copies(self.sensors, measurements, self._relative_noise)
+        copies = find_copies(
+            self.sensors, measurements, self._relative_noise, censored, self._time_labels
+        )
         present[copies.rows] = False
         if known and np.array_equal(known.present, present) and known.copies.equals(copies):
             return known

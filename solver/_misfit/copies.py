@@ -33,22 +33,36 @@ class Copies:
         return same(self.rows, other.rows) and same(self.originals, other.originals)
 
 
-def find_copies(sensors: Sensors, values: Floats, relative_noise: Floats | None) -> Copies:
-    """Rows with the same place, time, relative noise and value, unless chance explains them."""
+def find_copies(
+    sensors: Sensors,
+    values: Floats,
+    relative_noise: Floats | None,
+    censored: Flags | None = None,
+    time_labels: Floats | None = None,
+) -> Copies:
+    """Rows with the same place, time, relative noise and value, unless chance explains them.
+
+    Non-detects share their limit by nature, so they are copies only in a table pasted again.
+    """
     setting = [*sensors.positions.T]
     setting += [column for column in (sensors.times, relative_noise) if column is not None]
+    if censored is not None:
+        setting.append(censored * 1.0)
+        if time_labels is not None:
+            setting.append(np.where(censored, np.nan_to_num(time_labels), 0.0))
     rows, originals = repeats([values, *setting])
     if not len(rows):
         return Copies()
     counts = np.bincount(originals, minlength=len(values)) + 1
     counts[rows] = counts[np.isnan(values)] = 0
-    kept = np.flatnonzero(counts)
+    distinct = np.flatnonzero(counts)
+    kept = distinct if censored is None else distinct[~censored[distinct]]
     if len(kept) < 2:
         return Copies()
 
     # A whole table that was pasted again multiplies every count, also those of chance ties.
-    counts //= np.gcd.reduce(counts[kept])
-    if counts.max() > 1:
+    counts //= np.gcd.reduce(counts[distinct])
+    if counts[kept].max() > 1:
         sites = np.unique(fingerprints([each[kept] for each in setting]), return_inverse=True)[1]
         counts[kept[~_are_replicates(values[kept], sites, counts[kept])]] = 1
     order = np.argsort(originals, kind="stable")

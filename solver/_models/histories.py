@@ -30,6 +30,9 @@ class _Histories:
     @classmethod
     def of(cls, problem: Problem, times: Floats) -> "_Histories":
         known = np.isfinite(problem.measurements) & np.isfinite(times)
+        if problem.censored is not None:
+            # Limits fall as laboratories improve, which is no change of the site.
+            known &= ~problem.censored
         keys = np.column_stack([problem.sensors, times])[known]
         order = np.lexsort(keys.T[::-1])
         changes = np.diff(keys[order], axis=0, prepend=np.nan) != 0
@@ -113,8 +116,8 @@ def _change_with_time(histories: _Histories) -> float:
 def _of_heads(histories: _Histories) -> Iterator[Notice]:
     starts = histories.values[histories.firsts]
     rises = histories.values - starts
-    highest = rises.max()
-    if np.median(np.abs(starts)) < highest and -rises.min() < _MOST_FALL * highest:
+    highest = rises.max(initial=0)
+    if highest and np.median(np.abs(starts)) < highest and -rises.min() < _MOST_FALL * highest:
         yield Notice(
             "implausible_value",
             "reading: the readings were taken as heads, but they start near zero and rise, as "

@@ -9,7 +9,7 @@ from solver._contract.problem import Problem
 from solver._contract.quantities import Measure, measure_like, measures
 from solver._contract.result import Notice
 from solver._contract.settings import Groundwater, Heat, Model
-from solver._contract.wording import about, rows_named
+from solver._contract.wording import about
 from solver._models.nature import COLDEST_AIR, SITES, TEMPERATURE
 from solver._models.properties import Form, Properties, shown
 from solver._models.ranges import problem_at, ranges_of
@@ -82,7 +82,7 @@ def _of_values(problem: Problem, model: Model, given: Properties) -> Iterator[st
                     f'total may rest on it. Check its unit: "{ambient:.4g} °C" may be meant.'
                 )
     if odd.any():
-        rows = rows_named(problem.row_numbers(np.flatnonzero(odd)), 5)
+        rows = problem.readings_named(np.flatnonzero(odd), 5)
         yield (
             f"The reading {shown(values[odd][0], reading)} is far outside what nature offers "
             f"({rows}). It was used as given. Check units.measurement, and write a missing "
@@ -94,6 +94,9 @@ def _of_rest(problem: Problem, model: Model, given: Properties) -> Iterator[str]
     """No fit can tell a wrong level of rest from a source that raises all readings alike."""
     present, reading = ~np.isnan(problem.measurements), given.units.reading
     if (name := _level_of_rest(problem, model)) is None or present.sum() < _FEWEST_READINGS:
+        return
+    # A non-detect may lie anywhere below its limit, so it shows no gap.
+    if problem.censored is not None and problem.censored.any():
         return
     level = given.one_of(name, Form(f"1 {reading.unit.label}", given.level))[0]
     rests = level(problem.sensors[present]) if level else 0.0

@@ -5,14 +5,14 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats
 from solver._contract.errors import InputError, refuse
 from solver._contract.problem import Problem
-from solver._contract.wording import box, place, rows_named
+from solver._contract.wording import box, place
 from solver._mesh import Region
 from solver._validation.sizes import COEFFICIENT_RANGE, VALUE_RANGE
 
 
 def name_rows(problem: Problem, flagged: Flags) -> str:
     """The first few flagged readings, by the rows that the user knows."""
-    return rows_named(problem.row_numbers(np.flatnonzero(flagged)), 5)
+    return problem.readings_named(np.flatnonzero(flagged), 5)
 
 
 def refuse_rows(problem: Problem, name: str, flagged: Flags, fault: str, mend: str) -> InputError:
@@ -24,12 +24,14 @@ def refuse_rows(problem: Problem, name: str, flagged: Flags, fault: str, mend: s
 
 def check_lengths(problem: Problem) -> None:
     count = len(problem.sensors)
-    for name in ("measurements", "times", "relative_noise"):
+    for name in ("measurements", "times", "relative_noise", "censored", "names"):
         if (values := getattr(problem, name)) is not None and len(values) != count:
+            first = f"row {min(len(values), count) + 1:,}"
+            odd = f"{first} has none" if len(values) < count else f"{first} has no sensor"
             raise refuse(
                 f"/{name}",
-                f"has length {len(values):,}, but sensors has length {count:,}; give one entry for "
-                "each, and repeat a sensor's place for each time that it was read",
+                f"has length {len(values):,}, but sensors has length {count:,}, so {odd}; give "
+                "one entry for each, and repeat a sensor's place for each time that it was read",
             )
     if count < 2:
         raise refuse("/sensors", f"holds {'only one' if count else 'no'} point; give at least 2")
@@ -75,6 +77,7 @@ def check_sensors(problem: Problem, region: Region) -> None:
 
 def check_measurements(problem: Problem) -> None:
     values = problem.measurements
+    _check_limits(problem)
     present = len(values) - np.count_nonzero(np.isnan(values))
     if present < 2:
         raise refuse(
@@ -94,6 +97,18 @@ def check_measurements(problem: Problem) -> None:
             "/measurements",
             f"all are below {1 / VALUE_RANGE:g}, too small to compute with; use other units",
         )
+
+
+def _check_limits(problem: Problem) -> None:
+    if (censored := problem.censored) is None:
+        return
+    mend = "give the detection limit as its measurement, or set censored to false there"
+    if (lacking := censored & np.isnan(problem.measurements)).any():
+        raise refuse_rows(problem, "measurements", lacking, "a censored reading has no limit", mend)
+    is_plume = problem.settings.model is not None and problem.settings.model.type == "plume"
+    if is_plume and (empty := censored & (problem.measurements <= 0)).any():
+        fault = "no concentration can lie below the limit of zero or less that is censored"
+        raise refuse_rows(problem, "measurements", empty, fault, mend)
 
 
 def checked_noise(problem: Problem) -> Floats | None:

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import Integers
 from solver._contract.errors import refuse
 from solver._contract.findings import Findings
 from solver._contract.lengths import reconcile_length, with_length_of_crs
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers, read_points
+from solver._contract.parsing.marks import read_censored, read_names
 from solver._contract.parsing.settings import ARRAYS, read_settings
 from solver._contract.problem import Problem
 from solver._contract.result import Notice
@@ -131,14 +130,16 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
 
     findings = Findings()
     with findings.gathering():
-        own = (*ARRAYS, "censored", "names")
-        settings = read_settings({key: request[key] for key in request if key not in own})
-    arrays: dict[str, Floats] = {}
+        settings = read_settings({key: request[key] for key in request if key not in ARRAYS})
+    arrays: dict[str, Any] = {}
     for name, meaning in ARRAYS.items():
         with findings.gathering():
             if name == "times" and request.get("model") is not None:
                 continue
-            if request.get(name) is not None:
+            if request.get(name) is not None and name in ("censored", "names"):
+                read_marks = read_names if name == "names" else read_censored
+                arrays[name] = read_marks(request[name], rows)
+            elif request.get(name) is not None:
                 read = read_points if name == "sensors" else read_numbers
                 arrays[name] = read(request[name], f"/{name}")
             elif name in ("sensors", "measurements"):
@@ -150,8 +151,8 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
         times=arrays.get("times"),
         relative_noise=arrays.get("relative_noise"),
         settings=settings,
-        censored=None if request.get("censored") is None else np.asarray(request["censored"], bool),
-        names=None if request.get("names") is None else tuple(request["names"]),
+        censored=arrays.get("censored"),
+        names=arrays.get("names"),
         rows=rows,
     )
     if settings.model is None:

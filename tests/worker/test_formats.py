@@ -80,6 +80,8 @@ def problem_with(settings):
         times=np.linspace(0, 1, 6)[::2],
         time_labels=np.array([3.0, np.nan, 5.0]),
         relative_noise=np.ones(3, dtype=np.float32),
+        censored=np.array([True, False, False]),
+        names=("MW-1", "", "MW-1"),
         rows=np.array([2, 3, 7], dtype=np.int32),
         notices=(Notice("missing_readings", "Row 3 has no reading."),),
         input={"columns": {"x": "Rechtswert ü\udc80"}},
@@ -103,8 +105,9 @@ def test_every_type_of_setting_opens_as_each_version_stored_it(version, number):
     stored = Path(__file__).with_name("stored_settings") / f"v{version}-{number}"
     found = decode_problem(blob([stored.read_bytes()]))
     assert struct.unpack_from("<I", stored.read_bytes(), 8) == (version,)
-    assert_same(found, problem_with(SETTINGS[number]), absent=["time_labels"])
-    assert_same(decode_problem(blob(encode_problem(found))), found, absent=["time_labels"])
+    absent = ["time_labels", "censored", "names"]
+    assert_same(found, problem_with(SETTINGS[number]), absent)
+    assert_same(decode_problem(blob(encode_problem(found))), found, absent)
 
 
 def test_types_with_the_same_keys_come_back_as_they_were(monkeypatch):
@@ -197,3 +200,16 @@ def test_blob_that_is_cut_short_or_from_a_newer_release():
     struct.pack_into("<I", whole, 8, FORMAT + 1)
     with pytest.raises(StoredDataError, match="newer release"):
         decode_problem(whole)
+
+
+def test_ranges_are_stored_and_a_model_without_noise_gets_a_models_defaults():
+    model = {
+        "type": "plume",
+        "speed": {"between": ["1 m/d", "2 m/d"]},
+        "start": {"between": [0, 1]},
+    }
+    model["velocity"] = [{"between": [0, 1]}, 2]
+    settings = Settings.model_validate({"model": model})
+    stored = json.loads(json.dumps(stored_settings.encode_settings(settings)))
+    del stored["fields"]["noise"], stored["fields"]["model"]["fields"]["release"]
+    assert stored_settings.decode_settings(stored).model_dump() == settings.model_dump()

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from solver._contract.problem import Problem
 from solver._contract.result import (
     Choice,
@@ -29,7 +31,15 @@ from worker._store.version_1 import with_types
 
 _Item = TypeVar("_Item")
 
-_PROBLEM_ARRAYS = ("sensors", "measurements", "times", "time_labels", "relative_noise", "rows")
+_PROBLEM_ARRAYS = (
+    "sensors",
+    "measurements",
+    "times",
+    "time_labels",
+    "relative_noise",
+    "censored",
+    "rows",
+)
 _RESULT_ARRAYS = (
     "source",
     "state",
@@ -73,13 +83,21 @@ def encode_problem(problem: Problem) -> list[memoryview]:
         "input": problem.input,
         "assumptions": list(problem.assumptions),
     }
-    return pack(document, _pick(problem, _PROBLEM_ARRAYS))
+    arrays = _pick(problem, _PROBLEM_ARRAYS)
+    if (names := problem.names) is not None:
+        # A logger has one name for a million readings.
+        codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
+        document["names"] = list(codes)
+        arrays["name_codes"] = np.fromiter(map(codes.__getitem__, names), np.int64, len(names))
+    return pack(document, arrays)
 
 
 def decode_problem(blob: memoryview) -> Problem:
     version, document, arrays = unpack(blob)
     settings = with_types(document["settings"]) if version == 1 else document["settings"]
     known: dict[str, Any] = {name: arrays[name] for name in _PROBLEM_ARRAYS if name in arrays}
+    if "names" in document:
+        known["names"] = tuple(np.array(document["names"], object)[arrays["name_codes"]])
     return Problem(
         **known,
         settings=decode_settings(settings),

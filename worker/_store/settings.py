@@ -52,6 +52,9 @@ def decode_settings(value: Any) -> Any:
     # To drop a setting that is not known here would be to solve another job.
     if kind is None or not set(fields) <= set(kind.key_names()):
         raise StoredDataError(FROM_NEWER_RELEASE)
+    if kind is settings.Settings and fields.get("model") is not None:
+        # The class's own default is that of an `equation`.
+        fields.setdefault("noise", settings.Noise(relative=True, robust=True))
     return kind.model_construct(**fields)
 
 

@@ -151,6 +151,9 @@ class Preview(Answer):
     sensors: list[list[float]]
     """A sample of the places."""
     values: list[float | None]
+    censored: list[bool] | None
+    """For each of `values`, whether it is a detection limit. Null if none is."""
+    names: list[str] | None
     outline: list[list[list[float]]] | None
     groups: list[str]
     """The boundary groups of a mesh file."""

@@ -1,9 +1,10 @@
 """The bodies that a job can be sent as."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from solver._contract.limits import MOST_NAME_LETTERS
 from solver._contract.settings import Settings
 from solver._contract.settings.values import Number, Point, Positive
 
@@ -24,6 +25,17 @@ class Request(Settings):
     )
     relative_noise: list[Positive] | None = Field(
         default=None, description="How noisy each reading is next to the others."
+    )
+    censored: list[bool] | None = Field(
+        default=None,
+        description="True where the real value lies below the measurement, which is then the "
+        "detection limit.",
+    )
+    names: list[Annotated[str, Field(max_length=MOST_NAME_LETTERS)] | None] | None = Field(
+        default=None, description="The well or sensor of each reading, for messages and outputs."
+    )
+    release: Literal["constant", "unknown"] | None = Field(
+        default=None, description="The same as `model.release`, where it is moved."
     )
 
 

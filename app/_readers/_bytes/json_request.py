@@ -5,8 +5,8 @@ from typing import Any
 from app._readers._bytes.json import LongArray, expand
 from solver._contract.errors import refuse, too_large
 from solver._contract.limits import Limits
+from solver._contract.parsing.settings import ARRAYS
 
-READINGS = ("sensors", "measurements", "times", "relative_noise")
 # A point in space takes two brackets and three commas.
 _MARKS_PER_READING = 5
 # A mesh of tetrahedra has about six cells for each node.
@@ -24,7 +24,7 @@ def as_request(document: Any, limits: Limits) -> dict[str, Any]:
     """Decodes the long arrays of a document, once they are known to be within the limits."""
     if not isinstance(document, dict):
         raise refuse("", 'the request must be a JSON object: {"sensors": …, "measurements": …}')
-    long = {key: document[key] for key in READINGS if isinstance(document.get(key), LongArray)}
+    long = {key: document[key] for key in ARRAYS if isinstance(document.get(key), LongArray)}
     for key, array in long.items():
         if array.length > limits.readings or array.marks > _MARKS_PER_READING * max(
             limits.readings, 100_000
@@ -32,10 +32,16 @@ def as_request(document: Any, limits: Limits) -> dict[str, Any]:
             raise too_many_readings(f"/{key}", limits)
     request = plain({key: value for key, value in document.items() if key not in long}, "", limits)
     for key, array in long.items():
-        numbers = array.numbers()
+        numbers = None if key in ("censored", "names") else array.numbers()
         # Validation names what is wrong with an irregular array.
-        request[key] = list(array) if numbers is None else numbers
+        request[key] = _shared(array) if numbers is None else numbers
     return dict(request)
+
+
+def _shared(array: LongArray) -> list[Any]:
+    """Names and dates repeat, and a string for each would take many times the memory."""
+    known: dict[str, str] = {}
+    return [known.setdefault(item, item) if type(item) is str else item for item in array]
 
 
 def plain(document: Any, pointer: str, limits: Limits) -> Any:

@@ -56,6 +56,19 @@ _LABELS = _set("""
     error err std stdev sd sigma uncertainty accuracy acy noise battery batt
 """)
 _SITES = _set("well sensor station site point sample probe logger borehole piezometer n")
+# What names a place, from the vaguest to the surest. One site may have many wells.
+_WELLS = (
+    _set("id name label naam nom nombre bezeichnung"),
+    _set("site sample"),
+    _set("location loc locatie station point meetpunt estacion"),
+    _set("""
+        well wells wellid wellname borehole bore bh piezometer sensor probe logger thermocouple
+        messstelle brunnen pegel peilbuis puits pozo
+    """),
+)
+_BUILD = _set("screen screened casing filter well borehole sample")
+_OF_A_BUILD = _set("top bottom bot base mid middle of total length diameter") | _HEIGHTS | _FILLERS
+_OF_A_NAME = _set("no nr num number code identifier ref sys monitoring observation obs sampling")
 # What a length that was read in a well can be. The first kind whose words appear is meant.
 _LEVELS = (
     (
@@ -191,6 +204,21 @@ def is_label(name: str) -> bool:
     if found[:1] == ["no"] and len(found) > 1:
         return False
     return not found or bool(_LABELS.intersection(found)) or "".join(found) in _SITES
+
+
+def describes_well(name: str) -> bool:
+    """Whether the column says how a well is built, as "screen_top" or "Well depth" does."""
+    found = set(words(name))
+    return bool(found & _BUILD) and found <= _BUILD | _OF_A_BUILD
+
+
+def rank_as_well(name: str) -> int:
+    """How surely the column names the readings' places: 0 for not at all."""
+    found = set(words(name)) - _OF_A_NAME
+    # A sample has an id of its own, but a sample point is a place.
+    if not found <= frozenset().union(*_WELLS) or found - _WELLS[0] == {"sample"}:
+        return 0
+    return max((rank for rank, known in enumerate(_WELLS, 1) if found & known), default=0)
 
 
 def only_labels(name: str) -> bool:

@@ -9,10 +9,10 @@ from app._readers._meaning.real_units import alike
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import Floats
-from solver._contract.dates import read_date, time_with_unit
+from solver._contract.dates import is_date, read_date, time_with_unit
 from solver._contract.errors import refuse
 from solver._contract.quantities import factor_between
-from solver._contract.settings import Model
+from solver._contract.settings import Between, Model
 from solver._contract.wording import clip
 
 
@@ -26,15 +26,18 @@ def as_dates(times: Floats, counting: Counting) -> NDArray[np.datetime64]:
 def counting_for(model: Model, column: Column, options: FileOptions, unit: str | None) -> Counting:
     """The model subtracts a `start` that is a number, so the reader must not do that too."""
     start, origin = model.start, options.time_origin
-    if timed := time_with_unit(start):
+    shown = f"{start:.12g}" if isinstance(start, float) else start
+    if isinstance(start, Between):
+        # Dates count from the first; no origin can equal a range of numbers.
+        start, shown = start.between[0] if is_date(start) else np.inf, "a range"
+    elif timed := time_with_unit(start):
         # Its number is in a unit of its own, so it can equal no origin but 0.
         start = np.inf if timed[0] else 0.0
     if column.kind not in ("date", "clock"):
         if origin is not None and isinstance(start, float) and start not in (0, origin):
             raise refuse(
                 "/file/time_origin",
-                "would shift the times, which the model counts from its start, "
-                f"{model.start if timed else f'{start:.12g}'}; "
+                f"would shift the times, which the model counts from its start, {shown}; "
                 "remove one of the two",
             )
         if origin is None and isinstance(start, str) and names_a_date(column.name or ""):

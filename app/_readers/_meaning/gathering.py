@@ -9,6 +9,7 @@ import numpy as np
 
 from app._readers._bytes.json_request import too_many_readings
 from app._readers._cells.numbers import Cells, is_missing
+from app._readers._meaning import companions
 from app._readers._meaning.roles import Roles
 from app._readers._table.table import Column, Row, Table, is_datum, trimmed
 from solver._contract.arrays import Integers
@@ -26,13 +27,13 @@ _SUMMARY = re.compile(
 def gather(
     table: Table, roles: Roles, limits: Limits, pointer: str
 ) -> tuple[dict[str, Cells], dict[Column, Cells], Integers, list[int]]:
-    """The cells by role and of `roles.unread`, their rows, and the rows of numbers passed over."""
+    """The cells by role and of other columns, their rows, and the rows of numbers passed over."""
     width = len(table.columns)
-    cells = {
-        role: Cells(column.title, pointer, stored=table.format != "table")
-        for role, column in roles.chosen.items()
-    }
-    unread = {column: Cells(column.title, pointer) for column in roles.unread}
+    stored = table.format != "table"
+    chosen = {role: column for role, column in roles.chosen.items() if role not in companions.ROLES}
+    cells = {role: Cells(column.title, pointer, stored) for role, column in chosen.items()}
+    others = (*roles.unread, *roles.companions.columns)
+    unread = {column: Cells(column.title, pointer, stored) for column in others}
     numbers: list[Integers] = []
     skipped: list[int] = []
     count = 0
@@ -45,7 +46,7 @@ def gather(
             raise too_many_readings(pointer, limits)
         lines, rows = zip(*batch, strict=True)
         numbers.append(np.array(lines))
-        for role, column in roles.chosen.items():
+        for role, column in chosen.items():
             cells[role].extend(_texts(rows, column, roles.clock if role == "time" else None))
         for column, kept in unread.items():
             kept.extend(_texts(rows, column, roles.clock if column == roles.time_label else None))

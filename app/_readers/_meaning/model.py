@@ -9,7 +9,7 @@ from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 from solver._contract.parsing.settings import read_settings
 from solver._contract.quantities import Kind, factor_between, kind_of, split_quantity
-from solver._contract.settings import Groundwater, Heat, Model, Plume
+from solver._contract.settings import Between, Groundwater, Heat, Model, Plume
 from solver._contract.wording import clip
 
 _KINDS: dict[str, Kind] = {"groundwater": "length", "plume": "concentration", "heat": "temperature"}
@@ -75,15 +75,20 @@ class Demands:
         if not isinstance(self.model, Heat) or not is_change(column.name or ""):
             return
         ambient = self.model.ambient
-        if isinstance(ambient, str) and (quantity := split_quantity(ambient)):
-            number, scale = quantity
-            # Between scales whose zeros differ, there is no factor.
-            if number != 0 or factor_between(scale, unit) is None:
-                raise refuse(
-                    "/model/ambient",
-                    f'is "{ambient}", but {column.title} is headed as a difference of '
-                    f'temperatures; set "ambient": "0 {clip(unit)}", or head the column "T"',
-                )
+        ends = ambient.between if isinstance(ambient, Between) else (ambient,)
+        given = [each for end in ends if isinstance(end, str) and (each := split_quantity(end))]
+        if len(given) < len(ends):
+            return
+        numbers, scales = zip(*given, strict=True)
+        # Between scales whose zeros differ, there is no factor.
+        is_shifted = any(factor_between(scale, unit) is None for scale in scales)
+        if is_shifted or not min(numbers) <= 0 <= max(numbers):
+            shown = " to ".join(f'"{end}"' for end in ends)
+            raise refuse(
+                "/model/ambient",
+                f"is {shown}, but {column.title} is headed as a difference of "
+                f'temperatures; set "ambient": "0 {clip(unit)}", or head the column "T"',
+            )
 
 
 def unit_of(column: Column, kind: Kind, table: Table) -> str | None:

@@ -2,25 +2,28 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress, islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app._readers._bytes.json_request import too_many_readings
 from app._readers._cells.dates import Counting, read_times
 from app._readers._cells.markers import find_markers
 from app._readers._cells.names import role_of, same_name
 from app._readers._cells.numbers import Cells, decimal_marks, is_number, to_numbers
+from app._readers._meaning.censoring import NonDetects
 from app._readers._meaning.gathering import gather
 from app._readers._meaning.roles import Roles
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
-from solver._contract.limits import Limits
+from solver._contract.limits import MOST_NAME_LETTERS, Limits
 from solver._contract.result import Notice
-from solver._contract.wording import rows_named
+from solver._contract.wording import readings_named, rows_named
 
 _ROWS_NAMED = 30
 
@@ -29,11 +32,14 @@ _ROWS_NAMED = 30
 class Readings:
     """Arrays by role, with each reading's row in the file. `levels` are the rows with a head.
 
-    `unread` has cells for `unread_rows`, from which no row is ever dropped.
+    `notes` are further arrays, in which a gap drops no row: "names", "censored", and on the way
+    to a non-detect's value its "limit", whether its own number is "unstated", and its unit's
+    "factor". `unread` has cells for `unread_rows`, from which no row is ever dropped.
     """
 
     arrays: dict[str, Floats]
     rows: Integers
+    notes: dict[str, NDArray[Any]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     time: dict[str, Any] | None = None
     levels: "Readings | None" = None
@@ -48,13 +54,17 @@ class Readings:
         """Of an unread column, one for each reading."""
         return _subset(self.unread[column], np.isin(self.unread_rows, self.rows))
 
+    def named(self, flagged: Flags, most: int = _ROWS_NAMED) -> str:
+        names = self.notes["names"][flagged] if "names" in self.notes else []
+        return readings_named(self.rows[flagged], list(names[:most]), most)
+
     def drop(self, flagged: Flags, code: str, cause: str, mend: str = "") -> None:
         """Leaves readings out, with a warning that names their rows."""
         if flagged.any():
-            named = rows_named(self.rows[flagged], _ROWS_NAMED)
-            message = f"Left out {named}: {cause}. {mend}".strip()
+            message = f"Left out {self.named(flagged)}: {cause}. {mend}".strip()
             self.notices.append(Notice(code, message))
             self.arrays = {role: values[~flagged] for role, values in self.arrays.items()}
+            self.notes = {name: values[~flagged] for name, values in self.notes.items()}
             self.rows = self.rows[~flagged]
 
 
@@ -70,6 +80,11 @@ def read_columns(
         readings.notices.append(Notice("rows_skipped", message))
     dated = "time" in cells and roles.chosen["time"].kind in ("date", "clock")
     dates = cells.pop("time") if dated else None
+    words = [marker for marker in options.missing or () if isinstance(marker, str)]
+    non_detects = None
+    if "value" in cells:
+        non_detects = NonDetects.find(cells["value"], unread, roles, options)
+        cells["value"] = non_detects.numbers
     marks: dict[str, str | None] = dict.fromkeys(cells, options.decimal)
     if options.decimal is None:
         marks = decimal_marks(cells, rows, semicolons=table.semicolons)
@@ -77,13 +92,15 @@ def read_columns(
         # An outline often comes from another program than the readings that the setting is for.
         with suppress(InputError):
             marks = decimal_marks(cells, rows, semicolons=table.semicolons)
-    words = [marker for marker in options.missing or () if isinstance(marker, str)]
     faults: dict[str, list[int]] = {}
     for role, column in cells.items():
         angles = role in "xy" and (roles.degrees or options.coordinates == "degrees")
         readings.arrays[role], faults[role] = to_numbers(column, marks[role], words, angles=angles)
     # A row with no number at all is a note or a repeated header; any other text is a mistake.
     notes = np.all([np.isnan(values) for values in readings.arrays.values()], axis=0)
+    if non_detects:
+        marked = partial(_mark_of_limits, cells, rows, table, options)
+        readings.notes = non_detects.censor(readings.arrays["value"], rows, ~notes, marked)
     for role, indices in faults.items():
         # Text in a row that has no value anyway, such as a credit below the table, does no harm.
         unused = np.isnan(readings.arrays.get("value", 0)) & (role not in ("value", "head"))
@@ -104,7 +121,26 @@ def read_columns(
     if notes.any() and dates is not None:
         dates = _subset(dates, ~notes)
     readings.drop(notes, "rows_skipped", "there are no numbers in the columns that are read")
+    _add_names(readings, roles)
     return readings, dates
+
+
+def _mark_of_limits(
+    cells: dict[str, Cells], rows: Integers, table: Table, options: FileOptions, limits: Cells
+) -> str | None:
+    both = cells | {"limit": limits}
+    return options.decimal or decimal_marks(both, rows, semicolons=table.semicolons)["limit"]
+
+
+def _add_names(readings: Readings, roles: Roles) -> None:
+    if (column := roles.companions.name) is None:
+        return
+    cells = readings.cells_of(column)
+    known = {cell: cell.strip()[:MOST_NAME_LETTERS] for cell in dict.fromkeys(cells)}
+    # One name for all is that of the site.
+    if len(set(known.values())) > 1 or "name" in roles.companions.given:
+        readings.notes["names"] = np.fromiter(map(known.get, cells), object, len(readings.rows))
+        roles.chosen["name"] = column
 
 
 def _check_further_headers(
@@ -170,7 +206,7 @@ def _drop_gaps(readings: Readings, role: str, title: str, options: FileOptions) 
     values = readings.arrays[role]
     markers, doubtful = find_markers(values, options.missing, is_value=role == "value")
     if doubtful.any():
-        named = rows_named(readings.rows[doubtful], _ROWS_NAMED)
+        named = readings.named(doubtful)
         readings.notices.append(
             Notice(
                 "possible_marker",
@@ -180,6 +216,8 @@ def _drop_gaps(readings: Readings, role: str, title: str, options: FileOptions) 
             )
         )
     cause, mend = f"{title} has no number", ""
+    if role == "value" and (np.isnan(values) & readings.notes.get("censored", False)).any():
+        mend = 'A non-detect needs its limit: name a column of them in {"columns": {"limit": "…"}}.'
     if markers.any():
         shown = " or ".join(f"{marker:g}" for marker in np.unique(values[markers])[:3])
         cause += f", or the marker {shown}"

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app._readers._cells import names
+from app._readers._meaning import companions
+from app._readers._meaning.companions import Companions, find_companions
 from app._readers._meaning.model import Demands, level_of
 from app._readers._table.table import Column, Table
 from solver._contract.errors import FieldError
@@ -12,7 +14,7 @@ from solver._contract.result import Notice
 from solver._contract.wording import clip
 
 _ALIASES = {"longitude": "x", "latitude": "y"}
-_ORDER = ("x", "y", "z", "time", "value", "relative_noise", "head")
+_ORDER = ("x", "y", "z", "time", "value", "relative_noise", "head", *companions.ROLES)
 
 
 @dataclass
@@ -25,6 +27,7 @@ class Roles:
     # Under a model: the times of a steady survey, and all else that may say what a reading is.
     time_label: Column | None = None
     unread: list[Column] = field(default_factory=list)
+    companions: Companions = field(default_factory=Companions)
     degrees: bool = False
     errors: list[FieldError] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -79,6 +82,12 @@ class _Assignment:
             clocks = [column for column in self._free() if column.kind == "clock"]
             if clocks and ":" not in "".join(time.samples):
                 roles.clock = min(clocks, key=lambda clock: abs(clock.number - time.number))
+        if "value" in chosen:
+            given = {role: chosen.get(role) for role in companions.ROLES if role in choices}
+            free = [c for c in self._free() if c not in (roles.time_label, roles.clock)]
+            roles.companions = find_companions(
+                self.table, chosen["value"], free, given, self.demands
+            )
         if self.demands:
             roles.unread = [
                 column
@@ -224,6 +233,7 @@ class _Assignment:
             if column.kind == "number"
             and names.role_of(column.name or "") in (None, "value", "z")
             and not names.is_label(column.name or "")
+            and not companions.accompanies(column, self.table, self.demands)
         ]
 
     def _value(self) -> None:
@@ -237,6 +247,7 @@ class _Assignment:
                 if self.table.format == "geojson" and column.name == "altitude"
             ]
             found = [column for column in found if column not in heights] or found
+            found = companions.without_well_data(found)
         numbers = [column for column in self._free() if column.kind == "number"]
         # A lone height among codes is a list of sites, more likely than a list of readings.
         if len(found) == 1 and names.is_height(found[0].name or "") and len(numbers) > 2:

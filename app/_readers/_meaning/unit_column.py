@@ -3,13 +3,14 @@
 import numpy as np
 
 from app._readers._cells import names
+from app._readers._cells.non_detects import names_limits
 from app._readers._cells.numbers import is_missing
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.unread import Labels
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 from solver._contract.quantities import Kind, factor_between, kind_of
-from solver._contract.wording import clip, rows_named
+from solver._contract.wording import clip
 
 # No table has more units, and looking up every id of a sample would take long.
 _MOST_UNITS = 100
@@ -23,6 +24,7 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind) -> L
         column
         for column in readings.unread
         if column.kind == "text"
+        and not names_limits(column.name or "")
         and not _subject(column) & others
         and not (
             names.names_units(column.name or "")
@@ -60,7 +62,7 @@ def to_one_unit(
         if is_missing(text) and not is_mixed:
             continue
         if (factor := factor_between(text, unit) if text in fitting else None) is None:
-            rows = rows_named(readings.rows[labels.codes == code], 5)
+            rows = readings.named(labels.codes == code, 5)
             raise refuse(
                 "/data",
                 f'{title} has "{clip(text)}" in {rows}, '
@@ -72,6 +74,7 @@ def to_one_unit(
         return unit, []
     with np.errstate(over="ignore"):
         readings.arrays["value"] = readings.arrays["value"] * factors[labels.codes]
+    readings.notes["factor"] = factors[labels.codes]
     return unit, [f"The readings were converted to {unit} from each row's unit in {title}."]
 
 

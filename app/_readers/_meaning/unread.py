@@ -10,6 +10,7 @@ from app._readers._cells import names
 from app._readers._cells.dates import Counting, read_times
 from app._readers._cells.numbers import Cells, to_numbers
 from app._readers._meaning.readings import Readings
+from app._readers._meaning.roles import Roles
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import AXES, Floats, Integers
@@ -61,9 +62,13 @@ def time_labels(
     return None
 
 
-def check_one_quantity(readings: Readings, time_label: Column | None, units: Labels | None) -> None:
+def check_one_quantity(readings: Readings, roles: Roles, units: Labels | None) -> None:
     """Readings of one place and time that a column tells apart are no replicates."""
-    columns = [c for c in readings.unread if c.kind == "text" and not (units and c == units.column)]
+    known = (units and units.column, roles.chosen.get("qualifier"), roles.companions.limit_units)
+    columns, time_label = (
+        [c for c in roles.unread if c.kind == "text" and c not in known],
+        roles.time_label,
+    )
     if not columns:
         return
     places = _grouped([readings.arrays[axis] for axis in AXES if axis in readings.arrays])
@@ -73,7 +78,7 @@ def check_one_quantity(readings: Readings, time_label: Column | None, units: Lab
         times = [readings.arrays["time"]]
     else:
         # Other dates, such as that of the analysis, may differ within one sample.
-        dates = [time_label] if time_label else [c for c in readings.unread if c.kind != "text"]
+        dates = [time_label] if time_label else [c for c in roles.unread if c.kind != "text"]
         times = [Labels.of(column, readings).codes * 1.0 for column in dates]
     visits = _grouped([places * 1.0, *times])
     if visits.max() + 1 == len(visits):

@@ -19,6 +19,7 @@ from app._readers._meaning.checks import (
 )
 from app._readers._meaning.clock import as_dates, counting_for
 from app._readers._meaning.degrees import note_grid_north, project_settings
+from app._readers._meaning.detection_limits import account_of_censored, take_limits
 from app._readers._meaning.domain_file import DomainFile, read_domain_file
 from app._readers._meaning.mismatch import warn_of_mismatches
 from app._readers._meaning.model import Demands
@@ -41,6 +42,7 @@ from solver._contract.errors import InputError, refuse
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers
 from solver._contract.parsing.arrays import read_points as read_places
+from solver._contract.parsing.marks import read_censored, read_names
 from solver._contract.parsing.settings import ARRAYS, read_settings
 from solver._contract.problem import Problem
 from solver._contract.result import Notice
@@ -115,6 +117,11 @@ class Draft:
             self.settings = project_settings(self.settings, self.site)
         if self.demands:
             self._complete_model(self.demands)
+        if self.table and self.readings:
+            unit = member(self.settings, "units", "measurement")
+            take_limits(
+                self.readings, self.roles, self.table, unit if isinstance(unit, str) else None
+            )
         self._place_domain()
 
     def problem(self) -> Problem:
@@ -122,6 +129,7 @@ class Draft:
         if self.table and not self.demands and self.settings.get("domain") is None:
             self.site.check_unit_box()
         arrays = {name: self.readings.arrays.get(role) for name, role in ROLE_OF_ARRAY.items()}
+        arrays |= {name: self.readings.notes.get(name) for name in ("censored", "names")}
         request = self.settings | arrays | {"sensors": self.site.sensors}
         if self.demands and _is_dated(dates := self.request.get("times")):
             request["times"] = [dates[row - 1] for row in self.readings.rows]
@@ -173,6 +181,7 @@ class Draft:
             "rows": readings and len(readings.rows),
             "columns": {role: {"number": c.number, "name": c.name} for role, c in chosen.items()},
             "time": readings and readings.time,
+            "censored": readings and account_of_censored(readings),
             "domain_file": upload and file and upload.name and clip(upload.name, 200),
             **(self.site.account if self.site else {}),
         }
@@ -199,10 +208,17 @@ class Draft:
                 for name, role in ROLE_OF_ARRAY.items()
                 if given[name] is not None and not (dated and role == "time")
             }
-            lengths = {len(sensors), *map(len, arrays.values())}
+            notes: dict[str, Any] = {}
+            if given["censored"] is not None:
+                notes["censored"] = read_censored(given["censored"])
+            if given["names"] is not None:
+                notes["names"] = np.array(read_names(given["names"]), object)
+            lengths = {len(sensors), *map(len, arrays.values()), *map(len, notes.values())}
             lengths |= {len(self.request["times"])} if dated else set()
             if len(lengths) == 1 and len(sensors) > 1 and (np.abs(sensors) < 1e100).all():
-                self.readings = Readings(arrays=arrays, rows=np.arange(1, len(sensors) + 1))
+                self.readings = Readings(
+                    arrays=arrays, notes=notes, rows=np.arange(1, len(sensors) + 1)
+                )
                 self.site = Site(sensors=sensors, crs=self.settings.get("crs"))
                 if self.options.coordinates == "degrees":
                     self.site.project(WGS84)
@@ -254,7 +270,7 @@ class Draft:
             units.by_row = find_units(self.table, value, self.readings, demands.kind)
         self.assumptions += self.roles.assumptions
         self.assumptions += units.read(demands.kind, self.site, self.readings)
-        check_one_quantity(self.readings, self.roles.time_label, units.by_row)
+        check_one_quantity(self.readings, self.roles, units.by_row)
         self.settings["units"] = units.known
         if self.table:
             demands.check_rise(self.roles.chosen["value"], units.known["measurement"])

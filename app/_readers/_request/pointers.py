@@ -20,7 +20,7 @@ def in_terms_of_file(
         mend = '. {"file": {"outside": "drop"}} leaves them out' * ("outside" in error.detail)
         subject = "the sensors " * error.detail.startswith("are ")
         return FieldError("/domain", subject + error.detail + mend)
-    role = ROLE_OF_ARRAY[name]
+    role = (ROLE_OF_ARRAY | {"censored": "value", "names": "name"})[name]
     if role not in chosen:
         return FieldError(
             "/columns/time",
@@ -28,4 +28,5 @@ def in_terms_of_file(
             'Choose with a setting such as {"columns": {"time": "its name"}}',
         )
     detail = error.detail.replace("write null", "leave the cell empty")
+    detail = detail.replace(" as its measurement, or set censored to false there", ', as "<0.5"')
     return FieldError(f"/columns/{role}", f"{chosen[role].title}: {detail}")

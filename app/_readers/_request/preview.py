@@ -45,8 +45,9 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
 
 def _readings(draft: Draft, max_sensors: int) -> dict[str, Any]:
     if draft.site is None or draft.readings is None:
-        return {"row_count": None, "extent": None, "time_range": None, "sensors": [], "values": []}
-    sensors, arrays = draft.site.sensors, draft.readings.arrays
+        unknown = dict.fromkeys(["row_count", "extent", "time_range", "censored", "names"])
+        return {**unknown, "sensors": [], "values": []}
+    sensors, arrays, notes = draft.site.sensors, draft.readings.arrays, draft.readings.notes
     shown = np.arange(len(sensors))
     if len(shown) > max_sensors:
         # Every k-th row of a regular grid would show as stripes.
@@ -61,6 +62,10 @@ def _readings(draft: Draft, max_sensors: int) -> dict[str, Any]:
         "values": [
             value if np.isfinite(value) else None for value in arrays["value"][shown].tolist()
         ],
+        **{
+            key: notes[key][shown].tolist() if key in notes else None
+            for key in ("censored", "names")
+        },
     }
 
 

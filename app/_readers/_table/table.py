@@ -12,6 +12,7 @@ import numpy as np
 
 from app._readers._cells.dates import is_clock, is_date
 from app._readers._cells.names import compass_letter, mentions_time, role_of
+from app._readers._cells.non_detects import names_qualifiers, split_result
 from app._readers._cells.numbers import is_angle, is_missing, is_number
 from solver._contract.errors import refuse
 from solver._contract.wording import clip
@@ -80,7 +81,7 @@ def _short_kind(cell: str) -> Kind:
         return "empty"
     if is_date(cell):
         return "date"
-    if is_number(cell) or is_angle(cell):
+    if is_number(cell) or is_angle(cell) or (split_result(cell) or [""])[0]:
         return "number"
     return "clock" if is_clock(cell) else "text"
 
@@ -227,10 +228,21 @@ def table_of(names: list[str], width: int, sample: list[Row], rest: Iterator[Row
         name = names[index] if index < len(names) else ""
         samples = tuple(clip(cells[index].strip()) if cells[index:] else "" for cells in body[:5])
         kind = _kind(body, index)
+        if kind == "text" and _holds_results(body, index, name):
+            kind = "number"
         if kind == "number" and mentions_time(name) and is_date(samples[0], compact=True):
             kind = "date"
         columns.append(Column(index + 1, name[:200] or None, kind, samples))
     return Table(columns=columns, rows=chain(sample, rest))
+
+
+def _holds_results(body: list[list[str]], index: int, name: str) -> bool:
+    """Whether a column is text only for its many "ND". Alone, that may be a flag or a state."""
+    cells = [cells[index] if cells[index:] else "" for cells in body]
+    if not all(split_result(cell) for cell in set(cells) if kind_of(cell) == "text"):
+        return False
+    is_flag = names_qualifiers(name) or any(map(is_missing, cells)) or "<" in cells
+    return "number" in map(kind_of, cells) or not (is_flag or "state" in name.lower())
 
 
 def _kind(body: list[list[str]], index: int) -> Kind:

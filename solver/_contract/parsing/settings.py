@@ -16,6 +16,8 @@ ARRAYS = {
     "measurements": "one number for each sensor",
     "times": "the time of each reading",
     "relative_noise": "how noisy each reading is next to the others",
+    "censored": "whether each reading lies below its measurement",
+    "names": "the well or sensor of each reading",
 }
 _SECTIONS: dict[str, type[Section]] = {
     "noise": models.Noise,

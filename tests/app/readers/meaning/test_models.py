@@ -51,7 +51,7 @@ def units_of(problem):
 def test_a_table_and_a_model_are_a_whole_job():
     header = "Easting (ft),Northing (ft),Well,Date,Temp (°C),TCE (µg/L)"
     problem = read(table(header, "ABCD", DATES, [11] * 4), model=LEAK)
-    assert columns_of(problem) == {"x": 1, "y": 2, "time": 4, "value": 6}
+    assert columns_of(problem) == {"x": 1, "y": 2, "time": 4, "value": 6, "name": 3}
     assert units_of(problem) == ("ft", "d", "µg/L")
     assert elapsed(problem).tolist() == [10, 10, 20, 31]
     assert (problem.settings.domain, problem.notices) == (None, ())

@@ -246,7 +246,8 @@ def test_real_exports_read_once_the_value_is_chosen(reference_data):
     problem = read(path.read_bytes(), columns={"value": "Primary"})
     np.testing.assert_array_equal(problem.measurements, np.loadtxt(path, skiprows=7)[:, 2])
     sites = read(path.with_name("usgs_sites.rdb").read_bytes(), columns={"value": "alt_va"})
-    assert (columns_of(sites), sites.measurements[0]) == ({"x": 6, "y": 5, "value": 9}, 2550)
+    assert columns_of(sites) == {"x": 6, "y": 5, "value": 9, "name": 2}
+    assert sites.measurements[0] == 2550
     assert sites.settings.crs == "EPSG:32617"
 
 

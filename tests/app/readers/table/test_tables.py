@@ -134,7 +134,7 @@ def test_the_users_markers_replace_the_usual_ones():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (CLEAN + "0.5,0.5,<0.05\n", ['"<0.05" in row 6', '"value"', '"missing"']),
+        (CLEAN + "0.5,0.5,>0.05\n", ['">0.05" in row 6', '"value"', '"missing"']),
         (CLEAN + "0.5,0.5,1_000\n", ["row 6"]),
         (table("").replace("0.1,", "ca. 0.1,"), ["row 1"]),
         (CLEAN + "0.5,0.5,inf\n", ["/columns/value", "infinite in row 6"]),
