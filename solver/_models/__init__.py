@@ -3,15 +3,16 @@
 from solver._contract.findings import Findings
 from solver._contract.problem import Problem
 from solver._forward.equation import Equation
-from solver._models.clock import dates_of, elapsed
+from solver._models.clock import TIMED_BY, dates_of, elapsed
 from solver._models.general import general_equation
 from solver._models.histories import drawdown_as_heads, trend_in_steady_readings
 from solver._models.mass import mass_unit
 from solver._models.physical import statement_of
 from solver._models.plausibility import implausible_readings
-from solver._models.ranges import Range, at_middle, problem_at, ranges_of
+from solver._models.ranges import Range, at_middle, problem_at, ranged, ranges_of, with_specs
 
 __all__ = [
+    "TIMED_BY",
     "Range",
     "at_middle",
     "dates_of",
@@ -22,9 +23,11 @@ __all__ = [
     "implausible_readings",
     "mass_unit",
     "problem_at",
+    "ranged",
     "ranges_of",
     "statement_of",
     "trend_in_steady_readings",
+    "with_specs",
 ]
 
 

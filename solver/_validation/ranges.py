@@ -9,9 +9,7 @@ from solver._contract.problem import Problem
 from solver._contract.result import Notice
 from solver._contract.settings import Between, Model
 from solver._mesh import Region
-from solver._models import Range, problem_at, ranges_of, statement_of
-from solver._models.clock import TIMED_BY
-from solver._models.ranges import ranged, with_specs
+from solver._models import TIMED_BY, Range, problem_at, ranged, ranges_of, statement_of, with_specs
 from solver._validation.physics import check_physics
 from solver._validation.sizes import check_scale
 

@@ -55,8 +55,8 @@ class Readings:
         return _subset(self.unread[column], np.isin(self.unread_rows, self.rows))
 
     def named(self, flagged: Flags, most: int = _ROWS_NAMED) -> str:
-        names = self.notes["names"][flagged] if "names" in self.notes else []
-        return readings_named(self.rows[flagged], list(names[:most]), most)
+        names = self.notes["names"][flagged][:most].tolist() if "names" in self.notes else ()
+        return readings_named(self.rows[flagged], names, most)
 
     def drop(self, flagged: Flags, code: str, cause: str, mend: str = "") -> None:
         """Leaves readings out, with a warning that names their rows."""
