@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from solver._contract.arrays import Floats
 from solver._likelihoods import Likelihood, Working
@@ -11,6 +13,8 @@ from solver._posterior import Posterior
 from solver._posterior.leverage import leverage
 
 _MOST_PASSES = 50
+# Newton's steps have all but arrived by then. What still moves is a decision that flips.
+_ENOUGH = 5
 # In deviations of the fit, where 1 is within chance.
 _SETTLED = 0.1
 # Steps shrink by a steady factor. Until that is known, or if it is worse, this one is assumed.
@@ -23,7 +27,7 @@ class _Prediction:
     def __init__(self, posterior: Posterior) -> None:
         self._posterior, self.working = posterior, posterior.misfit.working
 
-    @property
+    @cached_property
     def fitted(self) -> Floats:
         return self._posterior.fitted
 
@@ -31,7 +35,7 @@ class _Prediction:
     def noise_level(self) -> float:
         return self._posterior.noise_level
 
-    @property
+    @cached_property
     def effect(self) -> Floats:
         misfit = self._posterior.misfit
         channels = misfit.to_user.reading * self._posterior.channels
@@ -39,10 +43,51 @@ class _Prediction:
 
     @property
     def misses(self) -> Floats:
-        present = self._posterior.misfit.network.present
-        shares = leverage(self._posterior, None, present)
+        present, shares = self._posterior.misfit.network.present, self._leverage
         left = np.where(present & (shares <= _FITTED_AWAY), 1 - shares, np.nan)
         return np.asarray((self.working.targets - self.fitted) / np.sqrt(left))
+
+    @cached_property
+    def pull(self) -> Floats:
+        pull = self._odds * (self.working.targets - self.fitted)
+        if (aside := self._posterior.set_aside()) is not None:
+            pull[aside] = 0
+        return np.where(self._posterior.misfit.network.present, pull, np.nan)
+
+    @property
+    def doubt(self) -> Floats:
+        return np.asarray(self._odds / self.working.weights**2)
+
+    @property
+    def _odds(self) -> Floats:
+        return self._leverage / (1 - self._leverage)
+
+    @cached_property
+    def _leverage(self) -> Floats:
+        """For a reading that the prior has set aside, what it would have in the fit."""
+        posterior, present = self._posterior, self._posterior.misfit.network.present
+        if posterior.point_sources and posterior.histories is None:
+            shares = _beside_points(posterior)
+        else:
+            shares = np.broadcast_to(leverage(posterior, None, present), present.shape)
+            if posterior.hat is None and self.working.scatter is not None:
+                # That is the mean, of which a reading has as much as it has of its weight.
+                shares = shares * self.working.scatter.shares**2
+        return np.asarray(shares.clip(0, 1 - 1e-6))
+
+
+def _beside_points(posterior: Posterior) -> Floats:
+    """A point's strength and place are as free as the loads on the corners of its cell."""
+    operator, moments = posterior.misfit.operator, posterior.fit.acting_moments
+    each = sparse.eye_array(len(posterior.misfit.values), format="csr")
+    corners = sparse.eye_array(len(moments), format="csr")[np.flatnonzero(moments)]
+    columns = operator.weigh(operator.forward.respond_to_points(corners))
+    aside = posterior.set_aside()
+    aside = np.zeros(len(columns), dtype=bool) if aside is None else aside
+    values, vectors = np.linalg.eigh(columns[~aside].T @ columns[~aside])
+    parts = (columns @ vectors) ** 2 @ (1 / values.clip(1e-12 * values.max() + 1e-300))
+    parts += operator.nuisance.leverage(each)
+    return np.where(aside, parts / (1 + parts), parts)
 
 
 def reweight(
@@ -51,7 +96,7 @@ def reweight(
     """`solve` again and again until its fit stands still, and whether it did."""
     before: Floats | None = None
     last_step = 0.0
-    for _ in range(_MOST_PASSES):
+    for passes in range(1, _MOST_PASSES + 1):
         posterior = solve(working)
         # A search that was cut short goes on on a finer mesh, or not at all.
         if posterior is None or posterior.ending.reason in ("outgrown", "unfinished"):
@@ -65,6 +110,11 @@ def reweight(
             factor = min(step / last_step, _SLOWEST) if last_step else _SLOWEST
             if step / (1 - factor) <= _SETTLED:
                 return posterior, True
+            if working.scatter and passes >= _ENOUGH:
+                # Noise alone moves a fit by the root of its degrees of freedom.
+                within_chance = step**2 <= max(posterior.freedom, 1)
+                if within_chance or passes >= 2 * _ENOUGH:
+                    return posterior, within_chance
             last_step = step
         before, working = fitted, revised
     return posterior, False

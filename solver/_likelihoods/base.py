@@ -5,11 +5,30 @@ reading; those of missing readings are ignored.
 """
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Flags, Floats, Integers, Sparse
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scatter:
+    """How the readings themselves scatter, where that is not as their stand-ins do.
+
+    A reading's own noise is the noise level over its entry of `weights`, of which its stand-in
+    keeps `shares`. `counts` say how much each tells of the noise level, where a plain one tells 1.
+    `aside` are those that are taken for wrong. `constant` is the part that was learnt, over the
+    noise level, and `growth` the relative part over that. The weights may allow a larger constant.
+    """
+
+    weights: Floats
+    shares: Floats
+    counts: Floats
+    aside: Flags
+    censored: Flags
+    constant: float = 1.0
+    growth: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,12 +47,21 @@ class Working:
     cost: float = 0.0
     growth: float = 0.0
     revisions: int = 0
+    scatter: Scatter | None = None
+
+    def idle(self, present: Flags) -> int:
+        """By how many the readings that tell the noise level fall short of those `present`."""
+        return 0 if self.scatter is None else round(float(np.sum(1 - self.scatter.counts[present])))
 
     def at(self, rows: Integers) -> "Working":
         """For these readings alone."""
-        count, own = len(self.targets), vars(self).items()
-        some = {name: each[rows] for name, each in own if np.shape(each)[:1] == (count,)}
-        return replace(self, **some)
+
+        def some(whole: object) -> dict[str, Any]:
+            count, own = len(self.targets), vars(whole).items()
+            return {name: each[rows] for name, each in own if np.shape(each)[:1] == (count,)}
+
+        scatter = self.scatter and replace(self.scatter, **some(self.scatter))
+        return replace(self, **some(self), scatter=scatter)
 
 
 class Prediction(Protocol):
@@ -58,6 +86,14 @@ class Prediction(Protocol):
     @property
     def misses(self) -> Floats:
         """Residuals, raised by what the fit took up of them. NaN where that was nearly all."""
+
+    @property
+    def pull(self) -> Floats:
+        """How far each reading has moved its own fitted value. NaN where it is not present."""
+
+    @property
+    def doubt(self) -> Floats:
+        """The variance of what the others predict for each reading, over the noise level's."""
 
 
 class Likelihood(Protocol):

@@ -60,8 +60,9 @@ class Misfit:
         # The root mean square about the mean: a level that all readings share is no detail.
         self.variation = max(self.square - float(values @ weights.values) ** 2, 0) ** 0.5
         self.count = network.count
-        # The readings that are not used up by the nuisance patterns.
-        self.spare = max(network.count - self.operator.nuisance.count, 1)
+        # The readings that tell the noise, and are not used up by the nuisance patterns.
+        self.idle = working.idle(network.present)
+        self.spare = max(network.count - self.idle - self.operator.nuisance.count, 1)
 
     @cached_property
     def pulled(self) -> Floats:

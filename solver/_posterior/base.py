@@ -224,6 +224,7 @@ class Posterior(ABC):
         deviance += 2 * (
             spare * np.log(misfit.to_user.reading) - np.log(weights[weights > 0]).sum()
         )
+        deviance -= misfit.idle * np.log(misfit.count * misfit.weights.scale**2)
         deviance += self.course.price if self.course else 0
         return float(-(deviance + misfit.working.cost) / 2)
 
@@ -265,6 +266,13 @@ class Posterior(ABC):
     def set_aside(self) -> Flags | None:
         """The readings that the fit leaves out, since they are likelier wrong than right."""
         return None
+
+    @cached_property
+    def discounted(self) -> Flags:
+        """The readings that the prior or the likelihood takes for wrong."""
+        scatter, aside = self.misfit.working.scatter, self.set_aside()
+        flags = np.zeros(len(self.misfit.values), dtype=bool) if aside is None else aside
+        return flags if scatter is None else flags | (scatter.aside & self.misfit.network.present)
 
     @cached_property
     def channels(self) -> Floats:

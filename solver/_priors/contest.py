@@ -45,10 +45,12 @@ class Contest:
         # to too few places to map it, those flatter it so that it pays again.
         price = 2 * STRONG if self._is_unmapped(field) else STRONG
         rival = independent * math.log(points.misfit.square) + price
-        rival += _cost_over_nothing(field, independent)
+        # Each fit has its own count of the readings that tell the noise.
+        share = independent / points.misfit.spare
+        rival += _cost_over_nothing(field, share * misfit.spare)
         rival += field.course.price if field.course else 0
         # Their weights may differ, and with ranges, the readings of no source.
-        rival += 2 * (_nothing(points) - _nothing(field)) * independent / misfit.spare
+        rival += 2 * (_nothing(points) - _nothing(field)) * share
         odds = (rival - _cost(points, independent)) / 2
         # In a small search area a field is the simpler, but only a better fit shows an extent.
         return max(odds, 0.0) if _fits_as_well(points, field) else odds
@@ -108,7 +110,7 @@ def _independent(points: _Sources, field: Posterior) -> float:
     """The readings count as far as either fit leaves noise."""
     misfit = field.misfit
     by_field = min(neighbours_in(misfit).independent_readings(field.residuals), misfit.spare)
-    return max(by_field, points.evidence.independent)
+    return max(by_field / misfit.spare * points.misfit.spare, points.evidence.independent)
 
 
 def _fits_as_well(points: _Sources, field: Posterior) -> bool:

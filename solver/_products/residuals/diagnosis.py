@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from solver._contract.arrays import Flags, Floats, Sparse
 from solver._contract.result import Notice
-from solver._contract.wording import counted, rows_named
+from solver._contract.wording import counted
 from solver._estimate.inversion import Inversion
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import coordinates
@@ -19,7 +19,7 @@ from solver._posterior.leverage import is_averaged, leverage, unexplained, witho
 from solver._posterior.on_path import PathPosterior
 from solver._products.residuals.causes import causes
 from solver._products.residuals.smoothing import best_predicting
-from solver._products.residuals.suspects import find_suspects, standardize
+from solver._products.residuals.suspects import find_suspects, standardize, standardize_own
 
 _LOOSER, _STILL_OFF = 8.0, 4.0
 _FEWEST_PLACES, _MOST_PLACES = 10, 2000
@@ -29,12 +29,10 @@ _STANDS_OUT, _MOST_SOLVED = 0.05, 12
 
 def residuals(inversion: Inversion) -> dict[str, Any]:
     posterior = inversion.posterior
-    standardized, aside = _standardized(posterior, None), posterior.set_aside()
+    standardized, aside = _standardized(posterior, None), posterior.discounted
     # Readings that were left out say nothing of the fit, nor of their neighbours.
-    in_fit = standardized if aside is None else np.where(aside, np.nan, standardized)
-    suspect = _suspects(inversion, in_fit)
-    if aside is not None:
-        suspect |= aside
+    in_fit = np.where(aside, np.nan, standardized)
+    suspect = _suspects(inversion, in_fit) | aside
     notices = tuple(causes(inversion, in_fit, suspect))
 
     copies = posterior.misfit.network.copies
@@ -91,6 +89,8 @@ def _standardized(posterior: Posterior, rows: Sparse | None, wanted: Flags | Non
         present, values = rows @ present > 0, rows @ values
         least = max(least, posterior.noise / misfit.count**0.5)
     shares = leverage(posterior, rows, present)
+    if (scatter := misfit.working.scatter) is not None and rows is None:
+        return standardize_own(posterior, scatter, shares, least)
     standardized = standardize(values, shares, present, least)
     if not (isinstance(posterior, PathPosterior) and is_averaged(posterior, present)):
         return standardized
@@ -124,15 +124,15 @@ def _about_suspects(inversion: Inversion, standardized: Floats, suspect: Flags) 
         return
     flagged = np.flatnonzero(suspect)
     flagged = flagged[np.argsort(-np.abs(standardized[flagged]), kind="stable")]
-    aside = inversion.posterior.set_aside()
+    aside = inversion.posterior.discounted
     advice = (
         "If a sensor is faulty, remove its readings and run again; if not, the source is sharper "
         "there than the map."
     )
-    if aside is not None and (count := int(np.count_nonzero(aside))):
+    if count := int(np.count_nonzero(aside)):
         which = "It was" if count == 1 else "They were"
         if count < len(flagged):
-            rows = rows_named(inversion.problem.row_numbers(np.flatnonzero(aside)))
+            rows = inversion.problem.readings_named(np.flatnonzero(aside))
             which = f"Of these, {rows} {'was' if count == 1 else 'were'}"
         advice = (
             f"{which} left out of the fit, as likelier wrong than right. If the sensors are sound, "
@@ -142,5 +142,5 @@ def _about_suspects(inversion: Inversion, standardized: Floats, suspect: Flags) 
         "suspect_readings",
         f"{counted(len(flagged), 'reading lies', 'readings lie')} up to "
         f"{abs(standardized[flagged[0]]):,.0f} deviations from what the others imply: "
-        f"{rows_named(inversion.problem.row_numbers(flagged))}. See the residuals. {advice}",
+        f"{inversion.problem.readings_named(flagged)}. See the residuals. {advice}",
     )

@@ -8,12 +8,15 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from solver._contract.arrays import Flags, Floats, Integers
+from solver._likelihoods import Scatter
+from solver._posterior import Posterior
 
 _MEDIAN_SAMPLE = 20_000
 # The chance that Gaussian noise alone puts any reading under suspicion is below this.
 _FALSE_ALARM = 1e-3
 _LEAST_DEVIATIONS = 5.0
 _NORMAL_MEDIAN_DEVIATION = 0.6745
+_TELLING, _FEWEST_FOR_MEDIAN = 0.5, 10
 _MOST_COMPARED = 500
 _SHARED = 0.25
 _AROUND, _ABOVE_SURROUNDINGS = 12, 5.0
@@ -34,6 +37,26 @@ def standardize(
     scaled /= max(deviation / _NORMAL_MEDIAN_DEVIATION, least, 1e-300)
     scaled[~present] = np.nan
     return np.asarray(scaled)
+
+
+def standardize_own(
+    posterior: Posterior, scatter: Scatter, leverage: Floats | float, least: float
+) -> Floats:
+    """The same in deviations of each reading's own noise, where its stand-in has another.
+
+    A non-detect has the mean of the noise that would leave it under its limit. That is next to 0
+    far under it, and its distance from the limit where the fit lies far above.
+    """
+    misfit, aside = posterior.misfit, posterior.discounted
+    present, deviation = misfit.network.present, posterior.noise / misfit.count**0.5
+    scaled = posterior.residuals / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
+    scaled *= np.where(scatter.censored & ~scatter.aside, scatter.shares, 1 / scatter.shares)
+    # Where wrong readings are still in the fit, the median of the others is the better measure.
+    plain = present & ~aside & ~scatter.censored & (scatter.counts > _TELLING)
+    if np.count_nonzero(plain) > _FEWEST_FOR_MEDIAN and not aside.any():
+        deviation = np.median(np.abs(scaled[plain]) / np.sqrt(scatter.counts[plain]))
+        deviation /= _NORMAL_MEDIAN_DEVIATION
+    return np.where(present, scaled / max(deviation, least, 1e-300), np.nan)
 
 
 def find_suspects(standardized: Floats, places: Callable[[Integers], Floats]) -> Flags:
