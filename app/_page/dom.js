@@ -15,6 +15,16 @@ export function element(tag, properties = {}, ...children) {
 
 export const option = (value, text) => element("option", { value }, text);
 
+/** A table's row. Absent cells are left out. */
+export const row = (cells) =>
+  element("tr", {}, ...cells.map((content) => content && element("td", {}, content)));
+
+/** The entries of a `dl`, from `[name, value]` pairs. Those without a value are left out. */
+export const terms = (pairs) =>
+  pairs
+    .filter(([, value]) => value)
+    .map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value)));
+
 export const fromTemplate = (id) => byId(id).content.firstElementChild.cloneNode(true);
 
 /** Shows `text` in `node`, or hides the node when there is none. */

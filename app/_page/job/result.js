@@ -6,8 +6,10 @@ import { convergenceDrawing } from "../plot/convergence.js";
 import { nearestIndex } from "../plot/scale.js";
 import { Surface } from "../plot/surface.js";
 import { curvePanels } from "./curves.js";
+import { showEstimates, showNoise } from "./estimates.js";
 import { AXES, describePlace, findPeak, flatten } from "./grid.js";
 import { closeUp, colorScales, mapPanels } from "./maps.js";
+import { showRelease } from "./release.js";
 import { gatherSensors } from "./sensors.js";
 import { showSeries } from "./series.js";
 import { showSummary } from "./summary.js";
@@ -67,6 +69,9 @@ export function showResult(result, readings, job) {
     result.warnings.map(({ message }) => message),
   );
   showSummary(result, job, view);
+  showRelease(result);
+  showEstimates(result);
+  showNoise(result, view);
   showSeries(readings, view);
   say(byId("residuals-note"), residualsNote(readings));
   surfaces.history.show(convergenceDrawing(result.history));
@@ -80,6 +85,8 @@ function residualsNote(readings) {
   return [
     view.thinned && `${count(readings.sensors.length)} of ${count(readings.count)} readings.`,
     repeated && "The mean at each place.",
+    readings.censored?.includes(true) &&
+      "A reading below its limit counts only where the fit is above that.",
     view.sensors.some(({ suspect }) => suspect) && "Ringed: looks faulty.",
   ]
     .filter(Boolean)

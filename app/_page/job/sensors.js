@@ -3,27 +3,39 @@
 import { count, number, withUnit } from "../format.js";
 import { groupByPlace, mean } from "../plot/places.js";
 
-/** Each place's `position`, mean `measured` and `residual`, whether `suspect`, and `describe()`. */
+/**
+ * Each place's `position`, `name`, mean `measured` and `residual`, whether any of its readings is
+ * `suspect` and all are `censored`, and `describe()`.
+ */
 export function gatherSensors(readings, units) {
-  const { sensors, measured, fitted, suspect, rows } = readings;
+  const { sensors, measured, fitted, suspect, rows, names, censored } = readings;
+  // A fit below a limit of detection agrees with it.
+  const residuals = measured.map((value, index) =>
+    Math.min(value - fitted[index], censored?.[index] ? 0 : Infinity),
+  );
   const amount = (value) => withUnit(number(value, 4), units.measurement);
   return groupByPlace(sensors, measured).map((members) => {
+    const below = members.filter((index) => censored?.[index]).length;
     const sensor = {
       members,
       position: sensors[members[0]],
+      name: members.map((index) => names?.[index]).find(Boolean),
       measured: mean(measured, members),
-      residual: mean(measured, members) - mean(fitted, members),
+      residual: mean(residuals, members),
+      censored: below === members.length,
       suspect: members.some((index) => suspect[index]),
     };
     sensor.describe = () => {
       const single = members.length === 1;
       const faulty = members.filter((index) => suspect[index]).map((index) => rows[index]);
       return [
+        ...(sensor.name ? [["Name", sensor.name]] : []),
         single
           ? ["Sensor", `row ${rows[members[0]]}`]
           : ["Sensor", `mean of ${count(members.length)}`],
-        ["Measured", amount(sensor.measured)],
-        ["Fitted", amount(sensor.measured - sensor.residual)],
+        ["Measured", `${below ? "< " : ""}${amount(sensor.measured)}`],
+        ...(below && !single ? [["Below the limit", `${below} of ${members.length}`]] : []),
+        ["Fitted", amount(mean(fitted, members))],
         ["Residual", withUnit(number(sensor.residual), units.measurement)],
         ...(faulty.length ? [["Looks faulty", `row ${faulty.slice(0, 3).join(", ")}`]] : []),
       ];
@@ -38,5 +50,7 @@ export const asDots = (sensors, x, y, value) => ({
   y: Float64Array.from(sensors, y),
   values: value && Float64Array.from(sensors, value),
   suspect: sensors.map((sensor) => sensor.suspect),
+  censored: sensors.map((sensor) => sensor.censored),
+  names: sensors.map((sensor) => sensor.name),
   describe: (index) => sensors[index].describe(),
 });

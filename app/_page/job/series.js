@@ -13,7 +13,7 @@ const surface = new Surface(byId("series-plot"));
 const picker = byId("series-sensor");
 
 export function showSeries(readings, { sensors, units, place }) {
-  const { times, measured, fitted, suspect, rows } = readings;
+  const { times, measured, fitted, suspect, rows, censored } = readings;
   const swing = ({ members }) => {
     const [low, high] = range(members.map((index) => measured[index]));
     return high - low;
@@ -30,7 +30,9 @@ export function showSeries(readings, { sensors, units, place }) {
   if (loggers.length === 0) return;
 
   picker.replaceChildren(
-    ...loggers.map(({ position }, index) => option(index, `Sensor at ${place(position)}`)),
+    ...loggers.map(({ name, position }, index) =>
+      option(index, `${name?.slice(0, 40) ?? "Sensor"} at ${place(position)}`),
+    ),
   );
   picker.onchange = () => {
     const order = loggers[picker.value].members.toSorted(
@@ -39,8 +41,9 @@ export function showSeries(readings, { sensors, units, place }) {
     const [x, y, values] = [times, measured, fitted].map((list) =>
       order.map((index) => list[index]),
     );
+    const below = order.map((index) => censored?.[index]);
     const describe = (index) => [
-      ["Measured", withUnit(number(y[index], 4), units.measurement)],
+      ["Measured", (below[index] ? "< " : "") + withUnit(number(y[index], 4), units.measurement)],
       ["Fitted", withUnit(number(values[index], 4), units.measurement)],
       ["Row", String(rows[order[index]])],
     ];
@@ -50,7 +53,7 @@ export function showSeries(readings, { sensors, units, place }) {
         axisUnit: units.time,
         quantity: { name: "Fitted", unit: units.measurement, color: ACCENT },
         line: { x, values },
-        dots: { x, y, describe, suspect: order.map((index) => suspect[index]) },
+        dots: { x, y, describe, censored: below, suspect: order.map((index) => suspect[index]) },
         tallest: () => 200,
       }),
     );

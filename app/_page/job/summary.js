@@ -1,6 +1,6 @@
 // The result in figures: headline tiles, point sources, zones, and how it was computed.
 
-import { byId, element } from "../dom.js";
+import { byId, element, row, terms } from "../dom.js";
 import { count, counted, digitsWithin, interval, number, titled, withUnit } from "../format.js";
 import { positionMargins } from "../plot/doubt.js";
 
@@ -18,6 +18,7 @@ const PENALTIES = {
   h2: "Curvature (h2)",
   auto: "Smoothness learnt from the readings",
   sparse: "Few point sources",
+  tv: "Patches with sharp edges (tv)",
   zones: "Uniform in each zone",
 };
 
@@ -43,8 +44,6 @@ function totalNote({ source_total_interval: ends, source_total_std: spread }) {
   if (Number.isFinite(spread)) return `± ${number(spread, 2)} (standard deviation)`;
   return "over the domain";
 }
-
-const row = (cells) => element("tr", {}, ...cells.map((text) => text && element("td", {}, text)));
 
 function pointSourceRow(source, index, place) {
   const { position, strength, strength_interval: ends } = source;
@@ -89,7 +88,7 @@ export function showSummary(result, job, { grid, units, peak, place }) {
         )
       : tile("Peak of the source", number(peak.value), units.source, `at ${place(peak.position)}`),
     tile(
-      "Total source",
+      result.release ? "Total source, mean over time" : "Total source",
       number(result.source_total, digitsWithin(result.source_total_interval)),
       unitOfTotal,
       totalNote(result),
@@ -126,13 +125,7 @@ export function showSummary(result, job, { grid, units, peak, place }) {
   const assumptions = result.assumptions ?? [];
   byId("assumed").hidden = assumptions.length === 0;
   byId("assumptions").replaceChildren(...assumptions.map((text) => element("li", {}, text)));
-  byId("details").replaceChildren(
-    ...details(result, job, units)
-      .filter(([, value]) => value)
-      .map(([name, value]) =>
-        element("div", {}, element("dt", {}, name), element("dd", {}, value)),
-      ),
-  );
+  byId("details").replaceChildren(...terms(details(result, job, units)));
 }
 
 function details(result, job, units) {

@@ -4,7 +4,7 @@ import { element } from "../dom.js";
 import { number, titled, toStep, withUnit } from "../format.js";
 import { strokeLine } from "./axes.js";
 import { MUTED } from "./colors.js";
-import { drawDots, fittingRadius, nearestDot } from "./dots.js";
+import { censoredKey, drawDots, fittingRadius, nearestDot } from "./dots.js";
 import { drawRegions, GREY_KEY, regionKey, seenRows, veilUnseen } from "./doubt.js";
 import { drawPointSource, ringSuspects } from "./marks.js";
 import { clamp, nearestIndex, range, widen } from "./scale.js";
@@ -76,6 +76,7 @@ export function curveDrawing(curve) {
       line?.margins && "Shaded: the 95% band.",
       veiled && GREY_KEY,
       barred && regionKey("Bar"),
+      censoredKey(dots),
     ].filter(Boolean);
     for (const { x, rank } of pointSources) drawPointSource(context, frame.x(x), frame.y(0), rank);
   }

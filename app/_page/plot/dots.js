@@ -1,6 +1,6 @@
 // Sensors as dots `{x, y}`: drawing them, and finding the one under the pointer.
 
-import { css } from "./colors.js";
+import { css, INK } from "./colors.js";
 import { rasterize, setPixel } from "./raster.js";
 import { clamp } from "./scale.js";
 
@@ -15,15 +15,31 @@ export function circle(context, left, top, radius) {
   context.arc(left, top, radius, 0, 2 * Math.PI);
 }
 
-/** `color(index)` gives [red, green, blue]; `edge` is a CSS colour for larger dots' rims. */
+const CENSORED_KEY = "Triangle: below the limit of detection.";
+
+/** Of about the circle's area, and pointing down to where the value lies. */
+function triangle(context, left, top, radius) {
+  context.beginPath();
+  context.lineTo(left - 1.4 * radius, top - radius);
+  context.lineTo(left + 1.4 * radius, top - radius);
+  context.lineTo(left, top + 1.5 * radius);
+  context.closePath();
+}
+
+/**
+ * `color(index)` gives [red, green, blue]; `edge` is a CSS colour for larger dots' rims.
+ * Those that are `censored` are triangles, and empty unless their colour shows `values`.
+ */
 export function drawDots(context, frame, dots, { radius, color, edge }) {
   if (dots.x.length > MOST_CIRCLES) return stampDots(context, frame, dots, radius, color);
-  Object.assign(context, { strokeStyle: edge, lineWidth: 0.75 });
+  context.lineWidth = 0.75;
   for (let index = 0; index < dots.x.length; index++) {
-    circle(context, frame.x(dots.x[index]), frame.y(dots.y[index]), radius);
-    context.fillStyle = css(color(index));
+    const below = dots.censored?.[index];
+    (below ? triangle : circle)(context, frame.x(dots.x[index]), frame.y(dots.y[index]), radius);
+    context.fillStyle = below && !dots.values ? "#fff" : css(color(index));
+    context.strokeStyle = below ? INK : edge;
     context.fill();
-    if (edge && radius >= 2) context.stroke();
+    if (below || (edge && radius >= 2)) context.stroke();
   }
 }
 
@@ -51,6 +67,9 @@ function stampDots(context, frame, dots, radius, color) {
     }
   });
 }
+
+export const censoredKey = (dots) =>
+  dots?.x.length <= MOST_CIRCLES && dots.censored?.includes(true) && CENSORED_KEY;
 
 /** The index of the nearest dot within `reach` pixels, or −1. A plain scan is quick enough. */
 export function nearestDot(frame, dots, left, top, reach) {

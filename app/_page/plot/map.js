@@ -4,9 +4,9 @@ import { element } from "../dom.js";
 import { number, titled, toStep, withUnit } from "../format.js";
 import { colorBar } from "./colorbar.js";
 import { INK } from "./colors.js";
-import { drawDots, fittingRadius, nearestDot } from "./dots.js";
+import { censoredKey, drawDots, fittingRadius, nearestDot } from "./dots.js";
 import { drawRegions, GREY_KEY, regionKey, seenRows, veilUnseen } from "./doubt.js";
-import { drawPointSource, ringSuspects } from "./marks.js";
+import { drawNames, drawPointSource, ringSuspects } from "./marks.js";
 import { interpolate, paintField } from "./raster.js";
 import { clamp } from "./scale.js";
 
@@ -53,7 +53,9 @@ export function mapDrawing(map) {
       veiled && GREY_KEY,
       ringed && regionKey("Ellipse"),
       map.zones?.length && "Dashed: the zones.",
+      censoredKey(dots),
     ].filter(Boolean);
+    if (field && dots) drawNames(context, frame, dots, pointSources);
     for (const source of pointSources) {
       drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
     }
