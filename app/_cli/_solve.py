@@ -13,6 +13,7 @@ from app._cli._terminal import progress, say
 from app._readers import Upload, read_upload
 from app._writers import FORMATS, Format
 from app._writers._captions import findings
+from app._writers._estimates import estimate_lines, noise_lines, offset_lines, release_lines
 from solver._contract.errors import HeadwaterError
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -144,6 +145,13 @@ def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
     yield f"Solved in {seconds:.1f} s on {result.discretization.nodes:,} nodes"
     for line in findings(problem, result):
         yield f"  {line}"
-    if result.assumptions:
-        yield "Assumed:"
-        yield from (f"  {sentence}" for sentence in result.assumptions)
+    for heading, lines in (
+        ("Estimated:", estimate_lines(problem, result)),
+        ("Released:", release_lines(problem, result)),
+        ("Noise:", noise_lines(problem, result)),
+        ("Offsets:", offset_lines(problem, result)),
+        ("Assumed:", result.assumptions),
+    ):
+        if lines:
+            yield heading
+            yield from (f"  {line}" for line in lines)

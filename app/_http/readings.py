@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from app._outline import edge_of, is_open
+from app._writers._text import plain_name
 from solver._contract.arrays import Floats, Integers
 from solver._contract.lengths import reconcile_length
 from solver._contract.problem import Problem
@@ -28,6 +29,8 @@ def readings_document(problem: Problem, result: Result | None, limit: int) -> di
         "sensors": problem.sensors[kept],
         "times": None if problem.times is None else problem.times[kept],
         "measured": problem.measurements[kept],
+        "names": problem.names and [plain_name(problem.names[index]) for index in kept],
+        "censored": None if problem.censored is None else problem.censored[kept],
         "fitted": result and result.fitted[kept],
         "standardized_residuals": result and result.standardized_residuals[kept],
         "suspect": result and result.suspect[kept],

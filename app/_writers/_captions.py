@@ -51,11 +51,18 @@ def with_interval(
     """At least so many digits, and more where the interval's ends would look alike."""
     unit = unit and f" {unit}"
     if interval is None:
-        return f"{value:.{digits}g}{unit}"
+        return rounded(value, digits) + unit
     low, high = interval
     if 0 < high - low < math.inf:
         digits = max(digits, math.ceil(math.log10(max(-low, high) / (high - low))) + 1)
-    return f"{value:.{digits}g}{unit} (95%: {low:.{digits}g} to {high:.{digits}g})"
+    return (
+        f"{rounded(value, digits)}{unit} (95%: {rounded(low, digits)} to {rounded(high, digits)})"
+    )
+
+
+def rounded(value: float, digits: int) -> str:
+    """Thousands are written out, as masses and days run to them."""
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 7)}g}"
 
 
 def choice_lines(result: Result) -> list[str]:

@@ -7,6 +7,7 @@ from typing import IO, Any
 import numpy as np
 import orjson
 
+from app._writers._text import plain_name
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import PointSource, Result, ZoneTotal
@@ -23,10 +24,11 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         "assumptions": result.assumptions,
         "point_sources": records_of(result.point_sources),
         "zones": records_of(result.zones),
+        **estimated(result),
         "timings": result.timings,
         "version": result.version,
         "label": settings.label,
-        "units": units_of(problem),
+        "units": result_units(problem, result),
         "crs": settings.crs,
         "input": problem.input,
         "settings": orjson.Fragment(settings_of(problem)),
@@ -88,6 +90,18 @@ def summary(result: Result) -> dict[str, Any]:
     }
 
 
+def estimated(result: Result) -> dict[str, Any]:
+    """What was estimated beside the source's map. A missing unit or name stays, as null."""
+    estimates, offsets = result.estimates, result.offsets
+    return {
+        "estimates": estimates and {name: asdict(one) for name, one in estimates.items()},
+        "release": result.release and _present(asdict(result.release)),
+        "noise": result.noise and asdict(result.noise),
+        "offsets": offsets
+        and [asdict(one) | {"name": one.name and plain_name(one.name)} for one in offsets],
+    }
+
+
 def fields_of(result: Result) -> dict[str, Floats]:
     """The result's arrays on the grid."""
     names = ("source", "state", "source_std", "seen")
@@ -95,7 +109,9 @@ def fields_of(result: Result) -> dict[str, Floats]:
 
 
 def records_of(items: Iterable[PointSource | ZoneTotal] | None) -> list[dict[str, Any]] | None:
-    return None if items is None else [_present(asdict(item)) for item in items]
+    if items is None:
+        return None
+    return [asdict(item, dict_factory=lambda pairs: _present(dict(pairs))) for item in items]
 
 
 def settings_of(problem: Problem) -> str:
@@ -107,6 +123,11 @@ def units_of(problem: Problem) -> dict[str, str]:
     """The units that the user named, or that a model filled in."""
     units = problem.settings.units
     return {name: unit for name, unit in (units.model_dump() if units else {}).items() if unit}
+
+
+def result_units(problem: Problem, result: Result) -> dict[str, str]:
+    """With that of a release's mass, which no request names."""
+    return units_of(problem) | _present({"mass": result.units.get("mass")})
 
 
 def _present(fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -123,7 +123,9 @@ def encode_result(result: Result) -> list[memoryview]:
         "choice": result.choice and _pick(result.choice, _CHOICE),
         "assumptions": result.assumptions,
         "units": result.units,
-        "estimates": estimates and {name: _pick(one, _ESTIMATE) for name, one in estimates.items()},
+        "estimates": None
+        if estimates is None
+        else {name: _pick(one, _ESTIMATE) for name, one in estimates.items()},
         "release": result.release and _pick(result.release, _RELEASE),
         "noise": result.noise and _pick(result.noise, _NOISE),
         "offsets": result.offsets and [_pick(offset, _OFFSET) for offset in result.offsets],

@@ -123,6 +123,9 @@ class Readings(Answer):
     sensors: list[list[float]]
     times: list[float] | None
     measured: list[float | None]
+    names: list[str] | None
+    censored: list[bool] | None
+    """True where `measured` is a limit of detection, and the real value lies below it."""
     fitted: list[float | None] | None
     """Null until the job has succeeded, like the two that follow."""
     standardized_residuals: list[float | None] | None

@@ -9,6 +9,7 @@ from app._http.schemas.answers import Answer, Iteration, Notice
 Row: TypeAlias = list[float | None]
 GridValues: TypeAlias = Row | list[Row] | list[list[Row]]
 Interval: TypeAlias = Annotated[list[float], Field(min_length=2, max_length=2)]
+Moments: TypeAlias = Annotated[list[str], Field(min_length=2, max_length=2)]
 
 
 class Axes(Answer):
@@ -26,6 +27,23 @@ class Prior(Answer):
     length: float
 
 
+class Release(Answer):
+    """A source's course in time."""
+
+    times: list[float]
+    """On the clock of the readings' times, in `units.time`."""
+    dates: list[str] | None = None
+    """The same as ISO dates, if the request had dates."""
+    rate: list[float]
+    """In `units.total`; linear between the times."""
+    low: list[float]
+    """With `high`, the rate's 95% band."""
+    high: list[float]
+    mass: float
+    """The rate's integral, in `units.mass`."""
+    mass_interval: Interval
+
+
 class PointSource(Answer):
     position: list[float]
     strength: float
@@ -34,6 +52,8 @@ class PointSource(Answer):
     """With `uncertainty`: [low, high], which holds the strength with 95% probability."""
     position_covariance: list[list[float]] | None = None
     """With `uncertainty`: the covariance of the position, with a row and a column for each axis."""
+    release: Release | None = None
+    """Under an unknown release: this point's own. `strength` is then its mean rate."""
 
 
 class ZoneTotal(Answer):
@@ -52,6 +72,38 @@ class Choice(Answer):
     source: Literal["points", "field"]
     log10_odds: float
     """The odds for it against the other, as a power of ten."""
+
+
+class Estimate(Answer):
+    """Of a property that was given as a range. Dates are ISO texts."""
+
+    value: float | str
+    interval: Interval | Moments
+    """[low, high], which holds the property with 95% probability."""
+    unit: str | None
+    informed: bool
+    """False where the readings hardly narrowed the range."""
+    between: Interval | Moments
+    """The range that was given."""
+
+
+class NoiseParts(Answer):
+    """The standard deviations that were learnt."""
+
+    constant: float
+    """In `units.measurement`."""
+    relative: float
+    """Each reading's own error, as a share of what the source adds to it."""
+    shared: float
+    """The error that all readings of a place share, likewise."""
+
+
+class Offset(Answer):
+    name: str | None
+    position: list[float]
+    value: float
+    """How much too high the place reads, in `units.measurement`."""
+    interval: Interval
 
 
 class DiscretizationUsed(Answer):
@@ -102,6 +154,13 @@ class Result(Answer):
     """Under `sparse`; the strongest first."""
     zones: list[ZoneTotal] | None = None
     """In the request's order."""
+    estimates: dict[str, Estimate] | None = None
+    """For each of the model's ranges, under the property's name."""
+    release: Release | None = None
+    """Under an unknown release: of all sources together. `source_total` is then the mean rate."""
+    noise: NoiseParts | None = None
+    offsets: list[Offset] | None = None
+    """With `noise.offsets`: for each place that was read more than once."""
     discretization: DiscretizationUsed
     timings: dict[str, float]
     """Seconds for each stage."""

@@ -11,6 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from scipy.ndimage import distance_transform_edt
@@ -20,6 +21,7 @@ from solver._contract.arrays import Floats
 from solver._contract.result import Result
 
 INK, MUTED, RULE, ACCENT, ALERT = "#14252e", "#566873", "#e3e9ec", "#0b6b7d", "#b4232a"
+RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": ALERT}
 _WARM = ["#faf8f3", "#fde3a7", "#f9b45c", "#ec7a37", "#cb4330", "#931f34", "#55102f"]
 _COOL = ["#172554", "#234888", "#3370b0", "#589bcd", "#94c4e0", "#cfe5ee", "#faf8f3"]
 # Thin enough to leave the source faintly legible.
@@ -160,8 +162,9 @@ def draw_zone(axes: Axes, ring: Floats, label: str) -> None:
         )
 
 
-def draw_readings(axes: Axes, places: Floats, values: Floats, scale: ScalarMappable) -> None:
-    size = float(np.clip(14_000 / max(len(places), 1), 2, 36))
+def draw_readings(
+    axes: Axes, places: Floats, values: Floats, scale: ScalarMappable, size: float
+) -> None:
     axes.scatter(
         places[:, 0],
         places[:, 1],
@@ -177,17 +180,21 @@ def draw_readings(axes: Axes, places: Floats, values: Floats, scale: ScalarMappa
 def mark(axes: Axes, places: Floats, label: str, **style: Any) -> None:
     """Rings or stars on special places, named in a legend."""
     if len(places):
-        axes.plot(*places.T, linestyle="", label=label, zorder=5, clip_on=False, **style)
+        style.setdefault("zorder", 5)
+        axes.plot(*places.T, linestyle="", label=label, clip_on=False, **style)
 
 
-def label_point(axes: Axes, place: tuple[float, ...], text: str) -> None:
-    left, right = axes.get_xlim()
-    # A label of several lines is wide enough to run into the colour bar.
-    side = "right" if "\n" in text and place[0] > left + 0.7 * (right - left) else "left"
-    offset = (9 if side == "left" else -9, 7)
-    label = axes.annotate(text, (place[0], place[1]), offset, textcoords="offset points")
+def mark_censored(axes: Axes, places: Floats, size: float, label: str = "_censored") -> None:
+    """Empty, since the value is not known, and pointing down to where it lies."""
+    style = {"markerfacecolor": "white", "markeredgewidth": min(size / 5, 0.7), "color": MUTED}
+    mark(axes, places, label, marker="v", markersize=size, zorder=3.9, **style)
+
+
+def label_point(axes: Axes, place: tuple[float, ...], text: str) -> Annotation:
+    label = axes.annotate(text, (place[0], place[1]), (9, 7), textcoords="offset points")
     label.set(bbox=_BACKING, parse_math=False)
-    label.set(fontsize=8, color=INK, zorder=6, in_layout=False, horizontalalignment=side)
+    label.set(fontsize=8, color=INK, zorder=6, in_layout=False)
+    return label
 
 
 def add_legend(axes: Axes) -> None:

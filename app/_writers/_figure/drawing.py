@@ -1,119 +1,51 @@
-"""The result as one figure: the source, the sensors and the search for λ."""
+"""The panels that every result has: the source, the sensors and the search for λ."""
 
-import textwrap
-import threading
-import warnings
-from typing import IO
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import FigureBase
+from matplotlib.text import Annotation
 
 from app._outline import edge_of, ring_around
-from app._writers import _panels as panels
-from app._writers._captions import (
-    choice_lines,
-    headline,
-    point_source_label,
-    total_unit,
-    with_interval,
-)
+from app._writers._captions import point_source_label, total_unit, with_interval
 from app._writers._doubt import position_ellipse, position_margins
+from app._writers._figure import panels
+from app._writers._figure.labels import MOST_NAMED, Arranger, add_names
 from app._writers._json import units_of
 from solver._contract.arrays import AXES, Floats, Integers
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.wording import clip
 
-_WIDTH, _DPI = 12.0, 150
 _MOST_DOTS = 20_000
 # Above so many, dots on the source would hide it.
 _MOST_DOTS_ON_SOURCE = 600
-_MOST_WARNINGS, _MOST_LABELS = 6, 5
+_MOST_LABELS = 5
 _MOST_ZONES_NAMED = 40
 _STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": panels.INK}
-_RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": panels.ALERT}
-_LINE_LENGTH, _BETWEEN = 150, "   ·   "
 _GREY_KEY = "Grey: the readings say little about the source there."
 _ELLIPSE_KEY = "Ellipse: where a point source lies, with 95% probability."
 _BAR_KEY = "Bar: where a point source lies, with 95% probability."
-# Matplotlib's parser of tick labels is shared between figures, and is not thread-safe.
-_LOCK = threading.Lock()
+_CENSORED_KEY = "Triangle: a reading below its limit of detection."
 
 
-def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
-    with _LOCK, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        draw(problem, result).savefig(file, format="png", dpi=_DPI, facecolor="white")
-
-
-def draw(problem: Problem, result: Result) -> Figure:
-    figure = Figure(dpi=_DPI, layout="constrained")
-    FigureCanvasAgg(figure)
-    drawing = _Drawing(figure, problem, result)
-    height = (drawing.curves, drawing.maps, drawing.slices)[len(result.grid) - 1]()
-    _frame(figure, problem, result, height, sorted(drawing.keys))
-    return figure
-
-
-def _frame(
-    figure: Figure, problem: Problem, result: Result, panel_height: float, keys: list[str]
-) -> None:
-    """The title, the main figures and the keys above the panels, and the warnings below."""
-    notes = [
-        line
-        for warning in result.warnings[:_MOST_WARNINGS]
-        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 190, max_lines=4)
-    ]
-    if hidden := len(result.warnings[_MOST_WARNINGS:]):
-        notes.append(f"The result holds {hidden} more.")
-    figures = headline(problem, result) + choice_lines(result)
-    if (crs := problem.settings.crs) and len(crs) <= 20:
-        figures.append(crs)
-    lines = _in_lines(figures) + _in_lines(keys)
-    head, foot = 0.67 + 0.18 * len(lines), 0.12 + 0.16 * len(notes)
-    height = head + panel_height + foot
-    figure.set_size_inches(_WIDTH, height)
-    figure.set_layout_engine(
-        "constrained",
-        rect=(0.01, foot / height, 0.98, panel_height / height),
-        h_pad=0.08,
-        w_pad=0.1,
-    )
-    title = clip(problem.settings.label or "Recovered source", 80)
-    for text, level, size, weight, color in (
-        (title, height - 0.2, 15, "bold", panels.INK),
-        ("\n".join(lines), height - 0.53, 9.5, "normal", panels.MUTED),
-        ("\n".join(notes), foot - 0.02, 8, "normal", panels.ALERT),
-    ):
-        style = {"fontsize": size, "weight": weight, "color": color}
-        figure.text(0.018, level / height, text, style, va="top", parse_math=False)
-
-
-def _in_lines(phrases: list[str]) -> list[str]:
-    lines: list[str] = []
-    for phrase in phrases:
-        if lines and len(joined := lines[-1] + _BETWEEN + phrase) <= _LINE_LENGTH:
-            lines[-1] = joined
-        else:
-            lines.append(clip(phrase, _LINE_LENGTH))
-    return lines
-
-
-class _Drawing:
+class Drawing:
     """Each layout fills the figure and returns the height that it needs, in inches.
 
     `keys` gathers the sentences that explain what it has drawn.
     """
 
-    def __init__(self, figure: Figure, problem: Problem, result: Result) -> None:
+    def __init__(self, figure: FigureBase, problem: Problem, result: Result) -> None:
         self.figure, self.problem, self.result = figure, problem, result
         self.shown = _readings_to_show(problem)
+        censored = problem.censored
+        below = np.zeros(len(self.shown), bool) if censored is None else censored[self.shown]
+        self.detected, self.censored = self.shown[~below], self.shown[below]
         self.suspects = np.flatnonzero(result.suspect)[:_MOST_DOTS_ON_SOURCE]
         positions = [source.position for source in result.point_sources or ()]
         self.stars = np.reshape(positions, (-1, len(result.grid)))
-        self.keys: set[str] = set()
+        self.keys: set[str] = {_CENSORED_KEY} if below.any() else set()
 
     def curves(self) -> float:
         axes = self.figure.subplot_mosaic("ff;mh", height_ratios=[1.25, 1])
@@ -136,15 +68,17 @@ class _Drawing:
         panels.dress(readings, self._readings_title(), across, self._readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
         size = 4 if len(self.shown) < 500 else 1
-        readings.plot(*points[self.shown].T, ".", color="#8fa3ad", markersize=size * 1.5)
+        readings.plot(*points[self.detected].T, ".", color="#8fa3ad", markersize=size * 1.5)
         readings.plot(x, result.state, color=panels.ACCENT, linewidth=1.6, label="fit")
-        panels.mark(readings, points[self.suspects], "suspect", **_RING)
+        panels.mark_censored(readings, points[self.censored], size + 1)
+        panels.mark(readings, points[self.suspects], "suspect", **panels.RING)
+        self._names(readings, points)
         for panel in (source, readings):
             panel.set_xlim(x[0], x[-1])
             panel.grid(color=panels.RULE, linewidth=0.6)
             panels.add_legend(panel)
         self._zones(source)
-        self._strengths(source)
+        source.add_artist(Arranger(source, points[:0], [], self._strengths(source)))
         panels.draw_history(axes["h"], result)
         return 6.0
 
@@ -178,11 +112,12 @@ class _Drawing:
             self.keys.add(_GREY_KEY)
         panels.add_colorbar(axes["f"], scale, self._label("source", "source"))
         if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
-            places = self.problem.sensors[self.shown]
+            places = self.problem.sensors[self.detected]
             panels.mark(axes["f"], places, "sensor", marker=".", markersize=2.5, color=panels.INK)
+            panels.mark_censored(axes["f"], self.problem.sensors[self.censored], 3.5)
         self._zones(axes["f"])
         self._points(axes["f"], [0, 1])
-        self._strengths(axes["f"])
+        self._names(axes["f"], self.problem.sensors, self._strengths(axes["f"]))
         panels.add_legend(axes["f"])
         if result.source_std is not None:
             scale = panels.plain_scale(np.append(result.source_std, 0), "Purples")
@@ -209,9 +144,10 @@ class _Drawing:
                 self.keys.add(_GREY_KEY)
             self._points(axes[name], kept)
         self._zones(axes["z"])
-        self._strengths(axes["z"])
+        axes["z"].add_artist(Arranger(axes["z"], self.stars[:0], [], self._strengths(axes["z"])))
         panels.add_colorbar(axes["x"], scale, self._label("source", "source"))
         self._readings(axes["m"], self._plane(0, 1), self._readings_title() + ", from above")
+        self._names(axes["m"], self.problem.sensors[:, :2])
         panels.draw_history(axes["h"], self.result)
         return 7.2
 
@@ -234,21 +170,37 @@ class _Drawing:
             label = f"{clip(zone.name, 24)}\n{with_interval(found.total, None, unit, digits=3)}"
             panels.draw_zone(axes, ring, label if len(zones) <= _MOST_ZONES_NAMED else "")
 
-    def _strengths(self, axes: Axes) -> None:
+    def _strengths(self, axes: Axes) -> list[Annotation]:
         """On a curve or a slice, where there is less room, only those with an interval."""
-        for source in (self.result.point_sources or ())[:_MOST_LABELS]:
-            if source.strength_interval is not None or len(source.position) == 2:
-                label = point_source_label(source, clip(total_unit(self.problem), 24))
-                panels.label_point(axes, (*source.position, 0), label)
+        unit = clip(total_unit(self.problem), 24)
+        return [
+            panels.label_point(axes, (*source.position, 0), point_source_label(source, unit))
+            for source in (self.result.point_sources or ())[:_MOST_LABELS]
+            if source.strength_interval is not None or len(source.position) == 2
+        ]
 
     def _readings(self, axes: Axes, plane: panels.Plane, title: str) -> None:
-        values = self.problem.measurements[self.shown]
+        places, values = self.problem.sensors[:, :2], self.problem.measurements[self.detected]
         scale = panels.plain_scale(values, "viridis")
         panels.draw_plane(axes, plane, title, 3)
-        panels.draw_readings(axes, self.problem.sensors[self.shown, :2], values, scale)
-        panels.mark(axes, self.problem.sensors[self.suspects, :2], "suspect", **_RING)
-        panels.add_colorbar(axes, scale, self._readings_label())
+        area = float(np.clip(14_000 / max(len(self.shown), 1), 2, 36))
+        panels.mark_censored(axes, places[self.censored], area**0.5)
+        panels.draw_readings(axes, places[self.detected], values, scale, area)
+        panels.mark(axes, places[self.suspects], "suspect", **panels.RING)
+        if len(values):
+            panels.add_colorbar(axes, scale, self._readings_label())
         panels.add_legend(axes)
+
+    def _names(self, axes: Axes, points: Floats, strengths: Sequence[Annotation] = ()) -> None:
+        """One for each place. Where room is short, the highest readings keep theirs."""
+        highest = self.detected[np.argsort(-np.abs(self.problem.measurements[self.detected]))]
+        order = np.append(highest, self.censored)
+        first = np.unique(self.problem.sensors[order, :2], axis=0, return_index=True)[1]
+        few = order[np.sort(first)] if len(first) <= MOST_NAMED else order[:0]
+        names, labels = self.problem.names, []
+        if names is not None:
+            labels = add_names(axes, points[few], [names[index] for index in few])
+        axes.add_artist(Arranger(axes, points[few], labels, strengths))
 
     def _plane(self, across: int, up: int) -> panels.Plane:
         grid = self.result.grid
