@@ -8,7 +8,7 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import Notice
 from solver._contract.settings import Settings
-from solver._contract.wording import name_shown, place, readings_named
+from solver._contract.wording import place_named, readings_named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,5 +46,4 @@ class Problem:
 
     def place_named(self, index: int) -> str:
         """For a message, where this reading was taken: "MW-7 at (10, 20)", or "(10, 20)"."""
-        name = name_shown(self.names[index]) if self.names else ""
-        return f"{name} at " * bool(name) + place(self.sensors[index])
+        return place_named(self.sensors[index], self.names[index] if self.names else "")

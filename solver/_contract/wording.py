@@ -68,6 +68,11 @@ def place(point: Iterable[float]) -> str:
     return "(" + ", ".join(f"{coordinate:.9g}" for coordinate in point) + ")"
 
 
+def place_named(point: Iterable[float], name: str) -> str:
+    shown = name_shown(name)
+    return f"{shown} at " * bool(shown) + place(point)
+
+
 def box(bounds: Floats) -> str:
     """A (d, 2) bounding box."""
     return " × ".join(f"[{low:.9g}, {high:.9g}]" for low, high in bounds)

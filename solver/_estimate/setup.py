@@ -72,6 +72,7 @@ class Setup:
         self._weights: Weights | None = None
         self._relative_noise = problem.relative_noise
         self._censored, self._time_labels = problem.censored, problem.time_labels
+        self._names = problem.names
 
     def serving(self, prior: Prior) -> "Setup":
         """With the area in which this prior's sources are sought."""
@@ -135,7 +136,7 @@ class Setup:
         present[copies.rows] = False
         if known and np.array_equal(known.present, present) and known.copies.equals(copies):
             return known
-        return Network(self.sensors, present, copies)
+        return Network(self.sensors, present, copies, self._names)
 
     def weights(self, network: Network, working: Working) -> Weights:
         known = self._weights

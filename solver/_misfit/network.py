@@ -16,9 +16,15 @@ _SAMPLE = 4096
 class Network:
     """A missing reading or a copy is not `present`, but keeps its row and gets a fitted value."""
 
-    def __init__(self, sensors: Sensors, present: Flags, copies: Copies | None = None) -> None:
+    def __init__(
+        self,
+        sensors: Sensors,
+        present: Flags,
+        copies: Copies | None = None,
+        names: tuple[str, ...] | None = None,
+    ) -> None:
         self.sensors, self.present, self.copies = sensors, present, copies or Copies()
-        self.count = int(np.count_nonzero(present))
+        self.count, self.names = int(np.count_nonzero(present)), names
 
     @property
     def distinct_places(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver._contract.result import Notice
-from solver._contract.wording import counted, rows_named
+from solver._contract.wording import counted
 from solver._estimate.inversion import Inversion
 from solver._posterior.base import NOISE_FREE
 
@@ -35,7 +35,7 @@ def _about_readings(inversion: Inversion) -> Iterator[Notice]:
         yield Notice(
             "missing_readings",
             f"{counted(len(missing), 'missing reading was', 'missing readings were')} dropped: "
-            f"{rows_named(problem.row_numbers(missing))}.",
+            f"{problem.readings_named(missing)}.",
         )
     rows, originals = copies.rows, copies.originals
     if (labels := problem.time_labels) is not None:
@@ -47,7 +47,7 @@ def _about_readings(inversion: Inversion) -> Iterator[Notice]:
         yield Notice(
             "duplicate_readings",
             f"{counted(len(rows), 'row repeats', 'rows repeat')} the place, time and value "
-            f"of an earlier one: {rows_named(problem.row_numbers(rows))}. Row {copy} is a "
+            f"of an earlier one: {problem.readings_named(rows)}. Row {copy} is a "
             f"copy of row {original}. Copies would hide the noise, so each reading counts once, "
             f"which leaves {network.count:,}. Remove the copies; if they are separate readings, "
             "give them with more digits.",

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import prepare
+from solver import prepare, reconstruct
 from solver._contract.errors import InputError, LimitError
 from solver._forward.sensors import Sensors
 from solver._misfit.copies import find_copies
@@ -65,6 +65,13 @@ def test_readings_are_named_by_their_wells_as_plain_text():
     )
     assert (found.place_named(2), found.place_named(3)) == ("MW-7 at (0.4)", "(0.6)")
     assert validate(given).readings_named(np.array([0, 4])) == "rows 1, 5"
+
+
+def test_warnings_name_the_wells():
+    found = reconstruct([0.2, 0.4, 0.6, 0.8, 0.8], [1, np.nan, 3, 2, 2], names=list("abcdd"))
+    messages = {notice.code: notice.message for notice in found.warnings}
+    assert "b (row 2)" in messages["missing_readings"]
+    assert "d (row 5)" in messages["duplicate_readings"]
 
 
 def test_a_prepared_problem_takes_other_non_detects():

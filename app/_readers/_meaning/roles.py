@@ -254,6 +254,7 @@ class _Assignment:
             found = []
         if not found and len(numbers) == 1 and not names.role_of(numbers[0].name or ""):
             found = [column for column in numbers if not names.only_labels(column.name or "")]
+            found = [c for c in found if not companions.accompanies(c, self.table, self.demands)]
         if self.demands and len(found) > 1:
             found = self.demands.narrow(found, self.table)
         return self._pick("value", found)

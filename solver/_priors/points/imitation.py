@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from solver._contract.arrays import Floats
-from solver._contract.wording import counted, place
+from solver._contract.wording import counted, place_named
 from solver._fields.functions import Field
 from solver._forward.equation import Equation
 from solver._forward.operator import Forward
@@ -112,5 +112,7 @@ def _offset(
     amounts = rows @ residuals / squares
     best = int(np.argmax(amounts**2 * squares))
     offset = amounts[best] * misfit.to_user.reading
-    text = f"an offset of about {offset:.2g} in the sensor at {place(places[best])}"
+    name = names[int(np.argmax(which == best))] if (names := misfit.network.names) else ""
+    where = "at " * (not name.strip()) + place_named(places[best], name)
+    text = f"an offset of about {offset:.2g} in the sensor {where}"
     yield float(amounts[best] ** 2 * squares[best]), text
