@@ -68,6 +68,7 @@ class Courses:
             forward.timeline.step,
             forward.timeline.cut_at,
         )
+        self.stepped.tabulates = forward.tabulates
         shapes = self.stepped.timeline.shapes
         step = CubicSpline(lags, shapes - shapes[0])
         ages = np.subtract.outer(np.append(self.times, final), knots).clip(0)

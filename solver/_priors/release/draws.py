@@ -52,12 +52,17 @@ def hidden_shares(rates: Rates, noise: float) -> Floats:
 
 
 def drawn(
-    rates: Rates, others: Others, independent: float, batches: int = BATCHES
+    rates: Rates,
+    others: Others,
+    independent: float,
+    batches: int = BATCHES,
+    error: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats]:
     """(draws, sources, knots), the `others` that go with each draw, and the hidden shares.
 
     A habit is learnt where the readings see, and says nothing of the rest. There the rate may as
-    well be none or twice the usual one, so the prior gets that freedom back.
+    well be none or twice the usual one, so the prior gets that freedom back. `error` is the load on
+    all parameters from an error of the readings whose sign and size are in doubt.
     """
     normal, random = rates.normal, np.random.default_rng(0)
     noise, doubt = rates.minimum / normal.count, normal.count / independent
@@ -71,6 +76,11 @@ def drawn(
     mimicry, offset = beside(own, shared.T), beside(own, others.load)
     gram, load = normal.gram - shared @ mimicry, normal.load - shared @ offset
     of_readings, of_others = _root(doubt * gram), _root(doubt * beside(own, np.eye(further)))
+    if error is not None:
+        of_readings = np.column_stack(
+            [of_readings, (error[:size] - error[size:] @ mimicry) / noise**0.5]
+        )
+        of_others = np.column_stack([of_others, beside(own, error[size:]) / noise**0.5])
     # The noise level is an estimate too.
     shares = random.permutation(batches) / batches + 0.5 / batches
     deviations = np.sqrt(noise * independent / chdtri(independent, shares))
@@ -81,10 +91,11 @@ def drawn(
         roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + loose))
         of_prior = block_diag(*roots).T
         root = root_of(gram + of_prior @ of_prior.T)
-        shakes = [
-            deviation * random.standard_normal((_PAIRS, len(each))) @ each.T
-            for each in (of_readings, of_prior, of_others)
-        ]
+        parts = (of_readings, of_prior, of_others)
+        steps = [random.standard_normal((_PAIRS, each.shape[1])) for each in parts]
+        if error is not None:
+            steps[2][:, -1] = steps[0][:, -1]
+        shakes = [deviation * step @ each.T for step, each in zip(steps, parts, strict=True)]
         for sign in (1, -1):
             values = np.array([least(root, load + sign * each) for each in shakes[0] + shakes[1]])
             draws.append(values)

@@ -27,6 +27,10 @@ _MOST_STEPS, _MOST_ROUNDS = 30, 4
 _SHARES_OF_THE_WAY = (1, 1 / 2, 1 / 8, 1 / 32, 0)
 # In χ², where a change of 1 is within chance.
 _NEGLIGIBLE = 0.03
+# Of a cell: over such a move the slopes hold as well as the elements do.
+_SHORT = 1 / 4
+# In the logarithm of the noise's variance. A habit's own is in doubt by more than this.
+_AS_CLOSE = 0.3
 # In −2 log evidence: for a source's choice among the kinds of history.
 PRICE_OF_KIND = 2 * float(np.log(len(KINDS)))
 
@@ -57,9 +61,13 @@ class Layout:
         return forward.stepped.respond(moments / moments.sum(axis=0))
 
     @cached_property
+    def units(self) -> Floats:
+        return self.stepped(self.positions)
+
+    @cached_property
     def columns(self) -> Floats:
         """The channels of each source's rate at each knot."""
-        each = (self.stepped(self.positions) * self.signs).T
+        each = (self.units * self.signs).T
         return np.hstack([self.forward.of_knots(column) for column in each])
 
     @cached_property
@@ -77,8 +85,9 @@ class Layout:
         mesh = self.target.mesh
         return mesh.sizes(mesh.locate(self.positions).nodes)
 
-    def tangents(self, rates: Floats) -> Floats:
-        """How the channels change with each coordinate, over a quarter of a cell."""
+    @cached_property
+    def slopes(self) -> Floats:
+        """How the `units` change with each coordinate, over a quarter of a cell."""
         count, dimension = self.positions.shape
         reach = np.repeat(self.cell_sizes, dimension) / 8
         centres = np.repeat(self.positions, dimension, axis=0)
@@ -87,8 +96,10 @@ class Layout:
         inside = self.target.mesh.locate(ends).inside
         ends = np.where(inside[:, None], ends, np.vstack([centres, centres]))
         ahead, behind = np.hsplit(self.stepped(ends), 2)
-        slopes = (ahead - behind) / (reach * inside.reshape(2, -1).sum(axis=0).clip(1))
-        pairs = zip(rates * self.signs[:, None], np.hsplit(slopes, count), strict=True)
+        return np.asarray((ahead - behind) / (reach * inside.reshape(2, -1).sum(axis=0).clip(1)))
+
+    def tangents(self, rates: Floats) -> Floats:
+        pairs = zip(rates * self.signs[:, None], np.hsplit(self.slopes, len(rates)), strict=True)
         return np.hstack([self.forward.under(*pair) for pair in pairs])
 
     def moved(self, moves: Floats) -> "Layout":
@@ -98,6 +109,14 @@ class Layout:
         inside = inside.reshape(len(trials), -1).copy()
         inside[-1] = True
         return replace(self, positions=trials[inside.argmax(axis=0), np.arange(len(moves))])
+
+    def slid(self, moves: Floats) -> "Layout":
+        """A short way along the slopes, so that the elements' kinks leave no jitter."""
+        other = self.moved(moves)
+        slopes = self.slopes.reshape(-1, *moves.shape)
+        units = self.units + np.vecdot(slopes, other.positions - self.positions)
+        vars(other).update(units=units, slopes=self.slopes)
+        return other
 
     @property
     def spans(self) -> Floats:
@@ -176,9 +195,34 @@ class Leaks:
 def leaks_at(layout: Layout, habits: Sequence[Habit] = ()) -> Leaks:
     """The last sources may come without `habits`."""
     normal = layout.normal
-    parts = map(normal.part, range(len(habits), len(layout.positions)))
-    new = [first_habit(normal.gram[part, part], normal.count) for part in parts]
+    new = [first_habit(normal, source) for source in range(len(habits), len(layout.positions))]
     return Leaks(layout, rates_under(normal, [*habits, *new]))
+
+
+def followed(earlier: Leaks, target: Target) -> Leaks:
+    """Under another equation. While the fit is about as close, the habits do as much as before."""
+    layout, old = replace(earlier.layout, target=target), earlier.rates
+    habits = [
+        Habit(kind, variance * old.normal.effect(source, kind) / layout.normal.effect(source, kind))
+        for source, (kind, variance) in enumerate(old.habits)
+    ]
+    leaks, left = _slid(start := leaks_at(layout, habits))
+    if left > 1:
+        start = refined(start, 1.0)
+        leaks = _slid(start)[0]
+    ratio = leaks.rates.minimum / leaks.rates.normal.square * old.normal.square / old.minimum
+    return leaks if abs(np.log(ratio)) < _AS_CLOSE else _slid(settled(start, 1.0))[0]
+
+
+def _slid(leaks: Leaks) -> tuple[Leaks, float]:
+    """After a short Gauss-Newton step, and the χ² that a longer one would win beyond that."""
+    slope = leaks.pull @ leaks.tangents
+    step = np.linalg.lstsq(leaks.curvature, slope)[0]
+    moves = step.reshape(len(leaks), -1)
+    longest = float(np.max(np.linalg.norm(moves, axis=1) / leaks.layout.cell_sizes))
+    share = min(1, _SHORT / (longest or 1))
+    left = (1 - share) ** 2 * float(step @ slope) * leaks.rates.normal.count / leaks.rates.minimum
+    return leaks_at(leaks.layout.slid(share * moves), leaks.rates.habits), left
 
 
 def settled(leaks: Leaks, negligible: float = _NEGLIGIBLE) -> Leaks:

@@ -25,7 +25,7 @@ from solver._priors.points.hidden import Hidden
 from solver._priors.points.target import Target
 from solver._priors.release.draws import BATCHES, Others, drawn
 from solver._priors.release.leaks import Leaks, leaks_at, settled
-from solver._priors.release.pursuit import MOST_LEAKS, matching
+from solver._priors.release.pursuit import MOST_LEAKS, matching, without
 from solver._priors.release.rates import beside
 from solver._rules import Ending
 from solver._solves.path import Fit
@@ -92,6 +92,27 @@ class LeaksPosterior(Posterior):
             return super().fitted
         unweighted = np.divide(correction, weights, out=np.zeros(len(weights)), where=weights > 0)
         return super().fitted + self.misfit.to_user.reading * unweighted
+
+    @property
+    def misses(self) -> Floats:
+        """The histories' freedom differs between equations, and the places' costs the same."""
+        rates = self.leaks.rates
+        share = self.independent / rates.normal.count
+        square = rates.minimum * np.exp(rates.occam(share) / self.independent)
+        return np.asarray(
+            self.misfit.to_user.reading * square**0.5 / self.residual * self.residuals
+        )
+
+    @property
+    def checks(self) -> float:
+        return max(self.independent - self.leaks.layout.positions.size - len(self.leaks), 1)
+
+    def simpler(self) -> Posterior | None:
+        if (count := len(self.leaks)) == 1:
+            return None
+        rests = (without(self.leaks, index) for index in range(count))
+        fewer = settled(min(rests, key=lambda each: each.rates.minimum))
+        return posterior_of([fewer], self.independent, self.grid_spacing)
 
     def unexplained(self, patterns: Floats) -> Floats:
         columns, _, curvature = self.leaks.free
@@ -241,7 +262,13 @@ class LeaksPosterior(Posterior):
         # The places are at their best, so moving them gains nothing at the fitted rates.
         load = leaks.rates.values.ravel() @ shared
         others = Others(shared, tangents.T @ layout.target.gram(tangents), load, layout.spans)
-        rates, moves, hidden = drawn(leaks.rates, others, self.independent, batches)
+        error, readings = None, layout.target.correction
+        if self.mesh_error and self.mesh_error.readings is not None:
+            readings = self.mesh_error.readings[:, 0] if readings is None else readings
+            # The part that was extrapolated, and not seen.
+            gathered = self.misfit.operator.gather(readings * (1 - self.mesh_error.finer))
+            error = gathered @ np.hstack([layout.columns, tangents])
+        rates, moves, hidden = drawn(leaks.rates, others, self.independent, batches, error)
         return _Drawn(
             self.misfit.to_user.total * rates * layout.signs[:, None],
             layout.positions + moves.reshape(-1, *layout.positions.shape),

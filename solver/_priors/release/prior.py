@@ -11,14 +11,12 @@ from solver._posterior import Posterior
 from solver._priors.points.evidence import STRONG
 from solver._priors.points.prior import PointSources
 from solver._priors.points.target import Target
-from solver._priors.release.leaks import Leaks, leaks_at, settled
+from solver._priors.release.leaks import Leaks, followed
 from solver._priors.release.posterior import LeaksPosterior, posterior_of
-from solver._priors.release.pursuit import MOST_LEAKS, Pursuit
+from solver._priors.release.pursuit import MOST_LEAKS, Pursuit, best_single
 from solver._rules import Ending, Rule, Search
 
 _MOST_EXPLANATIONS = 5
-# In χ². Differences between sketches must not show where a search happened to stop.
-_EXACT = 1e-3
 
 
 def for_any_course(misfit: Misfit) -> Misfit:
@@ -56,18 +54,16 @@ class PointReleases(PointSources):
         return posterior_of(kept, independent, self.grid_spacing)
 
     def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
-        target = self._target(misfit)
-        if isinstance(earlier, LeaksPosterior):
-            best = leaks_at(
-                replace(earlier.leaks.layout, target=target), earlier.leaks.rates.habits
-            )
-        else:
-            pursuit = Pursuit(target)
-            pursuit.run(None, 1)
-            if (found := pursuit.best()) is None:
-                return self.zero(misfit, rule, Search())
-            best = found
-        return posterior_of([settled(best, _EXACT)], misfit.spare, self.grid_spacing)
+        target, independent = self._target(misfit), float(misfit.spare)
+        if not isinstance(earlier, LeaksPosterior):
+            if (best := best_single(target)) is None:
+                return super().sketch(misfit, rule, None)
+            return posterior_of([best], independent, self.grid_spacing)
+        # Under other weights, the mesh's error is not the same.
+        if earlier.misfit.weights is misfit.weights:
+            correction, independent = earlier.leaks.layout.target.correction, earlier.independent
+            target = target if correction is None else target.corrected(correction)
+        return posterior_of([followed(earlier.leaks, target)], independent, self.grid_spacing)
 
     def warning(self, rule: Rule, ending: Ending) -> Notice:
         return Notice(

@@ -98,6 +98,12 @@ class Pursuit:
         return self._costs[leaks]
 
 
+def best_single(target: Target) -> Leaks | None:
+    pursuit = Pursuit(target)
+    pursuit.run(None, 1)
+    return pursuit.best()
+
+
 def without(leaks: Leaks, index: int) -> Leaks:
     layout, habits = leaks.layout, leaks.rates.habits
     positions, signs = (np.delete(each, index, 0) for each in (layout.positions, layout.signs))

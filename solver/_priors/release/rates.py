@@ -48,6 +48,11 @@ class Normal:
     def part(self, source: int) -> slice:
         return slice(source * self.knots, (source + 1) * self.knots)
 
+    def effect(self, source: int, kind: int) -> float:
+        """The mean square of a source's readings, under that kind of prior at a variance of 1."""
+        root, own = family(self.knots)[0][kind], self.part(source)
+        return max(float(np.sum(root * (self.gram[own, own] @ root))), 1e-100)
+
 
 @dataclass(frozen=True, eq=False)
 class Rates:
@@ -119,11 +124,10 @@ def rates_under(normal: Normal, habits: Sequence[Habit]) -> Rates:
     return Rates(normal, tuple(habits), precision, rows, square, minimum)
 
 
-def first_habit(gram: Floats, count: float) -> Habit:
-    """For a source with this part of the Gram matrix: loose enough to follow a clear signal."""
+def first_habit(normal: Normal, source: int) -> Habit:
+    """Loose enough to follow a signal of thirty times the noise."""
     kind = KINDS.index((True, 1 / 10))
-    root = family(len(gram))[0][kind]
-    return Habit(kind, 1e3 * count / max(float(np.sum(root * (gram @ root))), 1e-100))
+    return Habit(kind, 1e3 * normal.count / normal.effect(source, kind))
 
 
 def learnt(normal: Normal, habits: Sequence[Habit]) -> Rates:
@@ -149,7 +153,7 @@ def landscape(normal: Normal, habits: Sequence[Habit], source: int) -> tuple[Flo
     own[normal.part(source)] = True
     gram, load, square, paid = normal.gram[own][:, own], normal.load[own], normal.square, 0.0
     roots = family(normal.knots)[0]
-    effects = np.sum(roots * (gram @ roots), axis=(1, 2)).clip(1e-100)
+    effects = np.array([normal.effect(source, kind) for kind in range(len(KINDS))])
     if others := [*habits[:source], *habits[source + 1 :]]:
         precision, shared = _precision(normal, others), normal.gram[~own][:, own]
         root = root_of(normal.gram[~own][:, ~own] + precision)

@@ -20,7 +20,7 @@ from solver._priors.points.target import Target
 from solver._priors.release.draws import NO_OTHERS, drawn
 from solver._priors.release.leaks import PRICE_OF_KIND
 from solver._priors.release.prior import for_any_course
-from solver._priors.release.pursuit import Pursuit
+from solver._priors.release.pursuit import best_single
 from solver._priors.release.rates import Normal, Rates, beside, first_habit, learnt
 from solver._rules import Ending, Rule, Search, rule_for
 
@@ -58,7 +58,7 @@ class SharedCourse:
         slope, held = guide.residuals @ columns, gram @ self.shape
         square = guide.fit.objective + (2 * slope + held) @ self.shape
         normal = Normal(gram, slope + held, square, guide.misfit.spare, len(gram))
-        return learnt(normal, [first_habit(gram, normal.count)])
+        return learnt(normal, [first_habit(normal, 0)])
 
     @property
     def change(self) -> float:
@@ -171,6 +171,10 @@ class SharedRelease(Prior):
     def sets_mesh(self) -> bool:
         return self.field.sets_mesh
 
+    @property
+    def has_few_parameters(self) -> bool:
+        return self.field.has_few_parameters
+
     def most_nodes(self, dimension: int) -> float:
         return min(each.most_nodes(dimension) for each in (self.field, self.guide))
 
@@ -183,9 +187,8 @@ class SharedRelease(Prior):
 
 def _first_shapes(misfit: Misfit, knots: int) -> list[Floats]:
     """A constant, and the best single point's history, since no field can imitate a spill."""
-    pursuit = Pursuit(Target(misfit, nonnegative=False))
-    pursuit.run(None, 1)
-    return [np.ones(knots), *(each.rates.values[0] for each in [pursuit.best()] if each)]
+    point = best_single(Target(misfit, nonnegative=False))
+    return [np.ones(knots), *(point.rates.values if point else ())]
 
 
 def _positive(matrix: Floats) -> Floats:
