@@ -12,13 +12,12 @@ from scipy.special import chdtri, softmax
 
 from solver._contract.arrays import Floats
 from solver._priors.release.rates import (
+    Landscape,
     Rates,
     beside,
     correlations,
     family,
-    landscape,
     least,
-    root_of,
 )
 
 # Draws come in batches that share their priors, and in opposite pairs.
@@ -90,14 +89,16 @@ def drawn(
     for deviation, *covariances in zip(deviations, *priors, strict=True):
         roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + loose))
         of_prior = block_diag(*roots).T
-        root = root_of(gram + of_prior @ of_prior.T)
+        matrix = gram + of_prior @ of_prior.T
         parts = (of_readings, of_prior, of_others)
         steps = [random.standard_normal((_PAIRS, each.shape[1])) for each in parts]
         if error is not None:
             steps[2][:, -1] = steps[0][:, -1]
         shakes = [deviation * step @ each.T for step, each in zip(steps, parts, strict=True)]
         for sign in (1, -1):
-            values = np.array([least(root, load + sign * each) for each in shakes[0] + shakes[1]])
+            values = np.array(
+                [least(matrix, load + sign * each, rates.above) for each in shakes[0] + shakes[1]]
+            )
             draws.append(values)
             moves.append(offset - values @ mimicry.T + sign * shakes[2])
     return np.concatenate(draws).reshape(-1, *hidden.shape), np.concatenate(moves), hidden
@@ -115,7 +116,8 @@ def _priors(rates: Rates, source: int, count: int, random: np.random.Generator) 
     Where it is the cut that holds the rates, that evidence asks for more than the fit needs. This
     errs on the wide side.
     """
-    variances, costs = landscape(rates.normal, rates.habits, source)
+    landscape = Landscape(rates, source)
+    variances, costs = landscape.variances, landscape.costs
     shares = (random.permutation(count) + 0.5) / count
     chosen = np.searchsorted(np.cumsum(softmax(-costs.ravel() / 2)), shares)
     roots = family(rates.normal.knots)[0][chosen // costs.shape[1]]

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 from solver._forward.courses import Coursed, mean_weights
 from solver._mesh.interpolation import interpolation
 from solver._priors.points.evidence import STRONG
@@ -159,7 +159,7 @@ class Leaks:
     def free(self) -> tuple[Floats, Floats, Floats]:
         """The parameters' channels, the same gathered, and the curvature with their priors."""
         layout, rates = self.layout, self.rates
-        above = rates.values.ravel() > 0
+        above = rates.above
         columns = np.hstack([layout.columns[:, above], self.tangents])
         gathered = np.hstack([layout.gathered[:, above], layout.target.gram(self.tangents)])
         anywhere = np.diag(rates.minimum / rates.normal.count / layout.spans**2)
@@ -178,6 +178,10 @@ class Leaks:
         columns, gathered, matrix = self.free
         return float(np.trace(beside(matrix, columns.T @ gathered)))
 
+    def on(self, layout: Layout) -> "Leaks":
+        """With the same habits."""
+        return leaks_at(layout, self.rates.habits, self.rates.above)
+
     def cost(self, independent: float) -> float:
         """−2 log of the evidence times the prior odds, as for sources of constant rates.
 
@@ -192,11 +196,11 @@ class Leaks:
         return float(fit + places + sources)
 
 
-def leaks_at(layout: Layout, habits: Sequence[Habit] = ()) -> Leaks:
+def leaks_at(layout: Layout, habits: Sequence[Habit] = (), guess: Flags | None = None) -> Leaks:
     """The last sources may come without `habits`."""
     normal = layout.normal
     new = [first_habit(normal, source) for source in range(len(habits), len(layout.positions))]
-    return Leaks(layout, rates_under(normal, [*habits, *new]))
+    return Leaks(layout, rates_under(normal, [*habits, *new], guess))
 
 
 def followed(earlier: Leaks, target: Target) -> Leaks:
@@ -206,7 +210,7 @@ def followed(earlier: Leaks, target: Target) -> Leaks:
         Habit(kind, variance * old.normal.effect(source, kind) / layout.normal.effect(source, kind))
         for source, (kind, variance) in enumerate(old.habits)
     ]
-    leaks, left = _slid(start := leaks_at(layout, habits))
+    leaks, left = _slid(start := leaks_at(layout, habits, old.above))
     if left > 1:
         start = refined(start, 1.0)
         leaks = _slid(start)[0]
@@ -222,13 +226,13 @@ def _slid(leaks: Leaks) -> tuple[Leaks, float]:
     longest = float(np.max(np.linalg.norm(moves, axis=1) / leaks.layout.cell_sizes))
     share = min(1, _SHORT / (longest or 1))
     left = (1 - share) ** 2 * float(step @ slope) * leaks.rates.normal.count / leaks.rates.minimum
-    return leaks_at(leaks.layout.slid(share * moves), leaks.rates.habits), left
+    return leaks.on(leaks.layout.slid(share * moves)), left
 
 
 def settled(leaks: Leaks, negligible: float = _NEGLIGIBLE) -> Leaks:
     """With the places and the habits fitted in turn."""
     for _ in range(_MOST_ROUNDS):
-        before = Leaks(leaks.layout, learnt(leaks.rates.normal, leaks.rates.habits))
+        before = Leaks(leaks.layout, learnt(leaks.rates))
         leaks = refined(before, negligible)
         if leaks.rates.normal.count * np.log(before.rates.minimum / leaks.rates.minimum) < 1:
             break
@@ -247,7 +251,7 @@ def refined(leaks: Leaks, negligible: float = _NEGLIGIBLE) -> Leaks:
             moves = np.linalg.lstsq(curvature + damping * np.diag(sizes), slope)[0]
             moves = moves.reshape(len(leaks), -1)
             moves /= np.maximum(1, np.linalg.norm(moves, axis=1, keepdims=True) / farthest)
-            trial = leaks_at(leaks.layout.moved(moves), leaks.rates.habits)
+            trial = leaks.on(leaks.layout.moved(moves))
             if trial.rates.minimum < leaks.rates.minimum:
                 break
             damping = max(10 * damping, 0.3)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver._priors.points.target import Target
-from solver._priors.release.leaks import Leaks, leaks_at, refined, settled
+from solver._priors.release.leaks import Leaks, refined, settled
 
 # As for constant sources: narrower than this share of the sensors' spacing, a patch is a point.
 _NARROWEST = 1 / 3
@@ -39,9 +39,7 @@ def _widened(points: Leaks, target: Target) -> Leaks | None:
     width = max(_NARROWEST * target.misfit.network.spacing, float(layout.cell_sizes.max()) / 2)
 
     def at(start: Leaks, width: float) -> Leaks:
-        return refined(
-            leaks_at(replace(start.layout, target=target, width=width), start.rates.habits), 0.3
-        )
+        return refined(start.on(replace(start.layout, target=target, width=width)), 0.3)
 
     best = first = at(points, width)
     for _ in range(_MOST_WIDTHS):

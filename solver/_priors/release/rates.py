@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve, solve_triangular
+from scipy.linalg.lapack import dposv
 from scipy.optimize import nnls
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 
 # Whether it is smooth, and its length over the record's. Rough ones can step, the short ones die
 # away where no reading holds them up, and the longest is a constant.
@@ -25,7 +26,7 @@ KINDS = (
 # The logarithms of a prior's effect on the readings, over the noise's variance: from unseen to
 # where double precision ends.
 LEVELS = np.arange(-2.0, 24.0)
-_NUGGET = 1e-7
+_NUGGET, _MOST_EXCHANGES = 1e-7, 10
 
 
 class Habit(NamedTuple):
@@ -77,8 +78,8 @@ class Rates:
         return float(whole - np.linalg.slogdet(self.precision)[1])
 
     @property
-    def cost(self) -> float:
-        return float(self.normal.count * np.log(self.minimum)) + self.occam()
+    def above(self) -> Flags:
+        return self.values.ravel() > 0
 
 
 def correlations(knots: int, smooth: bool, length: float) -> Floats:
@@ -99,13 +100,24 @@ def family(knots: int) -> tuple[Floats, Floats]:
     return roots, inverses.mT @ inverses
 
 
-def least(root: Floats, load: Floats) -> Floats:
-    """The h ≥ 0 with the least |rootᵀh|² − 2 load·h, for a lower triangular root."""
-    target = solve_triangular(root, load, lower=True, check_finite=False)
-    free = solve_triangular(root, target, lower=True, trans="T", check_finite=False)
-    if free.min() >= 0:
-        return np.asarray(free)
-    scales = np.linalg.norm(root, axis=1)
+def least(matrix: Floats, load: Floats, guess: Flags | None = None) -> Floats:
+    """The h ≥ 0 with the least h·matrix·h − 2 load·h. `guess` is where it may be above zero.
+
+    From a good guess, exchanging all that are wrong ends at once. It can also go round in circles,
+    and then Lawson and Hanson's method takes over.
+    """
+    above = np.ones(len(load), dtype=bool) if guess is None else guess
+    for _ in range(1 if guess is None else _MOST_EXCHANGES):
+        values, free = np.zeros(len(load)), np.flatnonzero(above)
+        if len(free):
+            _, values[free], failed = dposv(matrix.take(free, 0).take(free, 1), load[free], lower=1)
+            if failed:
+                break
+        if not (wrong := np.where(above, values < 0, load > matrix @ values)).any():
+            return values
+        above = above ^ wrong
+    root = root_of(matrix)
+    target, scales = solve_triangular(root, load, lower=True), np.sqrt(matrix.diagonal())
     return np.asarray(nnls(root.T / scales, target, maxiter=30 * len(load))[0] / scales)
 
 
@@ -114,9 +126,9 @@ def root_of(matrix: Floats) -> Floats:
     return np.asarray(np.linalg.cholesky(matrix + np.diag(1e-13 * matrix.diagonal())))
 
 
-def rates_under(normal: Normal, habits: Sequence[Habit]) -> Rates:
+def rates_under(normal: Normal, habits: Sequence[Habit], guess: Flags | None = None) -> Rates:
     precision = _precision(normal, habits)
-    values = least(root_of(normal.gram + precision), normal.load)
+    values = least(normal.gram + precision, normal.load, guess)
     explained = values @ (2 * normal.load - normal.gram @ values)
     square = float(max(normal.square - explained, 1e-14 * normal.square))
     minimum = square + float(values @ precision @ values)
@@ -130,44 +142,90 @@ def first_habit(normal: Normal, source: int) -> Habit:
     return Habit(kind, 1e3 * normal.count / normal.effect(source, kind))
 
 
-def learnt(normal: Normal, habits: Sequence[Habit]) -> Rates:
-    """With the likeliest habit for each source in turn. It is continuous in the misfit."""
-    habits = list(habits)
-    for source in range(len(habits)):
-        variances, bounds = landscape(normal, habits, source)
-        best: Rates | None = None
-        # No cut can fit better than the Gaussian does, so most kinds need not be tried.
-        for kind in np.argsort(bounds.min(axis=1)):
-            if best is not None and bounds[kind].min() > best.cost + 1:
+def learnt(rates: Rates) -> Rates:
+    """With the likeliest habit for each source in turn."""
+    for source in range(len(rates.habits)):
+        habits = list(rates.habits)
+        habits[source] = Landscape(rates, source).likeliest()
+        rates = rates_under(rates.normal, habits, rates.above)
+    return rates
+
+
+class Landscape:
+    """One source's `variances` by kind and level, and the `costs` of each if it had no cut.
+
+    The other sources make up for what they can, at the times when they release anything.
+    """
+
+    def __init__(self, rates: Rates, source: int) -> None:
+        normal, own = rates.normal, rates.normal.part(source)
+        roots = family(normal.knots)[0]
+        others = np.ones(len(normal.load), dtype=bool)
+        others[own] = False
+        self._rest = rest = _beside_others(rates, own, others & rates.above)
+        self._guess = rates.above[own]
+        effects = [normal.effect(source, kind) for kind in range(len(KINDS))]
+        self.variances: Floats = np.exp(LEVELS) / np.array(effects)[:, None]
+
+        def gains(values: Floats) -> Floats:
+            return np.asarray(1 + self.variances[..., None] * values.clip(0)[:, None])
+
+        values, vectors = np.linalg.eigh(roots.mT @ rest.gram @ roots)
+        parts = ((rest.load @ roots)[:, None] @ vectors) ** 2
+        minima = rest.square - self.variances * np.sum(parts / gains(values), axis=2)
+        if others.any():
+            values = np.linalg.eigvalsh(roots.mT @ _beside_others(rates, own, others).gram @ roots)
+        self._occams, self._least = np.log(gains(values)).sum(axis=2), 1e-14 * normal.square
+        self.costs: Floats = normal.count * np.log(minima.clip(self._least)) + self._occams
+
+    def likeliest(self) -> Habit:
+        """With the cut, which fits no better, so that most kinds need not be tried."""
+        bounds, found = self.costs.min(axis=1), [(np.inf, Habit(0, 1.0))]
+        for kind in np.argsort(bounds).tolist():
+            if bounds[kind] > min(found)[0] + 1:
                 break
-            trial = _of_kind(normal, habits, source, int(kind), variances[kind], bounds[kind])
-            best = trial if best is None or trial.cost < best.cost else best
-        assert best is not None
-        habits = list(best.habits)
-    return rates_under(normal, habits)
+            found.append(self._of_kind(kind))
+        return min(found)[1]
+
+    def _of_kind(self, kind: int) -> tuple[float, Habit]:
+        """Downhill from the Gaussian's best level, and then to the vertex of a parabola."""
+        rest, variances, guess = self._rest, self.variances[kind], self._guess
+
+        @cache
+        def cost(level: int) -> float:
+            nonlocal guess
+            if not 0 <= level < len(variances):
+                return np.inf
+            matrix = rest.gram + family(rest.knots)[1][kind] / variances[level]
+            guess = (values := least(matrix, rest.load, guess)) > 0
+            minimum = max(rest.square - float(values @ rest.load), self._least)
+            return float(rest.count * np.log(minimum) + self._occams[kind, level])
+
+        level = int(np.argmin(self.costs[kind]))
+        while (lower := min(level, level - 1, level + 1, key=cost)) != level:
+            level = lower
+        below, here, above = cost(level - 1), cost(level), cost(level + 1)
+        if not 0 < (bend := below - 2 * here + above) < np.inf:
+            return here, Habit(kind, variances[level])
+        shift = (below - above) / (2 * bend)
+        return here - bend * shift**2 / 2, Habit(kind, variances[level] * np.exp(shift))
 
 
-def landscape(normal: Normal, habits: Sequence[Habit], source: int) -> tuple[Floats, Floats]:
-    """One source's variances by kind and level, and `Rates.cost` for each if there were no cut."""
-    own = np.zeros(len(normal.load), dtype=bool)
-    own[normal.part(source)] = True
-    gram, load, square, paid = normal.gram[own][:, own], normal.load[own], normal.square, 0.0
-    roots = family(normal.knots)[0]
-    effects = np.array([normal.effect(source, kind) for kind in range(len(KINDS))])
-    if others := [*habits[:source], *habits[source + 1 :]]:
-        precision, shared = _precision(normal, others), normal.gram[~own][:, own]
-        root = root_of(normal.gram[~own][:, ~own] + precision)
-        shared, rest = (
-            solve_triangular(root, each, lower=True) for each in (shared, normal.load[~own])
-        )
-        gram, load, square = gram - shared.T @ shared, load - rest @ shared, square - rest @ rest
-        paid = 2 * np.log(root.diagonal()).sum() - np.linalg.slogdet(precision)[1]
-    values, vectors = np.linalg.eigh(roots.mT @ gram @ roots)
-    parts = ((load @ roots)[:, None] @ vectors) ** 2
-    variances = np.exp(LEVELS) / effects[:, None]
-    gains = 1 + variances[..., None] * values.clip(0)[:, None]
-    minima = (square - variances * np.sum(parts / gains, axis=2)).clip(1e-14 * normal.square)
-    return variances, normal.count * np.log(minima) + np.log(gains).sum(axis=2) + paid
+def _beside_others(rates: Rates, own: slice, others: Flags) -> Normal:
+    """The misfit and their penalty, with those rates of the other sources at their best."""
+    normal = rates.normal
+    shared = np.column_stack([normal.gram[others, own], normal.load[others]])
+    taken = shared.T @ beside((normal.gram + rates.precision)[others][:, others], shared)
+    gram = normal.gram[own, own] - taken[:-1, :-1]
+    gram = positive(gram) if others.any() else gram
+    load, square = normal.load[own] - taken[-1, :-1], normal.square - taken[-1, -1]
+    return Normal(gram, load, square, normal.count, normal.knots)
+
+
+def positive(matrix: Floats) -> Floats:
+    """Without what rounding or an iterative solve has left below zero."""
+    values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
+    return np.asarray(vectors * values.clip(0) @ vectors.T)
 
 
 def beside(matrix: Floats, shared: Floats) -> Floats:
@@ -176,26 +234,6 @@ def beside(matrix: Floats, shared: Floats) -> Floats:
         return shared
     steadied = matrix + np.diag(1e-12 * matrix.diagonal() + 1e-200)
     return np.asarray(cho_solve(cho_factor(steadied, check_finite=False), shared))
-
-
-def _of_kind(
-    normal: Normal, habits: list[Habit], source: int, kind: int, variances: Floats, bounds: Floats
-) -> Rates:
-    """Downhill from the Gaussian's best level, and then to the vertex of a parabola."""
-
-    def at(variance: float) -> Rates:
-        return rates_under(normal, [*habits[:source], Habit(kind, variance), *habits[source + 1 :]])
-
-    @cache
-    def cost(level: int) -> float:
-        return at(variances[level]).cost if 0 <= level < len(variances) else np.inf
-
-    level = int(np.argmin(bounds))
-    while (lower := min(level, level - 1, level + 1, key=cost)) != level:
-        level = lower
-    below, here, above = cost(level - 1), cost(level), cost(level + 1)
-    bend = below - 2 * here + above
-    return at(variances[level] * np.exp((below - above) / (2 * bend) if 0 < bend < np.inf else 0))
 
 
 def _precision(normal: Normal, habits: Sequence[Habit]) -> Floats:

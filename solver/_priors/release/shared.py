@@ -21,7 +21,15 @@ from solver._priors.release.draws import NO_OTHERS, drawn
 from solver._priors.release.leaks import PRICE_OF_KIND
 from solver._priors.release.prior import for_any_course
 from solver._priors.release.pursuit import best_single
-from solver._priors.release.rates import Normal, Rates, beside, first_habit, learnt
+from solver._priors.release.rates import (
+    Normal,
+    Rates,
+    beside,
+    first_habit,
+    learnt,
+    positive,
+    rates_under,
+)
 from solver._rules import Ending, Rule, Search, rule_for
 
 _MOST_TURNS = 10
@@ -54,11 +62,11 @@ class SharedCourse:
         """
         guide, columns = self.guide, self._columns
         gram = unexplained(guide, columns) + np.outer(self._common, self._common)
-        gram = _positive(gram)
+        gram = positive(gram)
         slope, held = guide.residuals @ columns, gram @ self.shape
         square = guide.fit.objective + (2 * slope + held) @ self.shape
         normal = Normal(gram, slope + held, square, guide.misfit.spare, len(gram))
-        return learnt(normal, [first_habit(normal, 0)])
+        return learnt(rates_under(normal, [first_habit(normal, 0)]))
 
     @property
     def change(self) -> float:
@@ -189,9 +197,3 @@ def _first_shapes(misfit: Misfit, knots: int) -> list[Floats]:
     """A constant, and the best single point's history, since no field can imitate a spill."""
     point = best_single(Target(misfit, nonnegative=False))
     return [np.ones(knots), *(point.rates.values if point else ())]
-
-
-def _positive(matrix: Floats) -> Floats:
-    """Without what an iterative solve or rounding has left below zero."""
-    values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
-    return np.asarray(vectors * values.clip(0) @ vectors.T)
