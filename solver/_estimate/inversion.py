@@ -11,6 +11,7 @@ from solver._estimate.choice import Verdict, chosen
 from solver._estimate.history import History
 from solver._estimate.ranges.ensemble import Ensemble, ensemble_about
 from solver._estimate.ranges.starts import Found, Survey
+from solver._estimate.ranges.trials import Logbook
 from solver._estimate.refinement import Refinement
 from solver._estimate.setup import Setup
 from solver._estimate.site import Site
@@ -65,13 +66,13 @@ def infer(
     contest = None if prior else contest_for(settings, setup.grid)
 
     asked = contest.points if contest else prior or prior_for(settings, setup.grid)
-    progress = History(on_iteration) if len(setup.unknowns) else None
+    logbook = Logbook(History(on_iteration)) if len(setup.unknowns) else None
 
     def refine(
         setup: Setup, prior: Prior, rule: Rule, history: History, *, moves: bool = False
     ) -> Refinement:
-        listener = progress if moves else None
-        return Refinement(setup, network, likelihood, prior, rule, history, stopwatch, listener)
+        kept = logbook if moves else None
+        return Refinement(setup, network, likelihood, prior, rule, history, stopwatch, kept)
 
     def credible(*, nonnegative: bool = False) -> tuple[Prior, Rule]:
         """With that rule's own prior, it always has a λ, and is credible unless constrained."""
@@ -87,13 +88,13 @@ def infer(
 
     # What judges the unknown properties must have an evidence.
     guide = (asked, rule)
-    if progress and not asked.has_few_parameters:
+    if logbook and not asked.has_few_parameters:
         own, by_evidence = credible()
         guide = guide if (own, by_evidence.name) == (asked, rule.name) else (own, by_evidence)
     found = Found(setup)
-    if progress:
+    if logbook:
         with stopwatch.timing("search"):
-            found = Survey(setup, network, likelihood, *guide, progress).found()
+            found = Survey(setup, network, likelihood, *guide, logbook).found()
 
     def decided(setup: Setup) -> Verdict:
         def moving(prior: Prior) -> Refinement:
@@ -110,7 +111,7 @@ def infer(
         verdict = decided(setup := wider)
 
     ensemble, judged = None, verdict.posterior
-    if progress:
+    if logbook:
         with stopwatch.timing("search"):
             zones = zones_of(settings, problem.sensors.shape[1])
             trials = verdict.refinement.trials(judged)

@@ -12,7 +12,7 @@ from solver._estimate.adaptation import adapted
 from solver._estimate.grading import around_clusters
 from solver._estimate.history import History
 from solver._estimate.mesh_error import Gauge
-from solver._estimate.ranges.trials import Trials
+from solver._estimate.ranges.trials import Logbook, Trials
 from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
@@ -33,7 +33,7 @@ class Refinement:
     """After `run`, `ideal_size` is the mesh size that λ asks for, and `settled` tells
     whether the likelihood's weights came to rest.
 
-    Given the `progress` to report to, it also moves the unknown properties to their best `point`.
+    Given a `logbook`, it also moves the unknown properties to their best `point`.
     """
 
     def __init__(
@@ -45,9 +45,9 @@ class Refinement:
         rule: Rule,
         history: History,
         stopwatch: Stopwatch,
-        progress: History | None = None,
+        logbook: Logbook | None = None,
     ) -> None:
-        self._progress, self._moves = progress or History(), 0 if progress else _MOST_MOVES
+        self._logbook, self._moves = logbook or Logbook(history), 0 if logbook else _MOST_MOVES
         setup = setup.serving(prior)
         self._setup, self._network, self._likelihood = setup, network, likelihood
         self.prior, self.rule, self.history, self._stopwatch = prior, rule, history, stopwatch
@@ -73,7 +73,7 @@ class Refinement:
             misfit.working,
             self.prior,
             self.rule,
-            self._progress,
+            self._logbook,
             np.inf if self.prior.has_few_parameters else _MOST_PLACES_OF_A_FIELD[kind],
         )
 

@@ -45,6 +45,10 @@ class Resolution:
     graded: Mesh | None = None
     terms: int | None = None
 
+    def dividing(self, final_time: float | None) -> float | None:
+        """The step, for a final time that has moved with the source's start."""
+        return self.step and final_time and final_time / max(1, round(final_time / self.step))
+
 
 def coarsest_size(region: Region, limits: Limits) -> float:
     """The floor on resolution, as far as the limit on nodes allows."""

@@ -149,18 +149,11 @@ class Setup:
             self._given, self.equation, network, prior, self._region, self.scales, self._limits
         )
 
-    def forward(
-        self,
-        resolution: Resolution,
-        equation: Equation | None = None,
-        sensors: Sensors | None = None,
-    ) -> Forward:
+    def forward(self, resolution: Resolution) -> Forward:
         """A new one, which is not kept."""
-        equation, step = equation or self.equation, resolution.step
-        if step and (final := equation.final_time):
-            step = final / max(1, round(final / step))
-        system = System(resolution.graded or self.mesh(resolution.size), equation)
-        return Forward(system, sensors or self.sensors, self.scales, step, resolution.terms)
+        system = System(resolution.graded or self.mesh(resolution.size), self.equation)
+        step = resolution.dividing(self.equation.final_time)
+        return Forward(system, self.sensors, self.scales, step, resolution.terms)
 
     def patch_ends(self, mesh: Mesh) -> Flags:
         """The facets that hold the end of a condition's part of the boundary."""

@@ -1,6 +1,6 @@
 """Linear elements on a mesh, assembled by scikit-fem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -34,30 +34,32 @@ class Elements:
     """
 
     def __init__(self, mesh: Mesh) -> None:
-        self._mesh = mesh
+        self.mesh = mesh
+        # What the systems on these elements have worked out for each other.
+        self.shared: dict[Hashable, Any] = {}
 
     @cached_property
     def _basis(self) -> Any:
-        return _basis_on(self._mesh.points, self._mesh.cells)
+        return _basis_on(self.mesh.points, self.mesh.cells)
 
     @cached_property
     def _patch(self) -> tuple[Tiling, Any] | None:
-        if self._mesh.lattice is None or min(self._mesh.lattice) < 3:
+        if self.mesh.lattice is None or min(self.mesh.lattice) < 3:
             return None
-        tiling = Tiling(self._mesh)
+        tiling = Tiling(self.mesh)
         return tiling, _basis_on(tiling.points, tiling.cells)
 
     @cached_property
     def places(self) -> Floats:
         """The quadrature points in the user's coordinates, as (points, d)."""
         relative = np.asarray(self._basis.global_coordinates())
-        return np.asarray(relative.reshape(len(relative), -1).T + self._mesh.origin)
+        return np.asarray(relative.reshape(len(relative), -1).T + self.mesh.origin)
 
     def sample(self, field: Field) -> Coefficient:
         """In a cell where the field is rough, the few points would miss its mean."""
         if field.constant is not None:
             return field.constant
-        values, rough = self._at_points(field), probe(self._mesh, field)
+        values, rough = self._at_points(field), probe(self.mesh, field)
         values[rough.cells] = rough.values.mean(axis=1, keepdims=True)
         return values
 
@@ -68,7 +70,7 @@ class Elements:
         """
         if field.constant is not None:
             return field.constant, field.constant
-        high, rough = self._at_points(field), probe(self._mesh, field, by_ratio=True)
+        high, rough = self._at_points(field), probe(self.mesh, field, by_ratio=True)
         # Validation probes a coarse mesh only, and a formula can dip between its points.
         if min(high.min(), rough.values.min(initial=1)) <= 0:
             raise refuse(field.pointer, "must be positive everywhere in the domain")
@@ -88,6 +90,10 @@ class Elements:
         if np.ndim(coefficient) == 0:
             return float(coefficient)
         return float(np.average(coefficient, weights=self._basis.dx))
+
+    @cached_property
+    def unit_mass(self) -> Sparse:
+        return self.mass()
 
     def mass(self, weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · u w"""

@@ -7,7 +7,7 @@ orthogonal on that range by Arnoldi's process; on an interval they are Chebyshev
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Expansion:
     recurrence: Floats
     coefficients: Floats
     error: float = 0.0
+    spectrum: "Spectrum | None" = None
 
     @property
     def terms(self) -> int:
@@ -79,7 +80,7 @@ def fit_expansion(
         )
         if expansion.error <= TOLERANCE or terms >= most:
             break
-    return expansion
+    return replace(expansion, spectrum=spectrum)
 
 
 def laguerre_expansion(

@@ -8,7 +8,6 @@ from math import ceil
 import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
-from solver._forward.elements import Elements
 from solver._forward.equation import Equation
 from solver._forward.evolution import combine
 from solver._forward.patterns import boundary_patterns
@@ -17,7 +16,12 @@ from solver._forward.sampling import FEW_PLACES, Sampling
 from solver._forward.scales import Scales
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
-from solver._forward.timeline import Response, Timeline, steady_timeline, transient_timeline
+from solver._forward.timeline import (
+    Response,
+    Timeline,
+    steady_timeline,
+    transient_timeline,
+)
 
 # Numbers held at once: in the terms of one block of loads, and in the tabulated map.
 _BLOCK_SIZE = 2_000_000
@@ -31,7 +35,7 @@ class Forward:
     interpolation weights for a point. The transpose, `pull`, thus gives the L² adjoint as a nodal
     field. `sampling.matrix` takes channels on to readings. Arguments are vectors, or matrices of
     columns. Sources are on `mesh`, and states on `system.mesh`, which may reach further. `step`
-    divides the final time, and is None for a steady equation; `terms` is as for
+    divides the final time, and is None for a steady equation; `terms` and `like` are as for
     `transient_timeline`, which a given `timeline` replaces.
     """
 
@@ -42,19 +46,17 @@ class Forward:
         scales: Scales,
         step: float | None,
         terms: int | None = None,
+        like: Timeline | None = None,
         timeline: Timeline | None = None,
     ) -> None:
         self.system, self.sensors, self.scales = system, sensors, scales
         self.mesh, self.equation = system.support.mesh, system.equation
-        mass, shares = system.mass, system.support.shares
-        if shares is not None:
-            mass = Elements(self.mesh).mass(shares[:, None])
-        self.mass = mass / scales.measure
+        self.mass = system.source_mass / scales.measure
         self._gain, self._step = self.equation.polarity * scales.measure / scales.gain, step
         self.timeline = timeline or (
             steady_timeline(system)
             if step is None
-            else transient_timeline(system, sensors.times, step, terms)
+            else transient_timeline(system, sensors.times, step, terms, like)
         )
         self._evolution = self.timeline.evolution
         self.sampling = Sampling(system.mesh, sensors, self.timeline)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -24,11 +25,20 @@ class System:
     A source's integrals are on the nodes of its `support`, and `known_load` is all other load.
 
     Where the diffusivity jumps within a cell, linear elements conduct too well. A `resistive`
-    system errs the other way, so that the two show what a barrier does, however thin it is.
+    system errs the other way, so that the two show what a barrier does, however thin it is. Many
+    systems on one mesh can share their `elements`.
     """
 
-    def __init__(self, mesh: Mesh, equation: Equation, *, resistive: bool = False) -> None:
-        self.mesh, self.equation, elements = mesh, equation, Elements(mesh)
+    def __init__(
+        self,
+        mesh: Mesh,
+        equation: Equation,
+        *,
+        resistive: bool = False,
+        elements: Elements | None = None,
+    ) -> None:
+        self.mesh, self.equation, elements = mesh, equation, elements or Elements(mesh)
+        self._shared = elements.shared
         self.support = support_of(mesh, equation.support)
         self.boundary = apply_conditions(mesh, equation.boundary)
         self.free = np.flatnonzero(~self.boundary.fixed)
@@ -53,7 +63,7 @@ class System:
         if np.min(decay) < 0:
             raise refuse(equation.decay.pointer, "must not be negative anywhere in the domain")
 
-        self.mass = elements.mass()
+        self.mass = elements.unit_mass
         self.stiffness = elements.diffusion(diffusivity, couplings).tocsr() + self.boundary.exchange
         if np.any(decay):
             self.stiffness += decay * self.mass if np.ndim(decay) == 0 else elements.mass(decay)
@@ -158,8 +168,19 @@ class System:
 
     @cached_property
     def _mass_inverse(self) -> Inverse:
-        like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
-        return invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+        if (inverse := self._shared.get("inverse")) is None:
+            like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
+            inverse = invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+        return cast(Inverse, self._shared.setdefault("inverse", inverse))
+
+    @property
+    def source_mass(self) -> Sparse:
+        """On the support's nodes, with each cell weighted by its share of the area."""
+        if (shares := self.support.shares) is None:
+            return self.mass
+        if self.support not in self._shared:
+            self._shared[self.support] = Elements(self.support.mesh).mass(shares[:, None])
+        return self._shared[self.support]
 
     def _couplings(self, diagonal: Sequence[Coefficient]) -> Couplings:
         return {

@@ -67,11 +67,16 @@ def steady_timeline(system: System) -> Timeline:
 
 
 def transient_timeline(
-    system: System, reading_times: Floats | None, step: float, terms: int | None = None
+    system: System,
+    reading_times: Floats | None,
+    step: float,
+    terms: int | None = None,
+    like: Timeline | None = None,
 ) -> Timeline:
     """Backward Euler with `step`, which must divide the final time.
 
     Given `terms`, it is Laguerre's series of that length. So it is where no short fit is accurate.
+    `like` is of an equation so nearly the same that its bounds on the eigenvalues hold.
     """
     final = system.equation.final_time
     assert final is not None
@@ -89,7 +94,12 @@ def transient_timeline(
     def functions(rates: Rates) -> Rates:
         return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
 
-    evolution = None if terms else _fitted(system, functions, step, wanted)
+    evolution = None
+    if like and (known := like.evolution.expansion).spectrum:
+        expansion = fit_expansion(functions, known.spectrum, known.shift)
+        evolution = Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
+    if not (evolution or terms or (like and like.cut_at)):
+        evolution = _fitted(system, functions, step, wanted)
     if evolution is None:
         series = laguerre_expansion(functions, step, final, terms or _FIRST_TERMS)
         evolution = Evolution(system, series)

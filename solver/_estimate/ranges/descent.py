@@ -44,18 +44,24 @@ class Descent:
         return self
 
     def _advance(self, tolerance: float) -> None:
-        base, slopes = self._trials.slopes(self.best)
+        base, known = self.best, self._trials.known_slopes(self.best)
+        slopes = self._trials.slopes(base) if known is None else known
         while self._radius > _SHORTEST_STEP:
             step, promise = self._step(base, slopes, self._radius)
             if promise < tolerance:
                 return
-            trial, length = self._trials.at(base.point + step, base.posterior), np.abs(step).max()
+            trial, length = self._trials.at(base.point + step, base), np.abs(step).max()
             # A straight step leaves a bent valley, and the same slopes lead back into it.
             back, more = self._step(trial, slopes, length / 2)
             if more > max(tolerance, promise / 10):
-                other = self._trials.at(trial.point + back, trial.posterior)
+                other = self._trials.at(trial.point + back, trial)
                 trial = min(trial, other, key=self._cost_of)
             kept = (self.cost - self._cost_of(trial)) / promise
+            if kept < 0.25 and slopes is known and kept * promise < tolerance:
+                if promise < 4 * tolerance:
+                    return
+                slopes = self._trials.slopes(base)
+                continue
             self._radius = min(_LONGEST_STEP, 2 * self._radius) if kept > 0.25 else length / 3
             if kept > 0:
                 self.best = trial

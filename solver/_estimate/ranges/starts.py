@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._estimate.history import History
 from solver._estimate.ranges.descent import Descent, cost_of
-from solver._estimate.ranges.trials import Trial, Trials, Yardstick
+from solver._estimate.ranges.trials import Logbook, Trial, Trials, Yardstick
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
 from solver._estimate.unknowns import Unknowns
@@ -19,6 +18,7 @@ from solver._rules import Rule
 
 # There is a start for so many units of all coordinates together.
 _SPACING, _FEWEST_STARTS, _MOST_STARTS = 1.0, 3, 32
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 _MOST_DESCENTS, _MOST_STEPS, _MOST_PLACES = 3, 12, 80
 # Nearer than this, two descents are in one valley.
 _SAME = 0.4
@@ -42,7 +42,7 @@ class Survey:
     likelihood: Likelihood
     prior: Prior
     rule: Rule
-    progress: History
+    logbook: Logbook
 
     def found(self) -> Found:
         ends = self._descents() if self.setup.unknowns.ranges else [self.setup.point]
@@ -54,7 +54,7 @@ class Survey:
             trials = self._trials(setup, working, np.inf if self.prior.pointlike else _MOST_PLACES)
             descent = Descent(trials, trials.at(point, earlier))
             best = descent.run(_tolerance(descent.yardstick), _MOST_STEPS).best
-            point, earlier = best.point, best.posterior
+            point, earlier = best.point, best
             return best.posterior
 
         working: Working | None = self.likelihood.first()
@@ -91,11 +91,10 @@ class Survey:
 
     def _trials(self, setup: Setup, working: Working, most_places: float) -> Trials:
         setup = setup.serving(self.prior)
-        resolution = setup.planner(self.network, self.prior).plan()
-        resolution = replace(resolution, size=max(resolution.size, setup.first_size))
+        resolution = replace(setup.planner(self.network, self.prior).plan(), size=setup.first_size)
         weights = self.setup.weights(self.network, working)
         return Trials(
-            setup, resolution, weights, working, self.prior, self.rule, self.progress, most_places
+            setup, resolution, weights, working, self.prior, self.rule, self.logbook, most_places
         )
 
 
@@ -104,10 +103,9 @@ def _tolerance(yardstick: Yardstick) -> float:
 
 
 def _scattered(unknowns: Unknowns) -> Floats:
-    """The middle, and Halton's points. The widest range gets the most even spacing."""
+    """The middle, and Kronecker's points. The widest range gets the most even spacing."""
     spans = unknowns.deviations * 12**0.5
-    count = int(np.clip(spans.sum() / _SPACING, _FEWEST_STARTS, _MOST_STARTS))
-    from scipy.stats import qmc
-
-    shares = qmc.Halton(len(unknowns), seed=0).random(count - 1)[:, np.argsort(np.argsort(-spans))]
+    count = int(np.clip(spans.sum() / _SPACING, _FEWEST_STARTS, _MOST_STARTS)) - 1
+    steps = np.append(1 / count, np.sqrt(_PRIMES))[np.argsort(np.argsort(-spans))]
+    shares = np.outer(np.arange(count) + 0.5, steps) % 1
     return np.vstack([unknowns.middle, unknowns.at_shares(0.05 + 0.9 * shares)])

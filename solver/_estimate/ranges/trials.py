@@ -10,8 +10,11 @@ from solver._contract.arrays import Floats, Integers
 from solver._estimate.history import History
 from solver._estimate.resolution import Resolution
 from solver._estimate.setup import Setup
+from solver._forward.elements import Elements
+from solver._forward.operator import Forward
 from solver._forward.sampling import FEW_PLACES
 from solver._forward.sensors import Sensors
+from solver._forward.system import System
 from solver._likelihoods import Working
 from solver._misfit.misfit import Misfit
 from solver._misfit.network import Network
@@ -22,6 +25,8 @@ from solver._rules import Rule, Search
 
 # Far above the rounding of the expansion in time, and far below the readings' own bends.
 _NUDGE = 1e-3
+# Within these distances, the expansion's bounds on the eigenvalues still hold, and so do slopes.
+_ALIKE, _NEARBY = 0.03, 0.15
 # A table takes a solve for each place, and moving one point about this many.
 _SOLVES_A_POINT = 12
 # With fewer readings to spare, a fit is close by chance. Those that lack are taken as each off by
@@ -62,6 +67,21 @@ class Yardstick:
         return math.sqrt((float(trial.misses @ trial.misses) + self.floor) / self.freedom)
 
 
+@dataclass(frozen=True, eq=False)
+class _Slopes:
+    point: Floats
+    weights: Weights
+    columns: Floats
+
+
+class Logbook:
+    """What outlasts a mesh: where progress goes, and the latest slopes of each kind of source."""
+
+    def __init__(self, progress: History) -> None:
+        self.progress = progress
+        self.slopes: dict[tuple[str, int], _Slopes] = {}
+
+
 class Trials:
     """Under one set of weights. Of more than `most_places`, a seeded choice stands for all."""
 
@@ -73,11 +93,12 @@ class Trials:
         working: Working,
         prior: Prior,
         rule: Rule,
-        progress: History,
+        logbook: Logbook,
         most_places: float = np.inf,
     ) -> None:
         self.unknowns, self._setup, self._resolution = setup.unknowns, setup, resolution
-        self._prior, self._rule, self._progress = prior, rule, progress
+        self._prior, self._rule, self._logbook = prior, rule, logbook
+        self._elements = Elements(resolution.graded or setup.mesh(resolution.size))
         self._rows = _thinned(weights.network, most_places)
         if (rows := self._rows) is not None:
             working = working.at(rows)
@@ -88,30 +109,48 @@ class Trials:
     def again(self, point: Floats, posterior: Posterior) -> Trial:
         """From a fit that was made at this point, by any means."""
         if posterior.misfit.weights is not self._weights:
-            return self.at(point, posterior if self._prior.pointlike else None)
+            return self.at(point, Trial(point, posterior) if self._prior.pointlike else None)
         return Trial(point, self._sketch(posterior.misfit, posterior))
 
-    def at(self, point: Floats, earlier: Posterior | None) -> Trial:
+    def at(self, point: Floats, earlier: Trial | None) -> Trial:
         equation, sensors = self._setup.stated(point)
         if self._rows is not None:
             sensors = _some(sensors, self._rows)
-        forward = self._setup.forward(self._resolution, equation, sensors)
-        if earlier is not None and (points := earlier.point_sources):
+        like, known = None, earlier and earlier.posterior
+        if earlier and earlier.posterior.misfit.weights is self._weights:
+            is_alike = np.abs(point - earlier.point).max() < _ALIKE
+            like = earlier.posterior.misfit.forward.timeline if is_alike else None
+        step = self._resolution.dividing(equation.final_time)
+        system = System(self._elements.mesh, equation, elements=self._elements)
+        forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
+        if known and (points := known.point_sources):
             places = self._weights.network.distinct_places
             forward.tabulates = places < _SOLVES_A_POINT * len(points)
-        trial = Trial(point, self._sketch(Misfit(forward, self._weights, self._working), earlier))
-        if self._progress.is_heard:
-            self._progress.record(trial.posterior.misfit, trial.posterior.fit)
-        return trial
+        posterior = self._sketch(Misfit(forward, self._weights, self._working), known)
+        if (progress := self._logbook.progress).is_heard:
+            progress.record(posterior.misfit, posterior.fit)
+        return Trial(point, posterior)
 
-    def slopes(self, trial: Trial) -> tuple[Trial, Floats]:
-        """The trial as the differences saw it, and a column for each coordinate."""
+    def known_slopes(self, trial: Trial) -> Floats | None:
+        """Those of a point nearby, on any mesh. They lead to as good a fit as its own do."""
+        known = self._logbook.slopes.get(self._kind(trial))
+        if known is None or np.abs(known.point - trial.point).max() > _NEARBY:
+            return None
+        return known.columns if known.weights.serve(self._working) and self._rows is None else None
+
+    def slopes(self, trial: Trial) -> Floats:
+        """Of the misses, with a column for each coordinate."""
         point, high = trial.point, self.unknowns.bounds(trial.point)[1]
-        base = self.again(point, trial.posterior)
         nudges = np.minimum(_NUDGE, self.unknowns.deviations)
         nudges = np.where(point + nudges > high, -nudges, nudges)
-        moved = [self.at(point + step, trial.posterior).misses for step in np.diag(nudges)]
-        return base, (np.array(moved) - base.misses).T / nudges
+        moved = [self.at(point + step, trial).misses for step in np.diag(nudges)]
+        # Fitted from the same start as those, so that only the nudge parts them.
+        columns = (np.array(moved) - self.again(point, trial.posterior).misses).T / nudges
+        self._logbook.slopes[self._kind(trial)] = _Slopes(point, self._weights, columns)
+        return np.asarray(columns)
+
+    def _kind(self, trial: Trial) -> tuple[str, int]:
+        return self._prior.name, len(trial.posterior.point_sources or ())
 
     def _sketch(self, misfit: Misfit, earlier: Posterior | None) -> Posterior:
         has_points = earlier is not None and earlier.point_sources

@@ -44,8 +44,9 @@ class Valley:
         self._unknowns, self._origin = trials.unknowns, centre.point
         self._low, self._high = (end - centre.point for end in trials.unknowns.bounds(centre.point))
         self._random = np.random.default_rng(0)
-        base, slopes = trials.slopes(centre)
-        self._earlier, self._deviation = centre.posterior, yardstick.deviation(base)
+        base, slopes = trials.again(centre.point, centre.posterior), trials.known_slopes(centre)
+        slopes = trials.slopes(centre) if slopes is None else slopes
+        self._earlier, self._deviation = centre, yardstick.deviation(base)
         self._frame = self._frame_of(slopes / self._deviation)
         self._points, self._misses = [0 * centre.point], [base.misses / self._deviation]
         self.outcomes = [outcome(base.posterior)]

@@ -32,6 +32,8 @@ class Points:
     strengths: Floats
     columns: Floats
     square: float
+    # The columns' derivatives by each coordinate, if they are known.
+    slopes: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -52,6 +54,9 @@ class Points:
     @cached_property
     def tangents(self) -> Floats:
         """How the channels change with each parameter."""
+        if self.slopes is not None:
+            by_place = self.slopes * self.strengths[:, None]
+            return np.hstack([self.columns, by_place.reshape(len(by_place), -1)])
         return self._derivatives(self.columns, self.target.misfit.forward.respond_to_points)
 
     @cached_property

@@ -39,6 +39,8 @@ class PointsPosterior(Posterior):
     explanations: tuple[Points, ...]
     evidence: Evidence
     grid_spacing: float
+    # Of a sketch.
+    anchors: Floats | None = None
 
     @property
     def points(self) -> Points:

@@ -59,22 +59,23 @@ class PointSources(Prior):
         return posterior_of(kept, evidence, self.grid_spacing)
 
     def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
-        independent: float = misfit.spare
+        target, evidence = (
+            Target(misfit, nonnegative=self.nonnegative),
+            Evidence(misfit, misfit.spare),
+        )
         if isinstance(earlier, PointsPosterior) and len(earlier.points):
             known = earlier.points.target
+            anchors = earlier.points.positions if earlier.anchors is None else earlier.anchors
             # Under other weights, neither the mesh's error nor a wrong reading is the same.
-            same = known.misfit.weights is misfit.weights
-            target = Target(
-                misfit,
-                nonnegative=self.nonnegative,
-                aside=known.aside if same else (),
-                correction=known.correction if same else None,
-            )
-            points = followed(earlier.points, target)
-            independent = earlier.evidence.independent if same else independent
+            if known.misfit.weights is misfit.weights:
+                evidence = Evidence(misfit, earlier.evidence.independent)
+                target = known.of(misfit)
+        elif len(first := best_single(target)):
+            anchors = first.positions
         else:
-            points = best_single(Target(misfit, nonnegative=self.nonnegative))
-        return posterior_of([points], Evidence(misfit, independent), self.grid_spacing)
+            return posterior_of([first], evidence, self.grid_spacing)
+        points, anchors = followed(anchors, target)
+        return replace(posterior_of([points], evidence, self.grid_spacing), anchors=anchors)
 
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
         return replace(super().zero(misfit, rule, search), point_sources=())

@@ -1,14 +1,21 @@
-"""Points under a trial equation: found quickly, or followed from where they were."""
+"""Points under a trial equation: found quickly, or followed from where they were.
+
+Within a cell the elements make the readings linear in a source's place, with slopes that are some
+percent off. Where a speed or a start can all but make up for a move, that would pass for
+information. So a point is followed along the slopes over whole cells, from an *anchor*.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
+from solver._contract.arrays import Floats
+from solver._mesh.interpolation import sparse_rows
 from solver._priors.points.fitting import Points, fit_at, refined, with_columns
 from solver._priors.points.scan import Scan
 from solver._priors.points.target import Target
 
 _STARTS = 2
-# Of a cell. Over such a move the tangents hold as well as the elements do.
-_SHORT = 1 / 4
 
 
 def best_single(target: Target) -> Points:
@@ -19,29 +26,55 @@ def best_single(target: Target) -> Points:
     return refined(best)
 
 
-def followed(earlier: Points, target: Target) -> Points:
-    """The last step is along the tangents, so that the elements' kinks leave no jitter in it."""
-    points = fit_at(target, earlier.positions)
-    if _along_tangents(points)[1] > 1:
-        points = refined(points)
-    return _along_tangents(points)[0]
+def followed(anchors: Floats, target: Target) -> tuple[Points, Floats]:
+    """With new anchors, if they have moved by more than a cell."""
+    points, left = _along_slopes(anchors, target)
+    if left > 1:
+        anchors = refined(fit_at(target, points.positions)).positions
+        points = _along_slopes(anchors, target)[0]
+    return points, anchors
 
 
-def _along_tangents(points: Points) -> tuple[Points, float]:
-    """After a short Gauss-Newton step, and the χ² that a longer one would win beyond that."""
-    count, target = len(points), points.target
-    scales = np.sqrt(np.abs(points.curvature.diagonal())) + 1e-150
-    curvature = points.curvature / np.outer(scales, scales) + 1e-9 * np.eye(len(scales))
-    slope = points.pull @ points.tangents / scales
-    step = np.linalg.solve(curvature, slope)
-    moves = (step / scales)[count:].reshape(count, -1)
-    longest = float(np.max(np.linalg.norm(moves, axis=1) / points.cell_sizes))
-    share = min(1, _SHORT / (longest or 1))
-    left = (1 - share) ** 2 * float(step @ slope) * target.misfit.count / points.square
+def _along_slopes(anchors: Floats, target: Target) -> tuple[Points, float]:
+    """The best within a cell of the anchors, and the χ² that going further would win."""
+    mesh, (count, dimension) = target.mesh, anchors.shape
+    edges, channels = _differences(anchors, target)
+    columns, slopes = channels[:, :count], channels[:, count:].reshape(-1, count, dimension)
+    # The readings are linear in the strengths, and in their products with the moves.
+    gram = channels.T @ target.gram(channels)
+    scales = np.sqrt(np.abs(gram.diagonal())) + 1e-150
+    gram = gram / np.outer(scales, scales) + 1e-11 * np.eye(len(scales))
+    load = target.gathered @ channels / scales
+    amounts = np.linalg.solve(gram, load)
+    strengths, moves = np.split(amounts / scales, [count])
+    moves = moves.reshape(count, dimension) / np.where(strengths, strengths, 1)[:, None]
+    moves /= np.abs(moves).max(axis=1, keepdims=True).clip(1)
+    moves *= mesh.locate(anchors + _along(edges, moves)).inside[:, None]
 
-    positions = points.positions + share * moves
-    if not (location := target.mesh.locate(positions)).inside.all():
-        return points, np.inf
-    tangents = points.tangents[:, count:].reshape(-1, *moves.shape)
-    changes = np.vecdot(tangents, share * moves) / np.where(points.strengths, points.strengths, 1)
-    return with_columns(target, positions, location, points.columns + changes), left
+    positions, columns = anchors + _along(edges, moves), columns + np.vecdot(slopes, moves)
+    points = with_columns(target, positions, mesh.locate(positions), columns)
+    points = replace(points, slopes=np.einsum("nie,ixe->nix", slopes, np.linalg.inv(edges)))
+    least = target.left(float(amounts @ load))
+    return points, target.misfit.count * (1 - least / points.square)
+
+
+def _differences(anchors: Floats, target: Target) -> tuple[Floats, Floats]:
+    """The edges of each one's cell; and the channels of each, then their change along each edge."""
+    mesh, forward, dimension = target.mesh, target.misfit.forward, anchors.shape[1]
+    own = mesh.locate(anchors)
+    edges = mesh.points[own.nodes[:, 1:]] - mesh.points[own.nodes[:, :1]]
+    ends = mesh.locate((anchors[:, None] + np.array([edges, -edges])).reshape(-1, dimension))
+    which, inside = np.tile(np.repeat(np.arange(len(anchors)), dimension), 2), ends.inside[:, None]
+    ahead, behind = np.split(np.where(inside, ends.nodes, own.nodes[which]), 2)
+    plus, minus = np.split(np.where(inside, ends.weights, own.weights[which]), 2)
+    spans = ends.inside.reshape(2, -1, 1).sum(axis=0).clip(1)
+    nodes = np.vstack([np.tile(own.nodes, 2), np.hstack([ahead, behind])])
+    weights = np.vstack([np.tile(own.weights / 2, 2), np.hstack([plus, -minus]) / spans])
+    moments = sparse_rows(weights, nodes, len(mesh.points))
+    if forward.table is not None:
+        return edges, forward.respond_to_points(moments)
+    return edges, forward.respond(moments.T.toarray())
+
+
+def _along(edges: Floats, moves: Floats) -> Floats:
+    return np.asarray(np.einsum("ie,iex->ix", moves, edges))

@@ -39,6 +39,12 @@ class Target:
             self.gathered = self.gathered - parts @ self._rows
             self.square -= float(parts @ parts)
 
+    def of(self, misfit: Misfit) -> "Target":
+        """The same for another equation."""
+        return Target(
+            misfit, nonnegative=self.nonnegative, aside=self.aside, correction=self.correction
+        )
+
     def without(self, aside: tuple[int, ...]) -> "Target":
         return Target(
             self.misfit, nonnegative=self.nonnegative, aside=aside, correction=self.correction
