@@ -20,6 +20,8 @@ def headline(problem: Problem, result: Result) -> list[str]:
     )
     if result.source_total_interval is None and result.source_total_std is not None:
         total += f" ± {result.source_total_std:.2g}"
+    if result.release is not None:
+        total += ", as a mean over time"
     return [
         f"{result.sensor_count:,} readings",
         f"noise level {result.noise_level:.3g} {units_of(problem).get('measurement', '')}".strip(),

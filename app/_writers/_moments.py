@@ -1,7 +1,7 @@
 """Estimates and histories on a line of numbers, whether they hold numbers or dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -42,14 +42,7 @@ def line_of_estimate(name: str, estimate: Estimate, time_unit: str) -> Line:
 
 
 def line_of_release(release: Release, time_unit: str) -> Line:
-    times = np.array(release.times)
-    if not release.dates:
-        return Line(times, time_unit)
-    line = _dated(release.dates)
-    if (np.diff(line.numbers) > 0).all():
-        return line
-    # Dates are rounded, so two of them can be the same where the times are not.
-    return replace(line, numbers=np.interp(times, times[[0, -1]], line.numbers[[0, -1]]))
+    return _dated(release.dates) if release.dates else Line(np.array(release.times), time_unit)
 
 
 def _dated(texts: Sequence[str]) -> Line:

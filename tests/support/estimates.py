@@ -11,7 +11,7 @@ ESTIMATES = {
         value=0.31, interval=(0.28, 0.35), unit="m/d", informed=True, between=(0.1, 1.0)
     ),
     "bearing": Estimate(
-        value=5.0, interval=(358.0, 11.0), unit="deg", informed=True, between=(330.0, 60.0)
+        value=5.0, interval=(-2.0, 11.0), unit="deg", informed=True, between=(330.0, 420.0)
     ),
     "porosity": Estimate(
         value=0.22, interval=(0.105, 0.39), unit=None, informed=False, between=(0.1, 0.4)

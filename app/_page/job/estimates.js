@@ -9,6 +9,12 @@ const dateText = (date) => date.replace("T", " ");
 const isDate = (value) => typeof value === "string";
 const span = (ends) => (isDate(ends[0]) ? ends.map(dateText).join(" to ") : interval(ends));
 
+/** A range that passes north ends beyond a full turn. */
+function onCompass([first, last], unit) {
+  const turn = /^rad/i.test(unit) ? 2 * Math.PI : 360;
+  return [first, last > turn ? last - turn : last];
+}
+
 function estimateRow([name, { value, interval: ends, unit, informed, between }]) {
   const remark =
     !informed && element("span", { className: "uninformed" }, "not narrowed by the readings");
@@ -16,7 +22,7 @@ function estimateRow([name, { value, interval: ends, unit, informed, between }])
     name.replaceAll("_", " "),
     isDate(value) ? dateText(value) : withUnit(number(value, digitsWithin(ends)), unit),
     element("span", {}, span(ends), remark),
-    span(between),
+    span(name === "bearing" ? onCompass(between, unit) : between),
   ]);
 }
 

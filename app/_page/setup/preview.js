@@ -35,7 +35,14 @@ export function showPreview(preview, shape, units) {
   const places = groupByPlace(sensors, values);
   const [x, y] = [0, 1].map((axis) => places.map(([first]) => sensors[first][axis]));
   const means = places.map((members) => mean(values, members));
-  const describe = (index) => [["Reading", withUnit(number(means[index], 4), units.measurement)]];
+  const below = (index) => preview.censored?.[index];
+  const censored = places.map((members) => members.every(below));
+  const describe = (index) => {
+    const name = preview.names?.[places[index][0]];
+    const amount = withUnit(number(means[index], 4), units.measurement);
+    const reading = ["Reading", places[index].some(below) ? `< ${amount}` : amount];
+    return name ? [["Name", name], reading] : [reading];
+  };
   const quantity = { name: "Reading", unit: units.measurement };
   const outline = shape.rings ?? (shape.bounds?.length > 1 ? [rectangle(shape.bounds)] : []);
   const axes = extent.slice(0, 2).map((ends, axis) => {
@@ -52,14 +59,14 @@ export function showPreview(preview, shape, units) {
           ...common,
           axis: axes[0],
           quantity,
-          dots: { x, y: means, describe },
+          dots: { x, y: means, censored, describe },
           ends: shape.bounds?.[0],
         })
       : mapDrawing({
           ...common,
           axes,
           quantity: { ...quantity, scale: sequential(range(means), WATER) },
-          dots: { x, y, values: means, describe },
+          dots: { x, y, values: means, censored, describe },
           outline,
           tallest: (width) => Math.min(width, Math.max(260, innerHeight - 380)),
         }),

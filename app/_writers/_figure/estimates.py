@@ -56,6 +56,8 @@ def _draw_one(
     axes.plot([value, value], [level - 0.11, level + 0.11], color=INK, linewidth=1.2)
 
     first, last = line.numbers[3:]
+    if name == "bearing" and last > _turn(line):
+        last -= _turn(line)
     remarks = [UNINFORMED] * (not estimate.informed) + ["logarithmic scale"] * logarithmic
     for across, down, side, text, size, ink, weight in (
         (0, -0.24, "left", name.replace("_", " "), 9, INK, "bold"),
@@ -85,8 +87,12 @@ def _shares(name: str, line: Line) -> tuple[Floats, bool]:
         numbers = np.log(numbers)
     along = numbers - numbers[3]
     if name == "bearing":
-        along = _clockwise(along, 360 * (factor_between("deg", line.unit) or 1))
+        along = _clockwise(along, _turn(line))
     return np.clip(along[:3] / (along[4] or 1), 0, 1), logarithmic
+
+
+def _turn(line: Line) -> float:
+    return 360 * (factor_between("deg", line.unit) or 1)
 
 
 def _clockwise(angles: Floats, turn: float) -> Floats:

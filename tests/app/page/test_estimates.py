@@ -3,11 +3,13 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from solver._contract.result import PointSource
 from tests.app.page.browser import numbers
+from tests.app.page.tables import sine_readings
 from tests.app.writers.helpers import solved, write_json
 from tests.support.estimates import with_estimates
 from tests.support.service import Service, small_request
@@ -57,6 +59,7 @@ def test_what_was_estimated_is_shown_and_names_stay_text(visitor, service):
     rows = page.locator("#estimate-rows tr").all_inner_texts()
     assert numbers(rows[0]) == [0.31, 0.28, 0.35, 0.1, 1] and "m/d" in rows[0]
     assert ["not narrowed by the readings" in row for row in rows] == [False, False, True, False]
+    assert numbers(rows[1]) == [5, -2, 11, 330, 60]
     assert "2019-03-10 to 2019-08-20 12:00" in rows[3]
     masses = [numbers(row)[-3:] for row in page.locator("#release-rows tr").all_inner_texts()]
     assert masses == [[3000, 2700, 3450], [2000, 1800, 2300], [1000, 900, 1150]]
@@ -75,6 +78,31 @@ def test_what_was_estimated_is_shown_and_names_stay_text(visitor, service):
     assert page.locator("#result img, #offset-rows b, .tip b").count() == 0
     page.set_viewport_size({"width": 360, "height": 700})
     assert not visitor.scrolls_sideways()
+
+
+def test_the_form_takes_a_laboratorys_table_and_sends_the_noise(visitor, service, tmp_path):
+    places, readings = sine_readings(40, [1, 1])
+    limit = np.median(readings)
+    lines = [
+        f"<i>W{row}</i>,{x},{y},{max(value, limit)},{'U' * int(value < limit)}"
+        for row, ((x, y), value) in enumerate(zip(places, readings, strict=True))
+    ]
+    (tmp_path / "lab.csv").write_text("\n".join(["well,x,y,value,qualifier", *lines]))
+    visitor.upload(tmp_path / "lab.csv")
+    page = visitor.page
+    expect(page.locator("#preview-plot .plot-legend")).to_contain_text("Triangle")
+    chosen = [page.locator(f"[data-role={role}]").input_value() for role in ("name", "qualifier")]
+    assert chosen == ["1", "5"]
+    visitor.field("The source is").select_option(label="Patches with sharp edges")
+    expect(page.locator("#setup-curl")).to_contain_text('"tv"')
+    visitor.field("The source is").select_option(label="Spread out")
+    for name in ("relative", "robust", "offsets"):
+        page.locator(f'[name="/noise/{name}"]').check()
+    result = service.result(visitor.solve())
+    assert result["settings"]["noise"] == {"relative": True, "robust": True, "offsets": True}
+    expect(page.locator("#noise-parts")).to_contain_text("In every reading")
+    expect(page.locator("#residuals-plot .plot-legend")).to_contain_text("Triangle")
+    assert page.locator("main i").count() == 0
 
 
 def test_ticks_fall_on_round_dates(visitor):

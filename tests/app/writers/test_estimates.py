@@ -126,14 +126,6 @@ def test_netcdf_still_follows_cf(full, tmp_path):
     assert open_netcdf(full[0], result).estimate_velocity_0 == 0.31
 
 
-def test_dates_that_were_rounded_to_the_same_day_stay_apart(plain):
-    release = pulse(300)
-    dates = np.datetime64("2019-06-01") + np.arange(len(release.times)) // 2
-    result = replace(plain[1], release=replace(release, dates=tuple(map(str, dates))))
-    steps = np.diff(open_netcdf(plain[0], result).release_time)
-    assert set(steps / np.timedelta64(1, "h")) == {12}
-
-
 def test_the_summary(full):
     lines = list(_summary(*full, 1))
     for line in (
@@ -144,6 +136,7 @@ def test_the_summary(full):
         '"MW-1" at (0.25, 0.25): 0.4 °C (95%: 0.3 to 0.5)',
     ):
         assert f"  {line}" in lines
+    assert any(line.startswith("  total source") and "over time" in line for line in lines)
     assert sum("peak of" in line for line in lines) == 3
     many = replace(full[1], offsets=full[1].offsets * 8)
     assert offset_lines(full[0], many)[-1].startswith("and 6 smaller")
@@ -195,6 +188,7 @@ def test_an_interval_lies_where_it_should_in_its_range(plain, name, given, share
     bar = figure.axes[0].patches[1]
     assert (bar.get_x(), bar.get_x() + bar.get_width()) == pytest.approx(shares)
     assert not bar.get_hatch()
+    assert "410" not in [text.get_text() for text in figure.axes[0].texts]
 
 
 def test_a_bearing_goes_round_the_ends_of_a_whole_circle(plain):
