@@ -81,4 +81,6 @@ def _beyond_any_mesh(points: Posterior, field: Posterior) -> bool:
 def _could_win(field: Posterior, points: Posterior, odds: float, may_move: bool) -> bool:
     """A finer mesh only lets it fit closer, which does not help if it is closer already."""
     closer = field.noise * points.signal <= points.noise * field.signal
-    return odds < 0 or (odds < _HOPELESS and (may_move or not closer))
+    # Only a fit whose mesh's error is known can learn what places share, as the points have.
+    behind = points.misfit.working.shares and field.mesh_error is None
+    return odds < 0 or behind or (odds < _HOPELESS and (may_move or not closer))

@@ -75,6 +75,9 @@ class Gauge:
         single = max(noise, NOISE_FREE * self.posterior.variation) / misfit.count**0.5 / left
         # Noise that grows with the value can be the mesh's own error, which grows so too.
         small = noise / (4 if misfit.working.growth else 2)
+        if misfit.working.shares and (whitening := misfit.weights.whitening):
+            # So can what places share, which takes up only so many of the readings.
+            small = min(small, noise / 2 * (whitening.freedom / misfit.count) ** 0.5)
         return float(min(max(tolerance, min(tolerance / left, small)), single / (peak or 1)))
 
     def _finer(self) -> tuple[System, float]:
@@ -148,7 +151,8 @@ class Gauge:
     @cached_property
     def _sample(self) -> Integers | None:
         misfit = self.posterior.misfit
-        if self.whole or misfit.count <= _SAMPLE or misfit.operator.nuisance.count:
+        mixed = misfit.operator.nuisance.count or misfit.weights.whitening
+        if self.whole or misfit.count <= _SAMPLE or mixed:
             return None
         return misfit.network.sample(_SAMPLE)
 

@@ -17,6 +17,7 @@ from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
+from solver._estimate.sharing import unmeasured, with_sharing
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
@@ -48,6 +49,7 @@ class Refinement:
         logbook: Logbook | None = None,
     ) -> None:
         self._logbook, self._moves = logbook or Logbook(history), 0 if logbook else _MOST_MOVES
+        self._tunes = logbook is not None
         setup = setup.serving(prior)
         self._setup, self._network, self._likelihood = setup, network, likelihood
         self.prior, self.rule, self.history, self._stopwatch = prior, rule, history, stopwatch
@@ -97,21 +99,24 @@ class Refinement:
         self._working = working or self._working
         planner, known = self._planner, self.rule.holds_lambda and self.prior.sets_mesh
         resolution = planner.plan(self._start if self._start and known else 1)
-        rounds = 0
+        rounds, may_share = 0, True
         while not self._done:
             rounds += 1
             resolution = self._resolution = self._around_clusters(resolution)
             if self._working.revisions:
                 self._working = replace(self._working, revisions=0)
             solve = partial(self._solve, resolution)
-            posterior, self.settled = reweight(solve, self._likelihood, self._working)
+            posterior, self.settled = reweight(solve, unmeasured(self._likelihood), self._working)
             if peek and rounds == 1:
                 yield posterior
             finer = None
             if posterior is not None:
-                posterior, finer = self._judged(posterior, resolution, rounds == _MOST_ROUNDS)
+                posterior, finer = self._judged(posterior, resolution, rounds >= _MOST_ROUNDS)
                 if rounds < _MOST_ROUNDS and self._moved(posterior):
                     resolution = finer or resolution
+                    continue
+                if may_share and self._shared(posterior, final=finer is None):
+                    may_share = False
                     continue
             self._done, resolution = finer is None, finer or resolution
             yield posterior
@@ -146,6 +151,15 @@ class Refinement:
         if self.prior.pointlike:
             # Some of them may have stood in for the wrong properties.
             self._warm_start = None
+        return True
+
+    def _shared(self, posterior: Posterior, *, final: bool) -> bool:
+        if (working := with_sharing(self._likelihood, posterior, final=final)) is None:
+            return False
+        # Sources and properties may have stood in for what the places share.
+        self._working, self._warm_start = working, None
+        if self._tunes:
+            self._moves = min(self._moves, _MOST_MOVES - 2)
         return True
 
     def _around_clusters(self, resolution: Resolution) -> Resolution:

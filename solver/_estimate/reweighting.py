@@ -11,6 +11,7 @@ from solver._contract.arrays import Floats
 from solver._likelihoods import Likelihood, Working
 from solver._posterior import Posterior
 from solver._posterior.leverage import leverage
+from solver._posterior.series import FittedSeries
 
 _MOST_PASSES = 50
 # Newton's steps have all but arrived by then. What still moves is a decision that flips.
@@ -26,10 +27,11 @@ _FITTED_AWAY = 0.9
 class _Prediction:
     def __init__(self, posterior: Posterior) -> None:
         self._posterior, self.working = posterior, posterior.misfit.working
+        self.series = FittedSeries(posterior)
 
     @cached_property
     def fitted(self) -> Floats:
-        return self._posterior.fitted
+        return self.series.expected
 
     @property
     def noise_level(self) -> float:
@@ -66,11 +68,12 @@ class _Prediction:
     def _leverage(self) -> Floats:
         """For a reading that the prior has set aside, what it would have in the fit."""
         posterior, present = self._posterior, self._posterior.misfit.network.present
-        if posterior.point_sources and posterior.histories is None:
+        plain = posterior.histories is None and self.working.sharing is None
+        if posterior.point_sources and plain:
             shares = _beside_points(posterior)
         else:
             shares = np.broadcast_to(leverage(posterior, None, present), present.shape)
-            if posterior.hat is None and self.working.scatter is not None:
+            if posterior.hat is None and self.working.scatter and not self.working.sharing:
                 # That is the mean, of which a reading has as much as it has of its weight.
                 shares = shares * self.working.scatter.shares**2
         return np.asarray(shares.clip(0, 1 - 1e-6))

@@ -4,13 +4,28 @@ from solver._contract.problem import Problem
 from solver._likelihoods.base import Likelihood, Prediction, Scatter, Working
 from solver._likelihoods.gaussian import Gaussian
 from solver._likelihoods.laboratory import Laboratory
+from solver._likelihoods.places.likelihood import ByPlace
+from solver._likelihoods.sharing import Leeway, Sharing, by_place
 
-__all__ = ["Likelihood", "Prediction", "Scatter", "Working", "likelihood_for"]
+__all__ = [
+    "ByPlace",
+    "Leeway",
+    "Likelihood",
+    "Prediction",
+    "Scatter",
+    "Sharing",
+    "Working",
+    "by_place",
+    "likelihood_for",
+]
 
 
 def likelihood_for(problem: Problem) -> Likelihood:
     """The likelihood that the request asks for."""
-    return _of_single_readings(problem)
+    own, settings = _of_single_readings(problem), problem.settings
+    if settings.model is None and not settings.noise.offsets:
+        return own
+    return ByPlace(own=own, model=settings.model is not None, offsets=settings.noise.offsets)
 
 
 def _of_single_readings(problem: Problem) -> Likelihood:

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats, Integers, Sparse
+from solver._likelihoods.sharing import Series, Sharing
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,6 +49,12 @@ class Working:
     growth: float = 0.0
     revisions: int = 0
     scatter: Scatter | None = None
+    sharing: Sharing | None = None
+
+    @property
+    def shares(self) -> bool:
+        """Whether a size has been learnt for errors that each place's readings share."""
+        return self.sharing is not None and self.sharing.learnt
 
     def idle(self, present: Flags) -> int:
         """By how many the readings that tell the noise level fall short of those `present`."""
@@ -61,7 +68,8 @@ class Working:
             return {name: each[rows] for name, each in own if np.shape(each)[:1] == (count,)}
 
         scatter = self.scatter and replace(self.scatter, **some(self.scatter))
-        return replace(self, **some(self), scatter=scatter)
+        sharing = self.sharing and self.sharing.at(rows)
+        return replace(self, **some(self), scatter=scatter, sharing=sharing)
 
 
 class Prediction(Protocol):
@@ -94,6 +102,10 @@ class Prediction(Protocol):
     @property
     def doubt(self) -> Floats:
         """The variance of what the others predict for each reading, over the noise level's."""
+
+    @property
+    def series(self) -> Series:
+        """The same place by place. The other answers count what a place shares as fitted."""
 
 
 class Likelihood(Protocol):

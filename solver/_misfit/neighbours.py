@@ -15,10 +15,13 @@ _HINT = 0.085
 
 
 class Neighbours:
-    """Each reading of a sample, paired with the nearest other one in space and time."""
+    """Each reading of a sample, paired with the nearest other one in space and time.
 
-    def __init__(self, network: Network, length: float) -> None:
-        self._network = network
+    The model's error is `allowed_for` where the weights hold what each place's readings share.
+    """
+
+    def __init__(self, network: Network, length: float, *, allowed_for: bool = False) -> None:
+        self._network, self._allowed_for = network, allowed_for
         used = network.sample(_SAMPLE)
         points = coordinates(network, used, length, 1)
         nearest = cKDTree(points, balanced_tree=False, compact_nodes=False).query(points, k=2)[1]
@@ -44,7 +47,7 @@ class Neighbours:
 
     def independent_readings(self, residuals: Floats) -> float:
         """How many readings with independent errors would tell as much."""
-        value = self.correlation(residuals)
+        value = 0 if self._allowed_for else self.correlation(residuals)
         if not value:
             return self._network.count
         # What the model gets wrong at a place, it gets wrong in every reading there.
@@ -64,8 +67,8 @@ def _cosine(first: Floats, second: Floats) -> float:
 
 
 def neighbours_in(misfit: Misfit) -> Neighbours:
-    length = misfit.forward.scales.length
-    return misfit.kept("neighbours", lambda: Neighbours(misfit.network, length))
+    length, shares = misfit.forward.scales.length, misfit.working.shares
+    return misfit.kept("neighbours", lambda: Neighbours(misfit.network, length, allowed_for=shares))
 
 
 def coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:

@@ -14,7 +14,7 @@ class Nuisance:
 
     A column of `boundary` holds a pattern's nodal values, and one of `channels` its channels,
     followed by its share of each of the likelihood's columns. `log_determinant` is that of the
-    patterns' Gram matrix before the mixing, which the evidence needs.
+    patterns' Gram matrix before the mixing, and of what places share: the evidence needs both.
     """
 
     def __init__(self, forward: Forward, weights: Weights, sampling: WeightedSampling) -> None:
@@ -24,7 +24,8 @@ class Nuisance:
         self._further = sampling.matrix.shape[1] - self._own
         places = weights.network.distinct_places if self._unknown.any() else 0
         boundary, channels = forward.boundary_patterns(places)
-        self.log_determinant = 0.0
+        self._whitening = weights.whitening
+        self.log_determinant = self._whitening.log_determinant if self._whitening else 0.0
         if self._further:
             boundary = np.pad(boundary, [(0, 0), (0, self._further)])
             channels = block_diag(channels, np.diag(self._balance(channels, weights)))
@@ -61,7 +62,12 @@ class Nuisance:
         return gathered[: self._own]
 
     def remove(self, readings: Floats) -> Floats:
-        """Take the patterns' best fit out of weighted readings, and return its amounts."""
+        """Take the patterns' best fit out of readings times weights, and return its amounts.
+
+        What places share is first scaled down, so that the result compares with `Misfit.values`.
+        """
+        if self._whitening:
+            readings[:] = self._whitening.apply(readings)
         total = np.zeros(self.count)
         # Twice, since the boundary's level may be thousands of times the signal.
         for _ in range(2 if self.count else 0):

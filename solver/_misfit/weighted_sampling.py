@@ -23,16 +23,21 @@ class WeightedSampling:
         if weights.nuisance is not None:
             columns = [self.matrix, sparse.csr_array(weights.nuisance)]
             self.matrix, self._lattice = sparse.hstack(columns, format="csr"), None
+        self._rows = self.matrix
+        if weights.whitening:
+            weighted = sparse.diags_array(self._weights, format="csr") @ self.matrix
+            self._rows, self._lattice = weights.whitening.apply(weighted).tocsr(), None
+            self._weights = np.ones(len(self._weights))
 
     def weigh(self, channels: Floats) -> Floats:
         """Weighted readings, scaled so that their sum of squares is the misfit's mean."""
-        readings: Floats = self.matrix @ channels
+        readings: Floats = self._rows @ channels
         np.multiply(readings.T, self._weights, out=readings.T)
         return readings
 
     def gather(self, readings: Floats) -> Floats:
         """The transpose of `weigh`."""
-        return np.asarray(self.matrix.T @ (readings.T * self._weights).T)
+        return np.asarray(self._rows.T @ (readings.T * self._weights).T)
 
     def gram(self, channels: Floats) -> Floats:
         """`gather` after `weigh`, without the readings where that is cheaper."""
@@ -42,11 +47,15 @@ class WeightedSampling:
 
     def combine(self, rows: Sparse, channels: Floats) -> Floats:
         """`rows` @ `weigh(channels)`, without all the readings in between."""
-        return np.asarray((rows * self._weights) @ self.matrix @ channels)
+        return np.asarray(self.combined(rows) @ channels)
+
+    def combined(self, rows: Sparse) -> Sparse:
+        """The matrix of `combine`."""
+        return (rows * self._weights) @ self._rows
 
     @cached_property
     def _gram(self) -> Sparse | None:
-        matrix, (readings, channels) = self.matrix, self.matrix.shape
+        matrix, (readings, channels) = self._rows, self._rows.shape
         if self._rank > 1 and readings < channels:
             return None
         if self._lattice is not None:

@@ -189,6 +189,11 @@ class Posterior(ABC):
         """The nodal source that the same fit would find for these weighted readings."""
         raise NotImplementedError("only a credible posterior of a field has one")
 
+    @property
+    def tangents(self) -> Floats | None:
+        """With an `unexplained` of its own, columns of channels that span all that it can fit."""
+        return None
+
     def unexplained(self, patterns: Floats) -> Floats | None:
         """Bᵀ(I − hat)B for columns B of weighted readings, where it knows a way of its own."""
         return None

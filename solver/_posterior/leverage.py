@@ -2,8 +2,11 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import orth
 
 from solver._contract.arrays import Flags, Floats, Sparse
+from solver._misfit.misfit import Misfit
+from solver._misfit.whitening import Whitening
 from solver._posterior.base import Posterior
 from solver._posterior.basis import BasisPosterior
 from solver._posterior.nodal import NodalPosterior, NonnegativePosterior
@@ -12,20 +15,66 @@ from solver._solves.penalty import Restricted
 from solver._solves.selection import reduction_for
 
 _LEVERAGE_READINGS = 10_000
+# A direction of which the fit takes up less is as good as fixed.
+_LEAST_TAKEN = 0.02
+# The readings times the square of the number of directions, which is what using them costs.
+_MOST_WORK = 1e9
 
 
 def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Floats | float:
     """Of each reading, or of each of `rows`. Where the hat matrix is not at hand, their mean."""
     nuisance, count = posterior.misfit.operator.nuisance, np.count_nonzero(present)
+    whitening = posterior.misfit.weights.whitening
     if count > _LEVERAGE_READINGS:
-        return min((posterior.freedom + nuisance.count) / count, 0.9)
+        shared = whitening.freedom if whitening and rows is None else 0
+        return min((posterior.freedom + nuisance.count + shared) / count, 0.9)
     rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
+    if whitening:
+        return _beside_sharing(posterior, whitening, rows)
     if posterior.hat is None or (reduction := reduction_for(posterior.misfit)) is None:
         # The source can take up only a share of what the nuisance patterns leave.
         own = nuisance.leverage(rows)
         return own + (1 - own) * min(posterior.freedom / count, 0.9)
     reduced = reduction.of_readings(rows)
     return np.asarray(np.sum(reduced @ posterior.hat * reduced, axis=1) + nuisance.leverage(rows))
+
+
+def _beside_sharing(posterior: Posterior, whitening: Whitening, rows: Sparse) -> Floats:
+    """What places share counts as fitted, and the source takes up a part of what that leaves."""
+    operator, shared = posterior.misfit.operator, whitening.leverage(rows)
+    patterns, taken = taken_up(posterior)
+    patterns = np.column_stack([patterns, operator.sampling.weigh(operator.nuisance.channels)])
+    taken = np.append(taken, np.ones(operator.nuisance.count))
+    return np.asarray(shared + (rows @ whitening.apply(patterns)) ** 2 @ taken)
+
+
+def taken_up(posterior: Posterior) -> tuple[Floats, Floats]:
+    """Orthonormal columns of weighted readings, and the share of each that the source takes up.
+
+    Where the hat matrix is not at hand, a field can only grow or shrink as a whole.
+    """
+    misfit, weigh = posterior.misfit, posterior.misfit.operator.weigh
+    if posterior.tangents is not None:
+        patterns = _spanning(weigh(posterior.tangents))
+        taken, vectors = _main(np.eye(patterns.shape[1]) - unexplained(posterior, patterns), misfit)
+        return patterns @ vectors, taken
+    if posterior.hat is not None and (reduction := reduction_for(misfit)) is not None:
+        taken, vectors = _main(posterior.hat, misfit)
+        return reduction.to_readings(vectors), taken
+    points = posterior.point_sources
+    patterns = _spanning(_of_corners(posterior) if points else weigh(posterior.channels)[:, None])
+    return patterns, np.ones(patterns.shape[1])
+
+
+def _main(hat: Floats, misfit: Misfit) -> tuple[Floats, Floats]:
+    taken, vectors = np.linalg.eigh(hat)
+    most = max(int((_MOST_WORK / len(misfit.values)) ** 0.5), 1)
+    kept = np.flatnonzero(taken > _LEAST_TAKEN)[-most:]
+    return taken[kept].clip(0, 1), vectors[:, kept]
+
+
+def _spanning(columns: Floats) -> Floats:
+    return np.asarray(orth(columns / np.linalg.norm(columns, axis=0).clip(1e-300), 1e-7))
 
 
 def is_averaged(posterior: Posterior, present: Flags) -> bool:
@@ -64,9 +113,13 @@ def unexplained(posterior: Posterior, patterns: Floats) -> Floats:
 
 
 def _beside_points(posterior: Posterior, patterns: Floats) -> Floats:
+    columns = _of_corners(posterior)
+    left = patterns - columns @ np.linalg.lstsq(columns, patterns, rcond=None)[0]
+    return np.asarray(left.T @ left)
+
+
+def _of_corners(posterior: Posterior) -> Floats:
     """A point's strength and place are as free as the loads on the corners of its cell."""
     operator, moments = posterior.misfit.operator, posterior.fit.acting_moments
     corners = sparse.eye_array(len(moments), format="csr")[np.flatnonzero(moments)]
-    columns = operator.weigh(operator.forward.respond_to_points(corners))
-    left = patterns - columns @ np.linalg.lstsq(columns, patterns, rcond=None)[0]
-    return np.asarray(left.T @ left)
+    return operator.weigh(operator.forward.respond_to_points(corners))

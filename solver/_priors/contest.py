@@ -83,7 +83,8 @@ class Contest:
         misfit = points.misfit
         places, dimension = misfit.network.distinct_places, misfit.forward.mesh.dimension
         doubted = independent < misfit.spare or places < 2 * self.points.fewest_places(dimension)
-        return self._is_unmapped(points) and doubted and points.evidence.independent < misfit.spare
+        doubted = doubted and points.evidence.independent < misfit.spare
+        return self._is_unmapped(points) and (doubted or misfit.working.shares)
 
 
 def fault_instead(points: Posterior, field: Posterior, log_odds: float) -> str:
@@ -124,8 +125,21 @@ def _fits_as_well(points: _Sources, field: Posterior) -> bool:
 
 def _beyond_model_error(points: _Sources, field: Posterior) -> float:
     """The field must fit better by more than the model's error, and by strong odds."""
-    own, rival = (np.hypot(each.residual / each.signal, _MODEL_ERROR) for each in (points, field))
-    return STRONG / 2 + points.evidence.independent * min(math.log(rival / own), 0)
+    own, rival = (np.hypot(_missed(each), _MODEL_ERROR) for each in (points, field))
+    independent = points.evidence.independent
+    if points.misfit.working.shares:
+        independent = points.misfit.network.distinct_places
+    return STRONG / 2 + independent * min(math.log(rival / own), 0)
+
+
+def _missed(posterior: Posterior) -> float:
+    """As a share of the signal, with all that places share."""
+    misfit, whitening = posterior.misfit, posterior.misfit.weights.whitening
+    if whitening is None:
+        return posterior.residual / posterior.signal
+    residuals = np.where(posterior.discounted, 0, posterior.residuals)
+    missed, signal = (np.linalg.norm(whitening.undo(each)) for each in (residuals, misfit.values))
+    return float(missed / signal)
 
 
 def _nothing(posterior: Posterior) -> float:

@@ -95,7 +95,7 @@ def _about_signal(inversion: Inversion) -> Iterator[Notice]:
             "no source could change them, so the source is zero. Check the measurements, that the "
             "sensors are not all on a fixed boundary, and that g(t) did not end long before.",
         )
-    elif misfit.square - posterior.fit.residual**2 < by_chance:
+    elif misfit.square - posterior.fit.residual**2 < by_chance and not misfit.working.shares:
         which = "source ≥ 0" if inversion.prior.nonnegative else "source"
         yield Notice(
             "no_signal",

@@ -10,11 +10,17 @@ from solver._posterior import Posterior
 
 def learnt(inversion: Inversion) -> dict[str, Any]:
     posterior, sentences = inversion.posterior, []
-    noise = _parts(posterior) if inversion.problem.settings.noise.relative else None
+    is_learnt = inversion.problem.settings.noise.relative or posterior.misfit.working.shares
+    noise = _parts(posterior) if is_learnt else None
     if noise and noise.relative:
         sentences.append(
             f"The noise grows with the value: beside a constant {about(noise.constant)}, "
             f"it has {about(100 * noise.relative)}% of what the source adds."
+        )
+    if noise and noise.shared:
+        sentences.append(
+            f"The readings of each place share an error of about {about(100 * noise.shared)}% of "
+            "what the source adds. It is taken as the model's, and the intervals allow for it."
         )
     ensemble = inversion.ensemble
     if ensemble and (change := ensemble.unknowns.flow_change(ensemble.point)):
@@ -28,4 +34,5 @@ def learnt(inversion: Inversion) -> dict[str, Any]:
 def _parts(posterior: Posterior) -> NoiseParts:
     working, level = posterior.misfit.working, posterior.noise_level
     constant = level * (working.scatter.constant if working.scatter else 1)
-    return NoiseParts(constant=constant, relative=working.growth * level, shared=0.0)
+    shared = working.sharing.size if working.sharing else 0.0
+    return NoiseParts(constant=constant, relative=working.growth * level, shared=shared)

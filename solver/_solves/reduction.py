@@ -22,6 +22,9 @@ class Reduction(Protocol):
     def of_readings(self, rows: Sparse) -> Floats:
         """For each row of weighted readings, a row of coordinates."""
 
+    def to_readings(self, coordinates: Floats) -> Floats:
+        """The weighted readings of each column."""
+
 
 class Compression:
     """An orthonormal basis of the channels' readings, with `factor`ᵀ `factor` the Gram matrix."""
@@ -45,6 +48,9 @@ class Compression:
     def of_readings(self, rows: Sparse) -> Floats:
         return self._operator.combine(rows, self._basis)
 
+    def to_readings(self, coordinates: Floats) -> Floats:
+        return self._operator.weigh(self._basis @ coordinates)
+
 
 class Uncompressed:
     """The weighted readings themselves."""
@@ -63,3 +69,6 @@ class Uncompressed:
 
     def of_readings(self, rows: Sparse) -> Floats:
         return np.asarray(rows.toarray())
+
+    def to_readings(self, coordinates: Floats) -> Floats:
+        return coordinates

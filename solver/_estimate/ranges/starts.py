@@ -9,6 +9,7 @@ from solver._estimate.ranges.descent import Descent, cost_of
 from solver._estimate.ranges.trials import Logbook, Trial, Trials, Yardstick
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
+from solver._estimate.sharing import unmeasured
 from solver._estimate.unknowns import Unknowns
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
@@ -61,7 +62,7 @@ class Survey:
         if not self.prior.pointlike:
             solve(self.likelihood.first())
             working = None
-        elif posterior := reweight(solve, self.likelihood, self.likelihood.first())[0]:
+        elif posterior := reweight(solve, unmeasured(self.likelihood), self.likelihood.first())[0]:
             working = posterior.misfit.working
         return Found(setup.near(point), working, tuple(ends[1:]))
 

@@ -80,11 +80,11 @@ class PointsPosterior(Posterior):
 
     @property
     def fitted(self) -> Floats:
-        correction, weights = self.points.target.correction, self.misfit.weights.values
-        if correction is None:
+        if (correction := self.points.target.correction) is None:
             return super().fitted
-        unweighted = np.divide(correction, weights, out=np.zeros(len(weights)), where=weights > 0)
-        return super().fitted + self.misfit.to_user.reading * unweighted
+        return super().fitted + self.misfit.to_user.reading * self.misfit.weights.unweigh(
+            correction
+        )
 
     @property
     def signal(self) -> float:

@@ -35,7 +35,10 @@ class PointSources(Prior):
         residuals = best.residuals()
         residuals[list(best.target.aside)] = 0
         independent = neighbours_in(misfit).independent_readings(residuals)
-        if independent < misfit.count and len(best):
+        if misfit.working.shares and any(map(len, found)):
+            # The weights allow for them, and were learnt as shares of a source's effect.
+            best = min(found := [each for each in found if len(each)], key=evidence.cost)
+        elif independent < misfit.count and len(best):
             evidence = Evidence(misfit, min(independent, misfit.spare))
             # A pattern in the residuals is no noise, so there is a source.
             found = [each for each in found if len(each)]

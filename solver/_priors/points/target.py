@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from solver._contract.arrays import Floats, column_dots
+from solver._contract.arrays import Floats, Sparse, column_dots
 from solver._misfit.misfit import Misfit
 
 
@@ -34,8 +34,9 @@ class Target:
         self._least = 1e-15 * self.square
         self._rows: Floats = np.zeros((0, len(self.gathered)))
         if aside:
+            self._chosen = self._faults()
             self._rows, self._whitening = self._own_parameters()
-            parts = self._whitening @ self._values[list(aside)]
+            parts = self._whitening @ (self._chosen @ self._values)
             self.gathered = self.gathered - parts @ self._rows
             self.square -= float(parts @ parts)
 
@@ -73,12 +74,14 @@ class Target:
     def residuals(self, channels: Floats) -> Floats:
         """The nuisance patterns are fitted without the readings set aside, as the sources are."""
         residuals = self._values - self.misfit.operator.weigh(channels)
-        if self.aside and self.misfit.operator.nuisance.count:
+        if self.aside and (self.misfit.operator.nuisance.count or self.misfit.weights.whitening):
             aside, faults = list(self.aside), np.zeros(len(residuals))
-            faults[aside] = self._whitening.T @ (self._whitening @ residuals[aside])
-            residuals += faults
+            faults[aside] = sizes = self._whitening.T @ (
+                self._whitening @ (self._chosen @ residuals)
+            )
             self.misfit.operator.nuisance.remove(faults)
             residuals -= faults
+            residuals[aside] = sizes
         return residuals
 
     def predictive_variances(self, tangents: Floats, curvature: Floats) -> Floats:
@@ -89,12 +92,17 @@ class Target:
         of_sources = column_dots((slopes / scales).T, np.linalg.solve(matrix, (slopes / scales).T))
         return np.asarray(column_dots(self._whitening, self._whitening) + np.abs(of_sources))
 
+    def _faults(self) -> Sparse:
+        """A row for each reading set aside: what a fault in it does to the weighted readings."""
+        count, length, whitening = len(self.aside), len(self._values), self.misfit.weights.whitening
+        chosen = sparse.csr_array((np.ones(count), (range(count), self.aside)), (count, length))
+        return whitening.apply(chosen.T).T.tocsr() if whitening else chosen
+
     def _own_parameters(self) -> tuple[Floats, Floats]:
         """The readings' rows, mixed to be orthonormal beside the nuisance patterns, and the mix."""
-        operator, count, length = self.misfit.operator, len(self.aside), len(self._values)
-        chosen = sparse.csr_array((np.ones(count), (range(count), self.aside)), (count, length))
+        operator, chosen = self.misfit.operator, self._chosen
         shared = operator.sampling.combine(chosen, operator.nuisance.channels)
-        values, vectors = np.linalg.eigh(np.eye(count) - shared @ shared.T)
+        values, vectors = np.linalg.eigh((chosen @ chosen.T).toarray() - shared @ shared.T)
         whitening = (vectors / np.sqrt(values.clip(1e-12))).T
-        gathered = ((chosen * operator.weights.values) @ operator.sampling.matrix).T.toarray()
+        gathered = operator.sampling.combined(chosen).T.toarray()
         return whitening @ operator.nuisance.project_gathered(gathered).T, whitening

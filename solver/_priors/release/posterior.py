@@ -87,10 +87,9 @@ class LeaksPosterior(Posterior):
 
     @property
     def fitted(self) -> Floats:
-        correction, weights = self.leaks.layout.target.correction, self.misfit.weights.values
-        if correction is None:
+        if (correction := self.leaks.layout.target.correction) is None:
             return super().fitted
-        unweighted = np.divide(correction, weights, out=np.zeros(len(weights)), where=weights > 0)
+        unweighted = self.misfit.weights.unweigh(correction)
         return super().fitted + self.misfit.to_user.reading * unweighted
 
     @property
@@ -113,6 +112,10 @@ class LeaksPosterior(Posterior):
         rests = (without(self.leaks, index) for index in range(count))
         fewer = settled(min(rests, key=lambda each: each.rates.minimum))
         return posterior_of([fewer], self.independent, self.grid_spacing)
+
+    @property
+    def tangents(self) -> Floats:
+        return self.leaks.free[0]
 
     def unexplained(self, patterns: Floats) -> Floats:
         columns, _, curvature = self.leaks.free

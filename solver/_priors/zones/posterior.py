@@ -87,6 +87,10 @@ class ZonesPosterior(Posterior):
         columns = reduction.of_channels(self.design.channels)
         return columns @ self._inverse @ columns.T if len(columns) <= _LEVERAGE_READINGS else None
 
+    @property
+    def tangents(self) -> Floats:
+        return self.design.channels
+
     def unexplained(self, patterns: Floats) -> Floats:
         loads = self.design.channels.T @ self.misfit.operator.gather(patterns)
         return np.asarray(patterns.T @ patterns - loads.T @ self._inverse @ loads)

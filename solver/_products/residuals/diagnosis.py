@@ -17,6 +17,7 @@ from solver._posterior import Posterior
 from solver._posterior.base import NOISE_FREE
 from solver._posterior.leverage import is_averaged, leverage, unexplained, without_nuisance
 from solver._posterior.on_path import PathPosterior
+from solver._posterior.series import FittedSeries
 from solver._products.residuals.causes import causes
 from solver._products.residuals.smoothing import best_predicting
 from solver._products.residuals.suspects import find_suspects, standardize, standardize_own
@@ -66,7 +67,7 @@ def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
     # With time shrunk, a logger's own previous and next readings are its nearest.
     suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
     suspect = confirmed(suspect, None)
-    if (offsets := _offsets(posterior.misfit)) is not None:
+    if (offsets := _offsets(posterior.misfit)) is not None and not posterior.misfit.working.sharing:
         places, which = network.sensors.places
         faulty = find_suspects(
             _standardized(posterior, offsets), lambda some: places[some] / length
@@ -81,7 +82,7 @@ def _standardized(posterior: Posterior, rows: Sparse | None, wanted: Flags | Non
     `wanted` are the entries that matter most; by default, those that stand out.
     """
     misfit = posterior.misfit
-    present, values = misfit.network.present, posterior.residuals
+    present, values = misfit.network.present, FittedSeries(posterior).own_residuals
     least = max(NOISE_FREE * posterior.variation, 1e-12) / misfit.count**0.5
     if rows is not None:
         if (aside := posterior.set_aside()) is not None:
@@ -92,7 +93,8 @@ def _standardized(posterior: Posterior, rows: Sparse | None, wanted: Flags | Non
     if (scatter := misfit.working.scatter) is not None and rows is None:
         return standardize_own(posterior, scatter, shares, least)
     standardized = standardize(values, shares, present, least)
-    if not (isinstance(posterior, PathPosterior) and is_averaged(posterior, present)):
+    averaged = isinstance(posterior, PathPosterior) and is_averaged(posterior, present)
+    if not averaged or misfit.weights.whitening:
         return standardized
 
     sizes = np.abs(standardized)

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._likelihoods import Scatter
 from solver._posterior import Posterior
+from solver._posterior.series import FittedSeries
 
 _MEDIAN_SAMPLE = 20_000
 # The chance that Gaussian noise alone puts any reading under suspicion is below this.
@@ -49,7 +50,7 @@ def standardize_own(
     """
     misfit, aside = posterior.misfit, posterior.discounted
     present, deviation = misfit.network.present, posterior.noise / misfit.count**0.5
-    scaled = posterior.residuals / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
+    scaled = FittedSeries(posterior).own_residuals / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
     scaled *= np.where(scatter.censored & ~scatter.aside, scatter.shares, 1 / scatter.shares)
     # Where wrong readings are still in the fit, the median of the others is the better measure.
     plain = present & ~aside & ~scatter.censored & (scatter.counts > _TELLING)

@@ -52,6 +52,8 @@ def drift(trial: Trial) -> float:
     if sensors.times is None or not np.ptp(sensors.times):
         return 0.0
     effect = posterior.misfit.values - posterior.residuals
+    if whitening := posterior.misfit.weights.whitening:
+        effect = whitening.undo(effect)
     size = float(np.linalg.norm(effect))
     if not size:
         return 0.0

@@ -1,0 +1,1 @@
+"""What all readings of one place have in common: the model's error there, and an offset."""
