@@ -4,6 +4,7 @@ from solver._contract.problem import Problem
 from solver._likelihoods.base import Likelihood, Prediction, Scatter, Working
 from solver._likelihoods.gaussian import Gaussian
 from solver._likelihoods.laboratory import Laboratory
+from solver._likelihoods.places.learning import learnt_sharing
 from solver._likelihoods.places.likelihood import ByPlace
 from solver._likelihoods.sharing import Leeway, Sharing, by_place
 
@@ -16,6 +17,7 @@ __all__ = [
     "Sharing",
     "Working",
     "by_place",
+    "learnt_sharing",
     "likelihood_for",
 ]
 

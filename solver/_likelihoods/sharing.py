@@ -50,7 +50,12 @@ class Series(Protocol):
     """A fit, place by place. There is an entry for each reading, in the user's units."""
 
     @property
-    def places(self) -> Integers: ...
+    def places(self) -> Integers:
+        """Which of the `sites` each reading is at."""
+
+    @property
+    def sites(self) -> Floats:
+        """A row of coordinates for each place."""
 
     @property
     def times(self) -> Floats | None:

@@ -1,10 +1,13 @@
 """How much of a pattern in the readings the fit would take up, and how much it would leave."""
 
+from weakref import ref
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import orth
 
 from solver._contract.arrays import Flags, Floats, Sparse
+from solver._likelihoods import by_place
 from solver._misfit.misfit import Misfit
 from solver._misfit.whitening import Whitening
 from solver._posterior.base import Posterior
@@ -19,6 +22,7 @@ _LEVERAGE_READINGS = 10_000
 _LEAST_TAKEN = 0.02
 # The readings times the square of the number of directions, which is what using them costs.
 _MOST_WORK = 1e9
+_MOST_SOLVED = 100
 
 
 def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Floats | float:
@@ -39,6 +43,18 @@ def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Float
     return np.asarray(np.sum(reduced @ posterior.hat * reduced, axis=1) + nuisance.leverage(rows))
 
 
+def taken_of(posterior: Posterior, rows: Sparse) -> Floats:
+    """The share that the source and the nuisance take up of each row of weighted readings."""
+    misfit, own = posterior.misfit, posterior.misfit.operator.nuisance.leverage(rows)
+    if posterior.hat is not None and (reduction := reduction_for(misfit)) is not None:
+        reduced = reduction.of_readings(rows)
+        return np.asarray(own + np.sum(reduced @ posterior.hat * reduced, axis=1))
+    if posterior.extrapolates and misfit.weights.whitening is None:
+        return np.asarray(own + (1 - own) * min(posterior.freedom / rows.shape[0], 0.9))
+    patterns, taken = taken_up(posterior)
+    return np.asarray(own + (rows @ patterns) ** 2 @ taken)
+
+
 def _beside_sharing(posterior: Posterior, whitening: Whitening, rows: Sparse) -> Floats:
     """What places share counts as fitted, and the source takes up a part of what that leaves."""
     operator, shared = posterior.misfit.operator, whitening.leverage(rows)
@@ -49,21 +65,36 @@ def _beside_sharing(posterior: Posterior, whitening: Whitening, rows: Sparse) ->
 
 
 def taken_up(posterior: Posterior) -> tuple[Floats, Floats]:
-    """Orthonormal columns of weighted readings, and the share of each that the source takes up.
+    """Orthonormal columns of weighted readings, and the share of each that the source takes up."""
+    return posterior.misfit.kept("taken up", lambda: _taken_up(posterior), ref(posterior))
 
-    Where the hat matrix is not at hand, a field can only grow or shrink as a whole.
-    """
+
+def _taken_up(posterior: Posterior) -> tuple[Floats, Floats]:
     misfit, weigh = posterior.misfit, posterior.misfit.operator.weigh
     if posterior.tangents is not None:
-        patterns = _spanning(weigh(posterior.tangents))
-        taken, vectors = _main(np.eye(patterns.shape[1]) - unexplained(posterior, patterns), misfit)
-        return patterns @ vectors, taken
+        return _within(posterior, weigh(posterior.tangents))
     if posterior.hat is not None and (reduction := reduction_for(misfit)) is not None:
         taken, vectors = _main(posterior.hat, misfit)
         return reduction.to_readings(vectors), taken
-    points = posterior.point_sources
-    patterns = _spanning(_of_corners(posterior) if points else weigh(posterior.channels)[:, None])
-    return patterns, np.ones(patterns.shape[1])
+    if posterior.point_sources:
+        patterns = _spanning(_of_corners(posterior))
+        return patterns, np.ones(patterns.shape[1])
+    places, effect = misfit.network.sensors.places[1], weigh(posterior.channels)[:, None]
+    count = int(places.max()) + 1
+    if not posterior.extrapolates or count > _MOST_SOLVED or len(places) * count**2 > _MOST_WORK:
+        # It can at least grow or shrink as a whole.
+        return (patterns := _spanning(effect)), np.ones(patterns.shape[1])
+    # A field mostly changes each place's level and factor, which take a solve each.
+    added = misfit.forward.sampling.matrix @ posterior.channels
+    columns = misfit.weights.values[:, None] * np.column_stack([np.ones(len(places)), added])
+    return _within(posterior, without_nuisance(posterior, by_place(columns, places).toarray()))
+
+
+def _within(posterior: Posterior, columns: Floats) -> tuple[Floats, Floats]:
+    patterns = _spanning(columns)
+    hat = np.eye(patterns.shape[1]) - unexplained(posterior, patterns)
+    taken, vectors = _main(hat, posterior.misfit)
+    return patterns @ vectors, taken
 
 
 def _main(hat: Floats, misfit: Misfit) -> tuple[Floats, Floats]:

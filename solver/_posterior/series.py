@@ -26,6 +26,10 @@ class FittedSeries:
     def places(self) -> Integers:
         return self._misfit.forward.sensors.places[1]
 
+    @property
+    def sites(self) -> Floats:
+        return self._misfit.forward.sensors.places[0]
+
     @cached_property
     def used(self) -> Flags:
         present, aside = self._misfit.network.present, self._posterior.set_aside()
@@ -76,6 +80,14 @@ class FittedSeries:
         # The residual of a reading that is set aside is its own fault, which says nothing.
         faults = np.where(self.used, 0.0, self._posterior.residuals) * present
         return whitening.errors(misses - faults * misfit.to_user.residual * misfit.count**0.5)
+
+    @property
+    def with_offsets(self) -> Floats:
+        """The modelled readings, as sensors with the offsets that were fitted would give them."""
+        sharing = self._misfit.working.sharing
+        if sharing is None or sharing.shifted is None:
+            return self.modelled
+        return np.asarray(self.modelled + self.errors[:, -1])
 
     @property
     def own_residuals(self) -> Floats:

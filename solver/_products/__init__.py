@@ -18,6 +18,7 @@ from solver._products.estimates import estimates
 from solver._products.extent import extent, framed
 from solver._products.learnt import learnt
 from solver._products.maps import maps
+from solver._products.offsets import offsets
 from solver._products.points import points
 from solver._products.release import with_releases
 from solver._products.residuals.diagnosis import residuals
@@ -40,6 +41,7 @@ _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     discretization: "residuals",
     points: "residuals",
     residuals: "residuals",
+    offsets: "residuals",
     maps: "grid",
     seen: "grid",
     uncertainty: "grid",

@@ -15,8 +15,6 @@ _CANDIDATE, _MOST_SHIFTED = 2.5, 20
 _TRACE = 1e-5
 # The variance of ln K in a patchy aquifer is seldom over 1, and a well averages over patches.
 _USUAL = 0.5**2
-# In deviations.
-_BEYOND_CHANCE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,18 +87,6 @@ class Variances:
 
         start = np.where(main, largest, effects.variances)
         return self._likelihood.settled(self._likelihood.at(effects.noise, start), update)
-
-    def concord(self, effects: Effects) -> float:
-        """How many places count as one, since they err in the same way: Kish's design effect.
-
-        The sum of their errors has so many times the variance that independent ones would give.
-        """
-        own = self._parts != OFFSET
-        amounts, freedom = effects.amounts[:, own], effects.freedom[:, own]
-        squares = float(np.sum(amounts**2))
-        products = np.sum(amounts.sum(axis=0) ** 2) - squares
-        by_chance = np.sqrt(2 * max(np.sum(freedom.sum(axis=0) ** 2) - np.sum(freedom**2), 0))
-        return 1 + max(float(products - _BEYOND_CHANCE * by_chance), 0) / max(squares, 1)
 
     def _settled(self, start: Effects, shifted: Flags) -> Effects:
         """By MacKay's steps, which match each part's squares to its degrees of freedom."""

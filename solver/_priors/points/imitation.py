@@ -104,7 +104,7 @@ def _offset(
     """The best one, where places are read more than once. Single readings can be set aside."""
     misfit = points.target.misfit
     places, which = misfit.network.sensors.places
-    if 2 * len(places) > misfit.count:
+    if 2 * len(places) > misfit.count or misfit.weights.whitening:
         return
     rows = sparse.csr_array((misfit.weights.values * used, (which, np.arange(len(which)))))
     whole = rows.power(2).sum(axis=1)

@@ -26,6 +26,10 @@ _MOST_TRIED = 500_000
 _OVERSMOOTHED = 2**0.5
 # The modes of a plane have some tens of waves across it, so only a few across this share of it.
 _CLUSTERED = 0.2
+# From here on, the 95% range of a place's error reaches a factor of two: it is no small change.
+_LARGE = 0.35
+# Independent places agree this well by chance a few times in a hundred.
+_CONCORDANT = 1.5
 _FIRST_SUSPECTS = {
     "groundwater": "its transmissivity and any outer_head",
     "plume": "its flow and background",
@@ -58,7 +62,11 @@ def causes(inversion: Inversion, standardized: Floats, suspect: Flags) -> Iterat
         lasting = 0.0 if moot else neighbours.correlation(best.residuals)
     if blurred or (correlation and not lasting):
         yield _oversmoothed(posterior, best)
-    if finding := rival or (searched and _excess(inversion, best, suspect, lasting)):
+    if (
+        finding := rival
+        or _shared(posterior)
+        or (searched and _excess(inversion, best, suspect, lasting))
+    ):
         yield Notice("poor_fit", imitated or f"{finding} {_mend(inversion)}")
 
     pattern = f"Neighbouring readings miss the fit in the same way (correlation {correlation:.2f})"
@@ -100,6 +108,21 @@ def _rival(trial: Trial, *, is_open: bool) -> str:
     )
 
 
+def _shared(posterior: Posterior) -> str:
+    """What the places share is allowed for, so the residuals no longer show it."""
+    sharing = posterior.misfit.working.sharing
+    if sharing is None or not (sharing.size > _LARGE or sharing.concord > _CONCORDANT):
+        return ""
+    reason = "That is too much to allow for"
+    if sharing.concord > _CONCORDANT:
+        reason = "The places do so alike, which points to a wrong property and not to uneven ground"
+    return (
+        f"The model misses each place's readings as a whole, by about {about(100 * sharing.size)}% "
+        f"of what the source adds. {reason}. The intervals were widened, but the source may lie "
+        'outside them. Give a property in doubt as {"between": […]}.'
+    )
+
+
 def _excess(inversion: Inversion, best: Posterior, suspect: Flags, correlation: float) -> str:
     """How far the best fit's residuals exceed the noise, by the surest measure that shows it."""
     misfit, stated = best.misfit, inversion.rule.options.noise_level
@@ -110,7 +133,7 @@ def _excess(inversion: Inversion, best: Posterior, suspect: Flags, correlation: 
             f"{about(stated)}. Either that is too low, or the model is wrong; both make the map "
             "rough."
         )
-    if best.noise_free:
+    if best.noise_free or misfit.working.shares:
         return ""
     if noise := noise_of_replicates(best, usable):
         witness = "replicates"

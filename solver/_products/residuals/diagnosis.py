@@ -41,7 +41,7 @@ def residuals(inversion: Inversion) -> dict[str, Any]:
         entries[copies.rows] = entries[copies.originals]
     return {
         "warnings": (*_about_suspects(inversion, standardized, suspect), *notices),
-        "fitted": posterior.fitted,
+        "fitted": FittedSeries(posterior).with_offsets,
         "standardized_residuals": standardized,
         "suspect": suspect,
     }
@@ -67,7 +67,7 @@ def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
     # With time shrunk, a logger's own previous and next readings are its nearest.
     suspect = find_suspects(standardized, lambda which: coordinates(network, which, length, 0.1))
     suspect = confirmed(suspect, None)
-    if (offsets := _offsets(posterior.misfit)) is not None and not posterior.misfit.working.sharing:
+    if (offsets := _offsets(posterior.misfit)) is not None:
         places, which = network.sensors.places
         faulty = find_suspects(
             _standardized(posterior, offsets), lambda some: places[some] / length

@@ -1,0 +1,76 @@
+"""From a fit's misses to the errors that its places share."""
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from solver._contract.arrays import Floats
+from solver._likelihoods.base import Working
+from solver._likelihoods.places.concord import concord_of
+from solver._likelihoods.places.restricted import Restricted
+from solver._likelihoods.places.shapes import FLOOR, OFFSET, REMAINDER, Shapes, are_alike, shapes_of
+from solver._likelihoods.places.variances import Variances
+from solver._likelihoods.sharing import Series, Sharing
+
+# In −2 log likelihood: odds of 20 to 1, beyond Akaike's price for each variance that is learnt.
+_STRONG, _EACH_PART = 6.0, 2.0
+_TAIL = 0.025
+
+
+def learnt_sharing(
+    working: Working, series: Series, *, model: bool, offsets: bool, begins: bool, hopeful: bool
+) -> Sharing | None:
+    """The `model`'s error and the `offsets`, under the weights of `working`.
+
+    A size for all places is sought if `working` has one, or if it `begins`. `hopeful` is as for
+    `Variances.explained`.
+    """
+    places, used = series.places, series.used
+    repeated, count = np.bincount(places, used) > 1, int(used.sum()) - working.idle(used)
+    weights = np.where(used, working.weights, 0.0)
+    missed = np.where(used, working.targets - series.modelled, 0.0)
+    misses = missed * weights
+    if not (repeated.any() and misses.any() and count > 1):
+        return None
+    # The stand-ins of non-detects all lie on one side.
+    exact = True if working.scatter is None else ~working.scatter.censored
+    common = working.shares or (begins and are_alike(series, misses * exact, weights))
+    if not (common or offsets):
+        return None
+
+    shapes = shapes_of(series, model=model and common, offsets=offsets)
+    likelihood = Restricted(places, shapes.columns, weights, misses, series.leeway, count)
+    # Beforehand, an offset is about as large as the source's effect, or as what the fit misses.
+    reach = float(np.abs([series.effect, missed])[:, used].max())
+    variances, noise = Variances(likelihood, shapes.parts, repeated, reach), misses @ misses / count
+    best = variances.explained(noise, common=False, hopeful=hopeful)
+    if common:
+        rival = variances.explained(noise, common=True, hopeful=hopeful)
+        common = rival.cost + _STRONG + _EACH_PART * variances.parts_in_use(rival) < best.cost
+        best = rival if common else best
+    if not (common or offsets):
+        return None
+
+    effects, own = variances.cautious(best), shapes.parts != OFFSET
+    columns = shapes.columns * np.sqrt(effects.variances / effects.noise)[places]
+    shifted = best.shifted if offsets else None
+    if not (common and model):
+        return Sharing(places=places, columns=columns[:, ~own], learnt=common, shifted=shifted)
+    size = effects.noise**0.5 * np.linalg.norm(columns[used][:, own])
+    size /= np.linalg.norm(series.effect[used])
+    concord = concord_of(best.effects.amounts[:, own], best.effects.freedom[:, own], series.sites)
+    # An error larger than the effect would explain the readings with no source at all.
+    caution = concord * _caution(shapes, int(repeated.sum())) / max(size, 1) ** 2
+    columns[:, own] *= np.sqrt(caution[own])
+    return Sharing(
+        places=places, columns=columns, size=float(size), concord=concord, shifted=shifted
+    )
+
+
+def _caution(shapes: Shapes, places: int) -> Floats:
+    """Factors on the variances of the smooth parts, whose form is only a guess.
+
+    A fit would lean on whatever course that guess calls sure, so each course may hold the whole
+    part. Its size rests on so many places, which widens an interval as Student's law does.
+    """
+    widening = stdtrit(max(places - 1, 2), _TAIL) / ndtri(_TAIL)
+    return np.where(np.isin(shapes.parts, (REMAINDER, FLOOR)), shapes.evening * widening**2, 1)
