@@ -180,11 +180,12 @@ class Refinement:
                 return False
             return self._planner.finer(resolution, misfit.forward.mesh.size, lambda_) is not None
 
+        is_known = working is self._working
         search = Search(
             # λ stays the same to the user while the weights change.
             start=self._start and self._start * (self._lambda_unit / misfit.to_user.lambda_),
             # What was learnt under other weights can be a peak that the search never leaves.
-            warm_start=self._warm_start if working is self._working else None,
+            warm_start=self._warm_start if is_known or self.prior.minds_weights else None,
             record=partial(self.history.record, misfit),
             steps=lambda: len(self.history.steps),
             outgrown=outgrown,

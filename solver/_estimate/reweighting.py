@@ -73,7 +73,8 @@ class _Prediction:
             shares = _beside_points(posterior)
         else:
             shares = np.broadcast_to(leverage(posterior, None, present), present.shape)
-            if posterior.hat is None and self.working.scatter and not self.working.sharing:
+            is_mean = posterior.hat is None and posterior.tangents is None
+            if is_mean and self.working.scatter and not self.working.sharing:
                 # That is the mean, of which a reading has as much as it has of its weight.
                 shares = shares * self.working.scatter.shares**2
         return np.asarray(shares.clip(0, 1 - 1e-6))

@@ -35,6 +35,9 @@ def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Float
     rows = sparse.eye_array(len(present), format="csr") if rows is None else rows
     if whitening:
         return _beside_sharing(posterior, whitening, rows)
+    if posterior.hat is None and posterior.tangents is not None:
+        patterns, taken = taken_up(posterior)
+        return np.asarray((rows @ patterns) ** 2 @ taken + nuisance.leverage(rows))
     if posterior.hat is None or (reduction := reduction_for(posterior.misfit)) is None:
         # The source can take up only a share of what the nuisance patterns leave.
         own = nuisance.leverage(rows)

@@ -52,6 +52,11 @@ class Prior(ABC):
         """If not, its sources could follow any readings, and `auto` judges unknown properties."""
         return self.pointlike
 
+    @property
+    def minds_weights(self) -> bool:
+        """Whether it can tell what of a warm start is safe to keep under other weights."""
+        return False
+
     def most_nodes(self, dimension: int) -> float:
         """Of an automatic mesh, where this prior's solves cost more than usual."""
         return np.inf

@@ -65,6 +65,11 @@ class PointReleases(PointSources):
             target = target if correction is None else target.corrected(correction)
         return posterior_of([followed(earlier.leaks, target)], independent, self.grid_spacing)
 
+    @property
+    def minds_weights(self) -> bool:
+        """It keeps only places, and tries one source more and one fewer from there."""
+        return True
+
     def warning(self, rule: Rule, ending: Ending) -> Notice:
         return Notice(
             "search_at_bound",

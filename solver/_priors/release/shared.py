@@ -12,6 +12,7 @@ from solver._contract.settings import Regularization
 from solver._forward.courses import Coursed, courses_of, mean_weights
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
+from solver._misfit.weights import Weights
 from solver._posterior import Posterior, ZeroPosterior
 from solver._posterior.leverage import unexplained
 from solver._posterior.releases import Releases
@@ -39,11 +40,12 @@ _QUANTILES = 60
 
 
 class _Start(NamedTuple):
-    """The last history, and the warm starts of the guide and of the field."""
+    """The last history, and the warm starts of the guide and of the field under those weights."""
 
     shape: Floats
     guide: Any
     field: Any
+    weights: Weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +140,8 @@ class SharedRelease(Prior):
         if isinstance(misfit.forward, Coursed):
             return field.posterior(misfit, rule, search)
         start = search.warm_start
+        if start and start.weights is not misfit.weights:
+            start = start._replace(guide=None, field=None)
         if (course := self._course(misfit, start, search)) is None:
             return self.zero(misfit, rule, search)
         found: Posterior | None = course.guide
@@ -146,7 +150,7 @@ class SharedRelease(Prior):
             found = field.posterior(course.guide.misfit, rule, own)
         if found is None:
             return None
-        start = _Start(course.shape, course.guide.warm_start, found.warm_start)
+        start = _Start(course.shape, course.guide.warm_start, found.warm_start, misfit.weights)
         return replace(found, course=course, warm_start=start)
 
     def _course(self, misfit: Misfit, start: _Start | None, search: Search) -> SharedCourse | None:
@@ -182,6 +186,10 @@ class SharedRelease(Prior):
     @property
     def has_few_parameters(self) -> bool:
         return self.field.has_few_parameters
+
+    @property
+    def minds_weights(self) -> bool:
+        return True
 
     def most_nodes(self, dimension: int) -> float:
         return min(each.most_nodes(dimension) for each in (self.field, self.guide))
