@@ -18,7 +18,7 @@ from solver._fields.functions import Profile, profile
 from solver._forward.operator import Forward
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
-from solver._forward.timeline import Response
+from solver._forward.timeline import Response, Timeline
 
 # Between knots: as many as the longest record has readings, within what the algebra can afford.
 _FEWEST_INTERVALS, _MOST_INTERVALS = 48, 96
@@ -29,7 +29,7 @@ _SHORTEST = 1 / 4
 # Shapes in time are dropped under this share of the largest, or this many beyond the courses'.
 _FAINT, _FURTHER_SHAPES = 1e-6, 32
 _JUMP = 1e-9
-_KNOWN: "WeakKeyDictionary[Forward, Courses]" = WeakKeyDictionary()
+_KNOWN: "WeakKeyDictionary[Forward, Coursed]" = WeakKeyDictionary()
 
 
 def knots_for(forward: Forward) -> Floats:
@@ -46,16 +46,21 @@ def mean_weights(count: int) -> Floats:
     return np.asarray(np.convolve(np.ones(count - 1), [0.5, 0.5]) / (count - 1))
 
 
-def courses_of(forward: Forward) -> "Courses":
+def for_every_course(forward: Forward, like: Timeline | None = None) -> "Coursed":
+    """The same operator, on channels that can hold the readings of any course."""
+    if isinstance(forward, Coursed) and forward.serves_all:
+        return forward
     if forward not in _KNOWN:
-        _KNOWN[forward] = Courses(forward, knots_for(forward))
+        known = forward.courses if isinstance(forward, Coursed) else None
+        courses = known or Courses(forward, knots_for(forward), like)
+        _KNOWN[forward] = Coursed(courses, np.ones(len(courses.knots)), serves_all=True)
     return _KNOWN[forward]
 
 
 class Courses:
-    """`stepped` is the operator at the same places and at all lags, with g = 1."""
+    """`stepped` is the operator at the same places and all lags, with g = 1, and takes `like`."""
 
-    def __init__(self, forward: Forward, knots: Floats) -> None:
+    def __init__(self, forward: Forward, knots: Floats, like: Timeline | None = None) -> None:
         self.knots, self.sensors, self.times = knots, forward.sensors, forward.timeline.times
         final, places = forward.equation.final_time, forward.sensors.places[0]
         assert final is not None
@@ -67,6 +72,7 @@ class Courses:
             forward.scales,
             forward.timeline.step,
             forward.timeline.cut_at,
+            like,
         )
         self.stepped.tabulates = forward.tabulates
         shapes = self.stepped.timeline.shapes
@@ -78,14 +84,6 @@ class Courses:
         # (times and the final time, knots, the step's shapes), and the same for a lasting step.
         self.kernel: Floats = -np.diff(edges, axis=1)
         self.lasting: Floats = edges[:, 0]
-
-    @cached_property
-    def for_any(self) -> "Coursed":
-        """Its channels can hold the readings of every course. Its own is constant."""
-        return Coursed(self, np.ones(len(self.knots)), np.eye(len(self.knots)))
-
-    def for_only(self, course: Floats) -> "Coursed":
-        return Coursed(self, course, course[:, None])
 
     def readings(self, moments: Floats, courses: Floats) -> Floats:
         """Of a few sources, the columns of `moments`, that each follow a row of `courses`."""
@@ -101,9 +99,11 @@ class Courses:
 
 
 class Coursed(Forward):
-    """A `Forward` whose g is `course`, and whose channels serve each column of `others` too."""
+    """A `Forward` whose g is `course`, with channels for that one alone or for all."""
 
-    def __init__(self, courses: Courses, course: Floats, others: Floats) -> None:
+    def __init__(self, courses: Courses, course: Floats, *, serves_all: bool = False) -> None:
+        self.courses, self.serves_all = courses, serves_all
+        others = np.eye(len(course)) if serves_all else course[:, None]
         self.stepped = stepped = courses.stepped
         self.knots, known = courses.knots, stepped.timeline
         sizes = np.linalg.norm(known.source.shapes, axis=1)
@@ -120,7 +120,7 @@ class Coursed(Forward):
         )
         timeline = replace(known, times=courses.times, shapes=shapes, constant=constant)
         super().__init__(
-            stepped.system, courses.sensors, stepped.scales, known.step, None, timeline
+            stepped.system, courses.sensors, stepped.scales, known.step, timeline=timeline
         )
         self._follow(course)
 

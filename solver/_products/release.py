@@ -27,11 +27,11 @@ def with_releases(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any
     if model is None or model.release != "unknown":
         return {}
     interval = fields.get("source_total_interval")
-    known = (inversion.reference or posterior).releases or posterior.releases
+    known = _known(inversion)
     if known is None or (rates := posterior.histories) is None:
         return {"release": _of_nothing(inversion, interval)}
     release = _release(inversion, known.times, rates.sum(axis=0), known.together, interval)
-    found = {"release": release, "warnings": tuple(_about_unseen(inversion, known, rates, release))}
+    found = {"release": release, "warnings": tuple(_about_unseen(inversion, known, release))}
     if not (sources := fields["point_sources"]):
         return found
 
@@ -81,22 +81,34 @@ def _on_the_clock(inversion: Inversion, times: Floats) -> Floats:
     return times + (model.start if model and isinstance(model.start, float) else 0)
 
 
-def _about_unseen(
-    inversion: Inversion, known: Releases, rates: Floats, release: Release
-) -> Iterator[Notice]:
+def unseen_shares(inversion: Inversion) -> tuple[float, float] | None:
+    """Of the mass: what is put at unseen times, and what may lie there; if either matters."""
+    known, rates = _known(inversion), inversion.posterior.histories
+    if known is None or rates is None or not rates.any():
+        return None
     weights, unseen = mean_weights(len(known.times)), known.hidden > _UNSEEN
-    whole = float(np.sum(np.abs(rates) @ weights))
+    weights /= np.sum(np.abs(rates) @ weights)
     guessed = float(np.sum(np.abs(rates) * unseen @ weights))
-    possible = np.quantile(np.sum(np.abs(known.each) * unseen @ weights, axis=1), _TAILS[1])
+    possible = float(np.quantile(np.sum(np.abs(known.each) * unseen @ weights, axis=1), _TAILS[1]))
     # The second is as for the total: it is not known to a factor of two.
-    if not whole or (guessed < _MATERIAL * whole and possible - guessed < whole / 3):
+    matters = guessed > _MATERIAL or possible - guessed > 1 / 3
+    return (guessed, max(possible, guessed)) if matters else None
+
+
+def _known(inversion: Inversion) -> Releases | None:
+    return (inversion.reference or inversion.posterior).releases or inversion.posterior.releases
+
+
+def _about_unseen(inversion: Inversion, known: Releases, release: Release) -> Iterator[Notice]:
+    if (shares := unseen_shares(inversion)) is None:
         return
+    (guessed, possible), unseen = shares, known.hidden > _UNSEEN
     unit, (low, high) = mass_unit(inversion.problem)[0], release.mass_interval
     yield Notice(
         "total_undetermined",
         f"The readings say little of the release {_periods(release, unseen.any(axis=0))}: it has "
-        f"not reached a sensor yet, or has faded or blurred since. {guessed / whole:.0%} of the "
-        f"mass is put there, and there may be as much as {possible / whole:.0%}, so the mass is "
+        f"not reached a sensor yet, or has faded or blurred since. {guessed:.0%} of the "
+        f"mass is put there, and there may be as much as {possible:.0%}, so the mass is "
         f"anywhere from about {about(low)} to {about(high)} {unit}. Add readings soon after those "
         'times or nearer the source, or narrow "start" and "stop" if you know them.',
     )

@@ -13,6 +13,7 @@ from solver._posterior import Posterior
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._priors import rough_total
+from solver._products.release import unseen_shares
 from solver._products.seen import blind_error
 
 # A total that may be off by this share of ∫|f| either way is not known to a factor of two.
@@ -73,6 +74,9 @@ def about_total(inversion: Inversion, marginal: Marginal | None) -> Iterator[Not
     size = misfit.to_user.total * float(np.abs(posterior.fit.source) @ misfit.forward.shares)
     if (reach := max(found - low, high - found)) > _UNDETERMINED * size:
         own = np.abs(np.subtract(interval_around(inversion, marginal, found), found)).max()
+        if own >= reach / 2 and unseen_shares(inversion):
+            # The release's own warning says so, with its cause.
+            return
         remedy = _RANGES_REMEDY if own < reach / 2 else _remedy(inversion)
         yield Notice(
             "total_undetermined",

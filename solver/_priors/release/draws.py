@@ -67,7 +67,10 @@ def drawn(
     noise, doubt = rates.minimum / normal.count, normal.count / independent
     hidden = hidden_shares(rates, noise)
     loose = hidden * _usual(rates)[:, None] / noise**0.5
-    loose = loose[:, :, None] * correlations(normal.knots, False, _LASTING) * loose[:, None]
+    changes = correlations(normal.knots, False, _LASTING) + correlations(normal.knots, True, _BRIEF)
+    loose = loose[:, :, None] * changes * loose[:, None]
+    # Of any size from none, since there may well be no such change. Their mean square is 1.
+    sizes = 3 * ((random.permutation(batches) + 0.5) / batches) ** 2
 
     size, further = len(normal.load), len(others.load)
     shared = others.shared.reshape(size, further)
@@ -86,8 +89,8 @@ def drawn(
 
     priors = [_priors(rates, source, batches, random) for source in range(len(rates.values))]
     draws, moves = [], []
-    for deviation, *covariances in zip(deviations, *priors, strict=True):
-        roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + loose))
+    for deviation, variance, *covariances in zip(deviations, sizes, *priors, strict=True):
+        roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + variance * loose))
         of_prior = block_diag(*roots).T
         matrix = gram + of_prior @ of_prior.T
         parts = (of_readings, of_prior, of_others)

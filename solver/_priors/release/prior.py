@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from solver._contract.result import Notice
-from solver._forward.courses import courses_of
+from solver._forward.courses import for_every_course
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
@@ -19,9 +19,13 @@ from solver._rules import Ending, Rule, Search
 _MOST_EXPLANATIONS = 5
 
 
-def for_any_course(misfit: Misfit) -> Misfit:
+def for_any_course(misfit: Misfit, earlier: Posterior | None = None) -> Misfit:
     """The same readings, on channels that serve every history."""
-    forward, kept = courses_of(misfit.forward).for_any, misfit.kept("any course", list)
+    like = earlier and earlier.misfit.forward.timeline
+    # A trial that is near enough to an earlier one has taken over its bounds on the eigenvalues.
+    spectrum = misfit.forward.timeline.evolution.expansion.spectrum
+    like = like if like and like.evolution.expansion.spectrum is spectrum else None
+    forward, kept = for_every_course(misfit.forward, like), misfit.kept("any course", list)
     kept[:] = [Misfit(forward, misfit.weights, misfit.working, *kept)]
     return kept[0]
 
@@ -54,11 +58,11 @@ class PointReleases(PointSources):
         return posterior_of(kept, independent, self.grid_spacing)
 
     def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
-        target, independent = self._target(misfit), float(misfit.spare)
+        target, independent = self._target(misfit, earlier), float(misfit.spare)
         if not isinstance(earlier, LeaksPosterior):
             if (best := best_single(target)) is None:
                 return super().sketch(misfit, rule, None)
-            return posterior_of([best], independent, self.grid_spacing)
+            return posterior_of([followed(best, target)], independent, self.grid_spacing)
         # Under other weights, the mesh's error is not the same.
         if earlier.misfit.weights is misfit.weights:
             correction, independent = earlier.leaks.layout.target.correction, earlier.independent
@@ -77,5 +81,5 @@ class PointReleases(PointSources):
             'unexplained. The source is probably spread out: use the penalty "auto".',
         )
 
-    def _target(self, misfit: Misfit) -> Target:
-        return Target(for_any_course(misfit), nonnegative=self.nonnegative)
+    def _target(self, misfit: Misfit, earlier: Posterior | None = None) -> Target:
+        return Target(for_any_course(misfit, earlier), nonnegative=self.nonnegative)

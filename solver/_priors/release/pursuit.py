@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 from solver._contract.arrays import Floats, Integers
 from solver._priors.points.evidence import STRONG
 from solver._priors.points.target import Target
-from solver._priors.release.leaks import Layout, Leaks, leaks_at, refined, settled
+from solver._priors.release.layout import Layout
+from solver._priors.release.leaks import Leaks, leaks_at, refined, settled
 from solver._priors.release.scan import Scan
 
 MOST_LEAKS = 5
@@ -107,7 +108,7 @@ def best_single(target: Target) -> Leaks | None:
 def without(leaks: Leaks, index: int) -> Leaks:
     layout, habits = leaks.layout, leaks.rates.habits
     positions, signs = (np.delete(each, index, 0) for each in (layout.positions, layout.signs))
-    fewer = replace(layout, positions=positions, signs=signs)
+    fewer = replace(layout, positions=positions, signs=signs, anchors=None)
     return leaks_at(fewer, habits[:index] + habits[index + 1 :])
 
 

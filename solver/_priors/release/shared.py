@@ -9,7 +9,7 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._contract.result import Notice
 from solver._contract.settings import Regularization
-from solver._forward.courses import Coursed, courses_of, mean_weights
+from solver._forward.courses import Coursed, for_every_course, mean_weights
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
 from solver._misfit.weights import Weights
@@ -136,10 +136,20 @@ class SharedRelease(Prior):
     guide: Prior
 
     def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
-        field = replace(self.field, nonnegative=self.nonnegative)
+        """On the misfit of an earlier answer, it keeps that answer's history."""
         if isinstance(misfit.forward, Coursed):
-            return field.posterior(misfit, rule, search)
-        start = search.warm_start
+            return self._field.posterior(misfit, rule, search)
+        return self._in_turns(misfit, rule, search)
+
+    def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior | None:
+        return self._in_turns(misfit, rule, Search(warm_start=earlier and earlier.warm_start))
+
+    @property
+    def _field(self) -> Prior:
+        return replace(self.field, nonnegative=self.nonnegative)
+
+    def _in_turns(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
+        field, start = self._field, search.warm_start
         if start and start.weights is not misfit.weights:
             start = start._replace(guide=None, field=None)
         if (course := self._course(misfit, start, search)) is None:
@@ -154,14 +164,14 @@ class SharedRelease(Prior):
         return replace(found, course=course, warm_start=start)
 
     def _course(self, misfit: Misfit, start: _Start | None, search: Search) -> SharedCourse | None:
-        courses, any_course = courses_of(misfit.forward), for_any_course(misfit)
+        courses, any_course = for_every_course(misfit.forward).courses, for_any_course(misfit)
         by_evidence = rule_for(Regularization(rule="evidence"))
 
         def turn(rates: Floats, warm_start: Any) -> SharedCourse | None:
             if not rates.any():
                 return None
             shape = rates / (rates @ mean_weights(len(rates)))
-            own = Misfit(courses.for_only(shape), misfit.weights, misfit.working)
+            own = Misfit(Coursed(courses, shape), misfit.weights, misfit.working)
             if own.empty:
                 return None
             guide = self.guide.posterior(own, by_evidence, Search(warm_start=warm_start))
