@@ -54,7 +54,9 @@ export async function openFile(data, exampleSettings) {
 /** Whether the file is a request that the form would turn into another problem. */
 function beyondForm() {
   const { model, zones, search_area: area, regularization } = draft.preview.settings ?? {};
-  return Boolean(model || zones?.length || area || regularization?.penalty === "choose");
+  const { penalty, rule } = regularization ?? {};
+  const ruledEdges = penalty === "tv" && rule && rule !== "evidence";
+  return Boolean(model || zones?.length || area || penalty === "choose" || ruledEdges);
 }
 
 function upload() {
