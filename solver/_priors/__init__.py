@@ -18,6 +18,7 @@ from solver._priors.points.prior import PointSources
 from solver._priors.release.prior import PointReleases
 from solver._priors.release.shared import SharedRelease
 from solver._priors.sobolev import Sobolev
+from solver._priors.total_variation import TotalVariation
 from solver._priors.zones.prior import UniformZones
 
 __all__ = [
@@ -41,6 +42,7 @@ def prior_for(settings: Settings, grid: Grid) -> Prior:
         "l2": partial(Sobolev, order=0),
         "h1": partial(Sobolev, order=1),
         "h2": partial(Sobolev, order=2),
+        "tv": TotalVariation,
         "auto": Learnt,
         "sparse": partial(PointSources, grid_spacing=grid.spacing),
         "zones": partial(UniformZones, zones=zones_of(settings, len(grid.axes))),

@@ -21,12 +21,19 @@ _NEEDED = {
     "estimates it",
 }
 _DEFAULT_PENALTY = {"evidence": "auto"}
+# The penalties whose default rule is that one.
+_BY_EVIDENCE = ("choose", "zones", "tv")
 # A penalty and a rule that do not go together: the key to change, and why.
 _CLASHES = {
     ("auto", "self-consistent"): (
         "penalty",
         '"auto" learns the smoothness from the data, and the self-consistent rule must '
         'know it beforehand; add "rule": "evidence", or choose "l2", "h1" or "h2"',
+    ),
+    ("tv", "self-consistent"): (
+        "rule",
+        'the self-consistent rule holds for quadratic penalties, and "tv" is none; leave the rule '
+        'out, or choose "fixed", "gcv" or "discrepancy"',
     ),
     **{
         ("choose", rule): (
@@ -68,10 +75,11 @@ class Regularization(Section):
     rule: Literal["self-consistent", "fixed", "evidence", "gcv", "discrepancy"] = Field(
         default="self-consistent", description="How λ is chosen."
     )
-    penalty: Literal["l2", "h1", "h2", "sparse", "auto", "choose", "zones"] = Field(
+    penalty: Literal["l2", "h1", "h2", "sparse", "auto", "choose", "zones", "tv"] = Field(
         default="l2",
-        description="What is penalised: size (l2), slope (h1), curvature (h2), the number of "
-        "point sources (sparse), or a smoothness learnt from the data (auto). "
+        description="What is penalised: size (l2), slope (h1), curvature (h2), total "
+        "variation, for sharp edges (tv), the number of point sources (sparse), or a smoothness "
+        "learnt from the data (auto). "
         "choose takes sparse or auto by evidence; zones finds one value for each of `zones`. "
         "Default: under evidence auto, or choose with a `model`; else l2.",
     )
@@ -102,7 +110,7 @@ class Regularization(Section):
     @model_validator(mode="before")
     @classmethod
     def _resolve_penalty(cls, given: Any) -> Any:
-        if isinstance(given, Mapping) and str(given.get("penalty")) in ("choose", "zones"):
+        if isinstance(given, Mapping) and str(given.get("penalty")) in _BY_EVIDENCE:
             return {**given, "rule": "evidence"} if given.get("rule") is None else given
         if isinstance(given, Mapping) and given.get("penalty") is None:
             rule = given.get("rule")

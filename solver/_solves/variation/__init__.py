@@ -1,0 +1,1 @@
+"""Total variation, by Newton steps that each solve a quadratic problem."""
