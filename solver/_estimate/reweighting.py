@@ -49,6 +49,10 @@ class _Prediction:
         left = np.where(present & (shares <= _FITTED_AWAY), 1 - shares, np.nan)
         return np.asarray((self.working.targets - self.fitted) / np.sqrt(left))
 
+    @property
+    def is_spread(self) -> bool:
+        return self._posterior.point_sources is None
+
     @cached_property
     def pull(self) -> Floats:
         pull = self._odds * (self.working.targets - self.fitted)

@@ -21,6 +21,7 @@ class Scatter:
     keeps `shares`. `counts` say how much each tells of the noise level, where a plain one tells 1.
     `aside` are those that are taken for wrong. `constant` is the part that was learnt, over the
     noise level, and `growth` the relative part over that. The weights may allow a larger constant.
+    `misled` says that a growth was tried, and turned out to be the fit's own error.
     """
 
     weights: Floats
@@ -30,6 +31,7 @@ class Scatter:
     censored: Flags
     constant: float = 1.0
     growth: float = 0.0
+    misled: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,6 +96,10 @@ class Prediction(Protocol):
     @property
     def misses(self) -> Floats:
         """Residuals, raised by what the fit took up of them. NaN where that was nearly all."""
+
+    @property
+    def is_spread(self) -> bool:
+        """Whether the source has an extent, and so may have detail that the fit leaves out."""
 
     @property
     def pull(self) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import Floats
 
 # A stand-in's deviation is at most this many times its distance under the limit. With no weight at
 # all, the next fit could pass the limit for free, and the one after it would swing back. The slope
@@ -24,28 +24,30 @@ _FAR = 1e3
 class NonDetects:
     """Readings under `limits`, which the others predict as `expected` with the variance `doubt`.
 
-    `noise` is a variance too.
+    `noise` is a variance too, and `excess` what the weights allow beyond it.
     """
 
     limits: Floats
     expected: Floats
     doubt: Floats
     noise: Floats
+    excess: Floats
 
     def stand_in(self) -> tuple[Floats, Floats]:
         """Targets, and their variances."""
         z, spread = self._z, np.sqrt(self.noise + self.doubt)
         slope = hazard(z)
         curvature = np.clip(slope * (z + slope), 1 / (_WIDEST**2 * (1 + z**2)), 1)
-        variances = self.noise + spread**2 * (1 / curvature - 1)
-        return np.where(
-            z > -_FAR, self.expected - spread * slope / curvature, self.limits
-        ), variances
+        curvature[z < -_FAR] = 1
+        variances = self.noise + self.excess + spread**2 * (1 / curvature - 1)
+        return self.expected - spread * slope / curvature, variances
 
     def counts(self, targets: Floats, variances: Floats) -> Floats:
         """With these, a stand-in's slope in the noise level is that of the true likelihood."""
-        square = (targets - self.expected) ** 2 / (variances + self.doubt)
-        return np.asarray(np.clip(square + self._z * hazard(self._z), 0, 2))
+        whole = variances + self.doubt
+        real = np.clip(1 - self.excess / whole, 0, 1)
+        square = (targets - self.expected) ** 2 / whole
+        return np.asarray(np.clip(square + real * self._z * hazard(self._z), 0, 2))
 
     def costs(self) -> Floats:
         """−2 log likelihood, given the other readings."""
@@ -62,13 +64,14 @@ def hazard(z: Floats) -> Floats:
 
 
 def damped(
-    new: tuple[Floats, Floats], old: tuple[Floats, Floats], doubt: Floats, places: Integers
+    new: tuple[Floats, Floats], old: tuple[Floats, Floats], doubt: Floats, positions: Floats
 ) -> tuple[Floats, Floats]:
     """Part of the way from `old` targets and variances to `new` ones.
 
     Each stand-in is made as if the others stayed. Where a place's limits alone hold the fit, all
     would tighten at once, and then all let go. So as far as they hold it, they go half the way.
     """
+    places = np.unique(positions, axis=0, return_inverse=True)[1]
     own = doubt / (doubt + np.minimum(new[1], old[1]))
     step = 1 / (1 + np.minimum(np.bincount(places, own)[places] - own, 1))
     ahead, behind = step / new[1], (1 - step) / old[1]
