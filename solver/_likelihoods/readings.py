@@ -23,15 +23,15 @@ class Readings:
         self.count = int(np.count_nonzero(self.present))
         self._times = problem.time_labels if problem.times is None else problem.times
 
-    def around(self, chosen: Integers) -> tuple[Integers, Floats]:
+    def around(self, chosen: Integers, count: int = NEIGHBOURS) -> tuple[Integers, Floats]:
         """A place's nearest other dates, then the nearest places; and how far away those lie.
 
-        There must be more readings than `NEIGHBOURS`.
+        There must be more readings than `count`.
         """
         points, tree = self._tree
-        found = np.flatnonzero(self.present)[tree.query(points[chosen], k=NEIGHBOURS + 1)[1]]
+        found = np.flatnonzero(self.present)[tree.query(points[chosen], k=count + 1)[1]]
         # Among replicates, the reading itself need not come first.
-        order = np.argsort(found == chosen[:, None], axis=1, kind="stable")[:, :NEIGHBOURS]
+        order = np.argsort(found == chosen[:, None], axis=1, kind="stable")[:, :count]
         around = np.take_along_axis(found, order, axis=1)
         return around, np.linalg.norm(self.positions[around] - self.positions[chosen, None], axis=2)
 

@@ -15,9 +15,11 @@ _FALSE_ALARM = 0.01
 # Were more wrong, they would not be a few, and the model would be the likelier fault.
 _MOST_WRONG = 0.25
 # A fault of the fit changes gradually, and a slip does not. So a wrong reading misses by so many
-# times as much as its neighbours do on the same side. On the other side less is asked, since it
+# times as much as its neighbours do. Of its place's dates on the other side less is asked, since it
 # drags their fit along.
 _ABOVE_ALIKE, _ABOVE_OPPOSITE = 3.0, 1.5
+# A place that is read once has two rings of others for witnesses, if those are a small part of all.
+_RING = 12
 # A slipped decimal point is a factor of ten. A place's own dates may differ by half of that, and
 # places by all of it.
 _OVER_DATES, _OVER_PLACES = 5.0, 10.0
@@ -72,12 +74,16 @@ def wrong(readings: Readings, scores: Floats, edge: float, aside: Flags) -> Flag
     chosen = chosen[np.argsort(-sizes[chosen])][: int(_MOST_WRONG * readings.count)]
     if not len(chosen) or readings.count <= NEIGHBOURS:
         return flags
-    around, distances = readings.around(chosen)
-    alike = scores[around] * scores[chosen, None] > 0
-    bounds = sizes[around] * np.where(alike, _ABOVE_ALIKE, _ABOVE_OPPOSITE * ~aside[around])
+    ring = int(np.clip(readings.count // _RING, NEIGHBOURS, _RING))
+    around, distances = readings.around(chosen, ring)
+    own, alike = distances == 0, scores[around] * scores[chosen, None] > 0
+    bounds = sizes[around] * np.where(alike | ~own[:, :1], _ABOVE_ALIKE, _ABOVE_OPPOSITE)
+    # What is wrong itself is no witness, but a place is not given up date by date.
+    bounds[aside[around] & ~(own & alike)] = 0
+    bounds[own[:, 0], NEIGHBOURS:] = 0
     dragged = ~alike & ~aside[around] & (sizes[around] > sizes[chosen, None])
-    flags[chosen] = sizes[chosen] > _borne_out(bounds, distances == 0)
-    flags[chosen] &= aside[chosen] | ~dragged.any(axis=1)
+    flags[chosen] = sizes[chosen] > _borne_out(bounds, own)
+    flags[chosen] &= aside[chosen] | ~dragged[:, :NEIGHBOURS].any(axis=1)
     return flags
 
 
