@@ -25,6 +25,7 @@ from solver._products.residuals.diagnosis import residuals
 from solver._products.seen import seen
 from solver._products.summary import summary
 from solver._products.uncertainty import uncertainty
+from solver._products.undetected import with_limits
 from solver._products.zones import zones
 
 __all__ = ["report"]
@@ -58,6 +59,8 @@ def report(inversion: Inversion, stopwatch: Stopwatch) -> Result:
         for name in joined:
             joined[name] += tuple(fields.pop(name, ()))
     with stopwatch.timing("grid"):
+        fields |= with_limits(inversion, fields)
+        joined["warnings"] += fields.pop("warnings", ())
         fields |= with_releases(inversion, fields)
     joined["warnings"] += fields.pop("warnings", ())
     fields |= framed(inversion, fields)

@@ -9,6 +9,7 @@ from solver._contract.result import Notice
 from solver._contract.wording import counted
 from solver._estimate.inversion import Inversion
 from solver._posterior.base import NOISE_FREE
+from solver._products.undetected import is_undetected
 
 # A 95% band of this share of the source either way still shows where it is strong and where weak.
 _NARROW = 0.5
@@ -85,6 +86,8 @@ def _has_narrow_band(inversion: Inversion) -> bool:
 
 def _about_signal(inversion: Inversion) -> Iterator[Notice]:
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
+    if is_undetected(inversion):
+        return
     freedom = posterior.freedom
     # Fitting noise alone explains up to twice the degrees of freedom, in units of its variance.
     by_chance = (2 * freedom + 4 * freedom**0.5 + 9) * posterior.noise**2 / misfit.count
