@@ -103,8 +103,6 @@ class Refinement:
         while not self._done:
             rounds += 1
             resolution = self._resolution = self._around_clusters(resolution)
-            if self._working.revisions:
-                self._working = replace(self._working, revisions=0)
             solve = partial(self._solve, resolution)
             posterior, self.settled = reweight(solve, unmeasured(self._likelihood), self._working)
             if peek and rounds == 1:

@@ -20,8 +20,6 @@ _ENOUGH = 5
 _SETTLED = 0.1
 # Steps shrink by a steady factor. Until that is known, or if it is worse, this one is assumed.
 _SLOWEST = 0.9
-# With a larger leverage, a residual is more the fit's doing than the noise's.
-_FITTED_AWAY = 0.9
 
 
 class _Prediction:
@@ -42,12 +40,6 @@ class _Prediction:
         misfit = self._posterior.misfit
         channels = misfit.to_user.reading * self._posterior.channels
         return np.asarray(misfit.forward.sampling.matrix @ channels)
-
-    @property
-    def misses(self) -> Floats:
-        present, shares = self._posterior.misfit.network.present, self._leverage
-        left = np.where(present & (shares <= _FITTED_AWAY), 1 - shares, np.nan)
-        return np.asarray((self.working.targets - self.fitted) / np.sqrt(left))
 
     @property
     def is_spread(self) -> bool:

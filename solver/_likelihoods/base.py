@@ -5,12 +5,16 @@ reading; those of missing readings are ignored.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats, Integers, Sparse
 from solver._likelihoods.sharing import Series, Sharing
+
+# An error of the fit that grows with the effect: seen under constant weights, or proven by a fit
+# with relative ones, which only drifted from the readings.
+PeakError = Literal["seen", "proven"] | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -21,7 +25,6 @@ class Scatter:
     keeps `shares`. `counts` say how much each tells of the noise level, where a plain one tells 1.
     `aside` are those that are taken for wrong. `constant` is the part that was learnt, over the
     noise level, and `growth` the relative part over that. The weights may allow a larger constant.
-    `misled` says that a growth was tried, and turned out to be the fit's own error.
     """
 
     weights: Floats
@@ -31,7 +34,12 @@ class Scatter:
     censored: Flags
     constant: float = 1.0
     growth: float = 0.0
-    misled: bool = False
+    peak_error: PeakError = None
+
+    @property
+    def plain(self) -> Flags:
+        """The readings whose residuals are mostly their own noise."""
+        return ~self.aside & ~self.censored & (self.counts > 0.5)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,8 +48,7 @@ class Working:
 
     Each column of `nuisance` is an effect on the readings, such as one logger's offset, whose
     amount is fitted freely. `cost` is what −2 log likelihood has beyond this stand-in's. `growth`
-    is the part of the noise that goes with the source's effect, over the noise level, and it has
-    been learnt `revisions` times on this mesh.
+    is the part of the noise that goes with the source's effect, over the noise level.
     """
 
     targets: Floats
@@ -49,7 +56,6 @@ class Working:
     nuisance: Sparse | None = None
     cost: float = 0.0
     growth: float = 0.0
-    revisions: int = 0
     scatter: Scatter | None = None
     sharing: Sharing | None = None
 
@@ -92,10 +98,6 @@ class Prediction(Protocol):
     @property
     def effect(self) -> Floats:
         """What the source adds to each reading."""
-
-    @property
-    def misses(self) -> Floats:
-        """Residuals, raised by what the fit took up of them. NaN where that was nearly all."""
 
     @property
     def is_spread(self) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._likelihoods import level, relative, robust
-from solver._likelihoods.base import Prediction
+from solver._likelihoods.base import PeakError, Prediction
 from solver._likelihoods.censored import hazard
 from solver._likelihoods.readings import Readings
 
@@ -14,12 +14,14 @@ _SAMPLE = 2000
 _ROUGHER = 2.0
 # Below this share of the readings' variation, a miss cannot be told from the mesh's own error.
 _LEAST_NOISE = 5e-4
+# With a degree of freedom for every three readings, a fit takes up what two neighbours share.
+_FOLLOWED = 1 / 3
 
 
 class HeldOut:
     """The others predict `expected`, with the variance `doubt` times the noise level's.
 
-    `ratios` are that variance over the reading's own. `aside`, `growth` and `misled` are as the fit
+    `ratios` are that variance over the reading's own. `aside`, `growth` and `peak_error` are as the fit
     had them.
     """
 
@@ -33,7 +35,7 @@ class HeldOut:
         self.aside = np.zeros(len(values), dtype=bool) if scatter is None else scatter.aside
         self.growth = 0.0 if scatter is None else scatter.growth
         self._is_spread = prediction.is_spread
-        self.misled = self._is_spread and scatter is not None and scatter.misled
+        self.peak_error = scatter.peak_error if scatter and self._is_spread else None
         self.ratios = self.doubt * (given if scatter is None else scatter.weights) ** 2
         self._gaps = np.where(present, given * (values - self.expected), 0)
         self._misses = self._gaps / np.sqrt(1 + self.ratios)
@@ -45,24 +47,29 @@ class HeldOut:
     def is_exact(self) -> bool:
         return not self._misses[self._sample(self.aside)].any()
 
-    def learnt_growth(self, aside: Flags) -> tuple[float, bool]:
-        """And whether a growth has been tried, and has only let the fit drift from the readings."""
-        if self.misled:
-            return 0.0, True
+    def growth_of_misses(self, aside: Flags) -> float:
+        """Whether that is the noise's, or the fit's own error."""
         used = self._sample(aside)
         exact = used[~self.censored[used]]
         if len(exact) < level.FEWEST or np.sqrt(np.mean(self._misses[exact] ** 2)) <= self._least:
-            return 0.0, False
+            return 0.0
         parts = self._misses, self.effect, self.censored, self._counts
         misses, effect, censored, counts = (each[used] for each in parts)
-        if not (growth := relative.learnt_growth(misses, effect, censored, counts, self.growth)):
-            return 0.0, False
+        return relative.learnt_growth(misses, effect, censored, counts, self.growth)
+
+    def of_noise(self, growth: float, aside: Flags) -> tuple[float, PeakError]:
+        """That growth, unless it is the fit's own error; and what is known of such an error."""
+        # A fit that follows many readings hides its error from their neighbours.
+        hidden = self._counts[self.present].mean() < 1 - _FOLLOWED
+        if not growth or self.peak_error == "proven" or (self.peak_error == "seen" and hidden):
+            return 0.0, self.peak_error
+        exact = self._sample(aside | self.censored)
         residuals = self.readings.given * (self.readings.values - self.fitted)
         residuals[aside | self.censored | ~self.present] = np.nan
         pairs = relative.Pairs(self.readings, exact, residuals, self.effect)
         if self._is_spread and pairs.places_miss_alike(growth):
-            return 0.0, self.growth > 0
-        return 0.0 if pairs.dates_deny_growth() else growth, False
+            return 0.0, "proven" if self.growth else "seen"
+        return 0.0 if pairs.dates_deny_growth() else growth, None
 
     def scores(self, growth: float, aside: Flags) -> tuple[Floats, float]:
         """Each miss in deviations, and how many of those a sound reading may have."""

@@ -37,21 +37,23 @@ class Laboratory:
         if view.is_exact:
             return None
         aside, edge = view.aside, np.inf
-        growth, misled = view.learnt_growth(aside) if settings.relative else (0.0, False)
+        growth = view.growth_of_misses(aside) if settings.relative or settings.robust else 0.0
         if settings.robust:
+            # Whatever makes the misses grow with the effect, it is no slip.
             scores, edge = view.scores(growth, aside)
             aside = robust.wrong(readings, scores, edge, aside)
         stays = np.array_equal(aside, view.aside)
         if settings.relative and not stays:
-            growth, misled = view.learnt_growth(aside)
-        if not (growth or misled or aside.any() or readings.censored.any()):
+            growth = view.growth_of_misses(aside)
+        growth, peak_error = view.of_noise(growth, aside) if settings.relative else (0.0, None)
+        if not (growth or peak_error or aside.any() or readings.censored.any()):
             return self._plain if scatter else None
         anew = scatter is self._first.scatter
         revised = stand_in(view, prediction, growth, aside, edge, anew=anew)
         assert revised.scatter is not None
-        revised = replace(revised, scatter=replace(revised.scatter, misled=misled))
+        revised = replace(revised, scatter=replace(revised.scatter, peak_error=peak_error))
         # The first stand-in has no `cost`, so its evidence is not the likelihood's.
-        stays = stays and growth == view.growth and not anew
+        stays = stays and (growth, peak_error) == (view.growth, view.peak_error) and not anew
         return None if stays and not matters(view, prediction, revised) else revised
 
     @cached_property

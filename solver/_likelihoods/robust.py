@@ -18,6 +18,8 @@ _MOST_WRONG = 0.25
 # times as much as its neighbours do. Of its place's dates on the other side less is asked, since it
 # drags their fit along.
 _ABOVE_ALIKE, _ABOVE_OPPOSITE = 3.0, 1.5
+# Of a neighbour's squared miss, this much may well be its own noise: it is, five times in six.
+_OWN_NOISE = 2.0
 # A place that is read once has two rings of others for witnesses, if those are a small part of all.
 _RING = 12
 # A slipped decimal point is a factor of ten. A place's own dates may differ by half of that, and
@@ -77,7 +79,8 @@ def wrong(readings: Readings, scores: Floats, edge: float, aside: Flags) -> Flag
     ring = int(np.clip(readings.count // _RING, NEIGHBOURS, _RING))
     around, distances = readings.around(chosen, ring)
     own, alike = distances == 0, scores[around] * scores[chosen, None] > 0
-    bounds = sizes[around] * np.where(alike | ~own[:, :1], _ABOVE_ALIKE, _ABOVE_OPPOSITE)
+    bounds = np.sqrt((sizes[around] ** 2 - _OWN_NOISE).clip(0))
+    bounds *= np.where(alike | ~own[:, :1], _ABOVE_ALIKE, _ABOVE_OPPOSITE)
     # What is wrong itself is no witness, but a place is not given up date by date.
     bounds[aside[around] & ~(own & alike)] = 0
     bounds[own[:, 0], NEIGHBOURS:] = 0

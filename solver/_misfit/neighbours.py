@@ -18,9 +18,17 @@ class Neighbours:
     """Each reading of a sample, paired with the nearest other one in space and time.
 
     The model's error is `allowed_for` where the weights hold what each place's readings share.
+    A pair needs one reading that is `plain`: two non-detects miss alike whatever the noise did.
     """
 
-    def __init__(self, network: Network, length: float, *, allowed_for: bool = False) -> None:
+    def __init__(
+        self,
+        network: Network,
+        length: float,
+        *,
+        allowed_for: bool = False,
+        plain: Flags | None = None,
+    ) -> None:
         self._network, self._allowed_for = network, allowed_for
         used = network.sample(_SAMPLE)
         points = coordinates(network, used, length, 1)
@@ -28,6 +36,9 @@ class Neighbours:
         # Among replicates, the first hit need not be the reading itself.
         other = np.where(nearest[:, 0] == np.arange(len(used)), nearest[:, 1], nearest[:, 0])
         self._first, self._second = used, used[other]
+        if plain is not None:
+            kept = plain[self._first] | plain[self._second]
+            self._first, self._second = self._first[kept], self._second[kept]
 
     def correlation(self, residuals: Floats, least: float = _CORRELATED) -> float:
         """Between neighbours, or 0 under `least` or if chance could give it. NaN is left out."""
@@ -68,7 +79,13 @@ def _cosine(first: Floats, second: Floats) -> float:
 
 def neighbours_in(misfit: Misfit) -> Neighbours:
     length, shares = misfit.forward.scales.length, misfit.working.shares
-    return misfit.kept("neighbours", lambda: Neighbours(misfit.network, length, allowed_for=shares))
+    scatter = misfit.working.scatter
+
+    def build() -> Neighbours:
+        plain = None if scatter is None else scatter.plain
+        return Neighbours(misfit.network, length, allowed_for=shares, plain=plain)
+
+    return misfit.kept("neighbours", build)
 
 
 def coordinates(network: Network, readings: Integers, length: float, time_weight: float) -> Floats:

@@ -70,7 +70,7 @@ def _missed(inversion: Inversion, shares: Floats) -> tuple[float, float]:
     margins = (inversion.problem.measurements - posterior.fitted)[rows] / misfit.to_user.reading
     seen = (sign * responses / margins.clip(1e-12)[:, None]).max(axis=0)
     sizes = misfit.to_user.total / seen.clip(max(_UNSEEN * seen.max(), 1e-30))
-    usual, most = sign * np.quantile(sizes, [0.5, _MOST_PLACES])
+    usual, most = sign * np.quantile(sizes, [0.5, _MOST_PLACES], method="higher")
     return float(usual), float(most)
 
 

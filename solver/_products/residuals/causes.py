@@ -127,6 +127,8 @@ def _excess(inversion: Inversion, best: Posterior, suspect: Flags, correlation: 
     """How far the best fit's residuals exceed the noise, by the surest measure that shows it."""
     misfit, stated = best.misfit, inversion.rule.options.noise_level
     unit, usable = misfit.to_user.residual, misfit.network.present & ~suspect
+    if scatter := misfit.working.scatter:
+        usable &= scatter.plain
     if stated and (left := noise_beyond(best, stated / unit)):
         return (
             f"The best fit misses the readings by about {about(left * unit)}, but noise_level is "

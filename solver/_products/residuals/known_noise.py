@@ -19,6 +19,8 @@ def noise_of_replicates(posterior: Posterior, usable: Flags) -> float:
     It is Fisher's test for lack of fit. The answer is dimensionless, and 0 where the test passes.
     """
     misfit, sensors = posterior.misfit, posterior.misfit.network.sensors
+    if not usable.any():
+        return 0.0
     columns = [*sensors.positions.T, *([] if sensors.times is None else [sensors.times])]
     sites = np.unique(fingerprints([each[usable] for each in columns]), return_inverse=True)[1]
     weights, residuals = misfit.weights.values[usable], posterior.residuals[usable]

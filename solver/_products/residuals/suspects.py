@@ -17,7 +17,7 @@ _MEDIAN_SAMPLE = 20_000
 _FALSE_ALARM = 1e-3
 _LEAST_DEVIATIONS = 5.0
 _NORMAL_MEDIAN_DEVIATION = 0.6745
-_TELLING, _FEWEST_FOR_MEDIAN = 0.5, 10
+_FEWEST_FOR_MEDIAN = 10
 _MOST_COMPARED = 500
 _SHARED = 0.25
 _AROUND, _ABOVE_SURROUNDINGS = 12, 5.0
@@ -53,7 +53,7 @@ def standardize_own(
     scaled = FittedSeries(posterior).own_residuals / np.sqrt(np.clip(1 - leverage, 1e-6, 1))
     scaled *= np.where(scatter.censored & ~scatter.aside, scatter.shares, 1 / scatter.shares)
     # Where wrong readings are still in the fit, the median of the others is the better measure.
-    plain = present & ~aside & ~scatter.censored & (scatter.counts > _TELLING)
+    plain = present & scatter.plain
     if np.count_nonzero(plain) > _FEWEST_FOR_MEDIAN and not aside.any():
         deviation = np.median(np.abs(scaled[plain]) / np.sqrt(scatter.counts[plain]))
         deviation /= _NORMAL_MEDIAN_DEVIATION
