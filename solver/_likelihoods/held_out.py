@@ -21,8 +21,8 @@ _FOLLOWED = 1 / 3
 class HeldOut:
     """The others predict `expected`, with the variance `doubt` times the noise level's.
 
-    `ratios` are that variance over the reading's own. `aside`, `growth` and `peak_error` are as the fit
-    had them.
+    `ratios` are that variance over the reading's own. `aside`, `growth` and `peak_error` are as
+    the fit had them.
     """
 
     def __init__(self, readings: Readings, prediction: Prediction) -> None:
