@@ -17,7 +17,7 @@ from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
-from solver._estimate.sharing import unmeasured, with_sharing
+from solver._estimate.sharing import unmeasured, with_sharing, with_wide_offsets
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
@@ -97,6 +97,8 @@ class Refinement:
         With `peek`, the first comes also before its error is measured, which can take longer.
         """
         self._working = working or self._working
+        if self.prior.pointlike:
+            self._working = with_wide_offsets(self._likelihood, self._working, self._network)
         planner, known = self._planner, self.rule.holds_lambda and self.prior.sets_mesh
         resolution = planner.plan(self._start if self._start and known else 1)
         rounds, may_share = 0, True

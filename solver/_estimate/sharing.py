@@ -6,14 +6,17 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._estimate.reweighting import _Prediction
-from solver._likelihoods import ByPlace, Likelihood, Prediction, Working
+from solver._likelihoods import ByPlace, Likelihood, Prediction, Sharing, Working
+from solver._misfit.network import Network
 from solver._misfit.weights import Weights
 from solver._posterior import MeshError, Posterior
 
 # On each mesh. The sizes settle in two or three, and a fit that flips between answers must stop.
-_MOST_REVISIONS = 4
+_MOST_REVISIONS = 3
 # An error that is under half as large adds less than an eighth to the size that is learnt.
 _ABOVE_MESH = 2.0
+# In deviations of the noise. A source that mimics a larger offset betrays itself by its rise.
+_FIRST_WIDTH = 10.0
 
 
 class _OnOneMesh:
@@ -24,8 +27,9 @@ class _OnOneMesh:
         return self._likelihood.first()
 
     def revised(self, prediction: Prediction) -> Working | None:
-        own = self._likelihood.own.revised(prediction)
-        if own is None:
+        own, sharing = self._likelihood.own.revised(prediction), prediction.working.sharing
+        # Under a model that does not fit, the readings' own weights have nothing to settle on.
+        if own is None or (sharing and sharing.is_large):
             self._revisions += 1
             if self._revisions > _MOST_REVISIONS:
                 return None
@@ -35,6 +39,17 @@ class _OnOneMesh:
 def unmeasured(likelihood: Likelihood) -> Likelihood:
     """For the fits on one mesh of unknown error. It keeps up a shared error, but begins none."""
     return _OnOneMesh(likelihood) if isinstance(likelihood, ByPlace) else likelihood
+
+
+def with_wide_offsets(likelihood: Likelihood, working: Working, network: Network) -> Working:
+    """To begin a search for points with, or one beside a shifted sensor would take its place."""
+    if not (isinstance(likelihood, ByPlace) and likelihood.offsets) or working.shares:
+        return working
+    places = network.sensors.places[1]
+    weight = np.median(np.broadcast_to(working.weights, places.shape)[network.present])
+    widths = _FIRST_WIDTH / weight * (np.bincount(places, network.present) > 1)
+    sharing = Sharing(places=places, columns=widths[places, None], learnt=False)
+    return replace(working, sharing=sharing) if widths.any() else working
 
 
 def with_sharing(likelihood: Likelihood, posterior: Posterior, *, final: bool) -> Working | None:

@@ -8,6 +8,9 @@ from scipy import sparse
 
 from solver._contract.arrays import Flags, Floats, Integers, Sparse
 
+# From here on, the 95% range of a place's error reaches a factor of two: it is no small change.
+_LARGE = 0.35
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sharing:
@@ -26,6 +29,11 @@ class Sharing:
     size: float = 0.0
     concord: float = 1.0
     shifted: Flags | None = None
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the model does not fit at all."""
+        return self.size > _LARGE
 
     def at(self, rows: Integers) -> "Sharing":
         """For these readings alone."""

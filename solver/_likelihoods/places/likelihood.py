@@ -44,7 +44,7 @@ class ByPlace:
             model=self.model,
             offsets=self.offsets,
             begins=self.begins,
-            hopeful=self.begins or earlier is None,
+            hopeful=self.begins or earlier is None or earlier.shifted is None,
         )
         if own is None and _is_same(sharing, earlier, working, prediction.series):
             return None

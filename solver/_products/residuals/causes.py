@@ -26,8 +26,6 @@ _MOST_TRIED = 500_000
 _OVERSMOOTHED = 2**0.5
 # The modes of a plane have some tens of waves across it, so only a few across this share of it.
 _CLUSTERED = 0.2
-# From here on, the 95% range of a place's error reaches a factor of two: it is no small change.
-_LARGE = 0.35
 # Independent places agree this well by chance a few times in a hundred.
 _CONCORDANT = 1.5
 _FIRST_SUSPECTS = {
@@ -111,7 +109,7 @@ def _rival(trial: Trial, *, is_open: bool) -> str:
 def _shared(posterior: Posterior) -> str:
     """What the places share is allowed for, so the residuals no longer show it."""
     sharing = posterior.misfit.working.sharing
-    if sharing is None or not (sharing.size > _LARGE or sharing.concord > _CONCORDANT):
+    if sharing is None or not (sharing.is_large or sharing.concord > _CONCORDANT):
         return ""
     reason = "That is too much to allow for"
     if sharing.concord > _CONCORDANT:
