@@ -11,6 +11,7 @@ from scipy.linalg import block_diag
 from scipy.special import chdtri, softmax
 
 from solver._contract.arrays import Floats
+from solver._forward.courses import mean_weights
 from solver._priors.release.rates import (
     Landscape,
     Rates,
@@ -21,7 +22,7 @@ from solver._priors.release.rates import (
 )
 
 # Draws come in batches that share their priors, and in opposite pairs.
-BATCHES, _PAIRS = 40, 6
+BATCHES, _PAIRS, _TRIED = 40, 6, 16
 # As shares of the record: a change that the readings should show, and how long a hidden one lasts.
 _BRIEF, _LASTING = 1 / 12, 1 / 4
 
@@ -104,7 +105,23 @@ def drawn(
             )
             draws.append(values)
             moves.append(offset - values @ mimicry.T + sign * shakes[2])
-    return np.concatenate(draws).reshape(-1, *hidden.shape), np.concatenate(moves), hidden
+    found = np.concatenate(draws).reshape(-1, *hidden.shape)
+    noises = noise**0.5 * random.standard_normal((_TRIED, of_readings.shape[1])) @ of_readings.T
+    found *= 1 - np.outer(random.random(len(found)), _made_up(rates, gram, load, noises))[..., None]
+    return found, np.concatenate(moves), hidden
+
+
+def _made_up(rates: Rates, gram: Floats, load: Floats, shakes: Floats) -> Floats:
+    """Twice the share of each source's mass that a draw owes to the cut, as far as it can be told.
+
+    Where nothing was released, noise can only add, and by as much as it is large. So the same
+    noise once more adds √2 − 1 of what the answer has, and a draw has √2 times that.
+    """
+    loads = load + np.vstack([0 * load, shakes, -shakes])
+    fits = np.array([least(gram + rates.precision, each, rates.above) for each in loads])
+    masses = fits.reshape(-1, *rates.values.shape) @ mean_weights(rates.normal.knots)
+    gained = masses[1:].mean(axis=0) / (masses[0] + 1e-200) - 1
+    return np.asarray((2 * 2**0.5 / (2**0.5 - 1) * gained).clip(0, 1))
 
 
 def _usual(rates: Rates) -> Floats:

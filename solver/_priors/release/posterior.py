@@ -27,6 +27,7 @@ from solver._priors.release.draws import BATCHES, Others, drawn
 from solver._priors.release.leaks import Leaks, settled
 from solver._priors.release.pursuit import MOST_LEAKS, matching, without
 from solver._priors.release.rates import beside
+from solver._priors.release.valleys import bent
 from solver._rules import Ending
 from solver._solves.path import Fit
 
@@ -215,6 +216,13 @@ class LeaksPosterior(Posterior):
                 self._marginal(alike.means[:, index]),
                 moves.T @ moves / len(moves),
             )
+            # The elements cannot tell how far a source is from a sensor in its own cell.
+            cell, position = self.leaks.layout.cell_sizes[index], self.leaks.layout.positions[index]
+            if (
+                np.linalg.norm(self.misfit.forward.sensors.places[0] - position, axis=1).min()
+                < cell
+            ):
+                covariance += cell**2 / 12 * np.eye(len(position))
             places.append(Place(strength, covariance, np.reshape(rivals, (-1, moves.shape[1]))))
         return tuple(places)
 
@@ -272,9 +280,11 @@ class LeaksPosterior(Posterior):
             gathered = self.misfit.operator.gather(readings * (1 - self.mesh_error.finer))
             error = gathered @ np.hstack([layout.columns, tangents])
         rates, moves, hidden = drawn(leaks.rates, others, self.independent, batches, error)
+        moves = moves.reshape(-1, *layout.positions.shape)
+        rates, moves = bent(leaks, self.independent, rates, moves)
         return _Drawn(
             self.misfit.to_user.total * rates * layout.signs[:, None],
-            layout.positions + moves.reshape(-1, *layout.positions.shape),
+            layout.positions + moves,
             hidden,
         )
 
