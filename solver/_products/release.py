@@ -10,6 +10,7 @@ from solver._contract.arrays import Flags, Floats
 from solver._contract.result import Notice, PointSource, Release
 from solver._contract.wording import about
 from solver._estimate.inversion import Inversion
+from solver._estimate.ranges.outcome import Outcome
 from solver._forward.courses import knots_for, mean_weights
 from solver._models import dates_of, mass_unit
 from solver._posterior.releases import Releases
@@ -30,17 +31,36 @@ def with_releases(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any
     known = _known(inversion)
     if known is None or (rates := posterior.histories) is None:
         return {"release": _of_nothing(inversion, interval)}
-    release = _release(inversion, known.times, rates.sum(axis=0), known.together, interval)
+    draws = _with_ranges(inversion, known.together, rates, slice(None))
+    release = _release(inversion, known.times, rates.sum(axis=0), draws, interval)
     found = {"release": release, "warnings": tuple(_about_unseen(inversion, known, release))}
     if not (sources := fields["point_sources"]):
         return found
 
     def with_own(index: int, source: PointSource) -> PointSource:
-        draws, interval = known.each[:, index], source.strength_interval
-        own = _release(inversion, known.times, rates[index], draws, interval)
+        draws = _with_ranges(inversion, known.each[:, index], rates, slice(index, index + 1))
+        own = _release(inversion, known.times, rates[index], draws, source.strength_interval)
         return replace(source, release=own)
 
     return found | {"point_sources": tuple(with_own(*each) for each in enumerate(sources))}
+
+
+def _with_ranges(inversion: Inversion, draws: Floats, rates: Floats, sources: slice) -> Floats:
+    """Draws of these sources' joint rate, whatever the unknown properties are."""
+    if (ensemble := inversion.ensemble) is None:
+        return draws
+
+    def joint(outcome: Outcome) -> Floats:
+        known = outcome.histories
+        return np.asarray((rates if known is None else known)[sources].sum(axis=0))
+
+    own, rate = rates[sources], rates[sources].sum(axis=0)
+    steps = np.random.default_rng(0).choice(draws, len(ensemble.draws)) - rate
+    moved = rate + ensemble.noises[:, None] * steps + ensemble.shifts(joint)
+    if inversion.posterior.point_sources:
+        # A shift is linear, and does not know that each source keeps its sign.
+        moved = moved.clip(-np.inf if own.min() < 0 else 0, np.inf if own.max() > 0 else 0)
+    return np.asarray(ensemble.factors[:, None] * moved)
 
 
 def _release(

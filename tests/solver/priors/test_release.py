@@ -69,6 +69,7 @@ def test_the_band_opens_where_nothing_has_arrived_and_the_estimate_adds_nothing_
     assert "to 1800" in warning.message
 
 
+@pytest.mark.slow
 def test_a_sink_keeps_its_sign_and_ends_at_the_stop_on_the_users_dates():
     site = line("pumping", 0, "early")
     start = np.datetime64("2024-03-01T00:00")
@@ -92,6 +93,7 @@ def test_noise_alone_releases_nothing():
     assert "no_signal" in codes(result)
 
 
+@pytest.mark.slow
 def test_zones_share_one_history():
     site = line("plume", 11, "pulses")
     spot = site.places[0, 0]
