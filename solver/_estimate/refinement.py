@@ -17,7 +17,7 @@ from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
-from solver._estimate.sharing import unmeasured, with_sharing, with_wide_offsets
+from solver._estimate.sharing import under, unmeasured, with_sharing, with_wide_offsets
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
@@ -51,7 +51,7 @@ class Refinement:
         self._logbook, self._moves = logbook or Logbook(history), 0 if logbook else _MOST_MOVES
         self._tunes = logbook is not None
         setup = setup.serving(prior)
-        self._setup, self._network, self._likelihood = setup, network, likelihood
+        self._setup, self._network, self._likelihood = setup, network, under(likelihood, rule)
         self.prior, self.rule, self.history, self._stopwatch = prior, rule, history, stopwatch
         self._planner, self._working = setup.planner(network, prior), likelihood.first()
         weights = setup.weights(network, self._working)

@@ -10,6 +10,7 @@ from solver._likelihoods import ByPlace, Likelihood, Prediction, Sharing, Workin
 from solver._misfit.network import Network
 from solver._misfit.weights import Weights
 from solver._posterior import MeshError, Posterior
+from solver._rules import Rule
 
 # On each mesh. The sizes settle in two or three, and a fit that flips between answers must stop.
 _MOST_REVISIONS = 3
@@ -34,6 +35,13 @@ class _OnOneMesh:
             if self._revisions > _MOST_REVISIONS:
                 return None
         return self._likelihood.beside(own, prediction)
+
+
+def under(likelihood: Likelihood, rule: Rule) -> Likelihood:
+    """For the fits of this rule."""
+    if isinstance(likelihood, ByPlace):
+        return replace(likelihood, loosens=rule.may_oversmooth)
+    return likelihood
 
 
 def unmeasured(likelihood: Likelihood) -> Likelihood:

@@ -87,6 +87,9 @@ class Series(Protocol):
     @property
     def leeway(self) -> Leeway: ...
 
+    def loosened(self) -> "Series":
+        """At a smaller λ, if that makes the readings likelier."""
+
 
 def by_place(columns: Floats, places: Integers) -> Sparse:
     """With a copy of the columns for each place, which is zero at the others."""

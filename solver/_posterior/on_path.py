@@ -5,7 +5,10 @@ from functools import cached_property
 
 from solver._contract.arrays import Floats
 from solver._posterior.base import Posterior
+from solver._rules import LOWEST
 from solver._solves.path import Fit, Path
+
+_STRIDE = 4.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,3 +31,16 @@ class PathPosterior(Posterior):
         determinant = self.path.log_determinant(self.ending.lambda_)
         assert determinant is not None
         return determinant
+
+
+def loosened(posterior: Posterior) -> Posterior:
+    """At about the likeliest λ that is no larger, where its prior has room for the signal."""
+    if not isinstance(posterior, PathPosterior):
+        return posterior
+    best: Posterior = posterior
+    while (lambda_ := best.ending.lambda_ / _STRIDE) > LOWEST * posterior.path.top:
+        trial = posterior.at(lambda_)
+        if not trial.fit.exact or trial.log_evidence <= best.log_evidence:
+            break
+        best = trial
+    return best

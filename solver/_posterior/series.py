@@ -10,6 +10,7 @@ from solver._forward.sensors import Sensors
 from solver._likelihoods import Leeway
 from solver._posterior.base import Posterior
 from solver._posterior.leverage import taken_up
+from solver._posterior.on_path import loosened
 
 # Of the time since the start: wide enough to span a time step, and narrow against a front.
 _BACK = 0.1
@@ -110,6 +111,9 @@ class FittedSeries:
             np.pad((1 - taken) / taken / variance, (0, free.shape[1])),
             np.pad(amounts * (taken < 1), (0, free.shape[1])),
         )
+
+    def loosened(self) -> "FittedSeries":
+        return FittedSeries(loosened(self._posterior))
 
     def _read_by(self, sampling: Sampling) -> Floats:
         channels = self._misfit.to_user.reading * self._posterior.channels

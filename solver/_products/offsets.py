@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from solver._contract.arrays import Flags, Integers
 from solver._contract.result import Notice, Offset
 from solver._estimate.inversion import Inversion
+from solver._posterior.on_path import loosened
 from solver._posterior.shifts import Shifts
 from solver._products.residuals.shifted import about_shifts
 
@@ -19,8 +20,9 @@ _TOLD = 0.25
 def offsets(inversion: Inversion) -> dict[str, Any]:
     if not inversion.problem.settings.noise.offsets:
         return {"warnings": tuple(about_shifts(inversion))}
-    shifts, problem = Shifts(inversion.posterior), inversion.problem
-    factor = -stdtrit(max(inversion.posterior.checks_left, 1), 0.025)
+    posterior, problem = inversion.posterior, inversion.problem
+    shifts = Shifts(loosened(posterior) if inversion.rule.may_oversmooth else posterior)
+    factor = -stdtrit(max(posterior.checks_left, 1), 0.025)
     found = []
     for place in _in_order(shifts, shifts.repeated):
         value, margin = float(shifts.values[place]), float(factor * shifts.deviations[place])

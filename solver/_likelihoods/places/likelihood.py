@@ -19,12 +19,14 @@ class ByPlace:
 
     Unless it `begins`, it looks for no common size of these, and only keeps up one that it is
     given. That is for fits whose mesh or search is still poor, which would pass for such an error.
+    So would what too large a λ leaves of the signal; if it `loosens`, it learns at a better one.
     """
 
     own: Likelihood
     model: bool
     offsets: bool
     begins: bool = True
+    loosens: bool = False
 
     def first(self) -> Working:
         return self.own.first()
@@ -40,7 +42,7 @@ class ByPlace:
         working = own or prediction.working
         sharing = learnt_sharing(
             replace(working, sharing=earlier),
-            prediction.series,
+            prediction.series.loosened() if self.loosens else prediction.series,
             model=self.model,
             offsets=self.offsets,
             begins=self.begins,

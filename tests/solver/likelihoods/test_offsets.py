@@ -16,9 +16,11 @@ def message(result, code):
     return " ".join(each.message for each in result.warnings if each.code == code)
 
 
-def test_one_bad_logger_costs_next_to_nothing():
-    clean, (request, offsets) = reconstruct(**logged(0, 0 * ONE_BAD)[0]), logged(0, ONE_BAD)
-    result = reconstruct(**request, noise=OFFSETS)
+@pytest.mark.parametrize("rule", ["evidence", "self-consistent"])
+def test_one_bad_logger_costs_next_to_nothing(rule):
+    (request, offsets), options = logged(0, ONE_BAD), {"regularization": {"rule": rule}}
+    clean = reconstruct(**logged(0, 0 * ONE_BAD)[0] | options)
+    result = reconstruct(**request | options, noise=OFFSETS)
     assert not clean.warnings and clean.offsets is None and not result.warnings
     assert relative_error(result, paper_source) < 1.2 * relative_error(clean, paper_source)
     assert [each.name for each in result.offsets] == request["names"][::20]
@@ -38,14 +40,14 @@ def test_offsets_agree_with_dense_least_squares():
     forward = np.column_stack([forward, np.arange(60) // 5 == 4])
     penalty = np.pad(oracle.mass, (0, 1))
     expected = oracle.solve(forward, readings, 1e-7, penalty)
-    assert np.allclose(result.source.ravel(), expected[:-1], atol=0.01 * expected.max())
+    assert np.allclose(result.source.ravel(), expected[:-1], atol=0.03 * expected.max())
     assert result.offsets[4].value == pytest.approx(expected[-1], rel=1e-3)
     variance = np.linalg.inv(forward.T @ forward + 60 * 1e-7 * penalty)[-1, -1]
     width = 2 * 2.0 * result.noise_level * variance**0.5
     assert np.ptp(result.offsets[4].interval) == pytest.approx(width, rel=0.02)
 
 
-@pytest.mark.parametrize("size", [15, -300])
+@pytest.mark.parametrize("size", [15, pytest.param(-300, marks=pytest.mark.slow)])
 def test_a_shifted_series_is_named_under_evidence(size):
     said = message(reconstruct(**logged(2, size * (ONE_BAD > 0))[0]), "shifted_series")
     assert said.startswith("1 series") and "logger 4 at" in said

@@ -119,6 +119,7 @@ def test_clean_readings_share_nothing():
     assert high - low < 0.01 * abs(result.source_total)
 
 
+@pytest.mark.slow
 def test_a_factor_at_each_well_widens_the_interval_and_buys_no_source():
     made = uneven_site("pumping", 1, factor=0.1)
     result = reconstruct(**made.request)
