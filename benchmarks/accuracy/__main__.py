@@ -7,7 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from benchmarks._shared import hardware, publish
-from benchmarks.accuracy import fields, leaks, reference
+from benchmarks.accuracy import edges, fields, leaks, reference
 
 
 def main() -> None:
@@ -25,6 +25,7 @@ def main() -> None:
         show("errors", fields.errors(trials))
         show("bands", fields.bands(trials))
         show("cost", fields.cost(seeds[0]) + "\n\n" + hardware())
+        show("edges", edges.table(seeds))
         show("spots", leaks.narrow_spots(seeds))
         show("points", leaks.point_sources(seeds))
         if folder := os.environ.get("HEADWATER_REFERENCE_DATA"):

@@ -19,13 +19,13 @@ def results(folder: Path) -> str:
 
     rows = []
     x, y, truth = np.loadtxt(folder / "chip/true_source.csv", delimiter=",", skiprows=1).T
-    for rule in ("self-consistent", "evidence"):
-        chip = run("chip/request.json", regularization={"rule": rule})
+    for rule, penalty in (("self-consistent", None), ("evidence", None), ("evidence", "tv")):
+        chip = run("chip/request.json", regularization={"rule": rule, "penalty": penalty})
         found = RegularGridInterpolator((chip.grid["y"], chip.grid["x"]), chip.source)((y, x))
         error = np.linalg.norm(found - truth) / np.linalg.norm(truth)
         power = chip.source_total / CHIP_POWER - 1
         name = rule if chip.rule == rule else f"{rule}, falling back on {chip.rule}"
-        rows.append([f"Chip, {name}", f"error {error:.2f}, power {power:+.1%}"])
+        rows.append([f"Chip, {penalty or name}", f"error {error:.2f}, power {power:+.1%}"])
 
     island = run("island/request.json")
     inner = np.hypot(*np.meshgrid(island.grid["x"], island.grid["y"])) < 700

@@ -16,6 +16,7 @@ const PENALTIES = {
   l2: "Size (l2)",
   h1: "Slope (h1)",
   h2: "Curvature (h2)",
+  tv: "Total variation (tv)",
   auto: "Smoothness learnt from the readings",
   sparse: "Few point sources",
   tv: "Patches with sharp edges (tv)",
