@@ -36,6 +36,33 @@ class PatchyAquifer:
             RegularGridInterpolator(axes, (-face @ heads / size).reshape(len(axes[0]), -1))
             for face, axes in zip(faces, [(between, middles), (middles, between)], strict=True)
         ]
+        self._grid = middles, between, size, steps
+
+    def plume(self, place, along, across):
+        """The steady concentration of a unit release, at a flux of `flux`, as a function."""
+        middles, between, size, steps = self._grid
+        count, balance = len(middles), 0
+        central = [
+            sparse.diags(1 / abs(each).sum(axis=0).A1) @ abs(each).T @ each for each in steps
+        ]
+        for axis, axes in enumerate([(between, middles), (middles, between)]):
+            faces = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+            flux = self.flux(faces.clip(between[0], between[-1]))
+            own, other, speed = flux[:, axis], flux[:, 1 - axis], np.hypot(*flux.T)
+            mean = abs(steps[axis]) / 2
+            through = sparse.diags(own * size) @ mean
+            through -= (
+                sparse.diags(across * speed + (along - across) * own**2 / speed) @ steps[axis]
+            )
+            through -= (
+                sparse.diags((along - across) * own * other / speed) @ mean @ central[1 - axis]
+            )
+            balance = balance - steps[axis].T @ through
+        shares = np.maximum(1 - np.abs(middles[:, None] - place) / size, 0)
+        free = np.pad(np.ones((count - 2, count - 2), bool), 1).ravel()
+        values, release = np.zeros(count**2), np.outer(*shares.T).ravel()
+        values[free] = spsolve(balance.tocsr()[free][:, free], release[free])
+        return RegularGridInterpolator((middles, middles), values.reshape(count, count))
 
     def flux(self, points):
         return np.column_stack([each(points) for each in self._fluxes])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tests.support.aquifer import PatchyAquifer
 from tests.support.open_sites import puffs, turning
 
 POROSITY, THICKNESS, LAST = 0.25, 8.0, 3000.0
@@ -69,5 +70,26 @@ def leak(seed, *, count=30, dates=6, noise=0.01, relative=False, known=()):
         "measurements": state,
         "model": {"type": "plume", "porosity": POROSITY, "thickness": f"{THICKNESS} m", **model},
         "units": UNITS,
+    }
+    return Leak(request, place, rate, truth)
+
+
+def patchy_leak(seed, cells=200):
+    """Steady, in an aquifer whose ln K has the variance 0.5. All 45 wells give heads too."""
+    random, conductivity, rate = np.random.default_rng([14, seed]), 20.0, 100.0
+    aquifer = PatchyAquifer(seed, half=400.0, cells=cells)
+    place = random.uniform([-170, -30], [-130, 30])
+    wells = random.uniform([-180, -90], [180, 90], (45, 2))
+    truth = {"longitudinal_dispersivity": 10.0, "transverse_dispersivity": 2.0}
+    state = aquifer.plume(place, *truth.values())(wells) * 1e3 * rate / (conductivity * THICKNESS)
+    heads = 50 + aquifer.head(wells) + random.normal(0, 0.01, 45)
+    model = {"type": "plume", "porosity": POROSITY, "thickness": f"{THICKNESS} m"}
+    model |= {name: about(truth[name], 10, random.uniform(0.2, 0.8), "m") for name in truth}
+    request = {
+        "sensors": wells,
+        "measurements": state.clip(0) * np.exp(random.normal(0, 0.15, 45)),
+        "model": model
+        | {"conductivity": f"{conductivity} m/d", "heads": {"points": wells, "values": heads}},
+        "units": {name: unit for name, unit in UNITS.items() if name != "time"},
     }
     return Leak(request, place, rate, truth)
