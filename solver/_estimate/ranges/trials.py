@@ -79,7 +79,7 @@ class Logbook:
 
     def __init__(self, progress: History) -> None:
         self.progress = progress
-        self.slopes: dict[tuple[str, int], _Slopes] = {}
+        self.slopes: dict[tuple[str, int, int], _Slopes] = {}
 
 
 class Trials:
@@ -136,7 +136,7 @@ class Trials:
         known = self._logbook.slopes.get(self._kind(trial))
         if known is None or np.abs(known.point - trial.point).max() > _NEARBY:
             return None
-        return known.columns if known.weights.serve(self._working) and self._rows is None else None
+        return known.columns if known.weights.serve(self._working) else None
 
     def slopes(self, trial: Trial) -> Floats:
         """Of the misses, with a column for each coordinate."""
@@ -149,8 +149,8 @@ class Trials:
         self._logbook.slopes[self._kind(trial)] = _Slopes(point, self._weights, columns)
         return np.asarray(columns)
 
-    def _kind(self, trial: Trial) -> tuple[str, int]:
-        return self._prior.name, len(trial.posterior.point_sources or ())
+    def _kind(self, trial: Trial) -> tuple[str, int, int]:
+        return self._prior.name, len(trial.posterior.point_sources or ()), len(trial.misses)
 
     def _sketch(self, misfit: Misfit, earlier: Posterior | None) -> Posterior:
         has_points = earlier is not None and earlier.point_sources
