@@ -51,10 +51,11 @@ def chosen(
     for points in of_points.rounds(working):
         assert points is not None
         odds, against_patches = contest.log_odds(points, field), math.inf
-        if odds < -_HOPELESS and _beyond_any_mesh(points, field):
+        hopeless = -_HOPELESS - of_points.pending / 2
+        if odds < hopeless and _beyond_any_mesh(points, field):
             break
         # Patches are fitted on the points' own mesh, so its error does not favour them.
-        if (against_patches := contest.log_odds_against_patches(points, field)) < -_HOPELESS:
+        if (against_patches := contest.log_odds_against_patches(points, field)) < hopeless:
             break
     assert points is not None
     while _could_win(field, points, min(odds, against_patches), may_move) and (

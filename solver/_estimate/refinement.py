@@ -35,6 +35,7 @@ class Refinement:
     whether the likelihood's weights came to rest.
 
     Given a `logbook`, it also moves the unknown properties to their best `point`.
+    `pending` is what the latest posterior will win by such a move, in −2 log likelihood.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class Refinement:
         self._lambda_unit = weights.lambda_unit(setup.scales, setup.equation)
         self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
         self._warm_start: Any = None
+        self.pending = 0.0
         self.ideal_size, self.settled, self._done = np.inf, True, False
 
     @property
@@ -103,7 +105,7 @@ class Refinement:
         resolution = planner.plan(self._start if self._start and known else 1)
         rounds, may_share = 0, True
         while not self._done:
-            rounds += 1
+            rounds, self.pending = rounds + 1, 0.0
             resolution = self._resolution = self._around_clusters(resolution)
             solve = partial(self._solve, resolution)
             posterior, self.settled = reweight(solve, unmeasured(self._likelihood), self._working)
@@ -114,6 +116,7 @@ class Refinement:
                 posterior, finer = self._judged(posterior, resolution, rounds >= _MOST_ROUNDS)
                 if rounds < _MOST_ROUNDS and self._moved(posterior):
                     resolution = finer or resolution
+                    yield posterior
                     continue
                 if may_share and self._shared(posterior, final=finer is None):
                     may_share = False
@@ -144,9 +147,10 @@ class Refinement:
         if self._moves == _MOST_MOVES or posterior.misfit.empty:
             return False
         with self._stopwatch.timing("search"):
-            point = better_point(self.trials(posterior), self.point, posterior)
-        if point is None:
+            better = better_point(self.trials(posterior), self.point, posterior)
+        if better is None:
             return False
+        point, self.pending = better
         self._setup, self._moves = self._setup.at(point), self._moves + 1
         if self.prior.pointlike:
             # Some of them may have stood in for the wrong properties.

@@ -91,12 +91,15 @@ def _beside_points(posterior: Posterior) -> Floats:
 
 
 def reweight(
-    solve: Callable[[Working], Posterior | None], likelihood: Likelihood, working: Working
+    solve: Callable[[Working], Posterior | None],
+    likelihood: Likelihood,
+    working: Working,
+    most_passes: int = _MOST_PASSES,
 ) -> tuple[Posterior | None, bool]:
     """`solve` again and again until its fit stands still, and whether it did."""
     before: Floats | None = None
     last_step = 0.0
-    for passes in range(1, _MOST_PASSES + 1):
+    for passes in range(1, most_passes + 1):
         posterior = solve(working)
         # A search that was cut short goes on on a finer mesh, or not at all.
         if posterior is None or posterior.ending.reason in ("outgrown", "unfinished"):

@@ -264,6 +264,10 @@ class Posterior(ABC):
         """The best fit with one source fewer, if it has several."""
         return None
 
+    def richer(self) -> "Posterior | None":
+        """A quick fit with one source more, if it is made of such."""
+        return None
+
     def at(self, lambda_: float) -> "Posterior":
         """The same at another λ."""
         return replace(self, ending=replace(self.ending, lambda_=lambda_), precise=False)

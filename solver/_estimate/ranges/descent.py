@@ -19,7 +19,7 @@ class Descent:
     """`best` is the best trial so far, and `gain` what it has won in −2 log likelihood."""
 
     def __init__(self, trials: Trials, start: Trial, yardstick: Yardstick | None = None) -> None:
-        self._trials, self._unknowns = trials, trials.unknowns
+        self.trials, self._unknowns = trials, trials.unknowns
         self.yardstick, self.best = yardstick or Yardstick.of(start), start
         self._first, self._radius, self.settled = self.cost, _LONGEST_STEP, False
 
@@ -44,23 +44,23 @@ class Descent:
         return self
 
     def _advance(self, tolerance: float) -> None:
-        base, known = self.best, self._trials.known_slopes(self.best)
-        slopes = self._trials.slopes(base) if known is None else known
+        base, known = self.best, self.trials.known_slopes(self.best)
+        slopes = self.trials.slopes(base) if known is None else known
         while self._radius > _SHORTEST_STEP:
             step, promise = self._step(base, slopes, self._radius)
             if promise < tolerance:
                 return
-            trial, length = self._trials.at(base.point + step, base), np.abs(step).max()
+            trial, length = self.trials.at(base.point + step, base), np.abs(step).max()
             # A straight step leaves a bent valley, and the same slopes lead back into it.
             back, more = self._step(trial, slopes, length / 2)
             if more > max(tolerance, promise / 10):
-                other = self._trials.at(trial.point + back, trial)
+                other = self.trials.at(trial.point + back, trial)
                 trial = min(trial, other, key=self._cost_of)
             kept = (self.cost - self._cost_of(trial)) / promise
             if kept < 0.25 and slopes is known and kept * promise < tolerance:
                 if promise < 4 * tolerance:
                     return
-                slopes = self._trials.slopes(base)
+                slopes = self.trials.slopes(base)
                 continue
             self._radius = min(_LONGEST_STEP, 2 * self._radius) if kept > 0.25 else length / 3
             if kept > 0:

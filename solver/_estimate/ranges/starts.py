@@ -24,7 +24,10 @@ _MOST_DESCENTS, _MOST_STEPS, _MOST_PLACES = 3, 12, 80
 # Nearer than this, two descents are in one valley.
 _SAME = 0.4
 # Of the misses' square: on a coarse mesh, a smaller gain is the mesh's own error.
-_ROUGH = 0.04
+_ROUGH, _HALVED = 0.04, 0.7
+# In −2 log likelihood, what the best of all places for a source can win from noise alone.
+_CHANCE = 20.0
+_MOST_SOURCES, _MOST_PASSES = 4, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,28 +49,29 @@ class Survey:
     logbook: Logbook
 
     def found(self) -> Found:
-        ends = self._descents() if self.setup.unknowns.ranges else [self.setup.point]
-        setup = self.setup.about(ends[0])
-        point, earlier = ends[0], None
+        point, earlier, rivals = self.setup.point, None, []
+        if self.setup.unknowns.ranges:
+            best, *others = self._descents()
+            earlier, rivals = _grown(best), [each.best.point for each in others]
+            point = earlier.point
+        setup, is_small = self.setup.about(point), self.prior.has_few_parameters
+        if not is_small:
+            return Found(setup, None, tuple(rivals))
 
         def solve(working: Working) -> Posterior:
             nonlocal point, earlier
-            trials = self._trials(setup, working, np.inf if self.prior.pointlike else _MOST_PLACES)
+            trials = self._trials(setup, working, np.inf)
             descent = Descent(trials, trials.at(point, earlier))
-            best = descent.run(_tolerance(descent.yardstick), _MOST_STEPS).best
-            point, earlier = best.point, best
-            return best.posterior
+            earlier = descent.run(_tolerance(descent.yardstick), _MOST_STEPS // 3).best
+            point = earlier.point
+            return earlier.posterior
 
-        working: Working | None = self.likelihood.first()
-        if not self.prior.pointlike:
-            solve(self.likelihood.first())
-            working = None
-        elif posterior := reweight(solve, unmeasured(self.likelihood), self.likelihood.first())[0]:
-            working = posterior.misfit.working
-        return Found(setup.near(point), working, tuple(ends[1:]))
+        likelihood = unmeasured(self.likelihood)
+        posterior = reweight(solve, likelihood, likelihood.first(), _MOST_PASSES)[0]
+        return Found(setup.near(point), posterior and posterior.misfit.working, tuple(rivals))
 
-    def _descents(self) -> list[Floats]:
-        """Their ends, the best first."""
+    def _descents(self) -> list[Descent]:
+        """Those that end apart, the best first."""
         unknowns, working = self.setup.unknowns, self.likelihood.first()
         starts: list[tuple[Trials, Trial]] = []
         for point in _scattered(unknowns):
@@ -88,7 +92,7 @@ class Survey:
             descent.run(_tolerance(yardstick), _MOST_STEPS, is_known)
             if not is_known(descent.best):
                 ended.append(descent)
-        return [each.best.point for each in sorted(ended, key=lambda each: each.cost)]
+        return sorted(ended, key=lambda each: each.cost)
 
     def _trials(self, setup: Setup, working: Working, most_places: float) -> Trials:
         setup = setup.serving(self.prior)
@@ -97,6 +101,23 @@ class Survey:
         return Trials(
             setup, resolution, weights, working, self.prior, self.rule, self.logbook, most_places
         )
+
+
+def _grown(descent: Descent) -> Trial:
+    """With further sources, while each explains far more than a coarse mesh's error can."""
+    trials, yardstick = descent.trials, descent.yardstick
+    tolerance, worth = _tolerance(yardstick), max(_CHANCE, _HALVED * yardstick.freedom)
+    for _ in range(_MOST_SOURCES - 1):
+        if (start := trials.richer(descent.best)) is None:
+            break
+        other = Descent(trials, start, yardstick)
+        # Properties that were fitted to too few sources hide some of what another would explain.
+        if other.cost > descent.cost - worth / 4:
+            break
+        if other.run(tolerance, _MOST_STEPS).cost > descent.cost - worth:
+            break
+        descent = other
+    return descent.best
 
 
 def _tolerance(yardstick: Yardstick) -> float:

@@ -112,7 +112,8 @@ class Trials:
             return self.at(point, Trial(point, posterior) if self._prior.pointlike else None)
         return Trial(point, self._sketch(posterior.misfit, posterior))
 
-    def at(self, point: Floats, earlier: Trial | None) -> Trial:
+    def at(self, point: Floats, earlier: Trial | None, *, lean: bool = True) -> Trial:
+        """A `lean` one follows a few points without the table, which a search for more needs."""
         equation, sensors = self._setup.stated(point)
         if self._rows is not None:
             sensors = _some(sensors, self._rows)
@@ -123,13 +124,20 @@ class Trials:
         step = self._resolution.dividing(equation.final_time)
         system = System(self._elements.mesh, equation, elements=self._elements)
         forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
-        if known and (points := known.point_sources):
+        if lean and known and (points := known.point_sources):
             places = self._weights.network.distinct_places
             forward.tabulates = places < _SOLVES_A_POINT * len(points)
         posterior = self._sketch(Misfit(forward, self._weights, self._working), known)
         if (progress := self._logbook.progress).is_heard:
             progress.record(posterior.misfit, posterior.fit)
         return Trial(point, posterior)
+
+    def richer(self, trial: Trial) -> Trial | None:
+        """With one source more."""
+        if not trial.posterior.point_sources:
+            return None
+        more = self.at(trial.point, trial, lean=False).posterior.richer()
+        return more and self.again(trial.point, more)
 
     def known_slopes(self, trial: Trial) -> Floats | None:
         """Those of a point nearby, on any mesh. They lead to as good a fit as its own do."""

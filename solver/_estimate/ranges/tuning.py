@@ -1,5 +1,7 @@
 """Whether a fit on a finished mesh asks for other values of the unknown properties."""
 
+import numpy as np
+
 from solver._contract.arrays import Floats
 from solver._estimate.ranges.descent import Descent
 from solver._estimate.ranges.trials import Trials
@@ -10,13 +12,16 @@ _WORTH_A_MOVE, _TOLERANCE = 2.0, 0.5
 _MOST_STEPS = 8
 
 
-def better_point(trials: Trials, point: Floats, posterior: Posterior) -> Floats | None:
+def better_point(
+    trials: Trials, point: Floats, posterior: Posterior
+) -> tuple[Floats, float] | None:
+    """With what it wins in −2 log likelihood."""
     descent = Descent(trials, trials.again(point, posterior)).run(_TOLERANCE, _MOST_STEPS)
     if descent.gain > _WORTH_A_MOVE:
-        return descent.best.point
+        return descent.best.point, descent.gain
     if (simpler := posterior.simpler()) is None:
         return None
     # A further source can stand in for a wrong property, and then holds that where it is.
     other = Descent(trials, trials.again(point, simpler)).run(_WORTH_A_MOVE, _MOST_STEPS // 2).best
     is_likelier = other.posterior.log_evidence > descent.best.posterior.log_evidence
-    return other.point if is_likelier else None
+    return (other.point, np.inf) if is_likelier else None

@@ -22,6 +22,7 @@ from solver._priors.points.fitting import Points, fit_at, refined
 from solver._priors.points.hidden import Hidden
 from solver._priors.points.imitation import imitated_fault, with_fewer
 from solver._priors.points.pursuit import MOST_POINTS, matching
+from solver._priors.points.sketch import with_one_more
 from solver._priors.points.spread import Spread, spread_of
 from solver._rules import Ending
 from solver._solves.path import Fit, noise_estimate
@@ -102,6 +103,11 @@ class PointsPosterior(Posterior):
     def simpler(self) -> Posterior | None:
         fewer = next(with_fewer(self.points), None)
         return fewer and posterior_of([fewer], self.evidence, self.grid_spacing)
+
+    def richer(self) -> Posterior | None:
+        more = with_one_more(self.points)
+        is_new = len(more) > len(self.points) and self.evidence.allows(more)
+        return posterior_of([more], self.evidence, self.grid_spacing) if is_new else None
 
     def imitated_fault(self) -> str:
         return imitated_fault(self.points)

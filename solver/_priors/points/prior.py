@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from solver._contract.result import Notice
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
@@ -9,9 +11,10 @@ from solver._posterior import Posterior
 from solver._priors.base import Prior
 from solver._priors.points.depiction import depiction
 from solver._priors.points.evidence import Evidence
+from solver._priors.points.fitting import fit_at
 from solver._priors.points.posterior import PointsPosterior, posterior_of
 from solver._priors.points.pursuit import MOST_POINTS, Pursuit
-from solver._priors.points.sketch import best_single, followed
+from solver._priors.points.sketch import followed, with_one_more
 from solver._priors.points.target import Target
 from solver._rules import Ending, Rule, Search
 
@@ -73,7 +76,7 @@ class PointSources(Prior):
             if known.misfit.weights is misfit.weights:
                 evidence = Evidence(misfit, earlier.evidence.independent)
                 target = known.of(misfit)
-        elif len(first := best_single(target)):
+        elif len(first := with_one_more(fit_at(target, np.zeros((0, target.mesh.dimension))))):
             anchors = first.positions
         else:
             return posterior_of([first], evidence, self.grid_spacing)

@@ -18,12 +18,13 @@ from solver._priors.points.target import Target
 _STARTS = 2
 
 
-def best_single(target: Target) -> Points:
-    """None at all only where no source could explain anything."""
-    none = fit_at(target, np.zeros((0, target.mesh.dimension)))
-    peaks = Scan(target.misfit).peaks(none, _STARTS)
-    best = min([none, *(fit_at(target, place[None]) for place in peaks)], key=lambda at: at.square)
-    return refined(best)
+def with_one_more(points: Points) -> Points:
+    """The same, where no further source could explain anything."""
+    target, known = points.target, points.positions
+    fits = [
+        fit_at(target, np.vstack([known, at])) for at in Scan(target.misfit).peaks(points, _STARTS)
+    ]
+    return refined(min(fits, key=lambda each: each.square)) if fits else points
 
 
 def followed(anchors: Floats, target: Target) -> tuple[Points, Floats]:
