@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy.spatial.distance import cdist
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Flags, Floats
 from solver._likelihoods import Likelihood, Working
 from solver._posterior import Posterior
 from solver._posterior.leverage import leverage
@@ -20,6 +20,8 @@ _ENOUGH = 5
 _SETTLED = 0.1
 # Steps shrink by a steady factor. Until that is known, or if it is worse, this one is assumed.
 _SLOWEST = 0.9
+# In cells. Further from a point source, linear elements err by under a percent of its peak.
+_BLUNTED = 3.0
 
 
 class _Prediction:
@@ -45,6 +47,16 @@ class _Prediction:
     def is_spread(self) -> bool:
         return self._posterior.point_sources is None
 
+    @property
+    def unresolved(self) -> Flags:
+        forward, sources = self._posterior.misfit.forward, self._posterior.point_sources
+        near = np.zeros(len(forward.sensors.positions), dtype=bool)
+        if sources:
+            places = np.array([each.position for each in sources])
+            sizes = forward.mesh.sizes(forward.mesh.locate(places).nodes)
+            near = (cdist(forward.sensors.positions, places) < _BLUNTED * sizes).any(axis=1)
+        return np.asarray(near)
+
     @cached_property
     def pull(self) -> Floats:
         pull = self._odds * (self.working.targets - self.fitted)
@@ -62,32 +74,14 @@ class _Prediction:
 
     @cached_property
     def _leverage(self) -> Floats:
-        """For a reading that the prior has set aside, what it would have in the fit."""
         posterior, present = self._posterior, self._posterior.misfit.network.present
-        plain = posterior.histories is None and self.working.sharing is None
-        if posterior.point_sources and plain:
-            shares = _beside_points(posterior)
-        else:
-            shares = np.broadcast_to(leverage(posterior, None, present), present.shape)
-            is_mean = posterior.hat is None and posterior.tangents is None
-            if is_mean and self.working.scatter and not self.working.sharing:
-                # That is the mean, of which a reading has as much as it has of its weight.
-                shares = shares * self.working.scatter.shares**2
-        return np.asarray(shares.clip(0, 1 - 1e-6))
-
-
-def _beside_points(posterior: Posterior) -> Floats:
-    """A point's strength and place are as free as the loads on the corners of its cell."""
-    operator, moments = posterior.misfit.operator, posterior.fit.acting_moments
-    each = sparse.eye_array(len(posterior.misfit.values), format="csr")
-    corners = sparse.eye_array(len(moments), format="csr")[np.flatnonzero(moments)]
-    columns = operator.weigh(operator.forward.respond_to_points(corners))
-    aside = posterior.set_aside()
-    aside = np.zeros(len(columns), dtype=bool) if aside is None else aside
-    values, vectors = np.linalg.eigh(columns[~aside].T @ columns[~aside])
-    parts = (columns @ vectors) ** 2 @ (1 / values.clip(1e-12 * values.max() + 1e-300))
-    parts += operator.nuisance.leverage(each)
-    return np.where(aside, parts / (1 + parts), parts)
+        shares = leverage(posterior, None, present)
+        has_own = posterior.hat is not None or posterior.tangents is not None
+        is_mean = not np.ndim(shares) or not (has_own or self.working.sharing)
+        if is_mean and self.working.scatter:
+            # Of the mean, a reading has as much as it has of its weight.
+            shares = shares * self.working.scatter.shares**2
+        return np.broadcast_to(np.clip(shares, 0, 1 - 1e-6), present.shape)
 
 
 def reweight(

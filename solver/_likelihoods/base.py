@@ -104,6 +104,10 @@ class Prediction(Protocol):
         """Whether the source has an extent, and so may have detail that the fit leaves out."""
 
     @property
+    def unresolved(self) -> Flags:
+        """The readings so near a point source that the mesh blunts them."""
+
+    @property
     def pull(self) -> Floats:
         """How far each reading has moved its own fitted value. NaN where it is not present."""
 

@@ -16,6 +16,8 @@ _ROUGHER = 2.0
 _LEAST_NOISE = 5e-4
 # With a degree of freedom for every three readings, a fit takes up what two neighbours share.
 _FOLLOWED = 1 / 3
+# A slipped decimal point is a factor of ten.
+_SHORT_OF_A_SLIP = 5.0
 
 
 class HeldOut:
@@ -41,6 +43,11 @@ class HeldOut:
         self._misses = self._gaps / np.sqrt(1 + self.ratios)
         # A miss tells of the noise only as far as it is the noise's doing, and not the prior's.
         self._counts = 1 / (1 + self.ratios)
+        # A miss there that is no slip's size must stay in the fit, or the mesh is never refined for
+        # it. The points' own prior judges it once the mesh's error is known.
+        rises = np.abs(values - self.fitted + prediction.effect)
+        near = np.maximum(rises, self.effect) < _SHORT_OF_A_SLIP * np.minimum(rises, self.effect)
+        self._blunted = prediction.unresolved & near
         self._least = _LEAST_NOISE * float(np.std((given * self.effect)[present]))
 
     @property
@@ -53,9 +60,8 @@ class HeldOut:
         exact = used[~self.censored[used]]
         if len(exact) < level.FEWEST or np.sqrt(np.mean(self._misses[exact] ** 2)) <= self._least:
             return 0.0
-        parts = self._misses, self.effect, self.censored, self._counts
-        misses, effect, censored, counts = (each[used] for each in parts)
-        return relative.learnt_growth(misses, effect, censored, counts, self.growth)
+        misses, effect, counts = (each[used] for each in (self._misses, self.effect, self._counts))
+        return relative.learnt_growth(misses, effect, self.censored[used], counts, self.growth)
 
     def of_noise(self, growth: float, aside: Flags) -> tuple[float, PeakError]:
         """That growth, unless it is the fit's own error; and what is known of such an error."""
@@ -80,8 +86,9 @@ class HeldOut:
         noise = np.maximum(scale / level.STUDENT_SCALE * allowed, max(self._least, 1e-100))
         scores = self._gaps / (noise * np.sqrt(1 + _ROUGHER**2 * self.ratios))
         scores[censored] = -hazard(scores[censored])
+        scores[self._blunted] = 0
         freedom = float(self._counts[self.present & ~censored & ~aside].sum())
-        return scores, robust.threshold(np.count_nonzero(self.present), freedom)
+        return scores, robust.threshold(int(self.present.sum()), freedom)
 
     def noise_level(self, growth: float, aside: Flags, blanks: Floats) -> float:
         """`blanks` are further misses of the constant part alone."""

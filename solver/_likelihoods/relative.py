@@ -48,7 +48,8 @@ class Pairs:
         self, readings: Readings, usable: Integers, residuals: Floats, effect: Floats
     ) -> None:
         around, distances = (each[:, 0] for each in readings.around(usable))
-        pairs, kept = np.unique(np.sort([usable, around], axis=0), axis=1, return_index=True)
+        both = np.array([usable, around], dtype=np.intp)
+        pairs, kept = np.unique(np.sort(both, axis=0), axis=1, return_index=True)
         known = np.isfinite(residuals[pairs]).all(axis=0)
         self._dated, pairs = distances[kept][known] == 0, pairs[:, known]
         self._residuals, self._effect = residuals[pairs], effect[pairs]

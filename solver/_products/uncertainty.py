@@ -35,7 +35,7 @@ def uncertainty(inversion: Inversion) -> dict[str, Any]:
         apart = posterior.on_grid(grid) - reference.on_grid(grid)
         own = grid.sample(forward.mesh, np.sqrt(variance + blind**2 + nodal_bias**2))
         deviation = np.hypot(own, _smoothed(apart, grid, forward.scales.length))
-    if deviation is not None and (ensemble := inversion.ensemble):
+    if deviation is not None and (ensemble := inversion.ensemble) and not reference.misfit.empty:
         deviation = ensemble.on_map(posterior.on_grid(grid), deviation, grid)
 
     # The mesh's error has a warning of its own, with another remedy.

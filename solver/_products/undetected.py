@@ -81,10 +81,12 @@ def _up_to(size: float) -> tuple[float, float]:
 def _notice(inversion: Inversion, usual: float, most: float, where: str) -> Notice:
     unit = inversion.problem.settings.units.total
     half, nearly_all = (f"{about(each)} {unit or ''}".strip() for each in (usual, most))
+    given = ", with the properties in `estimates`" if inversion.ensemble else ""
     return Notice(
         "no_signal",
         "No source was detected: every reading is below its detection limit. A source of up to "
-        f"about {nearly_all} could have been missed. That holds for {_MOST_PLACES:.0%} of the "
-        f"places {where}; at half of them one of over {half} would have shown, and elsewhere a "
-        "larger one can hide. Lower limits, or sensors where `seen` is low, would narrow that.",
+        f"about {nearly_all} could have been missed{given}. That holds for "
+        f"{_MOST_PLACES:.0%} of the places {where}; at half of them one of over {half} would have "
+        "shown, and elsewhere a larger one can hide. Lower limits, or sensors where `seen` is low, "
+        "would narrow that.",
     )

@@ -6,6 +6,7 @@ import pytest
 from solver import reconstruct
 from tests.support.laboratory import leak
 from tests.support.open_sites import site
+from tests.support.sources import point_state
 
 pytestmark = pytest.mark.slow
 
@@ -36,3 +37,22 @@ def test_constant_noise_stays_although_a_field_misses_its_peaks_most():
     made = site("plate", 1, spread=True, count=80, noise=0.002)
     result = reconstruct(**made.request, regularization={"penalty": "auto"}, uncertainty=False)
     assert result.noise.relative == 0 and not result.suspect.any()
+
+
+def test_a_lone_sensor_beside_a_source_is_not_given_up_for_a_coarse_mesh():
+    random = np.random.default_rng(0)
+    sensors = np.vstack([(0.403, 0.604), random.random((60, 2))[1:]])
+    readings = point_state([((0.4, 0.6), 1)], sensors) + random.normal(0, 2e-3, 60)
+    options = {"regularization": {"penalty": "sparse"}, "noise": {"robust": True, "relative": True}}
+    result = reconstruct(sensors, readings, **options)
+    assert not result.warnings and result.noise.relative == 0
+    assert result.source_total == pytest.approx(1, rel=0.01)
+
+
+def test_no_detection_goes_with_ranges():
+    request = leak(0)[0].request | {"measurements": np.full(180, 5.0), "censored": [True] * 180}
+    request["model"] |= {"speed": {"between": ["0.05 m/d", "1 m/d"]}}
+    result = reconstruct(**request)
+    assert result.source_total == result.source_total_interval[0] < result.source_total_interval[1]
+    assert not result.estimates["speed"].informed
+    assert any("No source was detected" in each.message for each in result.warnings)
