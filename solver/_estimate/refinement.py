@@ -195,7 +195,7 @@ class Refinement:
             outgrown=outgrown,
         )
         with self._stopwatch.timing("search"):
-            infer = self.prior.zero if misfit.empty else self.prior.posterior
+            infer = self.prior.zero if self.prior.finds_nothing(misfit) else self.prior.posterior
             posterior = infer(misfit, self.rule, search)
         if posterior is not None:
             self._start, self._lambda_unit = posterior.ending.lambda_, misfit.to_user.lambda_

@@ -1,9 +1,12 @@
 """An expansion applied to loads, forwards and in reverse."""
 
+from functools import cached_property
+
 import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._forward.expansion import Expansion
+from solver._forward.linear import Inverse
 from solver._forward.system import System
 
 
@@ -12,7 +15,7 @@ class Evolution:
 
     def __init__(self, system: System, expansion: Expansion) -> None:
         self.expansion = expansion
-        self._inverse = system.inverse(expansion.shift)
+        self._system = system
         self._recurrence = expansion.recurrence
         self._starts = [
             min(term, int(np.flatnonzero(column)[0]))
@@ -20,6 +23,11 @@ class Evolution:
         ]
         if expansion.terms > 1:
             self._mass = {False: system.time_mass, True: system.time_mass.T.tocsr()}
+
+    @cached_property
+    def _inverse(self) -> Inverse:
+        """Not before it is needed: an operator may only lend its mesh and times to another."""
+        return self._system.inverse(self.expansion.shift)
 
     def terms(self, load: Floats, transposed: bool = False) -> Floats:
         """qₖ(Z) (K + sM)⁻¹ load for each k, stacked; or the same with transposed matrices."""

@@ -131,11 +131,15 @@ class Forward:
             self._patterns = {places: (patterns, self._in_blocks(self._drift_from, patterns))}
         return self._patterns[places]
 
+    def known_channels(self, unknown_values: Floats) -> Floats:
+        """The background, and what an unknown boundary's nodal values add to it."""
+        if not unknown_values.any():
+            return self.background
+        return self.background + self._drift_from(unknown_values)
+
     def whole_channels(self, moments: Floats, unknown_values: Floats) -> Floats:
         """Of a few sources, with the background and an unknown boundary's nodal values."""
-        known = self.background
-        if unknown_values.any():
-            known = known + self._drift_from(unknown_values)
+        known = self.known_channels(unknown_values)
         # The table would cost more than it saves, unless it is there.
         respond = self.respond if "table" in vars(self) else self._respond
         return np.column_stack([respond(each) + known for each in moments.T])

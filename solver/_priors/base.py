@@ -32,6 +32,9 @@ class Prior(ABC):
         """
         return self.posterior(misfit, rule, Search(warm_start=earlier and earlier.warm_start))
 
+    def finds_nothing(self, misfit: Misfit) -> bool:
+        return misfit.empty
+
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:
         """For readings that leave nothing to explain, where no λ is better than another."""
         ending = Ending(search.start or 1.0, "converged" if rule.holds_lambda else "upper bound")

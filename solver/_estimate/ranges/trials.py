@@ -162,7 +162,7 @@ class Trials:
 
     def _sketch(self, misfit: Misfit, earlier: Posterior | None) -> Posterior:
         has_points = earlier is not None and earlier.point_sources
-        if not has_points and misfit.empty:
+        if not has_points and self._prior.finds_nothing(misfit):
             return self._prior.zero(misfit, self._rule, Search())
         posterior = self._prior.sketch(misfit, self._rule, earlier)
         assert posterior is not None

@@ -137,7 +137,7 @@ class LeaksPosterior(Posterior):
     def readings_on(
         self, forward: Forward, unknown_values: Floats, rows: Integers | None = None
     ) -> Floats:
-        known = forward.whole_channels(np.zeros((len(forward.mesh.points), 1)), unknown_values)
+        known = forward.known_channels(unknown_values)[:, None]
         if forward is self.misfit.forward:
             added = forward.sampling.matrix @ np.column_stack(
                 [each.channels for each in self.explanations]

@@ -57,6 +57,10 @@ class PointReleases(PointSources):
         kept = list(dict.fromkeys([best, *fewer.values(), *near]))[:_MOST_EXPLANATIONS]
         return posterior_of(kept, independent, self.grid_spacing)
 
+    def finds_nothing(self, misfit: Misfit) -> bool:
+        """Asked of the operator that will be used, so that no other is tabulated."""
+        return for_any_course(misfit).empty
+
     def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior:
         target, independent = self._target(misfit, earlier), float(misfit.spare)
         if not isinstance(earlier, LeaksPosterior):

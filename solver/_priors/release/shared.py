@@ -141,6 +141,10 @@ class SharedRelease(Prior):
             return self._field.posterior(misfit, rule, search)
         return self._in_turns(misfit, rule, search)
 
+    def finds_nothing(self, misfit: Misfit) -> bool:
+        """Asked of the operator that will be used, so that no other is tabulated."""
+        return for_any_course(misfit).empty
+
     def sketch(self, misfit: Misfit, rule: Rule, earlier: Posterior | None) -> Posterior | None:
         return self._in_turns(misfit, rule, Search(warm_start=earlier and earlier.warm_start))
 
