@@ -18,8 +18,9 @@ from solver._posterior.releases import Releases
 _TAILS = (0.025, 0.975)
 # As for the source's area: a part that holds less would not change what is concluded.
 _MATERIAL = 0.2
-# The readings leave more than this share of the variance of a brief change.
-_UNSEEN = 0.5
+# The readings leave more than these shares of the variance of a brief change: most, or enough
+# for half its size.
+_UNSEEN, _DIM = 0.5, 0.25
 
 
 def with_releases(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any]:
@@ -102,17 +103,17 @@ def _on_the_clock(inversion: Inversion, times: Floats) -> Floats:
 
 
 def unseen_shares(inversion: Inversion) -> tuple[float, float] | None:
-    """Of the mass: what is put at unseen times, and what may lie there; if either matters."""
+    """Of the mass: what is put at unseen times, and how much more may lie there; if either matters."""
     known, rates = _known(inversion), inversion.posterior.histories
     if known is None or rates is None or not rates.any():
         return None
-    weights, unseen = mean_weights(len(known.times)), known.hidden > _UNSEEN
+    weights = mean_weights(len(known.times))
     weights /= np.sum(np.abs(rates) @ weights)
-    guessed = float(np.sum(np.abs(rates) * unseen @ weights))
-    possible = float(np.quantile(np.sum(np.abs(known.each) * unseen @ weights, axis=1), _TAILS[1]))
+    guessed = float(np.sum(np.abs(rates) * (known.hidden > _UNSEEN) @ weights))
+    gains = (np.abs(known.each) - np.abs(rates)) * (known.hidden > _DIM) @ weights
+    more = float(np.quantile(gains.sum(axis=1), _TAILS[1]))
     # The second is as for the total: it is not known to a factor of two.
-    matters = guessed > _MATERIAL or possible - guessed > 1 / 3
-    return (guessed, max(possible, guessed)) if matters else None
+    return (guessed, max(more, 0.0)) if guessed > _MATERIAL or more > 1 / 3 else None
 
 
 def _known(inversion: Inversion) -> Releases | None:
@@ -122,13 +123,13 @@ def _known(inversion: Inversion) -> Releases | None:
 def _about_unseen(inversion: Inversion, known: Releases, release: Release) -> Iterator[Notice]:
     if (shares := unseen_shares(inversion)) is None:
         return
-    (guessed, possible), unseen = shares, known.hidden > _UNSEEN
+    (guessed, more), unseen = shares, known.hidden > _DIM
     unit, (low, high) = mass_unit(inversion.problem)[0], release.mass_interval
     yield Notice(
         "total_undetermined",
         f"The readings say little of the release {_periods(release, unseen.any(axis=0))}: it has "
         f"not reached a sensor yet, or has faded or blurred since. {guessed:.0%} of the "
-        f"mass is put there, and there may be as much as {possible:.0%}, so the mass is "
+        f"mass is put there, and there may be {more:.0%} more, so the mass is "
         f"anywhere from about {about(low)} to {about(high)} {unit}. Add readings soon after those "
         'times or nearer the source, or narrow "start" and "stop" if you know them.',
     )

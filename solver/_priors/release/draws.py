@@ -19,10 +19,14 @@ from solver._priors.release.rates import (
     correlations,
     family,
     least,
+    least_within,
 )
 
 # Draws come in batches that share their priors, and in opposite pairs.
 BATCHES, _PAIRS, _TRIED = 40, 6, 16
+# The quarter of the batches that allow the least hidden change take a lull for no release. Were
+# every time free to hold some, no draw would be as low as the truth then is.
+_QUIET = 3 / 16
 # As shares of the record: a change that the readings should show, and how long a hidden one lasts.
 _BRIEF, _LASTING = 1 / 12, 1 / 4
 
@@ -99,9 +103,10 @@ def drawn(
         if error is not None:
             steps[2][:, -1] = steps[0][:, -1]
         shakes = [deviation * step @ each.T for step, each in zip(steps, parts, strict=True)]
+        solve = least_within if variance < _QUIET else least
         for sign in (1, -1):
             values = np.array(
-                [least(matrix, load + sign * each, rates.above) for each in shakes[0] + shakes[1]]
+                [solve(matrix, load + sign * each, rates.above) for each in shakes[0] + shakes[1]]
             )
             draws.append(values)
             moves.append(offset - values @ mimicry.T + sign * shakes[2])

@@ -24,6 +24,7 @@ from solver._priors.points.fitting import Points, fit_at
 from solver._priors.points.hidden import Hidden
 from solver._priors.points.target import Target
 from solver._priors.release.draws import BATCHES, Others, drawn
+from solver._priors.release.episodes import pruned
 from solver._priors.release.leaks import Leaks, settled
 from solver._priors.release.pursuit import MOST_LEAKS, matching, without
 from solver._priors.release.rates import beside
@@ -170,7 +171,8 @@ class LeaksPosterior(Posterior):
         corrected = []
         for each, readings in zip(self.explanations, error.readings.T, strict=True):
             layout = replace(each.layout, target=each.layout.target.corrected(readings))
-            corrected.append(settled(each.on(layout)))
+            found = settled(each.on(layout))
+            corrected.append(replace(found, rates=pruned(found.rates)))
         chosen = posterior_of(corrected, self.independent, self.grid_spacing)
         return replace(chosen, mesh_error=error)
 

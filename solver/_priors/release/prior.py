@@ -11,6 +11,7 @@ from solver._posterior import Posterior
 from solver._priors.points.evidence import STRONG
 from solver._priors.points.prior import PointSources
 from solver._priors.points.target import Target
+from solver._priors.release.episodes import pruned
 from solver._priors.release.leaks import Leaks, followed
 from solver._priors.release.posterior import LeaksPosterior, posterior_of
 from solver._priors.release.pursuit import MOST_LEAKS, Pursuit, best_single
@@ -55,6 +56,7 @@ class PointReleases(PointSources):
         fewer = {len(each): each for each in reversed(others) if len(each) < len(best)}
         near = [each for each in others if costs[each] < costs[best] + 2 * STRONG]
         kept = list(dict.fromkeys([best, *fewer.values(), *near]))[:_MOST_EXPLANATIONS]
+        kept = [replace(each, rates=pruned(each.rates)) for each in kept]
         return posterior_of(kept, independent, self.grid_spacing)
 
     def finds_nothing(self, misfit: Misfit) -> bool:

@@ -121,6 +121,14 @@ def least(matrix: Floats, load: Floats, guess: Flags | None = None) -> Floats:
     return np.asarray(nnls(root.T / scales, target, maxiter=30 * len(load))[0] / scales)
 
 
+def least_within(matrix: Floats, load: Floats, allowed: Flags) -> Floats:
+    """The same with h held at zero elsewhere."""
+    values = np.zeros(len(load))
+    if allowed.any():
+        values[allowed] = least(matrix[allowed][:, allowed], load[allowed], allowed[allowed])
+    return values
+
+
 def root_of(matrix: Floats) -> Floats:
     """Cholesky's, of a matrix that rounding may have left short of positive."""
     return np.asarray(np.linalg.cholesky(matrix + np.diag(1e-13 * matrix.diagonal())))

@@ -19,6 +19,7 @@ from solver._posterior.releases import Releases
 from solver._priors.base import Prior
 from solver._priors.points.target import Target
 from solver._priors.release.draws import NO_OTHERS, drawn
+from solver._priors.release.episodes import pruned
 from solver._priors.release.leaks import PRICE_OF_KIND
 from solver._priors.release.prior import for_any_course
 from solver._priors.release.pursuit import best_single
@@ -68,7 +69,7 @@ class SharedCourse:
         slope, held = guide.residuals @ columns, gram @ self.shape
         square = guide.fit.objective + (2 * slope + held) @ self.shape
         normal = Normal(gram, slope + held, square, guide.misfit.spare, len(gram))
-        return learnt(rates_under(normal, [first_habit(normal, 0)]))
+        return pruned(learnt(rates_under(normal, [first_habit(normal, 0)])))
 
     @property
     def change(self) -> float:
