@@ -67,28 +67,3 @@ def pumping(folder, well):
         },
         "units": {"length": "m", "time": "s", "measurement": "m", "total": "L/s"},
     }
-
-
-def plume(folder, seed):
-    """Of 1,000 g/d at (155, 155): 60 wells that are not its own cell, with five ranges."""
-    random = np.random.default_rng(seed)
-    x, y, times, values = np.loadtxt(folder / "plume/field.csv", delimiter=",", skiprows=1).T
-    cells = 1000 * x + y
-    around = (abs(x - 220) < 140) & (abs(y - 155) < 65) & (cells != 155_155)
-    read = np.isin(cells, random.choice(np.unique(cells[around]), 60, replace=False))
-    return {
-        "sensors": np.column_stack([x, y])[read],
-        "times": times[read],
-        "measurements": values[read] + random.normal(0, 0.1, read.sum()),
-        "model": {
-            "type": "plume",
-            "porosity": 0.3,
-            "thickness": "10 m",
-            "speed": {"between": ["0.2 m/d", "2 m/d"]},
-            "bearing": {"between": ["70 deg", "140 deg"]},
-            "longitudinal_dispersivity": {"between": ["6 m", "60 m"]},
-            "transverse_dispersivity": {"between": ["0.5 m", "5 m"]},
-            "start": {"between": [-300, 20]},
-        },
-        "units": {"length": "m", "time": "d", "measurement": "mg/L", "total": "g/d"},
-    }

@@ -1,9 +1,10 @@
-"""Closed-form leaks whose properties are known only as ranges. Metres and days."""
+"""Leaks whose properties are known only as ranges."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from tests.support import published
 from tests.support.aquifer import PatchyAquifer
 from tests.support.open_sites import puffs, turning
 
@@ -93,3 +94,40 @@ def patchy_leak(seed, cells=200):
         "units": {name: unit for name, unit in UNITS.items() if name != "time"},
     }
     return Leak(request, place, rate, truth)
+
+
+def published_plume(folder, seed):
+    """MT3DMS's leak, seen by 60 wells outside its own cell, with five ranges that are off centre."""
+    random = np.random.default_rng(seed)
+    x, y, times, values = np.loadtxt(folder / "plume/field.csv", delimiter=",", skiprows=1).T
+    cells = 1000 * x + y
+    around = (abs(x - 220) < 140) & (abs(y - 155) < 65) & (cells != 155_155)
+    read = np.isin(cells, random.choice(np.unique(cells[around]), 60, replace=False))
+    request = {
+        "sensors": np.column_stack([x, y])[read],
+        "times": times[read],
+        "measurements": values[read] + random.normal(0, 0.1, read.sum()),
+        "model": {
+            "type": "plume",
+            "porosity": 0.3,
+            "thickness": "10 m",
+            "speed": {"between": ["0.2 m/d", "2 m/d"]},
+            "bearing": {"between": ["70 deg", "140 deg"]},
+            "longitudinal_dispersivity": {"between": ["6 m", "60 m"]},
+            "transverse_dispersivity": {"between": ["0.5 m", "5 m"]},
+            "start": {"between": [-300, 20]},
+        },
+        "units": {"length": "m", "time": "d", "measurement": "mg/L", "total": "g/d"},
+    }
+    return Leak(request, np.array([155.0, 155.0]), 1000.0, {"speed": 1 / 3, "start": 0.0})
+
+
+def pumping_test(folder, well):
+    """Measured drawdown, with T known to a factor of eight and S to thirty."""
+    request, (place, rate) = published.pumping(folder, well), published.PUMPED[well]
+    truth = {"transmissivity": 0.02457, "storativity": 0.0413}
+    request["model"] |= {
+        "transmissivity": about(truth["transmissivity"], 8, 0.35, "m2/s"),
+        "storativity": about(truth["storativity"], 30, 0.6),
+    }
+    return Leak(request, np.array(place), rate, truth)
