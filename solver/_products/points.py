@@ -26,11 +26,16 @@ def points(inversion: Inversion) -> dict[str, Any]:
         return {"point_sources": sources}
     network = posterior.misfit.network
     sensors = network.sensors.positions[network.sample(_SAMPLE)]
-    places = posterior.places()
+    own = places = posterior.places()
     if ensemble := inversion.ensemble:
-        places = tuple(_with_ranges(ensemble, *each) for each in enumerate(places))
+        places = tuple(_with_ranges(ensemble, *each) for each in enumerate(own))
     pairs = list(zip(sources, places, strict=True))
-    doubts = [doubt for pair in pairs for doubt in _doubts(*pair, sensors)]
+    # A strength that the ranges leave open says nothing against the place.
+    doubts = [
+        doubt
+        for (source, known), alone in zip(pairs, own, strict=True)
+        for doubt in _doubts(source, replace(known, strength=alone.strength), sensors)
+    ]
     if inversion.problem.settings.uncertainty:
         sources = tuple(_with_intervals(*pair) for pair in pairs)
     return {

@@ -97,7 +97,7 @@ def patchy_leak(seed, cells=200):
 
 
 def published_plume(folder, seed):
-    """MT3DMS's leak, seen by 60 wells outside its own cell, with five ranges that are off centre."""
+    """MT3DMS's leak, seen by 60 wells outside its own cell. The ranges are off centre."""
     random = np.random.default_rng(seed)
     x, y, times, values = np.loadtxt(folder / "plume/field.csv", delimiter=",", skiprows=1).T
     cells = 1000 * x + y

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._estimate.ranges.chains import walked
 from solver._estimate.ranges.emulator import Emulator
 from solver._estimate.ranges.outcome import Outcome
 from solver._estimate.ranges.trials import Trial, Trials, Yardstick
@@ -22,6 +23,8 @@ _SURE = 0.5
 _TRIALS_AN_AXIS, _MOST_TRIALS = 6, 36
 # Within such a step the readings are linear in a coordinate, to about a deviation in 5,000.
 _STRAIGHT = 0.02
+# An axis with a smaller deviation can be thin beside a bend of the valley.
+_TIGHT, _NEWTON_STEPS = 0.05, 3
 # The share of the source's size that counts as a deviation, for the emulator's sureness.
 _OF_THE_SIZE = 0.05
 
@@ -48,6 +51,8 @@ class Valley:
         slopes = trials.slopes(centre) if slopes is None else slopes
         self._earlier, self._deviation = centre, yardstick.deviation(base)
         self._frame = self._frame_of(slopes / self._deviation)
+        self._tight = np.linalg.norm(self._frame, axis=0) < _TIGHT
+        self._tight_slopes = slopes @ self._frame[:, self._tight] / self._deviation
         self._points, self._misses = [0 * centre.point], [base.misses / self._deviation]
         self.outcomes = [outcome(base.posterior)]
 
@@ -75,6 +80,7 @@ class Valley:
     def _emulate(self) -> None:
         changes = np.array(self._misses) - self._misses[0]
         self._gram, self._slant = changes @ changes.T, changes @ self._misses[0]
+        self._across = changes @ self._tight_slopes
         sizes = np.array([each.growth(self.outcomes[0]) for each in self.outcomes]) / _OF_THE_SIZE
         gram = self._gram + np.outer(sizes, sizes)
         self._emulator = Emulator(np.array(self._points), gram, self._frame)
@@ -89,10 +95,10 @@ class Valley:
         walkers = self._high - np.abs((steps - self._low) % (2 * width) - width)
         walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
         for _ in range(min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)):
-            variances = self._emulator.variances(walkers)
+            variances = self._emulator.variances(points := self._bent(walkers))
             if np.quantile(variances, 0.9) < _SURE:
                 break
-            self._try(walkers[np.argsort(variances)[-_WALKERS // 32]].copy())
+            self._try(points[np.argsort(variances)[-_WALKERS // 32]].clip(self._low, self._high))
             self._emulate()
             walkers = self._walked(walkers, _HEAT, _STEPS)
         return walkers
@@ -100,10 +106,10 @@ class Valley:
     def _draw(self, walkers: Floats) -> None:
         """What is left of the emulator's error counts as more noise."""
         walkers = self._walked(walkers, 1, _FIRST_STEPS)
-        heat, kept = 1 + float(np.median(self._emulator.variances(walkers))), []
+        heat, kept = 1 + float(np.median(self._emulator.variances(self._bent(walkers)))), []
         for _ in range(_KEPT):
             kept.append(walkers := self._walked(walkers, heat, _STEPS))
-        draws = np.vstack(kept)
+        draws = self._bent(np.vstack(kept)).clip(self._low, self._high)
         self.draws, self.weights = self._origin + draws, self._emulator.weights(draws)
         squares = self._squares(np.vstack([0 * draws[0], draws])) + self._yardstick.floor
         self.noises = np.sqrt(squares[1:] / (squares[0] - self._yardstick.floor + 1e-300))
@@ -117,21 +123,28 @@ class Valley:
         self.narrowing = np.sqrt(np.linalg.inv(precision).diagonal())
 
     def _walked(self, walkers: Floats, heat: float, steps: int) -> Floats:
-        """By ter Braak's differential evolution."""
-        random, walkers, costs = self._random, walkers.copy(), self._costs(walkers, heat)
-        for _ in range(steps):
-            one, other = random.integers(_WALKERS, size=(2, _WALKERS))
-            strides = np.exp(random.uniform(-2, 0.5, _WALKERS))[:, None]
-            moved = walkers + strides * (walkers[one] - walkers[other])
-            moved_costs = self._costs(moved, heat)
-            taken = moved_costs < costs - 2 * np.log(random.random(_WALKERS))
-            taken &= ((moved >= self._low) & (moved <= self._high)).all(axis=1)
-            walkers[taken], costs[taken] = moved[taken], moved_costs[taken]
-        return walkers
+        return walked(walkers, lambda at: self._costs(self._bent(at), heat), steps, self._random)
+
+    def _bent(self, walkers: Floats) -> Floats:
+        """The points that they stand for, since straight steps could not follow a thin bend.
+
+        The tight axes count from the valley's floor, which Newton's steps find from the loose
+        coordinates alone. That keeps volumes, and so the density.
+        """
+        if self._tight.all() or not self._tight.any():
+            return walkers
+        axes = self._frame[:, self._tight].T
+        along = walkers - walkers @ np.linalg.inv(self._frame)[self._tight].T @ axes
+        floor = along
+        for _ in range(_NEWTON_STEPS):
+            floor = floor - self._emulator.weights(floor) @ self._across @ axes
+            floor = floor.clip(self._low - 1, self._high + 1)
+        return np.asarray(walkers + floor @ np.linalg.inv(self._frame)[self._tight].T @ axes)
 
     def _costs(self, points: Floats, heat: float) -> Floats:
         fit = self._yardstick.cost(self._squares(points))
-        return np.asarray(fit / heat + self._unknowns.cost(self._origin + points))
+        inside = ((points >= self._low) & (points <= self._high)).all(axis=1)
+        return np.where(inside, fit / heat + self._unknowns.cost(self._origin + points), np.inf)
 
     def _squares(self, points: Floats) -> Floats:
         weights, first = self._emulator.weights(points), self._misses[0]
