@@ -7,7 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from benchmarks._shared import hardware, publish
-from benchmarks.accuracy import edges, fields, laboratory, leaks, reference
+from benchmarks.accuracy import edges, fields, laboratory, leaks, loggers, reference
 
 
 def main() -> None:
@@ -29,6 +29,7 @@ def main() -> None:
         show("spots", leaks.narrow_spots(seeds))
         show("points", leaks.point_sources(seeds))
         show("laboratory", laboratory.table(seeds))
+        show("loggers", loggers.table(seeds))
         if folder := os.environ.get("HEADWATER_REFERENCE_DATA"):
             show("reference", reference.results(Path(folder)))
         else:
