@@ -43,9 +43,10 @@ class HeldOut:
         self._misses = self._gaps / np.sqrt(1 + self.ratios)
         # A miss tells of the noise only as far as it is the noise's doing, and not the prior's.
         self._counts = 1 / (1 + self.ratios)
-        # A miss there that is no slip's size must stay in the fit, or the mesh is never refined for
-        # it. The points' own prior judges it once the mesh's error is known.
-        rises = np.abs(values - self.fitted + prediction.effect)
+        self._added, self._rises = prediction.effect, values - self.fitted + prediction.effect
+        # Beside a point source, a miss short of a slip must stay in the fit, or the mesh is never
+        # refined for it. The points' own prior judges it once the mesh's error is known.
+        rises = np.abs(self._rises)
         near = np.maximum(rises, self.effect) < _SHORT_OF_A_SLIP * np.minimum(rises, self.effect)
         self._blunted = prediction.unresolved & near
         self._least = _LEAST_NOISE * float(np.std((given * self.effect)[present]))
@@ -75,7 +76,7 @@ class HeldOut:
         pairs = relative.Pairs(self.readings, exact, residuals, self.effect)
         if self._is_spread and pairs.places_miss_alike(growth):
             return 0.0, "proven" if self.growth else "seen"
-        return 0.0 if pairs.dates_deny_growth() else growth, None
+        return 0.0 if pairs.dates_deny(growth) else growth, None
 
     def scores(self, growth: float, aside: Flags) -> tuple[Floats, float]:
         """Each miss in deviations, and how many of those a sound reading may have."""
@@ -84,8 +85,11 @@ class HeldOut:
         misses = self._misses / (allowed * real)
         scale = level.student(misses[None, used], censored[used], self._counts[used])[0][0]
         noise = np.maximum(scale / level.STUDENT_SCALE * allowed, max(self._least, 1e-100))
-        scores = self._gaps / (noise * np.sqrt(1 + _ROUGHER**2 * self.ratios))
+        noise *= np.sqrt(1 + _ROUGHER**2 * self.ratios)
+        scores = self._gaps / noise
         scores[censored] = -hazard(scores[censored])
+        rises = np.where(censored, 0, self._rises)
+        scores = robust.with_smallness(scores, rises, self._added, noise / self.readings.given)
         scores[self._blunted] = 0
         freedom = float(self._counts[self.present & ~censored & ~aside].sum())
         return scores, robust.threshold(int(self.present.sum()), freedom)

@@ -54,15 +54,17 @@ class Pairs:
         self._dated, pairs = distances[kept][known] == 0, pairs[:, known]
         self._residuals, self._effect = residuals[pairs], effect[pairs]
 
-    def dates_deny_growth(self) -> bool:
-        """Whether most places have several dates, and those differ by a constant noise."""
+    def dates_deny(self, growth: float) -> bool:
+        """Whether most places have several dates, and those plainly differ by a constant noise."""
         differences = np.subtract(*self._residuals[:, self._dated])
-        sizes, count = np.hypot(*self._effect[:, self._dated]), len(differences)
+        sizes, count = self._effect[:, self._dated].mean(axis=0), len(differences)
         if count < max(_FEWEST_PAIRS, len(self._dated) / 2) or not sizes.any():
             return False
-        rises = np.outer(np.append(0, _growths(sizes)), sizes)
-        constant, *others = _costs(differences, rises, np.zeros(count, bool), np.ones(count))
-        return bool(differences.any() and constant < min(others) + _WORTH_A_CHANGE)
+        rises = np.outer(np.append([0, growth], _growths(sizes)), sizes)
+        constant, own, *others = _costs(differences, rises, np.zeros(count, bool), np.ones(count))
+        return bool(
+            differences.any() and constant < min(own - _STRONG, min(others) + _WORTH_A_CHANGE)
+        )
 
     def places_miss_alike(self, growth: float) -> bool:
         """Where the relative part would be the larger one.

@@ -27,6 +27,8 @@ _RING = 12
 _OVER_DATES, _OVER_PLACES = 5.0, 10.0
 # Of normal noise, so many median distances from the median are over five deviations.
 _OVER_NOISE = 8.0
+# Those of a thousandfold slip under a noise of 30%. Smallness alone must not pass the threshold.
+_MOST_ODDS = 300.0
 _MOST_SCREENED = 500
 
 
@@ -38,6 +40,19 @@ def threshold(count: float, freedom: float) -> float:
 def tail_cost(z: Floats, edge: float) -> Floats:
     """What takes the place of z² in −2 log likelihood."""
     return np.asarray(edge**2 + 2 * np.log(np.maximum(np.abs(z) / edge, 1)))
+
+
+def with_smallness(scores: Floats, rises: Floats, effect: Floats, noise: Floats) -> Floats:
+    """Raised for readings whose rise is a small part of the `effect`, and of their `noise`.
+
+    Under relative noise, those are never many deviations off. But a slip is as likely in any
+    decade, so its density grows as 1/rise, which noise does not imitate.
+    """
+    small = (rises * effect > 0) & (_OVER_DATES * np.abs(rises) < np.abs(effect))
+    odds = np.clip(noise[small] / np.abs(rises[small]), 1, _MOST_ODDS)
+    raised = scores.copy()
+    raised[small] = np.sign(scores[small]) * np.sqrt(scores[small] ** 2 + 2 * np.log(odds))
+    return raised
 
 
 def wild(readings: Readings) -> tuple[Flags, float]:
@@ -81,8 +96,9 @@ def wrong(readings: Readings, scores: Floats, edge: float, aside: Flags) -> Flag
     own, alike = distances == 0, scores[around] * scores[chosen, None] > 0
     bounds = np.sqrt((sizes[around] ** 2 - _OWN_NOISE).clip(0))
     bounds *= np.where(alike | ~own[:, :1], _ABOVE_ALIKE, _ABOVE_OPPOSITE)
-    # What is wrong itself is no witness, but a place is not given up date by date.
-    bounds[aside[around] & ~(own & alike)] = 0
+    # What is wrong itself is no witness, but a place that is off is not given up date by date.
+    akin = own & alike & (sizes[around] < _OVER_DATES * sizes[chosen, None])
+    bounds[aside[around] & ~akin] = 0
     bounds[own[:, 0], NEIGHBOURS:] = 0
     dragged = ~alike & ~aside[around] & (sizes[around] > sizes[chosen, None])
     flags[chosen] = sizes[chosen] > _borne_out(bounds, own)
