@@ -179,5 +179,6 @@ def test_a_sharp_source_that_the_fit_blurs_leaves_the_noise_constant():
 def test_far_too_low_a_value_is_found_although_it_is_few_deviations_off():
     values = CLEAN * (1 + 0.25 * NOISE)
     values[SLIPS] /= 300
-    result = solved(values, 1e-6, noise={"relative": True, "robust": True})
+    result = solved(values, 1e-9, noise={"relative": True, "robust": True})
+    assert result.noise.relative == pytest.approx(0.25, rel=0.15)
     assert set(np.flatnonzero(result.suspect)) == set(SLIPS)
