@@ -7,7 +7,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from benchmarks._shared import hardware, publish
-from benchmarks.accuracy import edges, fields, laboratory, leaks, loggers, reference
+from benchmarks.accuracy import edges, fields, histories, laboratory, leaks, loggers, reference
 
 
 def main() -> None:
@@ -30,6 +30,7 @@ def main() -> None:
         show("points", leaks.point_sources(seeds))
         show("laboratory", laboratory.table(seeds))
         show("loggers", loggers.table(seeds))
+        show("histories", histories.table(seeds))
         if folder := os.environ.get("HEADWATER_REFERENCE_DATA"):
             show("reference", reference.results(Path(folder)))
         else:

@@ -103,7 +103,7 @@ def _on_the_clock(inversion: Inversion, times: Floats) -> Floats:
 
 
 def unseen_shares(inversion: Inversion) -> tuple[float, float] | None:
-    """Of the mass: what is put at unseen times, and how much more may lie there; if either matters."""
+    """Of the mass: what is put at unseen times, and what more may lie there; if either matters."""
     known, rates = _known(inversion), inversion.posterior.histories
     if known is None or rates is None or not rates.any():
         return None
@@ -127,7 +127,7 @@ def _about_unseen(inversion: Inversion, known: Releases, release: Release) -> It
     unit, (low, high) = mass_unit(inversion.problem)[0], release.mass_interval
     yield Notice(
         "total_undetermined",
-        f"The readings say little of the release {_periods(release, unseen.any(axis=0))}: it has "
+        f"The readings say little of the release {_periods(release, unseen.max(axis=0))}: it has "
         f"not reached a sensor yet, or has faded or blurred since. {guessed:.0%} of the "
         f"mass is put there, and there may be {more:.0%} more, so the mass is "
         f"anywhere from about {about(low)} to {about(high)} {unit}. Add readings soon after those "

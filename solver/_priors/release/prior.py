@@ -15,9 +15,12 @@ from solver._priors.release.episodes import pruned
 from solver._priors.release.leaks import Leaks, followed
 from solver._priors.release.posterior import LeaksPosterior, posterior_of
 from solver._priors.release.pursuit import MOST_LEAKS, Pursuit, best_single
+from solver._priors.release.valleys import further_on
 from solver._rules import Ending, Rule, Search
 
 _MOST_EXPLANATIONS = 5
+# Of walks along valleys, and of the sources that are worth one.
+_MOST_WALKS, _MOST_WALKED = 3, 3
 
 
 def for_any_course(misfit: Misfit, earlier: Posterior | None = None) -> Misfit:
@@ -26,7 +29,8 @@ def for_any_course(misfit: Misfit, earlier: Posterior | None = None) -> Misfit:
     # A trial that is near enough to an earlier one has taken over its bounds on the eigenvalues.
     spectrum = misfit.forward.timeline.evolution.expansion.spectrum
     like = like if like and like.evolution.expansion.spectrum is spectrum else None
-    forward, kept = for_every_course(misfit.forward, like), misfit.kept("any course", list)
+    forward = for_every_course(misfit.forward, like)
+    kept: list[Misfit] = misfit.kept("any course", list)
     kept[:] = [Misfit(forward, misfit.weights, misfit.working, *kept)]
     return kept[0]
 
@@ -50,7 +54,12 @@ class PointReleases(PointSources):
         # Errors of the model are correlated, and would buy spurious sources at the full count.
         residuals = best.layout.target.residuals(best.channels)
         independent = min(neighbours_in(misfit).independent_readings(residuals), misfit.spare)
-        costs = {each: each.cost(independent) for each in pursuit.found}
+        found = list(pursuit.found)
+        for _ in range(_MOST_WALKS * (len(best) <= _MOST_WALKED)):
+            if (best := further_on(best, independent)) is None:
+                break
+            found.append(best)
+        costs = {each: each.cost(independent) for each in found}
         best, *others = sorted(costs, key=costs.__getitem__)
         # The mesh's error is not known yet, and may be all that a further source explains.
         fewer = {len(each): each for each in reversed(others) if len(each) < len(best)}

@@ -138,7 +138,7 @@ def rates_under(normal: Normal, habits: Sequence[Habit], guess: Flags | None = N
     precision = _precision(normal, habits)
     values = least(normal.gram + precision, normal.load, guess)
     explained = values @ (2 * normal.load - normal.gram @ values)
-    square = float(max(normal.square - explained, 1e-14 * normal.square))
+    square = float(max(normal.square - float(explained), 1e-14 * normal.square))
     minimum = square + float(values @ precision @ values)
     rows = values.reshape(len(habits), -1)
     return Rates(normal, tuple(habits), precision, rows, square, minimum)

@@ -51,7 +51,8 @@ class Scan:
         """The best places, well apart from each other, each with its sign."""
         signs = [1.0] if target.nonnegative else [1.0, -1.0]
         gains = self._gains(target, known, signs)
-        scores, found = gains.max(axis=0), []
+        scores = gains.max(axis=0)
+        found: list[tuple[Floats, float]] = []
         while len(found) < most and scores.max() > 0:
             place = self._places[best := np.argmax(scores)]
             found.append((place, signs[np.argmax(gains[:, best])]))

@@ -67,7 +67,7 @@ class SharedCourse:
         gram = unexplained(guide, columns) + np.outer(self._common, self._common)
         gram = positive(gram)
         slope, held = guide.residuals @ columns, gram @ self.shape
-        square = guide.fit.objective + (2 * slope + held) @ self.shape
+        square = guide.fit.objective + float((2 * slope + held) @ self.shape)
         normal = Normal(gram, slope + held, square, guide.misfit.spare, len(gram))
         return pruned(learnt(rates_under(normal, [first_habit(normal, 0)])))
 
