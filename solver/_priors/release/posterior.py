@@ -218,15 +218,23 @@ class LeaksPosterior(Posterior):
                 self._marginal(alike.means[:, index]),
                 moves.T @ moves / len(moves),
             )
-            # The elements cannot tell how far a source is from a sensor in its own cell.
-            cell, position = self.leaks.layout.cell_sizes[index], self.leaks.layout.positions[index]
-            if (
-                np.linalg.norm(self.misfit.forward.sensors.places[0] - position, axis=1).min()
-                < cell
-            ):
-                covariance += cell**2 / 12 * np.eye(len(position))
+            covariance += self._of_elements(index, covariance) * np.eye(len(covariance))
             places.append(Place(strength, covariance, np.reshape(rivals, (-1, moves.shape[1]))))
         return tuple(places)
+
+    def _of_elements(self, index: int, covariance: Floats) -> float:
+        """The variance that linear elements add to each coordinate of a source.
+
+        Their slopes are off by half a cell over the distance to a sensor, which turns a long valley
+        as much. And they cannot tell how far it is from a sensor in its own cell.
+        """
+        layout = self.leaks.layout
+        cell, sensors = layout.cell_sizes[index], layout.forward.sensors.places[0]
+        distance = np.linalg.norm(sensors - layout.positions[index], axis=1).min()
+        turn = cell / (2 * max(distance, cell)) * (len(covariance) > 1)
+        return float(
+            turn**2 * np.linalg.eigvalsh(covariance)[-1] + (distance < cell) * cell**2 / 12
+        )
 
     @cached_property
     def releases(self) -> Releases:

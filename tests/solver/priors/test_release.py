@@ -14,6 +14,13 @@ def line(kind, seed, *courses, **options):
     return leaking(kind, seed, *courses, **{"dimension": 1, "wells": 14} | options)
 
 
+def downstream(site):
+    """The request with only the wells that the plume takes a third of the record to reach."""
+    far = site.request["sensors"][:, 0] > site.places[0, 0] + 70
+    arrays = ("sensors", "measurements", "times")
+    return site.request | {key: site.request[key][far] for key in arrays}
+
+
 def holds(interval, value):
     return interval[0] <= value <= interval[1]
 
@@ -53,13 +60,9 @@ def test_a_course_comes_back_within_its_band(course, error):
 
 def test_the_band_opens_where_nothing_has_arrived_and_the_estimate_adds_nothing_there():
     site = line("plume", 12, "early", wells=30)
-    far = site.request["sensors"][:, 0] > site.places[0, 0] + 70
-    request = site.request | {
-        key: site.request[key][far] for key in ("sensors", "measurements", "times")
-    }
     spot = site.places[0, 0]
     result = reconstruct(
-        **request, regularization=SPARSE, search_area={"bounds": [[spot - 1, spot + 1]]}
+        **downstream(site), regularization=SPARSE, search_area={"bounds": [[spot - 1, spot + 1]]}
     )
     rate, high = np.array([result.release.rate, result.release.high]) / site.factors[0]
     assert rate[-5:].max() < 0.1
@@ -82,6 +85,16 @@ def test_a_sink_keeps_its_sign_and_ends_at_the_stop_on_the_users_dates():
     assert release.dates[-1].startswith("2024-03-02")
     assert holds(release.mass_interval, site.means[0] * site.end)
     assert result.source_total_interval is None
+
+
+@pytest.mark.slow
+def test_a_leak_upstream_of_all_wells_is_not_put_at_the_first():
+    """There a delayed and blurred history fits as closely."""
+    site = line("plume", 12, "constant", wells=30)
+    result = reconstruct(**downstream(site), regularization=SPARSE)
+    assert result.point_sources[0].position == pytest.approx(site.places[0], abs=5)
+    assert result.release.rate[-1] == pytest.approx(site.means[0], rel=0.05)
+    assert result.release.low[-1] < 0.2 * site.means[0]
 
 
 def test_noise_alone_releases_nothing():
