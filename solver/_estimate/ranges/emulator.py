@@ -1,6 +1,6 @@
 """The trials' outcomes at any point, by a Gaussian process: a plane, and what bends away from it.
 
-The outcomes share one kernel, the likeliest of a few, so each prediction is a weighted sum of the trials.
+All outcomes share the likeliest of a few kernels, so a prediction is a weighted sum of the trials.
 """
 
 from collections.abc import Callable
