@@ -47,7 +47,7 @@ def chosen(
     assert field is not None
     # The freer fit shows the noise best, unless it takes most of the signal for noise.
     if field.noise < field.signal / 2:
-        working = working or field.misfit.working
+        working = field.misfit.working
     for points in of_points.rounds(working):
         assert points is not None
         odds, against_patches = contest.log_odds(points, field), math.inf
