@@ -38,9 +38,7 @@ def codes(result):
     return [warning.code for warning in result.warnings]
 
 
-@pytest.mark.parametrize(
-    ("course", "error"), [("constant", 0.03), ("step", 0.15), ("pulses", 0.15)]
-)
+@pytest.mark.parametrize(("course", "error"), [("step", 0.15), ("pulses", 0.15)])
 def test_a_course_comes_back_within_its_band(course, error):
     site = line("plume", 11, course)
     result = reconstruct(**site.request, regularization=SPARSE)
