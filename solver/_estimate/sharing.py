@@ -1,5 +1,6 @@
 """When to look for errors that a place's readings share, since a mesh's error is one too."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from solver._posterior import MeshError, Posterior
 from solver._rules import Rule
 
 # On each mesh. The sizes settle in two or three, and a fit that flips between answers must stop.
-_MOST_REVISIONS = 3
+_MOST_REVISIONS, _MOST_TRIED = 3, 5
 # An error that is under half as large adds less than an eighth to the size that is learnt.
 _ABOVE_MESH = 2.0
 # In deviations of the noise. A source that mimics a larger offset betrays itself by its rise.
@@ -23,18 +24,49 @@ _FIRST_WIDTH = 10.0
 class _OnOneMesh:
     def __init__(self, likelihood: ByPlace) -> None:
         self._likelihood, self._revisions = replace(likelihood, begins=False), 0
+        self._tried: dict[tuple[int, ...], tuple[float, Working]] = {}
+        self._ended = False
 
     def first(self) -> Working:
         return self._likelihood.first()
 
     def revised(self, prediction: Prediction) -> Working | None:
         own, sharing = self._likelihood.own.revised(prediction), prediction.working.sharing
+        # The evidence compares fits only at their likeliest λ.
+        searches = self._likelihood.offsets and not (self._likelihood.loosens or own)
+        if searches and not prediction.working.shares and prediction.series.leeway.precisions.any():
+            return self._searched(prediction)
+        self._tried.clear()
         # Under a model that does not fit, the readings' own weights have nothing to settle on.
         if own is None or (sharing and sharing.is_large):
             self._revisions += 1
             if self._revisions > _MOST_REVISIONS:
                 return None
-        return self._likelihood.beside(own, prediction)
+        hopeful = self._likelihood.loosens and sharing is None
+        return replace(self._likelihood, hopeful=hopeful).beside(own, prediction)
+
+    def _searched(self, prediction: Prediction) -> Working | None:
+        """The next set of free offsets to try beside a field, and at last the likeliest.
+
+        A prior grows rough to follow a shift, and smooth once freed of a sound place. So only the
+        evidence of whole fits can choose.
+        """
+        working, places = prediction.working, len(prediction.series.sites)
+        if self._ended:
+            return None
+        which = math.log(math.comb(places, len(_shifted(working))))
+        self._tried[_shifted(working)] = prediction.series.log_evidence - which, working
+        for hopeful in (True, False) if len(self._tried) < _MOST_TRIED else ():
+            trial = replace(self._likelihood, hopeful=hopeful).beside(None, prediction)
+            if trial is not None and _shifted(trial) not in self._tried:
+                return trial
+        self._ended, best = True, max(self._tried.values(), key=lambda each: each[0])[1]
+        return None if best is working else best
+
+
+def _shifted(working: Working) -> tuple[int, ...]:
+    flags = working.sharing.shifted if working.sharing else None
+    return () if flags is None else tuple(np.flatnonzero(flags).tolist())
 
 
 def under(likelihood: Likelihood, rule: Rule) -> Likelihood:
@@ -68,10 +100,10 @@ def with_sharing(likelihood: Likelihood, posterior: Posterior, *, final: bool) -
     if posterior.noise_free or not (final or _exceed(posterior.residuals, error)):
         return None
     working = likelihood.beside(None, _Prediction(posterior))
-    if working is None or final:
-        return working
-    if not working.shares:
+    if working is None or not working.shares:
         return None
+    if final:
+        return working
     aside = posterior.set_aside()
     residuals = posterior.residuals if aside is None else np.where(aside, 0, posterior.residuals)
     left = Weights(misfit.network, working).weigh(misfit.weights.unweigh(residuals))

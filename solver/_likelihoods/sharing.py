@@ -87,6 +87,9 @@ class Series(Protocol):
     @property
     def leeway(self) -> Leeway: ...
 
+    @property
+    def log_evidence(self) -> float: ...
+
     def loosened(self) -> "Series":
         """At a smaller λ, if that makes the readings likelier."""
 

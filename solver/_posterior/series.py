@@ -112,6 +112,10 @@ class FittedSeries:
             np.pad(amounts * (taken < 1), (0, free.shape[1])),
         )
 
+    @property
+    def log_evidence(self) -> float:
+        return self._posterior.log_evidence
+
     def loosened(self) -> "FittedSeries":
         return FittedSeries(loosened(self._posterior))
 

@@ -20,6 +20,7 @@ class ByPlace:
     Unless it `begins`, it looks for no common size of these, and only keeps up one that it is
     given. That is for fits whose mesh or search is still poor, which would pass for such an error.
     So would what too large a λ leaves of the signal; if it `loosens`, it learns at a better one.
+    If `hopeful`, it sets free every offset that stands out, for the next fit to confirm.
     """
 
     own: Likelihood
@@ -27,6 +28,7 @@ class ByPlace:
     offsets: bool
     begins: bool = True
     loosens: bool = False
+    hopeful: bool = False
 
     def first(self) -> Working:
         return self.own.first()
@@ -46,7 +48,7 @@ class ByPlace:
             model=self.model,
             offsets=self.offsets,
             begins=self.begins,
-            hopeful=self.begins or earlier is None or earlier.shifted is None,
+            hopeful=self.hopeful,
         )
         if own is None and _is_same(sharing, earlier, working, prediction.series):
             return None
@@ -57,7 +59,7 @@ def _is_same(new: Sharing | None, old: Sharing | None, working: Working, series:
     """Whether the places count about as much as before, so that another fit would be the same."""
     if new is None or old is None:
         return new is old
-    if new.learnt != old.learnt or not np.array_equal(new.shifted, old.shifted):
+    if new.learnt != old.learnt or np.any(new.shifted != old.shifted):
         return False
     weights = np.where(series.used, working.weights, 0.0)
 
