@@ -25,7 +25,7 @@ def test_one_bad_logger_costs_next_to_nothing(rule):
     assert relative_error(result, paper_source) < 1.2 * relative_error(clean, paper_source)
     assert [each.name for each in result.offsets] == request["names"][::20]
     low, high = np.transpose([each.interval for each in result.offsets])
-    assert np.mean((low < offsets) & (offsets < high)) > 0.85 and low[4] > 0.7 * offsets[4]
+    assert np.mean((low < offsets) & (offsets < high)) > 0.85 and 0 < low[4] < offsets[4] < high[4]
     assert np.std(request["measurements"] - result.fitted) < 1.1 * result.noise_level
 
 
