@@ -17,7 +17,13 @@ from solver._estimate.ranges.tuning import better_point
 from solver._estimate.resolution import Resolution
 from solver._estimate.reweighting import reweight
 from solver._estimate.setup import Setup
-from solver._estimate.sharing import under, unmeasured, with_sharing, with_wide_offsets
+from solver._estimate.sharing import (
+    sharing_instead,
+    under,
+    unmeasured,
+    with_sharing,
+    with_wide_offsets,
+)
 from solver._estimate.stopwatch import Stopwatch
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
@@ -26,8 +32,10 @@ from solver._priors import Prior
 from solver._rules import Rule, Search
 
 _MOST_ROUNDS, _MOST_MOVES = 20, 5
-# Trials of a field take a solve for each place, and for each term in time.
-_MOST_PLACES_OF_A_FIELD = {"steady": 200, "transient": 60}
+# In χ²: a move that wins less cannot buy or drop a source, nor change the mesh's error.
+_SLIGHT = 15.0
+# A field's trial takes a solve for each place and each term in time, and is cubic in its channels.
+_MOST_PLACES, _MOST_CHANNELS, _FEWEST_PLACES = 200, 300, 25
 
 
 class Refinement:
@@ -69,7 +77,9 @@ class Refinement:
     def trials(self, posterior: Posterior) -> Trials:
         """On the mesh of this posterior, which is the latest."""
         misfit = posterior.misfit
-        kind = "steady" if misfit.forward.sensors.times is None else "transient"
+        places = np.clip(
+            _MOST_CHANNELS / misfit.forward.sampling.rank, _FEWEST_PLACES, _MOST_PLACES
+        )
         return Trials(
             self._setup,
             replace(self._resolution, terms=misfit.forward.timeline.cut_at),
@@ -78,7 +88,7 @@ class Refinement:
             self.prior,
             self.rule,
             self._logbook,
-            np.inf if self.prior.has_few_parameters else _MOST_PLACES_OF_A_FIELD[kind],
+            np.inf if self.prior.has_few_parameters else float(places),
         )
 
     def run(self, working: Working | None = None) -> Posterior | None:
@@ -114,10 +124,18 @@ class Refinement:
             finer = None
             if posterior is not None:
                 posterior, finer = self._judged(posterior, resolution, rounds >= _MOST_ROUNDS)
-                if rounds < _MOST_ROUNDS and self._moved(posterior):
-                    resolution = finer or resolution
-                    yield posterior
+                better = self._better(posterior) if rounds < _MOST_ROUNDS else None
+                if may_share and self._shared_instead(posterior, better[1] if better else 0):
+                    may_share = False
                     continue
+                if better:
+                    self._move(better[0])
+                    moved = None if finer or better[1] > _SLIGHT else self._under(posterior)
+                    if moved is None:
+                        resolution, self.pending = finer or resolution, better[1]
+                        yield posterior
+                        continue
+                    posterior = moved
                 if may_share and self._shared(posterior, final=finer is None):
                     may_share = False
                     continue
@@ -143,22 +161,34 @@ class Refinement:
             self._warm_start = posterior.warm_start
             return posterior, None if last else adapted(self._setup, planner, resolution, posterior)
 
-    def _moved(self, posterior: Posterior) -> bool:
+    def _better(self, posterior: Posterior) -> tuple[Floats, float] | None:
         if self._moves == _MOST_MOVES or posterior.misfit.empty:
-            return False
+            return None
         with self._stopwatch.timing("search"):
-            better = better_point(self.trials(posterior), self.point, posterior)
-        if better is None:
-            return False
-        point, self.pending = better
+            return better_point(self.trials(posterior), self.point, posterior)
+
+    def _move(self, point: Floats) -> None:
         self._setup, self._moves = self._setup.at(point), self._moves + 1
         if self.prior.pointlike:
             # Some of them may have stood in for the wrong properties.
             self._warm_start = None
-        return True
+
+    def _under(self, posterior: Posterior) -> Posterior | None:
+        with self._stopwatch.timing("search"):
+            working = posterior.misfit.working
+            misfit = self._setup.misfit(self._resolution, self._network, working)
+            return posterior.under(misfit) if posterior.point_sources else None
 
     def _shared(self, posterior: Posterior, *, final: bool) -> bool:
-        if (working := with_sharing(self._likelihood, posterior, final=final)) is None:
+        return self._shares(with_sharing(self._likelihood, posterior, final=final))
+
+    def _shared_instead(self, posterior: Posterior, lead: float) -> bool:
+        with self._stopwatch.timing("search"):
+            found = sharing_instead(self._likelihood, posterior, self.prior, self.rule, lead)
+        return self._shares(found)
+
+    def _shares(self, working: Working | None) -> bool:
+        if working is None:
             return False
         # Sources and properties may have stood in for what the places share.
         self._working, self._warm_start = working, None

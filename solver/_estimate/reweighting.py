@@ -92,6 +92,7 @@ def reweight(
 ) -> tuple[Posterior | None, bool]:
     """`solve` again and again until its fit stands still, and whether it did."""
     before: Floats | None = None
+    earlier: list[tuple[Floats, float]] = []
     last_step = 0.0
     for passes in range(1, most_passes + 1):
         posterior = solve(working)
@@ -107,6 +108,10 @@ def reweight(
             factor = min(step / last_step, _SLOWEST) if last_step else _SLOWEST
             if step / (1 - factor) <= _SETTLED:
                 return posterior, True
+            # Two stand-ins may each ask for the other. Then the likelier stays.
+            circles = earlier[1:] and _in_deviations(posterior, fitted - earlier[-2][0]) < step / 10
+            if circles and posterior.log_evidence >= earlier[-1][1]:
+                return posterior, True
             if working.scatter and passes >= _ENOUGH:
                 # Noise alone moves a fit by the root of its degrees of freedom.
                 within_chance = step**2 <= max(posterior.freedom, 1)
@@ -114,6 +119,8 @@ def reweight(
                     return posterior, within_chance
             last_step = step
         before, working = fitted, revised
+        if posterior.credible:
+            earlier = [*earlier[-1:], (fitted, posterior.log_evidence)]
     return posterior, False
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._estimate.reweighting import _Prediction
 from solver._likelihoods import ByPlace, Likelihood, Prediction, Sharing, Working
+from solver._misfit.misfit import Misfit
 from solver._misfit.network import Network
 from solver._misfit.weights import Weights
 from solver._posterior import MeshError, Posterior
+from solver._priors import Prior
 from solver._rules import Rule
 
 # On each mesh. The sizes settle in two or three, and a fit that flips between answers must stop.
@@ -108,6 +110,29 @@ def with_sharing(likelihood: Likelihood, posterior: Posterior, *, final: bool) -
     residuals = posterior.residuals if aside is None else np.where(aside, 0, posterior.residuals)
     left = Weights(misfit.network, working).weigh(misfit.weights.unweigh(residuals))
     return working if _exceed(residuals - left, error) else None
+
+
+def sharing_instead(
+    likelihood: Likelihood, posterior: Posterior, prior: Prior, rule: Rule, lead: float
+) -> Working | None:
+    """The same, if fewer points with shared errors beat these by their `lead` in χ².
+
+    Further points can take up such errors, and then leave none in the residuals.
+    """
+    misfit, best = posterior.misfit, None
+    if not isinstance(likelihood, ByPlace) or misfit.working.shares or posterior.noise_free:
+        return None
+    if misfit.network.count == misfit.network.distinct_places or posterior.mesh_error is None:
+        return None
+    bar, fewer = posterior.log_evidence + lead / 2, posterior.simpler()
+    while fewer is not None:
+        working = likelihood.beside(None, _Prediction(fewer))
+        if working and working.shares and _exceed(fewer.residuals, posterior.mesh_error):
+            other = Misfit(misfit.forward, Weights(misfit.network, working), working)
+            if (fit := prior.sketch(other, rule, fewer)) and fit.log_evidence > bar:
+                bar, best = fit.log_evidence, working
+        fewer = fewer.simpler()
+    return best
 
 
 def _exceed(misses: Floats, error: MeshError) -> bool:

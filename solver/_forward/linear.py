@@ -12,6 +12,7 @@ from solver._mesh import Mesh
 
 # In 3D the factors of a larger matrix cost more than iterating does.
 _LARGEST_FACTORED_IN_3D = 6000
+_SMALL, _ENTRIES_IN_A_PLANE = 30_000, 8
 _TOLERANCE = 1e-11
 _MOST_ITERATIONS = 60
 
@@ -33,11 +34,16 @@ def invert(matrix: Sparse, mesh: Mesh, free: Integers, like: Separable | None) -
 
 
 def factorize(matrix: Sparse, *, symmetric: bool = True) -> Inverse:
+    # A small plane mesh has no dense blocks to speak of, and padding them out only adds fill.
+    rows = matrix.shape[0]
+    block = 1 if rows < _SMALL and matrix.nnz < _ENTRIES_IN_A_PLANE * rows else None
     try:
         factors = splu(
             matrix.tocsc(),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0 if symmetric else 0.01,
+            relax=block,
+            panel_size=block,
             options={"SymmetricMode": True},
         )
     except RuntimeError as error:

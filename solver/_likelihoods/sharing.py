@@ -29,6 +29,8 @@ class Sharing:
     size: float = 0.0
     concord: float = 1.0
     shifted: Flags | None = None
+    # In −2 log likelihood, what the columns cost for being larger than is likeliest.
+    caution: float = 0.0
 
     @property
     def is_large(self) -> bool:

@@ -231,6 +231,8 @@ class Posterior(ABC):
         )
         deviance -= misfit.idle * np.log(misfit.count * misfit.weights.scale**2)
         deviance += self.course.price if self.course else 0
+        # Caution is for the intervals, and must not count against a fit that has it.
+        deviance -= sharing.caution if (sharing := misfit.working.sharing) else 0
         return float(-(deviance + misfit.working.cost) / 2)
 
     @property
@@ -262,6 +264,10 @@ class Posterior(ABC):
 
     def simpler(self) -> "Posterior | None":
         """The best fit with one source fewer, if it has several."""
+        return None
+
+    def under(self, misfit: Misfit) -> "Posterior | None":
+        """For a slightly other equation with the same mesh error, if that saves a new search."""
         return None
 
     def richer(self) -> "Posterior | None":

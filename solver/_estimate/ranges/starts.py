@@ -27,6 +27,8 @@ _SAME = 0.4
 _ROUGH, _HALVED = 0.04, 0.7
 # In −2 log likelihood, what the best of all places for a source can win from noise alone.
 _CHANCE = 20.0
+# Of the signal: about what a coarse mesh gets wrong by itself.
+_COARSE_ERROR, _PLENTY = 0.08, 20
 _MOST_SOURCES, _MOST_PASSES = 4, 3
 
 
@@ -92,6 +94,9 @@ class Survey:
             descent.run(_tolerance(yardstick), _MOST_STEPS, is_known)
             if not is_known(descent.best):
                 ended.append(descent)
+            # Plenty of places cannot be fitted so closely in two ways.
+            if _is_close(descent.best) and self.network.distinct_places >= _PLENTY:
+                break
         return sorted(ended, key=lambda each: each.cost)
 
     def _trials(self, setup: Setup, working: Working, most_places: float) -> Trials:
@@ -108,7 +113,7 @@ def _grown(descent: Descent) -> Trial:
     trials, yardstick = descent.trials, descent.yardstick
     tolerance, worth = _tolerance(yardstick), max(_CHANCE, _HALVED * yardstick.freedom)
     for _ in range(_MOST_SOURCES - 1):
-        if (start := trials.richer(descent.best)) is None:
+        if _is_close(descent.best) or (start := trials.richer(descent.best)) is None:
             break
         other = Descent(trials, start, yardstick)
         # Properties that were fitted to too few sources hide some of what another would explain.
@@ -118,6 +123,10 @@ def _grown(descent: Descent) -> Trial:
             break
         descent = other
     return descent.best
+
+
+def _is_close(trial: Trial) -> bool:
+    return trial.posterior.residual < _COARSE_ERROR * trial.posterior.signal
 
 
 def _tolerance(yardstick: Yardstick) -> float:

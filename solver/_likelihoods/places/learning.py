@@ -61,8 +61,15 @@ def learnt_sharing(
     # An error larger than the effect would explain the readings with no source at all.
     caution = concord * _caution(shapes, int(repeated.sum())) / max(size, 1) ** 2
     columns[:, own] *= np.sqrt(caution[own])
+    widened = effects.variances * np.where(own, caution, 1)
+    cautious = likelihood.settled(likelihood.at(effects.noise, widened), lambda _: widened)
     return Sharing(
-        places=places, columns=columns, size=float(size), concord=concord, shifted=shifted
+        places=places,
+        columns=columns,
+        size=float(size),
+        concord=concord,
+        shifted=shifted,
+        caution=max(cautious.cost - best.effects.cost, 0),
     )
 
 

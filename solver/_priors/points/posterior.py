@@ -12,6 +12,7 @@ from solver._contract.result import PointSource
 from solver._forward.operator import Forward
 from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
+from solver._misfit.misfit import Misfit
 from solver._posterior import MeshError, Posterior
 from solver._posterior.base import Place
 from solver._posterior.marginal import Marginal
@@ -103,6 +104,17 @@ class PointsPosterior(Posterior):
     def simpler(self) -> Posterior | None:
         fewer = next(with_fewer(self.points), None)
         return fewer and posterior_of([fewer], self.evidence, self.grid_spacing)
+
+    def under(self, misfit: Misfit) -> Posterior | None:
+        moved = [
+            refined(fit_at(each.target.of(misfit), each.positions)) for each in self.explanations
+        ]
+        if not all(each.strengths.all() for each in moved):
+            return None
+        other = posterior_of(moved, Evidence(misfit, self.evidence.independent), self.grid_spacing)
+        # The error's columns go by the explanations.
+        is_same = list(other.explanations) == moved
+        return replace(other, mesh_error=self.mesh_error) if is_same else None
 
     def richer(self) -> Posterior | None:
         more = with_one_more(self.points)

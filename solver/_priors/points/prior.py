@@ -69,6 +69,7 @@ class PointSources(Prior):
             Target(misfit, nonnegative=self.nonnegative),
             Evidence(misfit, misfit.spare),
         )
+        before = None
         if isinstance(earlier, PointsPosterior) and len(earlier.points):
             known = earlier.points.target
             anchors = earlier.points.positions if earlier.anchors is None else earlier.anchors
@@ -76,11 +77,12 @@ class PointSources(Prior):
             if known.misfit.weights is misfit.weights:
                 evidence = Evidence(misfit, earlier.evidence.independent)
                 target = known.of(misfit)
+                before = None if earlier.anchors is None else earlier.points
         elif len(first := with_one_more(fit_at(target, np.zeros((0, target.mesh.dimension))))):
             anchors = first.positions
         else:
             return posterior_of([first], evidence, self.grid_spacing)
-        points, anchors = followed(anchors, target)
+        points, anchors = followed(anchors, target, before)
         return replace(posterior_of([points], evidence, self.grid_spacing), anchors=anchors)
 
     def zero(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior:

@@ -16,6 +16,7 @@ from solver._priors.points.scan import Scan
 from solver._priors.points.target import Target
 
 _STARTS = 2
+_NUDGED = 0.02
 
 
 def with_one_more(points: Points) -> Points:
@@ -27,10 +28,14 @@ def with_one_more(points: Points) -> Points:
     return refined(min(fits, key=lambda each: each.square)) if fits else points
 
 
-def followed(anchors: Floats, target: Target) -> tuple[Points, Floats]:
-    """With new anchors, if they have moved by more than a cell."""
+def followed(anchors: Floats, target: Target, before: Points | None) -> tuple[Points, Floats]:
+    """With new anchors, if they would move by more than a cell.
+
+    They stay while the misfit is about what it was `before`, so that differences give slopes.
+    """
     points, left = _along_slopes(anchors, target)
-    if left > 1:
+    is_nudged = before is not None and abs(points.square / before.square - 1) < _NUDGED
+    if left > 1 and not is_nudged:
         anchors = refined(fit_at(target, points.positions)).positions
         points = _along_slopes(anchors, target)[0]
     return points, anchors
