@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solver._contract.arrays import Floats
 from solver._contract.result import Iteration
 from solver._contract.settings import Regularization, Settings
 from solver._estimate.amendments import widened
@@ -60,7 +61,8 @@ class Loops:
     ) -> Verdict:
         """On a site that suits the properties, and is wide enough for the points."""
 
-        def refine(prior: Prior) -> Refinement:
+        def refine(prior: Prior, point: Floats | None) -> Refinement:
+            self.setup = self.setup if point is None else self.setup.at(point)
             return self._refinement(prior, rule, None, logbook)
 
         def verdict_on(setup: Setup) -> Verdict:

@@ -31,7 +31,9 @@ from solver._posterior import Posterior
 from solver._priors import Prior
 from solver._rules import Rule, Search
 
-_MOST_ROUNDS, _MOST_MOVES = 20, 5
+_MOST_ROUNDS, _MOST_MOVES, _PEEK = 20, 5, 2
+# Of more points, tuning the properties is dear, and wins little.
+_FEW_POINTS = 3
 # In χ²: a move that wins less cannot buy or drop a source, nor change the mesh's error.
 _SLIGHT = 15.0
 # A field's trial takes a solve for each place and each term in time, and is cubic in its channels.
@@ -67,7 +69,7 @@ class Refinement:
         self._lambda_unit = weights.lambda_unit(setup.scales, setup.equation)
         self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
         self._warm_start: Any = None
-        self.pending = 0.0
+        self.pending, self._may_share = 0.0, True
         self.ideal_size, self.settled, self._done = np.inf, True, False
 
     @property
@@ -113,35 +115,44 @@ class Refinement:
             self._working = with_wide_offsets(self._likelihood, self._working, self._network)
         planner, known = self._planner, self.rule.holds_lambda and self.prior.sets_mesh
         resolution = planner.plan(self._start if self._start and known else 1)
-        rounds, may_share = 0, True
+        rounds = 0
         while not self._done:
             rounds, self.pending = rounds + 1, 0.0
             resolution = self._resolution = self._around_clusters(resolution)
             solve = partial(self._solve, resolution)
-            posterior, self.settled = reweight(solve, unmeasured(self._likelihood), self._working)
+            likelihood, self.settled = unmeasured(self._likelihood), False
             if peek and rounds == 1:
+                posterior, self.settled = reweight(solve, likelihood, self._working, _PEEK)
                 yield posterior
-            finer = None
-            if posterior is not None:
-                posterior, finer = self._judged(posterior, resolution, rounds >= _MOST_ROUNDS)
-                better = self._better(posterior) if rounds < _MOST_ROUNDS else None
-                if may_share and self._shared_instead(posterior, better[1] if better else 0):
-                    may_share = False
-                    continue
-                if better:
-                    self._move(better[0])
-                    moved = None if finer or better[1] > _SLIGHT else self._under(posterior)
-                    if moved is None:
-                        resolution, self.pending = finer or resolution, better[1]
-                        yield posterior
-                        continue
-                    posterior = moved
-                if may_share and self._shared(posterior, final=finer is None):
-                    may_share = False
-                    continue
-            self._done, resolution = finer is None, finer or resolution
-            yield posterior
+            if not self.settled:
+                posterior, self.settled = reweight(solve, likelihood, self._working)
+            if posterior is None:
+                self._done = True
+            else:
+                posterior, resolution = self._next(posterior, resolution, rounds >= _MOST_ROUNDS)
+            if posterior is not None or self._done:
+                yield posterior
             del posterior
+
+    def _next(
+        self, posterior: Posterior, resolution: Resolution, last: bool
+    ) -> tuple[Posterior | None, Resolution]:
+        """The posterior with its error, unless it is outdated, and the mesh to go on with."""
+        posterior, finer = self._judged(posterior, resolution, last)
+        tunes_first = len(posterior.point_sources or ()) <= _FEW_POINTS
+        better = self._better(posterior) if tunes_first and not last else None
+        if self._shared_instead(posterior, better[1] if better else 0):
+            return None, resolution
+        if better := better or (None if tunes_first or last else self._better(posterior)):
+            self._move(better[0])
+            if finer or better[1] > _SLIGHT or (moved := self._under(posterior)) is None:
+                self.pending = better[1]
+                return posterior, finer or resolution
+            posterior = moved
+        if self._shared(posterior, final=finer is None):
+            return None, resolution
+        self._done = finer is None
+        return posterior, finer or resolution
 
     def _judged(
         self, posterior: Posterior, resolution: Resolution, last: bool
@@ -180,9 +191,12 @@ class Refinement:
             return posterior.under(misfit) if posterior.point_sources else None
 
     def _shared(self, posterior: Posterior, *, final: bool) -> bool:
-        return self._shares(with_sharing(self._likelihood, posterior, final=final))
+        likelihood = self._likelihood
+        return self._may_share and self._shares(with_sharing(likelihood, posterior, final=final))
 
     def _shared_instead(self, posterior: Posterior, lead: float) -> bool:
+        if not self._may_share:
+            return False
         with self._stopwatch.timing("search"):
             found = sharing_instead(self._likelihood, posterior, self.prior, self.rule, lead)
         return self._shares(found)
@@ -191,7 +205,7 @@ class Refinement:
         if working is None:
             return False
         # Sources and properties may have stood in for what the places share.
-        self._working, self._warm_start = working, None
+        self._working, self._warm_start, self._may_share = working, None, False
         if self._tunes:
             self._moves = min(self._moves, _MOST_MOVES - 2)
         return True

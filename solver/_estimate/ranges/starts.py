@@ -20,7 +20,9 @@ from solver._rules import Rule
 # There is a start for so many units of all coordinates together.
 _SPACING, _FEWEST_STARTS, _MOST_STARTS = 1.0, 3, 32
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
-_MOST_DESCENTS, _MOST_STEPS, _MOST_PLACES = 3, 12, 80
+_MOST_DESCENTS, _MOST_STEPS = 3, 12
+# A first look needs no more. Further dates add no shapes in time, and so cost next to nothing.
+_MOST_PLACES, _MOST_READINGS, _MOST_DATES = 80, 450, 15
 # Nearer than this, two descents are in one valley.
 _SAME = 0.4
 # Of the misses' square: on a coarse mesh, a smaller gain is the mesh's own error.
@@ -75,9 +77,11 @@ class Survey:
     def _descents(self) -> list[Descent]:
         """Those that end apart, the best first."""
         unknowns, working = self.setup.unknowns, self.likelihood.first()
+        dates = min(self.network.count / self.network.distinct_places, _MOST_DATES)
+        places = min(_MOST_READINGS / dates, _MOST_PLACES)
         starts: list[tuple[Trials, Trial]] = []
         for point in _scattered(unknowns):
-            trials = self._trials(self.setup.about(point, rough=True), working, _MOST_PLACES)
+            trials = self._trials(self.setup.about(point, rough=True), working, places)
             starts.append((trials, trials.at(point, None)))
             yardstick = Yardstick.of(starts[0][1])
             # Each holds a mesh and its table.

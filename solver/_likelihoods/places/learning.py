@@ -14,6 +14,8 @@ from solver._likelihoods.sharing import Series, Sharing
 # In −2 log likelihood: odds of 20 to 1, beyond Akaike's price for each variance that is learnt.
 _STRONG, _EACH_PART = 6.0, 2.0
 _TAIL = 0.025
+# Not the highest place, which may stand right beside the source.
+_HIGH = 0.9
 
 
 def learnt_sharing(
@@ -60,8 +62,9 @@ def learnt_sharing(
     concord = concord_of(best.effects.amounts[:, own], best.effects.freedom[:, own], series.sites)
     # An error larger than the effect would explain the readings with no source at all.
     caution = concord * _caution(shapes, int(repeated.sum())) / max(size, 1) ** 2
-    columns[:, own] *= np.sqrt(caution[own])
     widened = effects.variances * np.where(own, caution, 1)
+    widened = np.maximum(widened, _least_floor(shapes, series, min(float(size), 1)))
+    columns = shapes.columns * np.sqrt(widened / effects.noise)[places]
     cautious = likelihood.settled(likelihood.at(effects.noise, widened), lambda _: widened)
     return Sharing(
         places=places,
@@ -70,6 +73,21 @@ def learnt_sharing(
         concord=concord,
         shifted=shifted,
         caution=max(cautious.cost - best.effects.cost, 0),
+    )
+
+
+def _least_floor(shapes: Shapes, series: Series, size: float) -> Floats:
+    """Variances by which every place errs about as much as the high ones do.
+
+    A plume that lies a little aside, or comes a little early, is off on its flank and at its toe by
+    more than any share of the value. Those err alike, too, so a fit must not lean on them.
+    """
+    used, floor = series.used, shapes.parts == FLOOR
+    peaks = np.zeros(len(series.sites))
+    np.maximum.at(peaks, series.places[used], np.abs(series.effect[used]))
+    squares = np.mean(shapes.columns[used] ** 2, axis=0).clip(1e-300)
+    return np.asarray(
+        floor * (size * np.quantile(peaks, _HIGH)) ** 2 / 2 / floor.sum().clip(1) / squares
     )
 
 
