@@ -21,6 +21,9 @@ class Sharing:
     share of the source's effect. Where the places err alike, `concord` of them count as one, which
     the columns allow for. If offsets are fitted, they are the last column, and those of the
     `shifted` places are all but free.
+
+    For the intervals' sake the columns are larger than is likeliest. So they take up the noise of
+    `idle` readings, and `cost` brings −2 log evidence back to that of the likeliest.
     """
 
     places: Integers
@@ -29,8 +32,8 @@ class Sharing:
     size: float = 0.0
     concord: float = 1.0
     shifted: Flags | None = None
-    # In −2 log likelihood, what the columns cost for being larger than is likeliest.
-    caution: float = 0.0
+    idle: int = 0
+    cost: float = 0.0
 
     @property
     def is_large(self) -> bool:
@@ -41,7 +44,8 @@ class Sharing:
         """For these readings alone."""
         kept, places = np.unique(self.places[rows], return_inverse=True)
         shifted = None if self.shifted is None else self.shifted[kept]
-        return replace(self, places=places, columns=self.columns[rows], shifted=shifted)
+        idle = self.idle * len(rows) // len(self.places)
+        return replace(self, places=places, columns=self.columns[rows], shifted=shifted, idle=idle)
 
 
 @dataclass(frozen=True, eq=False)

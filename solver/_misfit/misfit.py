@@ -61,7 +61,7 @@ class Misfit:
         self.variation = max(self.square - float(values @ weights.values) ** 2, 0) ** 0.5
         self.count = network.count
         # The readings that tell the noise, and are not used up by the nuisance patterns.
-        self.idle = working.idle(network.present)
+        self.idle = working.idle(network.present) + (working.sharing.idle if working.sharing else 0)
         self.spare = max(network.count - self.idle - self.operator.nuisance.count, 1)
 
     @cached_property

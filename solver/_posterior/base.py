@@ -231,8 +231,7 @@ class Posterior(ABC):
         )
         deviance -= misfit.idle * np.log(misfit.count * misfit.weights.scale**2)
         deviance += self.course.price if self.course else 0
-        # Caution is for the intervals, and must not count against a fit that has it.
-        deviance -= sharing.caution if (sharing := misfit.working.sharing) else 0
+        deviance += sharing.cost if (sharing := misfit.working.sharing) else 0
         return float(-(deviance + misfit.working.cost) / 2)
 
     @property

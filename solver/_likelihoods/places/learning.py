@@ -1,5 +1,7 @@
 """From a fit's misses to the errors that its places share."""
 
+import math
+
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
@@ -27,7 +29,10 @@ def learnt_sharing(
     `Variances.explained`.
     """
     places, used = series.places, series.used
-    repeated, count = np.bincount(places, used) > 1, int(used.sum()) - working.idle(used)
+    repeated, count = (
+        np.bincount(places, used) > 1,
+        int(used.sum()) - working.idle(used),
+    )
     weights = np.where(used, working.weights, 0.0)
     missed = np.where(used, working.targets - series.modelled, 0.0)
     misses = missed * weights
@@ -65,14 +70,18 @@ def learnt_sharing(
     widened = effects.variances * np.where(own, caution, 1)
     widened = np.maximum(widened, _least_floor(shapes, series, min(float(size), 1)))
     columns = shapes.columns * np.sqrt(widened / effects.noise)[places]
-    cautious = likelihood.settled(likelihood.at(effects.noise, widened), lambda _: widened)
+    # The columns are in noise levels, so all of them go as the noise does.
+    noise = best.effects.noise
+    cautious = likelihood.at(noise, widened * noise / effects.noise)
+    idle = round(np.clip(best.effects.square - cautious.square, 0, 0.9 * count))
     return Sharing(
         places=places,
         columns=columns,
         size=float(size),
         concord=concord,
         shifted=shifted,
-        caution=max(cautious.cost - best.effects.cost, 0),
+        idle=idle,
+        cost=best.effects.cost - cautious.cost + idle * math.log(2 * math.pi * noise),
     )
 
 

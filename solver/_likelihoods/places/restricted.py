@@ -21,13 +21,15 @@ _MOST_STEPS, _SETTLED = 60, 0.02
 class Effects:
     """At the variance `noise` of a weighted reading, and `variances` by place and column.
 
-    `cost` is −2 log likelihood. Each effect's likeliest amount is in deviations of its prior, and
-    its `freedom`, from 0 to 1, is how well the readings tell it.
+    `cost` is −2 log likelihood, with the χ² `square`. Each effect's likeliest amount is in
+    deviations of its prior, and its `freedom`, from 0 to 1, is how well the readings
+    tell it.
     """
 
     noise: float
     variances: Floats
     cost: float
+    square: float
     amounts: Floats
     freedom: Floats
     better_noise: float
@@ -91,6 +93,7 @@ class Restricted:
             noise=noise,
             variances=variances,
             cost=float(cost),
+            square=float(least),
             amounts=amounts.reshape(variances.shape),
             freedom=freedom,
             better_noise=noise * max(float(left / max(spare, 0.5)), 1e-3),
