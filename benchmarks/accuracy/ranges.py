@@ -38,8 +38,8 @@ def table(first: int, folder: Path | None, leaks: int = 100) -> str:
 
     cases = {
         "Closed-form leak, noise 1% of the peak": each(ranged.leak, leaks),
-        "The same, 1% of each value": each(partial(ranged.leak, relative=True), leaks // 5),
-        "Steady plume in a patchy aquifer": each(ranged.patchy_leak, 15),
+        "The same, 1% of each value": each(partial(ranged.leak, relative=True), leaks // 10),
+        "Steady plume in a patchy aquifer": each(ranged.patchy_leak, 10),
     }
     if folder:
         cases["MT3DMS plume"] = each(partial(ranged.published_plume, folder), 8)

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from solver._contract.arrays import Floats
 from solver._contract.result import Choice
 from solver._estimate.refinement import Refinement
 from solver._likelihoods import Working
 from solver._posterior import Posterior
-from solver._priors import Contest, Prior
+from solver._priors import MODEL_ERROR, Contest, Prior
 
 # In the logarithm of the odds. What is this far behind is not worth a finer mesh.
 _HOPELESS = 20.0
@@ -40,14 +39,11 @@ class Verdict:
 
 def chosen(
     contest: Contest,
-    refine: Callable[[Prior, Floats | None], Refinement],
+    refine: Callable[[Prior], Refinement],
     working: Working | None = None,
 ) -> Verdict:
-    """`refine` may be given a point of the unknown properties to start at.
-
-    Given `working`, those were searched for with points, and the field's may differ.
-    """
-    of_points, of_field = refine(contest.points, None), refine(contest.free_field, None)
+    """Given `working`, the properties were searched for with points, and the field's may differ."""
+    of_points, of_field = refine(contest.points), refine(contest.free_field)
     fields, may_move = of_field.rounds(working, peek=True), working is not None
     field = next(fields)
     assert field is not None
@@ -63,14 +59,6 @@ def chosen(
         # Patches are fitted on the points' own mesh, so its error does not favour them.
         if (against_patches := contest.log_odds_against_patches(points, field)) < hopeless:
             break
-    else:
-        assert points is not None
-        if points.misfit.working.shares:
-            # The first field knew neither these errors, nor the properties that go with them.
-            of_field = refine(contest.free_field, of_points.point)
-            fields = of_field.rounds(points.misfit.working, peek=True)
-            field = next(fields) or field
-            odds = contest.log_odds(points, field)
     assert points is not None
     while _could_win(field, points, min(odds, against_patches), may_move) and (
         finer := next(fields, None)
@@ -96,4 +84,8 @@ def _beyond_any_mesh(points: Posterior, field: Posterior) -> bool:
 def _could_win(field: Posterior, points: Posterior, odds: float, may_move: bool) -> bool:
     """A finer mesh only lets it fit closer, which does not help if it is closer already."""
     closer = field.noise * points.signal <= points.noise * field.signal
-    return odds < 0 or (odds < _HOPELESS and (may_move or not closer))
+    # Points that miss by more than a site's usual error may only stand in for a patch. The field
+    # must then have its turn at the properties, and at what places share.
+    sharing = points.misfit.working.sharing
+    behind = sharing is not None and sharing.size > MODEL_ERROR and field.mesh_error is None
+    return odds < 0 or behind or (odds < _HOPELESS and (may_move or not closer))

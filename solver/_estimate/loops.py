@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solver._contract.arrays import Floats
 from solver._contract.result import Iteration
 from solver._contract.settings import Regularization, Settings
 from solver._estimate.amendments import widened
@@ -61,8 +60,7 @@ class Loops:
     ) -> Verdict:
         """On a site that suits the properties, and is wide enough for the points."""
 
-        def refine(prior: Prior, point: Floats | None) -> Refinement:
-            self.setup = self.setup if point is None else self.setup.at(point)
+        def refine(prior: Prior) -> Refinement:
             return self._refinement(prior, rule, None, logbook)
 
         def verdict_on(setup: Setup) -> Verdict:

@@ -34,6 +34,8 @@ from solver._rules import Rule, Search
 _MOST_ROUNDS, _MOST_MOVES, _PEEK = 20, 5, 2
 # Of more points, tuning the properties is dear, and wins little.
 _FEW_POINTS = 3
+# Of the misfit: after a move that wins less, what places seem to share is still there.
+_MOSTLY_LEFT = 0.25
 # In χ²: a move that wins less cannot buy or drop a source, nor change the mesh's error.
 _SLIGHT = 15.0
 # A field's trial takes a solve for each place and each term in time, and is cubic in its channels.
@@ -45,7 +47,7 @@ class Refinement:
     whether the likelihood's weights came to rest.
 
     Given a `logbook`, it also moves the unknown properties to their best `point`.
-    `pending` is what the latest posterior will win by such a move, in −2 log likelihood.
+    `pending` is what the latest posterior will win by that, or by shared errors, in −2 log likelihood.
     """
 
     def __init__(
@@ -77,20 +79,16 @@ class Refinement:
         return self._setup.point
 
     def trials(self, posterior: Posterior) -> Trials:
-        """On the mesh of this posterior, which is the latest."""
-        misfit = posterior.misfit
-        places = np.clip(
-            _MOST_CHANNELS / misfit.forward.sampling.rank, _FEWEST_PLACES, _MOST_PLACES
-        )
+        """For this posterior, which is the latest. A field's are on the first mesh."""
+        misfit, places = posterior.misfit, np.inf
+        resolution = replace(self._resolution, terms=misfit.forward.timeline.cut_at)
+        if not self.prior.has_few_parameters:
+            rank, size = misfit.forward.sampling.rank, max(resolution.size, self._setup.first_size)
+            places = float(np.clip(_MOST_CHANNELS / rank, _FEWEST_PLACES, _MOST_PLACES))
+            resolution = self._around_clusters(replace(resolution, size=size, graded=None))
+        weights, working = misfit.weights, misfit.working
         return Trials(
-            self._setup,
-            replace(self._resolution, terms=misfit.forward.timeline.cut_at),
-            misfit.weights,
-            misfit.working,
-            self.prior,
-            self.rule,
-            self._logbook,
-            np.inf if self.prior.has_few_parameters else float(places),
+            self._setup, resolution, weights, working, self.prior, self.rule, self._logbook, places
         )
 
     def run(self, working: Working | None = None) -> Posterior | None:
@@ -130,27 +128,32 @@ class Refinement:
                 self._done = True
             else:
                 posterior, resolution = self._next(posterior, resolution, rounds >= _MOST_ROUNDS)
-            if posterior is not None or self._done:
-                yield posterior
+            yield posterior
             del posterior
 
     def _next(
         self, posterior: Posterior, resolution: Resolution, last: bool
-    ) -> tuple[Posterior | None, Resolution]:
-        """The posterior with its error, unless it is outdated, and the mesh to go on with."""
+    ) -> tuple[Posterior, Resolution]:
+        """The posterior with its error, and the mesh to go on with."""
         posterior, finer = self._judged(posterior, resolution, last)
         tunes_first = len(posterior.point_sources or ()) <= _FEW_POINTS
         better = self._better(posterior) if tunes_first and not last else None
         if self._shared_instead(posterior, better[1] if better else 0):
-            return None, resolution
+            return posterior, resolution
         if better := better or (None if tunes_first or last else self._better(posterior)):
-            self._move(better[0])
-            if finer or better[1] > _SLIGHT or (moved := self._under(posterior)) is None:
-                self.pending = better[1]
+            point, gain = better
+            self._move(point)
+            pending = gain * posterior.misfit.spare / posterior.checks
+            if gain < _MOSTLY_LEFT * posterior.checks and self._shared(posterior, final=False):
+                return posterior, resolution
+            if finer or gain > _SLIGHT or (moved := self._under(posterior)) is None:
+                is_repeated = self._network.count > self._network.distinct_places
+                # What is left after the move may yet turn out to be shared.
+                self.pending = np.inf if self._may_share and is_repeated else pending
                 return posterior, finer or resolution
             posterior = moved
         if self._shared(posterior, final=finer is None):
-            return None, resolution
+            return posterior, resolution
         self._done = finer is None
         return posterior, finer or resolution
 
@@ -206,6 +209,7 @@ class Refinement:
             return False
         # Sources and properties may have stood in for what the places share.
         self._working, self._warm_start, self._may_share = working, None, False
+        self.pending = working.sharing.gain if working.sharing else 0.0
         if self._tunes:
             self._moves = min(self._moves, _MOST_MOVES - 2)
         return True

@@ -132,7 +132,9 @@ def sharing_instead(
             if (fit := prior.sketch(other, rule, fewer)) and fit.log_evidence > bar:
                 bar, best = fit.log_evidence, working
         fewer = fewer.simpler()
-    return best
+    if best is None or best.sharing is None:
+        return None
+    return replace(best, sharing=replace(best.sharing, gain=2 * (bar - posterior.log_evidence)))
 
 
 def _exceed(misses: Floats, error: MeshError) -> bool:

@@ -23,7 +23,8 @@ class Sharing:
     `shifted` places are all but free.
 
     For the intervals' sake the columns are larger than is likeliest. So they take up the noise of
-    `idle` readings, and `cost` brings −2 log evidence back to that of the likeliest.
+    `idle` readings, and `cost` brings −2 log evidence back to that of the likeliest, which is less
+    by `gain` than with no such errors.
     """
 
     places: Integers
@@ -34,6 +35,7 @@ class Sharing:
     shifted: Flags | None = None
     idle: int = 0
     cost: float = 0.0
+    gain: float = 0.0
 
     @property
     def is_large(self) -> bool:

@@ -11,7 +11,7 @@ from solver._mesh import area_of
 from solver._mesh.grid import Grid
 from solver._posterior.parts import Part
 from solver._priors.base import Prior
-from solver._priors.contest import Contest, fault_instead
+from solver._priors.contest import MODEL_ERROR, Contest, fault_instead
 from solver._priors.learnt.prior import Learnt
 from solver._priors.learnt.rough import rough_total
 from solver._priors.points.prior import PointSources
@@ -22,6 +22,7 @@ from solver._priors.total_variation import TotalVariation
 from solver._priors.zones.prior import UniformZones
 
 __all__ = [
+    "MODEL_ERROR",
     "Contest",
     "Prior",
     "contest_for",

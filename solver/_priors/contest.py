@@ -17,7 +17,7 @@ from solver._priors.release.patches import cost_of_wide_leaks
 from solver._priors.release.posterior import LeaksPosterior
 
 # As a share of the signal: the readings of a patchy site stray this far from a uniform model's.
-_MODEL_ERROR = 0.2
+MODEL_ERROR = 0.2
 # In −2 log evidence, the least that Kass and Raftery (1995) think worth a mention.
 _POSITIVE = 2.0
 _Sources = PointsPosterior | LeaksPosterior
@@ -125,7 +125,7 @@ def _fits_as_well(points: _Sources, field: Posterior) -> bool:
 
 def _beyond_model_error(points: _Sources, field: Posterior) -> float:
     """The field must fit better by more than the model's error, and by strong odds."""
-    own, rival = (np.hypot(_missed(each), _MODEL_ERROR) for each in (points, field))
+    own, rival = (np.hypot(_missed(each), MODEL_ERROR) for each in (points, field))
     independent = points.evidence.independent
     if points.misfit.working.shares:
         independent = points.misfit.network.distinct_places

@@ -119,7 +119,7 @@ def ensemble_about(
     return Ensemble(
         unknowns=unknowns,
         point=point,
-        mesh=answer.misfit.forward.mesh,
+        mesh=centre.posterior.misfit.forward.mesh,
         draws=np.vstack([each.draws[some] for each, some in kept]),
         weights=block_diag(*(each.weights[some] for each, some in kept)),
         noises=np.concatenate([each.noises[some] for each, some in kept]),

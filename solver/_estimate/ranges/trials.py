@@ -98,7 +98,8 @@ class Trials:
     ) -> None:
         self.unknowns, self._setup, self._resolution = setup.unknowns, setup, resolution
         self._prior, self._rule, self._logbook = prior, rule, logbook
-        self._elements = Elements(resolution.graded or setup.mesh(resolution.size))
+        self.mesh = resolution.graded or setup.mesh(resolution.size)
+        self._elements = Elements(self.mesh)
         self._rows = _thinned(weights.network, most_places)
         if (rows := self._rows) is not None:
             working = working.at(rows)
@@ -108,9 +109,10 @@ class Trials:
 
     def again(self, point: Floats, posterior: Posterior) -> Trial:
         """From a fit that was made at this point, by any means."""
-        if posterior.misfit.weights is not self._weights:
+        misfit = posterior.misfit
+        if misfit.weights is not self._weights or misfit.forward.system.mesh is not self.mesh:
             return self.at(point, Trial(point, posterior) if self._prior.pointlike else None)
-        return Trial(point, self._sketch(posterior.misfit, posterior))
+        return Trial(point, self._sketch(misfit, posterior))
 
     def at(self, point: Floats, earlier: Trial | None, *, lean: bool = True) -> Trial:
         """A `lean` one follows a few points without the table, which a search for more needs."""
@@ -122,7 +124,7 @@ class Trials:
             is_alike = np.abs(point - earlier.point).max() < _ALIKE
             like = earlier.posterior.misfit.forward.timeline if is_alike else None
         step = self._resolution.dividing(equation.final_time)
-        system = System(self._elements.mesh, equation, elements=self._elements)
+        system = System(self.mesh, equation, elements=self._elements)
         forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
         if lean and known and (points := known.point_sources):
             places = self._weights.network.distinct_places

@@ -16,7 +16,11 @@ def better_point(
     trials: Trials, point: Floats, posterior: Posterior
 ) -> tuple[Floats, float] | None:
     """With what it wins in −2 log likelihood."""
-    descent = Descent(trials, trials.again(point, posterior)).run(_TOLERANCE, _MOST_STEPS)
+    # A field's evidence is a guess, and its trials are dear.
+    care = (
+        (_WORTH_A_MOVE, _MOST_STEPS // 2) if posterior.extrapolates else (_TOLERANCE, _MOST_STEPS)
+    )
+    descent = Descent(trials, trials.again(point, posterior)).run(*care)
     if descent.gain > _WORTH_A_MOVE:
         return descent.best.point, descent.gain
     if (simpler := posterior.simpler()) is None:

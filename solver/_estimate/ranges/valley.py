@@ -94,7 +94,9 @@ class Valley:
         width = self._high - self._low
         walkers = self._high - np.abs((steps - self._low) % (2 * width) - width)
         walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
-        for _ in range(min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)):
+        # A field's evidence is a guess in any case, and its trials are dear.
+        most = min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)
+        for _ in range(most // (1 + self._earlier.posterior.extrapolates)):
             variances = self._emulator.variances(points := self._bent(walkers))
             if np.quantile(variances, 0.9) < _SURE:
                 break

@@ -50,6 +50,7 @@ def learnt_sharing(
     reach = float(np.abs([series.effect, missed])[:, used].max())
     variances, noise = Variances(likelihood, shapes.parts, repeated, reach), misses @ misses / count
     best = variances.explained(noise, common=False, hopeful=hopeful)
+    without = best.cost
     if common:
         rival = variances.explained(noise, common=True, hopeful=hopeful)
         common = rival.cost + _STRONG + _EACH_PART * variances.parts_in_use(rival) < best.cost
@@ -80,6 +81,7 @@ def learnt_sharing(
         size=float(size),
         concord=concord,
         shifted=shifted,
+        gain=without - best.cost,
         idle=idle,
         cost=best.effects.cost - cautious.cost + idle * math.log(2 * math.pi * noise),
     )

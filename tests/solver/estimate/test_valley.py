@@ -31,7 +31,9 @@ class Formula:
     def at(self, point, _):
         self.count += 1
         misses = np.append(self.misses(*point), FREEDOM**0.5)
-        return Trial(point, SimpleNamespace(misses=misses, size=np.exp(point[0])))
+        return Trial(
+            point, SimpleNamespace(misses=misses, size=np.exp(point[0]), extrapolates=False)
+        )
 
     again = at
 
