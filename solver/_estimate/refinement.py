@@ -47,7 +47,7 @@ class Refinement:
     whether the likelihood's weights came to rest.
 
     Given a `logbook`, it also moves the unknown properties to their best `point`.
-    `pending` is what the latest posterior will win by that, or by shared errors, in −2 log likelihood.
+    `pending` is what the latest posterior will win by that or by shared errors, in χ².
     """
 
     def __init__(

@@ -88,7 +88,7 @@ def learnt_sharing(
 
 
 def _least_floor(shapes: Shapes, series: Series, size: float) -> Floats:
-    """Variances by which every place errs about as much as the high ones do.
+    """Variances by which every place errs about as much as the high ones do beyond a usual one.
 
     A plume that lies a little aside, or comes a little early, is off on its flank and at its toe by
     more than any share of the value. Those err alike, too, so a fit must not lean on them.
@@ -98,7 +98,11 @@ def _least_floor(shapes: Shapes, series: Series, size: float) -> Floats:
     np.maximum.at(peaks, series.places[used], np.abs(series.effect[used]))
     squares = np.mean(shapes.columns[used] ** 2, axis=0).clip(1e-300)
     return np.asarray(
-        floor * (size * np.quantile(peaks, _HIGH)) ** 2 / 2 / floor.sum().clip(1) / squares
+        floor
+        * (size * np.ptp(np.quantile(peaks, (0.5, _HIGH)))) ** 2
+        / 2
+        / floor.sum().clip(1)
+        / squares
     )
 
 
