@@ -30,6 +30,8 @@ from solver._solves.path import Fit, noise_estimate
 
 # An explanation with less weight than this cannot move a 95% interval.
 _NEGLIGIBLE = 0.002
+# In −2 log evidence, less than Kass and Raftery (1995) think worth a mention.
+_TIE = 2.0
 # Far more than rounding, and towards a place that no edge is drawn through.
 _NUDGE, _ASKEW = 1e-6, np.sqrt([2.0, 3.0, 5.0]) / 100
 
@@ -268,6 +270,12 @@ def posterior_of(explanations: list[Points], evidence: Evidence, spacing: float)
     """With the likeliest as the answer."""
     costs = {each: evidence.cost(each) for each in explanations}
     best = min(costs, key=costs.__getitem__)
+    if (misfit := evidence.misfit).working.shares:
+        # Shared errors are taken as larger than is likely, which makes ties of unequal fits.
+        tied = [
+            each for each in costs if len(each) == len(best) and costs[each] < costs[best] + _TIE
+        ]
+        best = min(tied, key=lambda at: np.linalg.norm(misfit.weights.unweigh(at.residuals())))
     others = [each for each in costs if each is not best]
     # With none found, the mesh must still do for the best single source. A poor fit can bear an
     # error in proportion to its residual.
