@@ -22,7 +22,7 @@ class Weights:
         self.network, self.nuisance, self._given = network, working.nuisance, working.weights
         self.values: Floats = np.where(network.present, working.weights, 0.0)
         self._sharing = sharing = working.sharing
-        self.whitening = sharing and Whitening(sharing, self.values)
+        self.whitening = Whitening(sharing, self.values) if sharing else None
         total = float(np.linalg.norm(self.values))
         self.values /= total
         self.scale = total / network.count**0.5

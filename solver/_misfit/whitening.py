@@ -32,10 +32,11 @@ class Whitening:
 
     def apply(self, readings: Readings) -> Readings:
         """To a vector or to columns. A matrix whose rows are alike for a place stays as sparse."""
-        return self._plus(readings, -1 / (self._roots * (1 + self._roots)))
+        whitened: Readings = self._plus(readings, -1 / (self._roots * (1 + self._roots)))
+        return whitened
 
     def undo(self, readings: Floats) -> Floats:
-        return self._plus(readings, 1 / (1 + self._roots))
+        return np.asarray(self._plus(readings, 1 / (1 + self._roots)))
 
     def errors(self, misses: Floats) -> Floats:
         """The likeliest part of each of the sharing's columns in weighted misses; unweighted."""

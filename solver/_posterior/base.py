@@ -145,7 +145,7 @@ class Posterior(ABC):
     @cached_property
     def releases(self) -> Releases | None:
         """Draws of those rates."""
-        return self.course and self.course.releases
+        return self.course.releases if self.course else None
 
     @property
     def allowed(self) -> Flags | None:

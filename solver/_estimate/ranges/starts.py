@@ -72,7 +72,8 @@ class Survey:
 
         likelihood = unmeasured(self.likelihood)
         posterior = reweight(solve, likelihood, likelihood.first(), _MOST_PASSES)[0]
-        return Found(setup.near(point), posterior and posterior.misfit.working, tuple(rivals))
+        assert posterior is not None
+        return Found(setup.near(point), posterior.misfit.working, tuple(rivals))
 
     def _descents(self) -> list[Descent]:
         """Those that end apart, the best first."""

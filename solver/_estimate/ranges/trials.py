@@ -119,7 +119,7 @@ class Trials:
         equation, sensors = self._setup.stated(point)
         if self._rows is not None:
             sensors = _some(sensors, self._rows)
-        like, known = None, earlier and earlier.posterior
+        like, known = None, earlier.posterior if earlier else None
         if earlier and earlier.posterior.misfit.weights is self._weights:
             is_alike = np.abs(point - earlier.point).max() < _ALIKE
             like = earlier.posterior.misfit.forward.timeline if is_alike else None
@@ -139,7 +139,7 @@ class Trials:
         if not trial.posterior.point_sources:
             return None
         more = self.at(trial.point, trial, lean=False).posterior.richer()
-        return more and self.again(trial.point, more)
+        return self.again(trial.point, more) if more else None
 
     def known_slopes(self, trial: Trial) -> Floats | None:
         """Those of a point nearby, on any mesh. They lead to as good a fit as its own do."""

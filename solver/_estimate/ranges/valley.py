@@ -92,7 +92,7 @@ class Valley:
         # Mirrored at the bounds; and of all lengths, so that some lie in the valley if it bends.
         steps *= np.geomspace(0.2, 1.5, _WALKERS)[:, None]
         width = self._high - self._low
-        walkers = self._high - np.abs((steps - self._low) % (2 * width) - width)
+        walkers: Floats = self._high - np.abs((steps - self._low) % (2 * width) - width)
         walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
         # A field's evidence is a guess in any case, and its trials are dear.
         most = min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)

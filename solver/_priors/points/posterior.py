@@ -105,7 +105,7 @@ class PointsPosterior(Posterior):
 
     def simpler(self) -> Posterior | None:
         fewer = next(with_fewer(self.points), None)
-        return fewer and posterior_of([fewer], self.evidence, self.grid_spacing)
+        return posterior_of([fewer], self.evidence, self.grid_spacing) if fewer else None
 
     def under(self, misfit: Misfit) -> Posterior | None:
         moved = [

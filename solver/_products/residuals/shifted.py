@@ -110,8 +110,8 @@ def _confirmed(inversion: Inversion, posterior: Posterior) -> tuple[Shifts, Flag
 
 
 def _stand_out(shifts: Shifts, least: float) -> Flags:
-    edge = -ndtri(_LOOKED_AT / (2 * max(np.count_nonzero(shifts.repeated), 1)))
-    return (
+    edge = -ndtri(_LOOKED_AT / (2 * max(int(shifts.repeated.sum()), 1)))
+    return np.asarray(
         shifts.repeated
         & (np.abs(shifts.values) > edge * shifts.deviations)
         & (shifts.norms > least)

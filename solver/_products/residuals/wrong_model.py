@@ -51,7 +51,7 @@ def drift(trial: Trial) -> float:
     posterior, sensors = trial.posterior, trial.posterior.misfit.network.sensors
     if sensors.times is None or not np.ptp(sensors.times):
         return 0.0
-    effect = posterior.misfit.values - posterior.residuals
+    effect: Floats = posterior.misfit.values - posterior.residuals
     if whitening := posterior.misfit.weights.whitening:
         effect = whitening.undo(effect)
     size = float(np.linalg.norm(effect))

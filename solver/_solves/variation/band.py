@@ -60,7 +60,7 @@ class Band:
             values[self._places] = load
             if values.size <= _FEW_LOADS * self._count:
                 return np.asarray(lapack.dpbtrs(factor, values, lower=True)[0][self._places])
-            return _in_blocks(factor, values)[self._places]
+            return np.asarray(_in_blocks(factor, values)[self._places])
 
         return inverse
 

@@ -69,7 +69,7 @@ class Curvature:
         first = self._images @ cho_solve((self._factor, False), within)
         left = loads - self._apply(first)
         form = first.T @ (loads + left) + left.T @ self.solve(left, _FOR_FORMS)
-        return np.asarray(form + form.T) / 2
+        return np.asarray((form + form.T) / 2)
 
     def covariance(self, moments: Floats) -> Floats:
         """Of functionals, for noise of unit variance."""

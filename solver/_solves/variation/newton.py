@@ -67,7 +67,9 @@ class Iterate:
 
     @cached_property
     def residual(self) -> float:
-        return residual_norm(self.misfit, self.channels @ (self.misfit.gathered + self._missed))
+        return residual_norm(
+            self.misfit, float(self.channels @ (self.misfit.gathered + self._missed))
+        )
 
     @cached_property
     def _missed(self) -> Floats:

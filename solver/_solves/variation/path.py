@@ -72,7 +72,7 @@ class VariationPath:
         load, square = channels @ misfit.gathered, channels @ misfit.operator.gram(channels)
         if square <= 0 or (self._nonnegative and load < 0):
             return root(misfit.square)
-        return residual_norm(misfit, load**2 / square)
+        return residual_norm(misfit, float(load**2 / square))
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         return self._solution(lambda_, _PRECISE if precise else _ROUGH).fit

@@ -51,13 +51,16 @@ class Variation:
     def gather(self, fluxes: Floats) -> Floats:
         """The gradient of Σ `sizes` flux·slope."""
         loads = self.sizes[:, None] * self._on_corners(fluxes)
-        return np.bincount(self._corners.ravel(), loads.ravel(), self.count)
+        return np.asarray(
+            np.bincount(self._corners.ravel(), loads.ravel(), self.count), dtype=float
+        )
 
     def matrix(self, weights: Floats, one: Floats, other: Floats, diagonal: Floats) -> Sparse:
         """Of the form Σ `sizes` weight (|slope|² − (one·slope)(other·slope)), plus a diagonal."""
         outer = self._on_corners(one)[:, :, None] * self._on_corners(other)[:, None, :]
         local = self._stiffness - (outer + outer.transpose(0, 2, 1)) / 2
-        values = np.bincount(self._slots, ((self.sizes * weights)[:, None, None] * local).ravel())
+        local *= (self.sizes * weights)[:, None, None]
+        values = np.asarray(np.bincount(self._slots, local.ravel()), dtype=float)
         values[self._diagonal] += diagonal
         return self._sparse(values)
 
@@ -74,4 +77,4 @@ def _edge(points: Floats, cells: Integers) -> tuple[Integers, Floats]:
     sides = points[facets[:, 1:]] - points[facets[:, :1]]
     measures = np.sqrt(np.linalg.det(sides @ sides.transpose(0, 2, 1))) / factorial(dimension)
     nodes, which = np.unique(facets.ravel(), return_inverse=True)
-    return nodes, np.bincount(which, np.repeat(measures, dimension))
+    return nodes, np.asarray(np.bincount(which, np.repeat(measures, dimension)), dtype=float)
