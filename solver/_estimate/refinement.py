@@ -46,8 +46,8 @@ class Refinement:
     """After `run`, `ideal_size` is the mesh size that λ asks for, and `settled` tells
     whether the likelihood's weights came to rest.
 
-    Given a `logbook`, it also moves the unknown properties to their best `point`.
-    `pending` is what the latest posterior will win by that or by shared errors, in χ².
+    Given a `logbook`, it also moves the unknown properties to their best values. The latest
+    posterior is at `point`, and `pending` is what it will win by a move or by shared errors, in χ².
     """
 
     def __init__(
@@ -71,12 +71,8 @@ class Refinement:
         self._lambda_unit = weights.lambda_unit(setup.scales, setup.equation)
         self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
         self._warm_start: Any = None
-        self.pending, self._may_share = 0.0, True
+        self.point, self.pending, self._may_share = setup.point, 0.0, True
         self.ideal_size, self.settled, self._done = np.inf, True, False
-
-    @property
-    def point(self) -> Floats:
-        return self._setup.point
 
     def trials(self, posterior: Posterior) -> Trials:
         """For this posterior, which is the latest. A field's are on the first mesh."""
@@ -115,7 +111,7 @@ class Refinement:
         resolution = planner.plan(self._start if self._start and known else 1)
         rounds = 0
         while not self._done:
-            rounds, self.pending = rounds + 1, 0.0
+            rounds, self.point, self.pending = rounds + 1, self._setup.point, 0.0
             resolution = self._resolution = self._around_clusters(resolution)
             solve = partial(self._solve, resolution)
             likelihood, self.settled = unmeasured(self._likelihood), False
@@ -151,7 +147,7 @@ class Refinement:
                 # What is left after the move may yet turn out to be shared.
                 self.pending = np.inf if self._may_share and is_repeated else pending
                 return posterior, finer or resolution
-            posterior = moved
+            posterior, self.point = moved, point
         if self._shared(posterior, final=finer is None):
             return posterior, resolution
         self._done = finer is None
