@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from solver._contract.arrays import Floats
 from solver._contract.result import Choice
 from solver._estimate.refinement import Refinement
 from solver._likelihoods import Working
@@ -21,13 +22,15 @@ _HOPELESS = 20.0
 class Verdict:
     """The winner, still free of any constraint, and the `points` if they were tried.
 
-    `log_odds` are for the points, and infinite if there was no contest.
+    `log_odds` are for the points, and infinite if there was no contest. If the points lost,
+    `points_at` holds their unknown properties.
     """
 
     refinement: Refinement
     posterior: Posterior
     points: Posterior | None
     log_odds: float = math.inf
+    points_at: tuple[Floats, ...] = ()
 
     @property
     def choice(self) -> Choice | None:
@@ -68,7 +71,7 @@ def chosen(
     odds = min(odds, against_patches)
     if odds >= 0:
         return Verdict(of_points, points, points, odds)
-    return Verdict(of_field, field, points, odds)
+    return Verdict(of_field, field, points, odds, (of_points.point,))
 
 
 def _beyond_any_mesh(points: Posterior, field: Posterior) -> bool:

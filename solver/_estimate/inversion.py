@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import Choice, Iteration
 from solver._estimate.history import History
@@ -25,7 +26,7 @@ class Inversion:
     `prior` and `rule` are those that gave it, and `abandoned` is the rule that was asked for if it
     had no λ to offer. `reference` is the credible posterior for the bands, if any are wanted.
     `fault` is a sentence, if a fault of the model explains the readings better than the `choice`.
-    The `ensemble` holds what unknown properties add to every error.
+    The `ensemble` holds what unknown properties add to every error; see `Verdict` for `points_at`.
     """
 
     problem: Problem
@@ -42,6 +43,7 @@ class Inversion:
     choice: Choice | None
     fault: str
     ensemble: Ensemble | None
+    points_at: tuple[Floats, ...]
 
 
 def infer(
@@ -108,4 +110,5 @@ def infer(
         choice=verdict.choice,
         fault=fault,
         ensemble=ensemble,
+        points_at=verdict.points_at,
     )

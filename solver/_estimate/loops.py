@@ -85,13 +85,18 @@ class Loops:
         logbook = Logbook(History(self.on_iteration))
         with self.stopwatch.timing("search"):
             found = Survey(self.setup, self.network, self.likelihood, first, rule, logbook).found()
-        self.setup = found.setup
-        verdict = self.decided(guide, rule, found.working, logbook)
-        posterior, point = verdict.posterior, self.setup.point
-        zones = zones_of(self.settings, posterior.misfit.forward.mesh.dimension)
-        with self.stopwatch.timing("search"):
-            trials = verdict.refinement.trials(posterior)
-            return verdict, ensemble_about(trials, point, posterior, found.rivals, zones)
+        self.setup, working, rivals = found.setup, found.working, found.rivals
+        zones = zones_of(self.settings, len(self.setup.grid.axes))
+        for is_last in (False, True):
+            verdict = self.decided(guide, rule, working, logbook)
+            posterior, point = verdict.posterior, self.setup.point
+            with self.stopwatch.timing("search"):
+                trials = verdict.refinement.trials(posterior)
+                ensemble = ensemble_about(trials, point, posterior, rivals, zones)
+            if ensemble.better is None or is_last:
+                break
+            self.setup, rivals = self.setup.near(ensemble.better), (point, *rivals)
+        return verdict, ensemble
 
     def _refinement(
         self, prior: Prior, rule: Rule, history: History | None, logbook: Logbook | None

@@ -23,7 +23,8 @@ _SPAN = 2.0
 # Of a range. At a zero that it ends in, the equation may be of another kind.
 _INSIDE = 1e-4
 _DEVIATIONS = 4.0
-_SHARES = (np.arange(200) + 0.5) / 200
+# The logarithm of the longest duration over the shortest that is tried.
+_DURATIONS = math.log(1000)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,12 +42,15 @@ class Axis:
     deviation: float = math.inf
     period: float | None = None
 
-    def share(self, coordinates: Floats) -> Floats:
-        """The prior's weight below these; beyond the ends, it goes on at its mean slope."""
-        shares = np.linspace(0, 1, len(_SHARES))
-        inside = coordinates.clip(self.low, self.high)
-        beyond = (coordinates - inside) / (self.high - self.low)
-        return np.asarray(np.interp(inside, self.at_share(shares), shares) + beyond)
+
+# As a share of the longest, and by its logarithm, since the rate of a brief spill makes up for it.
+_OF_DURATION = Axis(
+    low=-_DURATIONS,
+    high=0.0,
+    at_share=lambda shares: np.log1p((1 - shares) * np.expm1(-_DURATIONS)),
+    value=np.exp,
+    tilt=1.0,
+)
 
 
 class Unknowns:
@@ -56,6 +60,14 @@ class Unknowns:
         self._problem, self.ranges = problem, ranges_of(problem)
         self._middle = equation_for(problem)
         self.axes = tuple(_of_range(each, problem) for each in self.ranges)
+        names = [each.name for each in self.ranges]
+        # The axes of a start and a stop whose ranges overlap. The second then gives the duration.
+        self.spell: tuple[int, int] | None = None
+        if {"start", "stop"} <= set(names):
+            start, stop = names.index("start"), names.index("stop")
+            if self.ranges[stop].low <= self.ranges[start].high:
+                self.spell = start, stop
+                self.axes = (*self.axes[:stop], _OF_DURATION, *self.axes[stop + 1 :])
         if doubt := self._middle.flow_doubt:
             self.axes += (_normal(doubt.log_speed, 1.0),)
             self.axes += (_normal(doubt.turn, _TURN),) if problem.sensors.shape[1] > 1 else ()
@@ -73,7 +85,9 @@ class Unknowns:
 
     @cached_property
     def deviations(self) -> Floats:
-        return np.array([np.std(axis.at_share(_SHARES)) for axis in self.axes])
+        """Of the priors; of a lopsided one, as if it were even."""
+        even = [(axis.high - axis.low) / 12**0.5 for axis in self.axes]
+        return np.minimum(even, [axis.deviation for axis in self.axes])
 
     def bounds(self, point: Floats) -> tuple[Floats, Floats]:
         """A circle is cut opposite this point."""
@@ -102,19 +116,30 @@ class Unknowns:
         return tuple(self.stated(point)[0] for point in points)
 
     def flow_change(self, point: Floats) -> FlowChange | None:
-        if not (own := self._values(point)[len(self.ranges) :]):
+        if not (own := self.values(point).tolist()[len(self.ranges) :]):
             return None
         return FlowChange(turn=own[1] if own[1:] else 0.0, log_speed=own[0])
 
     def stated(self, point: Floats) -> tuple[Equation, Floats | None]:
         """The equation there, and the readings' times on its clock."""
-        problem = problem_at(self._problem, self._values(point)[: len(self.ranges)])
+        problem = problem_at(self._problem, self.values(point).tolist()[: len(self.ranges)])
         equation = equation_for(problem) if self.ranges else self._middle
         change = self.flow_change(point)
         return equation.with_flow(change) if change and any(change) else equation, elapsed(problem)
 
-    def _values(self, point: Floats) -> list[float]:
-        return [float(axis.value(own)) for axis, own in zip(self.axes, point, strict=True)]
+    def values(self, points: Floats) -> Floats:
+        """What the coordinates in the last axis stand for."""
+        values = np.empty(points.shape)
+        for index, axis in enumerate(self.axes):
+            values[..., index] = axis.value(points[..., index])
+        if self.spell:
+            start, stop = self.spell
+            given, earliest = (
+                self.ranges[stop],
+                np.maximum(values[..., start], self.ranges[stop].low),
+            )
+            values[..., stop] = earliest + values[..., stop] * (given.high - earliest)
+        return values
 
 
 def _of_range(given: Range, problem: Problem) -> Axis:

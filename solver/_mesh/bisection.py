@@ -16,6 +16,7 @@ from solver._mesh.base import Location, Mesh
 
 # Odd multipliers that turn a cell's nodes into one number.
 _HASH = np.random.default_rng(0).integers(2**62, size=4, dtype=np.int64) | 1
+_FEW = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class _Ancestry:
         found = np.searchsorted(names, _names(np.take_along_axis(nodes, order, axis=1)))
         cells = numbers[found.clip(max=len(names) - 1)]
         going = np.flatnonzero(inside & (self.first[cells] >= 0))
-        while len(going):
+        while len(going) > _FEW:
             here = cells[going]
             one, other = self.ends[here].T
             lead = weights[going, one] - weights[going, other]
@@ -51,7 +52,18 @@ class _Ancestry:
             weights[going, kept] = np.abs(lead)
             cells[going] = here = self.first[here] + second
             going = going[self.first[here] >= 0]
+        for index in going:
+            cells[index], weights[index] = self._descend(int(cells[index]), weights[index].tolist())
         return Location(self.corners[cells] * inside[:, None], weights, inside)
+
+    def _descend(self, cell: int, weights: list[float]) -> tuple[int, list[float]]:
+        """The same for one point, without the arrays' overhead at each level."""
+        while (first := self.first.item(cell)) >= 0:
+            one, other = self.ends.item(cell, 0), self.ends.item(cell, 1)
+            lead = weights[one] - weights[other]
+            kept, lost = (other, one) if lead < 0 else (one, other)
+            weights[kept], weights[lost], cell = abs(lead), 2 * weights[lost], first + (lead < 0)
+        return cell, weights
 
     @cached_property
     def _root_names(self) -> tuple[Integers, Integers]:

@@ -175,7 +175,7 @@ def number_and_unit(spec: Property, pointer: str, forms: Sequence[Form]) -> tupl
         fault += "mark between thousands"
     elif parts[1][:1] in tuple("*×·^+-"):
         fault = 'is arithmetic; write a power of ten as 1e-4, and a formula as {"formula": …, '
-        fault += '"unit": …}'
+        fault += '"unit": …}; a range is {"between": [low, high]}'
     else:
         return parts
     raise refuse(pointer, f'"{clip(spec)}" {fault}. A value is written as {forms[0]}')

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from solver._contract.arrays import Floats
 from solver._contract.dates import first_date, is_date, read_date, seconds_between, time_with_unit
 from solver._contract.errors import InputError, refuse
 from solver._contract.findings import Findings
@@ -58,6 +59,11 @@ class Range:
             return math.sqrt(self.low) * math.sqrt(self.high)
         return (self.low + self.high) / 2
 
+    def shares(self, values: Floats) -> Floats:
+        """The range's weight below these."""
+        scale = np.log if self.kind == "size" else np.asarray
+        return np.asarray((scale(values) - scale(self.low)) / (scale(self.high) - scale(self.low)))
+
     def shown(self, value: float, around: float | None = None) -> float | str:
         """A value in the form that the range had.
 
@@ -106,12 +112,12 @@ def problem_at(problem: Problem, values: Sequence[float] | Mapping[str, float]) 
         is_bare = each.unit is None or each.kind == "moment"
         specs[each.name] = value if is_bare else f"{value!r} {each.unit}"
     if "start" in ranges and model.stop is not None:
-        start, stop = ranges["start"], ranges.get("stop")
-        if stop is None:
+        if "stop" not in ranges:
             specs["stop"] = _on_clock(problem, model, model.stop, "/model/stop")
-        elif stop.low <= start.high:
+        elif specs["stop"] <= specs["start"]:
+            start, stop = ranges["start"], ranges["stop"]
             briefest = _BRIEFEST * (min(stop.high, _last(problem)) - start.low)
-            specs["stop"] = max(specs["stop"], specs["start"] + briefest)
+            specs["stop"] = specs["start"] + briefest
     return with_specs(problem, specs)
 
 

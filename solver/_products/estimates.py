@@ -10,7 +10,6 @@ from solver._contract.result import Estimate, Notice
 from solver._contract.wording import about, counted
 from solver._estimate.inversion import Inversion
 from solver._estimate.ranges.ensemble import Ensemble
-from solver._estimate.unknowns import Axis
 from solver._models import Range
 
 # Readings that leave more of a range than this have hardly narrowed it.
@@ -18,24 +17,34 @@ _NARROWED = 0.5
 # The median's distance from an end, over that of the interval's far side. It is 0.51 for draws that
 # are even, 0.3 if the likeliest value is at the end, and this if it is one deviation inside.
 _PILED = 0.4
+_AT_THE_END = 0.01
 _QUANTILES = (0.025, 0.5, 0.975)
 
 
 def estimates(inversion: Inversion) -> dict[str, Any]:
     if (ensemble := inversion.ensemble) is None or not ensemble.unknowns.ranges:
         return {}
-    found, at_bound = {}, []
-    for index, given in enumerate(ensemble.unknowns.ranges):
-        axis, own = ensemble.unknowns.axes[index], ensemble.point[index]
-        quantiles = np.quantile(ensemble.draws[:, index], _QUANTILES)
-        shares = axis.share(quantiles)
+    unknowns, found, at_bound = ensemble.unknowns, {}, []
+    best, draws = unknowns.values(ensemble.point), unknowns.values(ensemble.draws)
+    for index, given in enumerate(unknowns.ranges):
+        own, quantiles = best[index], np.quantile(draws[:, index], _QUANTILES)
+        shares = given.shares(quantiles)
         is_narrowed = bool(shares[2] - shares[0] < _NARROWED)
-        coordinates = np.array([own, min(quantiles[0], own), max(quantiles[2], own)])
         # Where two properties make up for each other, one's range alone can narrow the other.
-        informed = is_narrowed and bool(ensemble.narrowing[index] < _NARROWED)
-        found[given.name] = estimate = _estimate(given, axis.value(coordinates), informed)
-        if is_narrowed and (end := _piled_at(axis, shares)) is not None:
+        is_alone = ensemble.narrowing[index] < _NARROWED or index in (unknowns.spell or ())
+        values = np.array([own, min(quantiles[0], own), max(quantiles[2], own)])
+        found[given.name] = estimate = _estimate(given, values, is_narrowed and bool(is_alone))
+        if unknowns.axes[index].period:
+            continue
+        if is_narrowed and (end := _piled_at(shares)) is not None:
             at_bound.append(_at_bound(given, estimate, end))
+        elif inversion.posterior.extrapolates:
+            # A field hides what a range's end does to the fit, but the points that lost show it.
+            tried = unknowns.values(np.array([ensemble.point, *inversion.points_at]))
+            ends = np.abs(given.shares(tried[:, index])[:, None] - [0, 1]).min(axis=0)
+            if ends.min() < _AT_THE_END:
+                clause = _at_bound(given, estimate, int(ends.argmin()))
+                at_bound.append(clause + ", for this field or for a few points in its place")
     return {"estimates": found, "warnings": (*_about_bounds(at_bound), *_about_count(inversion))}
 
 
@@ -51,12 +60,12 @@ def _estimate(given: Range, values: Floats, informed: bool) -> Estimate:
     )
 
 
-def _piled_at(axis: Axis, shares: Floats) -> int | None:
+def _piled_at(shares: Floats) -> int | None:
     """The end of the range that the draws are pressed against, if any."""
     low, middle, high = shares
-    if axis.period is None and middle <= _PILED * high:
+    if middle <= _PILED * high:
         return 0
-    return 1 if axis.period is None and 1 - middle <= _PILED * (1 - low) else None
+    return 1 if 1 - middle <= _PILED * (1 - low) else None
 
 
 def _at_bound(given: Range, estimate: Estimate, end: int) -> str:

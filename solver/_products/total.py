@@ -23,7 +23,7 @@ _UNDETERMINED = 1 / 3
 _GAP, _SAMPLE = 0.2, 500
 _RANGES_REMEDY = (
     "Most of that comes from the properties that are in doubt: measure those whose estimates are "
-    "not `informed`, and narrow their ranges."
+    "widest, and narrow their ranges."
 )
 
 

@@ -26,6 +26,8 @@ from solver._posterior.parts import Part
 
 # In −2 log likelihood: a valley that is this far behind holds too little to move a 95% interval.
 _HOPELESS = 12.0
+# Odds of 20 to 1, beyond what each coordinate wins by leaving the middle of its range.
+_STRONG = 6.0
 _RIVAL_STEPS = 4
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -42,6 +44,8 @@ class Ensemble:
     noises: Floats
     outcomes: tuple[Outcome, ...]
     narrowing: Floats
+    # A point that turned out to fit far better than the answer's.
+    better: Floats | None
 
     @cached_property
     def factors(self) -> Floats:
@@ -106,14 +110,17 @@ def ensemble_about(
     for start in rivals:
         if any(_holds(each, start) for each in valleys):
             continue
-        descent = Descent(trials, trials.at(start, None), yardstick)
+        descent = Descent(trials, trials.fresh(start, centre.count), yardstick)
         # It came from a coarser mesh, but no few steps make up for missing twice as far.
         if descent.cost > bar + _HOPELESS + 2 * yardstick.freedom * np.log(2):
             continue
         best = descent.run(1, _RIVAL_STEPS).best
-        if descent.cost < bar + _HOPELESS and not any(_holds(each, best.point) for each in valleys):
+        is_new = descent.cost < bar or not any(_holds(each, best.point) for each in valleys)
+        if descent.cost < bar + _HOPELESS and is_new:
             valleys.append(Valley(trials, best, yardstick, outcome))
 
+    least, better = min((each.best for each in valleys), key=lambda each: each[0])
+    lead = yardstick.cost(centre.misses @ centre.misses) - least
     counts = softmax([each.log_mass for each in valleys]) * len(valleys[0].draws)
     kept = [(each, slice(round(count))) for each, count in zip(valleys, counts, strict=True)]
     return Ensemble(
@@ -125,6 +132,7 @@ def ensemble_about(
         noises=np.concatenate([each.noises[some] for each, some in kept]),
         outcomes=tuple(outcome for each in valleys for outcome in each.outcomes),
         narrowing=valleys[0].narrowing,
+        better=better if lead > _STRONG + len(point) else None,
     )
 
 

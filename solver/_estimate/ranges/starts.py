@@ -19,6 +19,7 @@ from solver._rules import Rule
 
 # There is a start for so many units of all coordinates together.
 _SPACING, _FEWEST_STARTS, _MOST_STARTS = 1.0, 3, 32
+_LATER_STARTS = 5
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 _MOST_DESCENTS, _MOST_STEPS = 3, 12
 # A first look needs no more. Further dates add no shapes in time, and so cost next to nothing.
@@ -30,7 +31,7 @@ _ROUGH, _HALVED = 0.04, 0.7
 # In −2 log likelihood, what the best of all places for a source can win from noise alone.
 _CHANCE = 20.0
 # Of the signal: about what a coarse mesh gets wrong by itself.
-_COARSE_ERROR, _PLENTY = 0.08, 20
+_COARSE_ERROR, _PLENTY = 0.08, 50
 _MOST_SOURCES, _MOST_PASSES = 4, 3
 
 
@@ -55,8 +56,13 @@ class Survey:
     def found(self) -> Found:
         point, earlier, rivals = self.setup.point, None, []
         if self.setup.unknowns.ranges:
-            best, *others = self._descents()
-            earlier, rivals = _grown(best), [each.best.point for each in others]
+            best, *others = self._descents(1)
+            best = _grown(best)
+            if (count := best.best.count) > 1:
+                # The values that suit one source can lie in another valley than those of several.
+                ended = [best, *self._descents(count, best.yardstick)]
+                best, *others = sorted(ended, key=lambda each: each.cost)
+            earlier, rivals = best.best, [each.best.point for each in others]
             point = earlier.point
         setup, is_small = self.setup.about(point), self.prior.has_few_parameters
         if not is_small:
@@ -75,18 +81,18 @@ class Survey:
         assert posterior is not None
         return Found(setup.near(point), posterior.misfit.working, tuple(rivals))
 
-    def _descents(self) -> list[Descent]:
-        """Those that end apart, the best first."""
+    def _descents(self, count: int, yardstick: Yardstick | None = None) -> list[Descent]:
+        """With so many sources: those that end apart, the best first."""
         unknowns, working = self.setup.unknowns, self.likelihood.first()
         dates = min(self.network.count / self.network.distinct_places, _MOST_DATES)
         places = min(_MOST_READINGS / dates, _MOST_PLACES)
         starts: list[tuple[Trials, Trial]] = []
-        for point in _scattered(unknowns):
+        for point in _scattered(unknowns)[: None if count == 1 else _LATER_STARTS]:
             trials = self._trials(self.setup.about(point, rough=True), working, places)
-            starts.append((trials, trials.at(point, None)))
-            yardstick = Yardstick.of(starts[0][1])
+            starts.append((trials, trials.fresh(point, count)))
+            measure = yardstick = yardstick or Yardstick.of(starts[0][1])
             # Each holds a mesh and its table.
-            starts.sort(key=lambda each: cost_of(each[1], yardstick, unknowns))
+            starts.sort(key=lambda each: cost_of(each[1], measure, unknowns))
             del starts[_MOST_DESCENTS:]
 
         ended: list[Descent] = []
@@ -96,11 +102,11 @@ class Survey:
 
         for trials, start in starts:
             descent = Descent(trials, start, yardstick)
-            descent.run(_tolerance(yardstick), _MOST_STEPS, is_known)
+            descent.run(_tolerance(descent.yardstick), _MOST_STEPS, is_known)
             if not is_known(descent.best):
                 ended.append(descent)
-            # Plenty of places cannot be fitted so closely in two ways.
-            if _is_close(descent.best) and self.network.distinct_places >= _PLENTY:
+            # Plenty of readings cannot be fitted so closely in two ways.
+            if _is_close(descent.best) and self.network.count >= _PLENTY * count:
                 break
         return sorted(ended, key=lambda each: each.cost)
 
@@ -113,7 +119,7 @@ class Survey:
         )
 
 
-def _grown(descent: Descent) -> Trial:
+def _grown(descent: Descent) -> Descent:
     """With further sources, while each explains far more than a coarse mesh's error can."""
     trials, yardstick = descent.trials, descent.yardstick
     tolerance, worth = _tolerance(yardstick), max(_CHANCE, _HALVED * yardstick.freedom)
@@ -127,7 +133,7 @@ def _grown(descent: Descent) -> Trial:
         if other.run(tolerance, _MOST_STEPS).cost > descent.cost - worth:
             break
         descent = other
-    return descent.best
+    return descent
 
 
 def _is_close(trial: Trial) -> bool:
@@ -143,5 +149,6 @@ def _scattered(unknowns: Unknowns) -> Floats:
     spans = unknowns.deviations * 12**0.5
     count = int(np.clip(spans.sum() / _SPACING, _FEWEST_STARTS, _MOST_STARTS)) - 1
     steps = np.append(1 / count, np.sqrt(_PRIMES))[np.argsort(np.argsort(-spans))]
-    shares = np.outer(np.arange(count) + 0.5, steps) % 1
+    # In the golden ratio's order, so that the first few are spread too.
+    shares = np.outer(np.argsort(np.arange(count) * 0.618 % 1) + 0.5, steps) % 1
     return np.vstack([unknowns.middle, unknowns.at_shares(0.05 + 0.9 * shares)])

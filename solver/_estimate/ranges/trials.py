@@ -43,6 +43,11 @@ class Trial:
     def misses(self) -> Floats:
         return self.posterior.misses
 
+    @property
+    def count(self) -> int:
+        """Of its point sources."""
+        return len(self.posterior.point_sources or ())
+
 
 @dataclass(frozen=True)
 class Yardstick:
@@ -134,9 +139,17 @@ class Trials:
             progress.record(posterior.misfit, posterior.fit)
         return Trial(point, posterior)
 
+    def fresh(self, point: Floats, count: int) -> Trial:
+        """With as many sources, found one after another, if it is made of such."""
+        trial = self.at(point, None)
+        for _ in range(count - 1):
+            more = trial.posterior.richer()
+            trial = self.again(point, more) if more else trial
+        return trial
+
     def richer(self, trial: Trial) -> Trial | None:
         """With one source more."""
-        if not trial.posterior.point_sources:
+        if not trial.count:
             return None
         more = self.at(trial.point, trial, lean=False).posterior.richer()
         return self.again(trial.point, more) if more else None
@@ -160,7 +173,7 @@ class Trials:
         return np.asarray(columns)
 
     def _kind(self, trial: Trial) -> tuple[str, int, int]:
-        return self._prior.name, len(trial.posterior.point_sources or ()), len(trial.misses)
+        return self._prior.name, trial.count, len(trial.misses)
 
     def _sketch(self, misfit: Misfit, earlier: Posterior | None) -> Posterior:
         has_points = earlier is not None and earlier.point_sources

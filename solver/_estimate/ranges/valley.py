@@ -20,7 +20,7 @@ _WALKERS, _FIRST_STEPS, _STEPS, _KEPT = 256, 40, 15, 8
 _HEAT = 2.0
 # The emulator will do if nine in ten of them are within this variance of the truth.
 _SURE = 0.5
-_TRIALS_AN_AXIS, _MOST_TRIALS = 6, 36
+_TRIALS, _TRIALS_AN_AXIS = 8, 2
 # Within such a step the readings are linear in a coordinate, to about a deviation in 5,000.
 _STRAIGHT = 0.02
 # An axis with a smaller deviation can be thin beside a bend of the valley.
@@ -63,6 +63,13 @@ class Valley:
                 self._try(end)
         self._draw(self._explored())
 
+    @property
+    def best(self) -> tuple[float, Floats]:
+        """The cost and the point of the best trial."""
+        squares = self._deviation**2 * np.vecdot(self._misses, self._misses)
+        costs = self._yardstick.cost(squares)
+        return float(costs.min()), self._origin + self._points[int(costs.argmin())]
+
     def _frame_of(self, slopes: Floats) -> Floats:
         """The axes of the normal law with these slopes and the priors' deviations."""
         priors = self._unknowns.deviations
@@ -95,7 +102,7 @@ class Valley:
         walkers: Floats = self._high - np.abs((steps - self._low) % (2 * width) - width)
         walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
         # A field's evidence is a guess in any case, and its trials are dear.
-        most = min(_TRIALS_AN_AXIS * len(width), _MOST_TRIALS)
+        most = _TRIALS + _TRIALS_AN_AXIS * len(width)
         for _ in range(most // (1 + self._earlier.posterior.extrapolates)):
             variances = self._emulator.variances(points := self._bent(walkers))
             if np.quantile(variances, 0.9) < _SURE:

@@ -92,6 +92,7 @@ def test_the_map_and_the_zones_carry_the_ranges(penalty):
     assert result.source_std[middle] > 0.1 * result.source[middle]
 
 
+@pytest.mark.slow
 def test_too_many_unknowns_give_wide_intervals():
     made = site("steady plume", 3, spread=False, count=7, sources=1)
     made.request["model"] |= {
@@ -108,6 +109,63 @@ def test_too_many_unknowns_give_wide_intervals():
     assert low < made.rates[0] < high
     assert high > 5 * low
     assert {"few_sensors", "total_undetermined"} <= codes(result)
+
+
+def steady_leaks(seed, leaks, **model):
+    """Of a flow towards +x at 0.3 m/d with dispersivities of 10 m and 1 m, read by 25 wells."""
+    random = np.random.default_rng(seed)
+    wells, spreading = random.uniform([-20, -40], [300, 40], (25, 2)), np.array([3, 0.3])
+    state = sum(
+        rate / 2 * puffs(wells - place, np.full(25, 1e5), 0, spreading, 0.3)
+        for place, rate in leaks
+    )
+    known = {"type": "plume", "porosity": 0.25, "thickness": "8 m", "speed": "0.3 m/d"}
+    known |= {"bearing": "90 deg", "longitudinal_dispersivity": "10 m"}
+    return {
+        "sensors": wells,
+        "measurements": state + np.hypot(state, state.max() / 10) * random.normal(0, 0.02, 25),
+        "model": known | {"transverse_dispersivity": "1 m"} | model,
+        "units": {"length": "m", "measurement": "mg/L", "total": "g/d"},
+    }
+
+
+def test_two_leaks_are_not_left_in_the_valley_of_one():
+    leaks = [((10, 15), 100), ((120, -15), 40)]
+    request = steady_leaks(21, leaks, transverse_dispersivity={"between": ["0.3 m", "3 m"]})
+    result = reconstruct(**request, domain={"bounds": [[-100, 400], [-100, 100]]})
+    assert result.estimates["transverse_dispersivity"].value == pytest.approx(1, rel=0.15)
+    for source, (place, rate) in zip(result.point_sources, leaks, strict=True):
+        assert source.position == pytest.approx(place, abs=5)
+        assert source.strength == pytest.approx(rate, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_field_does_not_hide_a_range_that_misses_the_truth():
+    missing = {"between": ["0.05 m", "0.3 m"]}
+    request = steady_leaks(1, [((10, 3), 100)], transverse_dispersivity=missing)
+    assert "estimate_at_bound" in codes(reconstruct(**request))
+
+
+@pytest.mark.slow
+def test_a_spill_whose_start_and_stop_overlap():
+    places = np.repeat(np.linspace(20, 400, 10), 6)[:, None]
+    times = np.tile(np.linspace(1000, 1500, 6), 10)
+    on, off = (puffs(places - 50, times - each, 0, np.array([3]), 0.3) for each in (700, 760))
+    state = 3 * (on - off) / 0.25
+    model = {"type": "plume", "porosity": 0.25, "speed": "0.3 m/d"}
+    model |= {"start": {"between": [0, 1000]}, "stop": {"between": [0, 1400]}}
+    result = reconstruct(
+        places,
+        state + np.random.default_rng(0).normal(0, 0.01 * state.max(), len(state)),
+        times=times,
+        model=model | {"longitudinal_dispersivity": "10 m"},
+        units={"length": "m", "time": "d", "measurement": "mg/L", "total": "g/d/m^2"},
+    )
+    start, stop = result.estimates["start"], result.estimates["stop"]
+    assert holds(start.interval, 700)
+    assert holds(stop.interval, 760)
+    assert holds(result.source_total_interval, 3)
+    assert result.source_total * (stop.value - start.value) == pytest.approx(180, rel=0.05)
 
 
 def closed_form_fit(leak):
