@@ -15,7 +15,7 @@ from solver._likelihoods.sharing import Series, Sharing
 
 # In −2 log likelihood: odds of 20 to 1, beyond Akaike's price for each variance that is learnt.
 _STRONG, _EACH_PART = 6.0, 2.0
-_TAIL = 0.025
+_TAIL, _ROUNDING = 0.025, 1e-12
 # Not the highest place, which may stand right beside the source.
 _HIGH = 0.9
 
@@ -36,7 +36,9 @@ def learnt_sharing(
     weights = np.where(used, working.weights, 0.0)
     missed = np.where(used, working.targets - series.modelled, 0.0)
     misses = missed * weights
-    if not (repeated.any() and misses.any() and count > 1):
+    # The model's error is a share of the effect, so a fit without any has none.
+    model = model and np.abs(series.effect * used).max() > _ROUNDING * np.abs(missed).max()
+    if not ((model or offsets) and repeated.any() and misses.any() and count > 1):
         return None
     # The stand-ins of non-detects all lie on one side.
     exact = True if working.scatter is None else ~working.scatter.censored
