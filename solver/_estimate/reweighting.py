@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from solver._contract.arrays import Flags, Floats
 from solver._likelihoods import Likelihood, Working
@@ -20,8 +19,6 @@ _ENOUGH = 5
 _SETTLED = 0.1
 # Steps shrink by a steady factor. Until that is known, or if it is worse, this one is assumed.
 _SLOWEST = 0.9
-# In cells. Further from a point source, linear elements err by under a percent of its peak.
-_BLUNTED = 3.0
 
 
 class _Prediction:
@@ -49,13 +46,7 @@ class _Prediction:
 
     @property
     def unresolved(self) -> Flags:
-        forward, sources = self._posterior.misfit.forward, self._posterior.point_sources
-        near = np.zeros(len(forward.sensors.positions), dtype=bool)
-        if sources:
-            places = np.array([each.position for each in sources])
-            sizes = forward.mesh.sizes(forward.mesh.locate(places).nodes)
-            near = (cdist(forward.sensors.positions, places) < _BLUNTED * sizes).any(axis=1)
-        return np.asarray(near)
+        return np.asarray(self.series.blunting[self.series.places] > 0)
 
     @cached_property
     def pull(self) -> Floats:

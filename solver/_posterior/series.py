@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._forward.sampling import Sampling
@@ -14,6 +15,10 @@ from solver._posterior.on_path import loosened
 
 # Of the time since the start: wide enough to span a time step, and narrow against a front.
 _BACK = 0.1
+# In cells. Further from a point source, linear elements err by under a percent of its peak.
+_BLUNTED = 3.0
+# Nearer than this counts as this. It allows five times the fit, which is short of a slipped digit.
+_NEAREST = 0.5
 
 
 class FittedSeries:
@@ -69,6 +74,20 @@ class FittedSeries:
             for end in ends
         )
         return np.asarray((late - early) * self.times / (ends[1] - ends[0]).clip(1e-300))
+
+    @cached_property
+    def blunting(self) -> Floats:
+        """For each place, the share of the effect that the mesh may miss beside a point source.
+
+        The error goes as h² times the curvature, which goes as 1/r². Within a cell the fit cannot
+        tell r either, and the peak has no bound.
+        """
+        mesh, sources = self._misfit.forward.mesh, self._posterior.point_sources
+        if not sources:
+            return np.zeros(len(self.sites))
+        positions = np.array([each.position for each in sources])
+        cells = (cdist(self.sites, positions) / mesh.sizes(mesh.locate(positions).nodes)).min(1)
+        return np.asarray((cells < _BLUNTED) / cells.clip(_NEAREST) ** 2)
 
     @cached_property
     def errors(self) -> Floats:
