@@ -27,6 +27,7 @@ class Inversion:
     had no λ to offer. `reference` is the credible posterior for the bands, if any are wanted.
     `fault` is a sentence, if a fault of the model explains the readings better than the `choice`.
     The `ensemble` holds what unknown properties add to every error; see `Verdict` for `points_at`.
+    Offsets were chosen beside the posterior `judged`; `guide` is the credible prior with its rule.
     """
 
     problem: Problem
@@ -34,6 +35,8 @@ class Inversion:
     grid: Grid
     posterior: Posterior
     reference: Posterior | None
+    judged: Posterior
+    guide: tuple[Prior, Rule]
     prior: Prior
     rule: Rule
     abandoned: Rule | None
@@ -70,13 +73,22 @@ def infer(
     rule, ensemble = rule_for(settings.regularization), None
     guide, by_evidence = loops.credible()
     is_credible = (guide, by_evidence.name) == (asked, rule.name)
-    if not len(setup.unknowns):
+    has_unknowns = len(setup.unknowns) > 0
+    if not (has_unknowns or settings.noise.offsets):
         judged = verdict = loops.decided(asked, rule)
     elif isinstance(asked, Contest) or asked.has_few_parameters or is_credible:
-        verdict, ensemble = loops.estimated(asked, rule)
+        if has_unknowns:
+            verdict, ensemble = loops.estimated(asked, rule)
+        else:
+            verdict = loops.decided(asked, rule)
         judged = verdict
     else:
-        judged, ensemble = loops.estimated(guide, by_evidence)
+        # Any other field bends to a wrong property or an offset, with no evidence to tell of it.
+        if has_unknowns:
+            judged, ensemble = loops.estimated(guide, by_evidence)
+        else:
+            judged = loops.solved(guide, by_evidence, History())
+        loops.hold_offsets(judged.posterior.misfit.working)
         verdict = loops.solved(asked, rule)
 
     refinement, posterior, fault = verdict.refinement, verdict.posterior, ""
@@ -84,6 +96,7 @@ def infer(
         with stopwatch.timing("residuals"):
             fault = fault_instead(verdict.points, posterior, verdict.log_odds)
         if contest.field.nonnegative:
+            loops.hold_offsets(posterior.misfit.working)
             constrained = loops.solved(contest.field, rule, working=posterior.misfit.working)
             refinement, posterior = constrained.refinement, constrained.posterior
     posterior, history = replace(posterior, precise=True), refinement.history
@@ -101,6 +114,8 @@ def infer(
         grid=loops.setup.grid_for(posterior),
         posterior=posterior,
         reference=reference,
+        judged=judged.posterior if settings.noise.offsets else posterior,
+        guide=(guide, by_evidence),
         prior=refinement.prior,
         rule=refinement.rule,
         abandoned=None if refinement.rule is rule else rule,

@@ -14,7 +14,7 @@ from solver._estimate.ranges.trials import Logbook
 from solver._estimate.refinement import Refinement
 from solver._estimate.setup import Setup
 from solver._estimate.stopwatch import Stopwatch
-from solver._likelihoods import Likelihood, Working
+from solver._likelihoods import ByPlace, Held, Likelihood, Working
 from solver._misfit.network import Network
 from solver._priors import Contest, Prior, prior_for, zones_of
 from solver._rules import Rule, rule_for
@@ -50,6 +50,11 @@ class Loops:
         options = Regularization(rule="evidence", nonnegative=nonnegative)
         settings = self.settings.model_copy(update={"regularization": options})
         return prior_for(settings, self.setup.grid), rule_for(options)
+
+    def hold_offsets(self, working: Working) -> None:
+        """Later fits take the offsets that are free in `working`, and seek no others."""
+        if isinstance(self.likelihood, ByPlace) and self.likelihood.offsets:
+            self.likelihood = Held(self.likelihood.own, working)
 
     def decided(
         self,

@@ -5,11 +5,12 @@ from solver._likelihoods.base import Likelihood, Prediction, Scatter, Working
 from solver._likelihoods.gaussian import Gaussian
 from solver._likelihoods.laboratory import Laboratory
 from solver._likelihoods.places.learning import learnt_sharing
-from solver._likelihoods.places.likelihood import ByPlace
+from solver._likelihoods.places.likelihood import ByPlace, Held
 from solver._likelihoods.sharing import Leeway, Sharing, by_place
 
 __all__ = [
     "ByPlace",
+    "Held",
     "Leeway",
     "Likelihood",
     "Prediction",

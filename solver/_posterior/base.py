@@ -190,6 +190,11 @@ class Posterior(ABC):
         raise NotImplementedError("only a credible posterior of a field has one")
 
     @property
+    def is_linear(self) -> bool:
+        """Whether its hat matrix tells the fit for a change as large as a place's offset."""
+        return True
+
+    @property
     def tangents(self) -> Floats | None:
         """With an `unexplained` of its own, columns of channels that span all that it can fit."""
         return None

@@ -38,6 +38,10 @@ class NodalPosterior(PathPosterior):
 class NonnegativePosterior(NodalPosterior):
     """Under f ≥ 0, by Laplace's approximation on the support: the other nodes stay at zero."""
 
+    @property
+    def is_linear(self) -> bool:
+        return False
+
     @cached_property
     def _on_support(self) -> Penalty | None:
         free = self.fit.source > 0

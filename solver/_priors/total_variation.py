@@ -60,6 +60,10 @@ class VariationPosterior(PathPosterior):
 
     path: VariationPath
 
+    @property
+    def is_linear(self) -> bool:
+        return False
+
     def unexplained(self, patterns: Floats) -> Floats:
         gathered = self.misfit.operator.gather(patterns)
         explained = self.path.curvature(self.ending.lambda_).explained(gathered)

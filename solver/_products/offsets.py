@@ -21,7 +21,11 @@ def offsets(inversion: Inversion) -> dict[str, Any]:
     if not inversion.problem.settings.noise.offsets:
         return {"warnings": tuple(about_shifts(inversion))}
     posterior, problem = inversion.posterior, inversion.problem
-    shifts = Shifts(loosened(posterior) if inversion.rule.may_oversmooth else posterior)
+    if not posterior.is_linear:
+        posterior = inversion.judged
+    elif inversion.rule.may_oversmooth:
+        posterior = loosened(posterior)
+    shifts = Shifts(posterior)
     factor = -stdtrit(max(posterior.checks_left, 1), 0.025)
     found = []
     for place in _in_order(shifts, shifts.repeated):

@@ -55,6 +55,21 @@ class ByPlace:
         return replace(working, sharing=sharing)
 
 
+@dataclass(frozen=True, eq=False)
+class Held:
+    """Each reading's `own` noise, beside what another fit has `learnt` that the places share."""
+
+    own: Likelihood
+    learnt: Working
+
+    def first(self) -> Working:
+        return self.learnt
+
+    def revised(self, prediction: Prediction) -> Working | None:
+        own = self.own.revised(prediction)
+        return None if own is None else replace(own, sharing=self.learnt.sharing)
+
+
 def _is_same(new: Sharing | None, old: Sharing | None, working: Working, series: Series) -> bool:
     """Whether the places count about as much as before, so that another fit would be the same."""
     if new is None or old is None:

@@ -37,6 +37,11 @@ def about_shifts(inversion: Inversion) -> Iterator[Notice]:
     if found is None:
         return
     shifts, chosen = found
+    blunted = chosen & _are_blunted(shifts)
+    if blunted.any():
+        yield _about_peak(inversion, shifts, int(np.argmax(np.abs(shifts.values) * blunted)))
+    if not (chosen := chosen & ~blunted).any():
+        return
     places = np.flatnonzero(chosen)[np.argsort(-np.abs(shifts.values[chosen]))]
     named = [
         f"{inversion.problem.place_named(shifts.firsts[each])} reads about "
@@ -49,6 +54,29 @@ def about_shifts(inversion: Inversion) -> Iterator[Notice]:
         f"{counted(len(places), 'series is', 'series are')} shifted as a whole: "
         f"{'; '.join(named)}. Unless a source lies right there, the fit makes up for that, and "
         'may be off by far more than its band. Check the zero, or set "noise": {"offsets": true}.',
+    )
+
+
+def _are_blunted(shifts: Shifts) -> Flags:
+    """Whether a place is so near a point source that the mesh and noise explain its shift."""
+    series = shifts.series
+    if not series.blunting.any():
+        return np.zeros(len(shifts.values), dtype=bool)
+    effects = np.bincount(series.places, np.abs(series.effect)) / np.bincount(series.places)
+    allowed = series.blunting * effects - ndtri(_LOOKED_AT / 2) * shifts.deviations
+    return np.asarray((series.blunting > 0) & (np.abs(shifts.values) < allowed))
+
+
+def _about_peak(inversion: Inversion, shifts: Shifts, place: int) -> Notice:
+    problem, value = inversion.problem, shifts.values[place]
+    mesh = shifts.posterior.misfit.forward.mesh
+    size = float(mesh.sizes(mesh.locate(shifts.series.sites[[place]]).nodes)[0])
+    return Notice(
+        "mesh_capped" if problem.settings.discretization.mesh_size is None else "coarse_mesh",
+        f"{problem.place_named(shifts.firsts[place])} stands beside a source, whose peak the mesh "
+        f"blunts, and reads about {about(abs(value))} {'above' if value > 0 else 'below'} the fit. "
+        f"The source's position may be off by a cell, which is {about(size)} wide there. Give a "
+        f"discretization.mesh_size of about {about(size / 3)}.",
     )
 
 
@@ -84,6 +112,11 @@ def _confirmed(inversion: Inversion, posterior: Posterior) -> tuple[Shifts, Flag
     alike = alike and neighbours_in(posterior.misfit).are_alike(posterior.residuals)
     if not (alike or _stand_out(shifts, least).any()):
         return None
+    if not posterior.is_linear:
+        # Its shifts can be many times too large, so they only tell that a look is worth it.
+        prior, rule = inversion.guide
+        fit = prior.posterior(posterior.misfit, rule, Search())
+        return _confirmed(replace(inversion, prior=prior, rule=rule), fit) if fit else None
     model = inversion.problem.settings.model is not None
 
     def learnt(posterior: Posterior, *, hopeful: bool) -> Sharing | None:
