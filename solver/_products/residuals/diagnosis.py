@@ -21,6 +21,7 @@ from solver._posterior.series import FittedSeries
 from solver._products.residuals.causes import causes
 from solver._products.residuals.smoothing import best_predicting
 from solver._products.residuals.suspects import find_suspects, standardize, standardize_own
+from solver._rules import Search
 
 _LOOSER, _STILL_OFF = 8.0, 4.0
 _FEWEST_PLACES, _MOST_PLACES = 10, 2000
@@ -72,7 +73,13 @@ def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
         faulty = find_suspects(
             _standardized(posterior, offsets), lambda some: places[some] / length
         )
-        suspect |= confirmed(faulty, offsets)[which] & network.present
+        faulty = confirmed(faulty, offsets)
+        if faulty.any() and not (posterior.is_linear or inversion.rule.may_oversmooth):
+            # Its own leverage does not hold for a whole series, and makes sound ones stand out.
+            prior, rule = inversion.guide
+            if fit := prior.posterior(posterior.misfit, rule, Search()):
+                faulty &= np.abs(_standardized(fit, offsets, faulty)) > _STILL_OFF
+        suspect |= faulty[which] & network.present
     return suspect
 
 

@@ -95,3 +95,24 @@ def test_a_well_beside_the_source_is_not_called_shifted():
     assert "shifted_series" not in messages(result) and not result.suspect[:6].any()
     assert "stands beside a source" in messages(result)["mesh_capped"]
     assert result.source_total == pytest.approx(10, rel=0.1)
+
+
+@pytest.mark.slow
+def test_total_variation_suspects_no_sound_series():
+    random, times = np.random.default_rng(4), np.linspace(0.01, 0.12, 10)
+    places, waves = random.uniform(0.05, 0.95, (40, 2)), np.pi * np.arange(1, 121)
+
+    def block(*sides):
+        return np.outer(*(2 * (np.cos(waves * a) - np.cos(waves * b)) / waves for a, b in sides))
+
+    source = 100 * block((0.2, 0.45), (0.25, 0.5)) + 150 * block((0.6, 0.8), (0.55, 0.8))
+    rates = waves[:, None] ** 2 + waves**2
+    along, across = np.sin(places.T[:, :, None] * waves)
+    state = [np.vecdot(along @ (source / rates * -np.expm1(-rates * at)), across) for at in times]
+    result = reconstruct(
+        places.repeat(10, axis=0),
+        np.transpose(state).ravel() + 0.02 * random.normal(size=400),
+        times=np.tile(times, 40),
+        regularization={"penalty": "tv"},
+    )
+    assert not result.suspect.any() and "shifted_series" not in messages(result)
