@@ -20,6 +20,8 @@ _WALKERS, _FIRST_STEPS, _STEPS, _KEPT = 256, 40, 15, 8
 _HEAT = 2.0
 # The emulator will do if nine in ten of them are within this variance of the truth.
 _SURE = 0.5
+# Within this distance of a trial, nothing can bend unnoticed.
+_CONFIRMED = 0.1
 _TRIALS, _TRIALS_AN_AXIS = 8, 2
 # Within such a step the readings are linear in a coordinate, to about a deviation in 5,000.
 _STRAIGHT = 0.02
@@ -104,13 +106,29 @@ class Valley:
         # A field's evidence is a guess in any case, and its trials are dear.
         most = _TRIALS + _TRIALS_AN_AXIS * len(width)
         for _ in range(most // (1 + self._earlier.posterior.extrapolates)):
-            variances = self._emulator.variances(points := self._bent(walkers))
-            if np.quantile(variances, 0.9) < _SURE:
+            if (point := self._doubtful(self._bent(walkers))) is None:
                 break
-            self._try(points[np.argsort(variances)[-_WALKERS // 32]].clip(self._low, self._high))
+            self._try(point.clip(self._low, self._high))
             self._emulate()
             walkers = self._walked(walkers, _HEAT, _STEPS)
         return walkers
+
+    def _doubtful(self, points: Floats) -> Floats | None:
+        """Where the emulator is unsure, or else an end of the valley that no trial has confirmed.
+
+        One steep wall far away can make it sure of a wall nearby.
+        """
+        variances = self._emulator.variances(points)
+        if np.quantile(variances, 0.9) > _SURE:
+            return np.asarray(points[np.argsort(variances)[-_WALKERS // 32]])
+        whitening = np.linalg.inv(self._frame)[~self._tight]
+        along, tried = whitening @ points.T, whitening @ np.array(self._points).T
+        lengths = np.linalg.norm(self._frame, axis=0)[~self._tight]
+        for own, known, length in zip(along, tried, lengths, strict=True):
+            for end in np.argsort(own)[[_WALKERS // 64, -_WALKERS // 64]]:
+                if length * np.abs(known - own[end]).min() > _CONFIRMED:
+                    return np.asarray(points[end])
+        return None
 
     def _draw(self, walkers: Floats) -> None:
         """What is left of the emulator's error counts as more noise."""

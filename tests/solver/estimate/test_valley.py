@@ -56,6 +56,7 @@ def outcome(fit):
         pytest.param(lambda x, y: [1000 * np.expm1(x - y)], id="flat"),
         pytest.param(lambda x, y: [100 * (y - 0.6 * x**2)], id="bent"),
         pytest.param(lambda x, y: [500 * (np.exp(x) + np.exp(y) - 2)], id="sum"),
+        pytest.param(lambda x, y: [50 * x, 0.2 * np.expm1(2.5 * y)], id="wall"),
         pytest.param(lambda x, y: [50 * y, 1.2 * np.expm1(-4 * x)], id="plateau"),
     ],
 )

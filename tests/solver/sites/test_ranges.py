@@ -141,8 +141,9 @@ def test_two_leaks_are_not_left_in_the_valley_of_one():
 
 @pytest.mark.slow
 def test_a_field_does_not_hide_a_range_that_misses_the_truth():
-    missing = {"between": ["0.05 m", "0.3 m"]}
-    request = steady_leaks(1, [((10, 3), 100)], transverse_dispersivity=missing)
+    request = steady_leaks(
+        1, [((10, 3), 100)], transverse_dispersivity={"between": ["2 m", "10 m"]}
+    )
     assert "estimate_at_bound" in codes(reconstruct(**request))
 
 
