@@ -93,14 +93,22 @@ def _of_values(problem: Problem, model: Model, given: Properties) -> Iterator[st
 def _of_rest(problem: Problem, model: Model, given: Properties) -> Iterator[str]:
     """No fit can tell a wrong level of rest from a source that raises all readings alike."""
     present, reading = ~np.isnan(problem.measurements), given.units.reading
-    if (name := _level_of_rest(problem, model)) is None or present.sum() < _FEWEST_READINGS:
-        return
-    # A non-detect may lie anywhere below its limit, so it shows no gap.
-    if problem.censored is not None and problem.censored.any():
+    if (name := _level_of_rest(problem, model)) is None:
         return
     level = given.one_of(name, Form(f"1 {reading.unit.label}", given.level))[0]
     rests = level(problem.sensors[present]) if level else 0.0
     rises = problem.measurements[present] - (rests - reading.zero) / reading.size
+    if problem.censored is not None and problem.censored.any():
+        if name == "background" and (rises[problem.censored[present]] < 0).all():
+            yield (
+                "background: every non-detect has its limit below it, so the water is cleaner "
+                "there than it would be with no source, and the total may come out too low. Check "
+                "background, its unit, and units.measurement."
+            )
+        # A non-detect may lie anywhere below its limit, so it shows no gap.
+        return
+    if present.sum() < _FEWEST_READINGS:
+        return
     gap, spread = max(rises.min(), -rises.max()), float(np.ptp(rises))
     if gap > _WIDEST_GAP * spread and gap > 1e-9 * np.abs(rests).max() / reading.size:
         unit, side = reading.unit.label, "above" if rises[0] > 0 else "below"

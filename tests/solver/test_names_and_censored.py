@@ -25,9 +25,9 @@ def test_lists_and_arrays_are_alike(form):
     [
         ({"censored": [True, False]}, "/censored", "row 3 has none"),
         ({"names": list("abcd")}, "/names", "row 4 has no sensor"),
-        ({"censored": [True, 0, False]}, "/censored/1", "true or false in row 2"),
+        ({"censored": [True, 2, False]}, "/censored/1", "true or false in row 2"),
         ({"censored": [True, False, None]}, "/censored/2", "row 3"),
-        ({"censored": np.ones(3)}, "/censored/0", "row 1"),
+        ({"censored": np.full(3, 0.5)}, "/censored/0", "row 1"),
         ({"censored": True}, "/censored", "flat list"),
         ({"names": "abc"}, "/names", "flat list"),
         ({"names": ["a", 7, "c"]}, "/names/1", "not text in row 2"),

@@ -26,9 +26,9 @@ class Request(Settings):
     relative_noise: list[Positive] | None = Field(
         default=None, description="How noisy each reading is next to the others."
     )
-    censored: list[bool] | None = Field(
+    censored: list[bool | Literal[0, 1]] | None = Field(
         default=None,
-        description="True where the real value lies below the measurement, which is then the "
+        description="True or 1 where the real value lies below the measurement, which is then the "
         "detection limit.",
     )
     names: list[Annotated[str, Field(max_length=MOST_NAME_LETTERS)] | None] | None = Field(

@@ -181,7 +181,9 @@ class Drawing:
 
     def _readings(self, axes: Axes, plane: panels.Plane, title: str) -> None:
         places, values = self.problem.sensors[:, :2], self.problem.measurements[self.detected]
-        scale = panels.plain_scale(values, "viridis")
+        # One slip would leave all the other readings a single colour.
+        sound = values[~self.result.suspect[self.detected]]
+        scale = panels.plain_scale(sound if len(sound) else values, "viridis")
         panels.draw_plane(axes, plane, title, 3)
         area = float(np.clip(14_000 / max(len(self.shown), 1), 2, 36))
         panels.mark_censored(axes, places[self.censored], area**0.5)

@@ -8,19 +8,21 @@ from solver._contract.arrays import Flags, Integers
 from solver._contract.errors import InputError, refuse, too_large
 from solver._contract.limits import MOST_NAME_LETTERS
 
+_FLAG_TYPES = (int, float, np.bool_, np.integer, np.floating)
+
 
 def read_censored(given: Any, rows: Integers | None = None) -> Flags:
     """An (n,) array of its own. Messages name an entry by `rows`."""
     if getattr(given, "dtype", None) == np.dtype(bool) and np.ndim(given) == 1:
         return np.array(given)
     entries = _entries(given, "/censored", "[false, true, …]")
-    if foreign := set(map(type, entries)) - {bool, np.bool_}:
-        index = next(index for index, entry in enumerate(entries) if type(entry) in foreign)
-        raise refuse(
-            f"/censored/{index}",
-            f"is not true or false in {_row(index, rows)}; write true, without quotes, where the "
-            "measurement is a detection limit, and false elsewhere",
-        )
+    for index, entry in enumerate(entries):
+        if not (isinstance(entry, _FLAG_TYPES) and entry in (0, 1)):
+            raise refuse(
+                f"/censored/{index}",
+                f"is not true or false in {_row(index, rows)}; write true or 1, without quotes, "
+                "where the measurement is a detection limit, and false or 0 elsewhere",
+            )
     return np.array(entries, dtype=bool)
 
 

@@ -130,3 +130,12 @@ def test_limits_get_no_colour(named):
         axes for axes in draw(problem, named[1]).axes if axes.get_title("left") == "Readings"
     )
     assert not len(readings.collections[0].get_offsets()) and not readings.child_axes
+
+
+def test_a_suspect_reading_does_not_stretch_the_colours(named):
+    problem, result = named
+    suspect = np.arange(len(NAMES)) == 1
+    slipped = replace(problem, measurements=np.where(suspect, 1e6, problem.measurements))
+    figure = draw(slipped, replace(result, suspect=suspect))
+    bars = [bar for axes in figure.axes for bar in axes.child_axes]
+    assert bars and max(bar.get_ylim()[1] for bar in bars) < 1e5

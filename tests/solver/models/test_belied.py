@@ -114,3 +114,11 @@ def test_the_limit_on_nodes_holds_for_the_whole_mesh_of_an_open_site():
     assert len(site_of(accepted, equation_for(accepted), limits).region.mesh(2).points) > 4000
     with pytest.raises(LimitError, match="mesh_size"):
         validate(fine, limits)
+
+
+@pytest.mark.parametrize(("limit", "is_named"), [(0.5, True), (3.0, False)])
+def test_a_background_above_all_limits_is_named(limit, is_named):
+    readings = {"measurements": [limit] * 6 + [9.0] * 6, "censored": [1] * 6 + [0] * 6}
+    readings["units"] = {"length": "m", "measurement": "mg/L"}
+    notices = implausible_readings(problem("plume", {"background": "2 mg/L"}, **readings))
+    assert ("every non-detect" in said(notices)) == is_named

@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
 from itertools import compress, islice
 
 from app._readers._bytes.json_request import too_many_readings
@@ -31,6 +32,8 @@ _SPARE_LINES = 100_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # Excel's #N/A and a well called #12 begin like comments.
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/?[ABDV]\b|[A-Z/0]+[!?]|\d+"?[,;\t|])|%|//|!)')
+# So does one called "# 4", "#4a" or "%5", which only the table's shape tells from a comment.
+_NUMBERED = re.compile(r'\s*"?[#%] ?\d+[A-Za-z]?"?(?:\s|[,;|])')
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME_WITH_UNIT = re.compile(r"\S+?(?:\s*[(\[][^)\]]*[)\]]|(?=\s|$))")
@@ -101,11 +104,13 @@ def _split_rows(
 ) -> Iterator[Row]:
     """The rows and their line numbers. The first comments are put in `comments` on the way."""
 
+    is_row = _numbered_rows(text, pointer, delimiter)
+
     def uncommented() -> Iterator[str]:
         for number, line in enumerate(_lines(text, pointer), 1):
             if number <= skip:
                 yield "\n"
-            elif line[0] in '#%/! "' and _COMMENT.match(line):
+            elif line[0] in '#%/! "' and _COMMENT.match(line) and not is_row(line):
                 if len(comments) < 10_000:
                     comments.append((number, line.strip()))
                 yield "\n"
@@ -129,6 +134,37 @@ def _split_rows(
     except csv.Error:
         pass
     raise refuse(pointer, f"a quotation mark in row {number} is never closed; close or remove it")
+
+
+def _numbered_rows(text: bytes, pointer: str, delimiter: str) -> Callable[[str], bool]:
+    """Tells the rows of wells such as "# 4" from comments.
+
+    Where the other rows begin with a number, such a line is one of them, commented out.
+    """
+
+    def cut(line: str) -> list[str]:
+        if delimiter in (_SPACES, _GUTTERS):
+            return _words(line) if delimiter == _SPACES else _phrases(line)
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+    def has_data(cells: list[str]) -> bool:
+        return sum(map(is_datum, cells[1:50])) > 1
+
+    @cache
+    def widths() -> set[int]:
+        lines = (line for line in _lines(text, pointer) if not _COMMENT.match(line))
+        others = [cut(line) for line in islice(lines, 300)]
+        rows = [cells for cells in others if has_data(cells)]
+        return set() if any(is_datum(row[0]) for row in rows) else set(map(len, rows or others))
+
+    def is_row(line: str) -> bool:
+        if not _NUMBERED.match(line):
+            return False
+        cells = cut(line)
+        is_name = _NUMBERED.fullmatch(cells[0].strip() + " ") is not None
+        return is_name and has_data(cells) and len(cells) in widths()
+
+    return is_row
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
@@ -180,9 +216,8 @@ def _splits(line: str, width: int) -> Iterable[list[str]]:
 def _delimiter(text: bytes, pointer: str) -> str:
     """The one that leaves the most digits in cells that are whole numbers or dates."""
     lines = islice(_lines(text, pointer), 50_000)
-    sample = list(
-        islice((line for line in lines if line.strip() and not _COMMENT.match(line)), 300)
-    )
+    kept = (line for line in lines if _NUMBERED.match(line) or not _COMMENT.match(line))
+    sample = list(islice(filter(str.strip, kept), 300))
     sample = [line[:2_000] for line in sample[len(sample) // 2 if len(sample) > 60 else 0 :][-60:]]
 
     def score(rows: Iterable[list[str]]) -> int:

@@ -177,8 +177,10 @@ def test_long_lists_in_json():
     given |= {"names": ['a,"]', "ü"] * count, "censored": [True, False] * count}
     problem = read_json(json.dumps(given).encode())
     assert problem.names == tuple(given["names"]) and problem.censored.tolist() == given["censored"]
+    numbered = read_json(json.dumps(given | {"censored": [1, 0] * count}).encode())
+    assert numbered.censored.tolist() == given["censored"]
     with pytest.raises(InputError, match="/censored/0"):
-        read_json(json.dumps(given | {"censored": [1, 0] * count}).encode())
+        read_json(json.dumps(given | {"censored": [2, 0] * count}).encode())
 
 
 def test_dates_count_from_the_first_of_a_range_of_starts():
@@ -198,3 +200,18 @@ def test_a_rise_of_temperature_needs_an_ambient_around_zero():
     assert ranges_of(read(data, model=PLATE | {"ambient": {"between": ["0 K", "1 K"]}}))
     room = PLATE | {"ambient": {"between": ["15 °C", "25 °C"]}}
     assert '"15 °C" to "25 °C"' in refusal(data, model=room)
+
+
+@pytest.mark.parametrize("others", [("MW-1", "MW-2"), ("# 1", "# 2")])
+@pytest.mark.parametrize("mark", [",", ";", "\t"])
+def test_a_well_whose_name_begins_like_a_comment_is_kept(others, mark):
+    names = ("# 4", others[0], "%5", "#6a", others[1])
+    rows = [",".join(map(str, row)) for row in zip(names, PLACES, VALUES, strict=True)]
+    rows[2:2] = ["# 3 wells were dry, 1, 2, 3", "#MW-9,1,2,3", "# 7,1,2"]
+    problem = read("\n".join(["well,x,y,value", *rows]).replace(",", mark))
+    assert problem.names == names and problem.measurements.tolist() == VALUES
+
+
+def test_a_row_of_numbers_that_is_commented_out_stays_out():
+    problem = read(table("value", *map(str, VALUES)) + "\n# 12,14,9.9\n%13,15,9.9")
+    assert problem.measurements.tolist() == VALUES
