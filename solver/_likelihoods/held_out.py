@@ -44,6 +44,8 @@ class HeldOut:
         # A miss tells of the noise only as far as it is the noise's doing, and not the prior's.
         self._counts = 1 / (1 + self.ratios)
         self._added, self._rises = prediction.effect, values - self.fitted + prediction.effect
+        # Many such readings would pass for a large relative noise, and so hide each other.
+        self._low = present & robust.far_too_low(self._rises, self._added)
         # Beside a point source, a miss short of a slip must stay in the fit, or the mesh is never
         # refined for it. The points' own prior judges it once the mesh's error is known.
         rises = np.abs(self._rises)
@@ -78,6 +80,12 @@ class HeldOut:
             return 0.0, "proven" if self.growth else "seen"
         return 0.0 if pairs.dates_deny(growth) else growth, None
 
+    def doubted(self) -> Flags:
+        """The readings that have no say in the noise by which all are judged."""
+        doubted = self.aside | self._low
+        others = np.count_nonzero(self.present & ~self.censored & ~doubted)
+        return doubted if others >= level.FEWEST else self.aside
+
     def scores(self, growth: float, aside: Flags) -> tuple[Floats, float]:
         """Each miss in deviations, and how many of those a sound reading may have."""
         used, censored = self._sample(aside), self.censored
@@ -85,11 +93,17 @@ class HeldOut:
         misses = self._misses / (allowed * real)
         scale = level.student(misses[None, used], censored[used], self._counts[used])[0][0]
         noise = np.maximum(scale / level.STUDENT_SCALE * allowed, max(self._least, 1e-100))
+        constant = noise / allowed
         noise *= np.sqrt(1 + _ROUGHER**2 * self.ratios)
+        if self._is_spread:
+            # A field's doubt is no share of its value: it may as well be next to nothing there.
+            constant = noise * np.sqrt(1 - (1 - allowed**-2) / (1 + _ROUGHER**2 * self.ratios))
         scores = self._gaps / noise
         scores[censored] = -hazard(scores[censored])
-        rises = np.where(censored, 0, self._rises)
-        scores = robust.with_smallness(scores, rises, self._added, noise / self.readings.given)
+        rises, given = np.where(censored, 0, self._rises), self.readings.given
+        ratios = robust.by_ratio(scores, self._rises, self._added, constant / given)
+        scores = robust.with_smallness(scores, rises, self._added, noise / given)
+        scores = np.where(np.abs(ratios) > np.abs(scores), ratios, scores)
         scores[self._blunted] = 0
         freedom = float(self._counts[self.present & ~censored & ~aside].sum())
         return scores, robust.threshold(int(self.present.sum()), freedom)

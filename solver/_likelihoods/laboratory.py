@@ -37,13 +37,14 @@ class Laboratory:
         if view.is_exact:
             return None
         aside, edge = view.aside, np.inf
-        growth = view.growth_of_misses(aside) if settings.relative or settings.robust else 0.0
+        doubted = view.doubted() if settings.robust else aside
+        growth = view.growth_of_misses(doubted) if settings.relative or settings.robust else 0.0
         if settings.robust:
             # Whatever makes the misses grow with the effect, it is no slip.
-            scores, edge = view.scores(growth, aside)
+            scores, edge = view.scores(growth, doubted)
             aside = robust.wrong(readings, scores, edge, aside)
         stays = np.array_equal(aside, view.aside)
-        if settings.relative and not stays:
+        if settings.relative and not np.array_equal(aside, doubted):
             growth = view.growth_of_misses(aside)
         growth, peak_error = view.of_noise(growth, aside) if settings.relative else (0.0, None)
         if not (growth or peak_error or aside.any() or readings.censored.any()):
@@ -64,6 +65,7 @@ class Laboratory:
         aside, reach = np.zeros(len(values), dtype=bool), 0.0
         if self._settings.robust:
             aside, reach = robust.wild(readings)
+            aside |= robust.dwarfed(readings)
         if not (aside.any() or censored.any()):
             return self._plain
         sound = values[readings.present & ~censored & ~aside]

@@ -36,6 +36,16 @@ class Readings:
         return around, np.linalg.norm(self.positions[around] - self.positions[chosen, None], axis=2)
 
     @cached_property
+    def following(self) -> Integers:
+        """The next reading of each one's place, or itself if it is the last."""
+        following, rows = np.arange(len(self.values)), np.flatnonzero(self.present)
+        times = () if self._times is None else (self._times[rows],)
+        rows = rows[np.lexsort((*times, *self.positions[rows].T))]
+        same = ~np.diff(self.positions[rows], axis=0).any(axis=1)
+        following[rows[:-1][same]] = rows[1:][same]
+        return following
+
+    @cached_property
     def _tree(self) -> tuple[Floats, cKDTree]:
         points = self.positions - self.positions.min(axis=0)
         points = points / (points.max() or 1)

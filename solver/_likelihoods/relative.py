@@ -48,10 +48,16 @@ class Pairs:
         self, readings: Readings, usable: Integers, residuals: Floats, effect: Floats
     ) -> None:
         around, distances = (each[:, 0] for each in readings.around(usable))
+        # Replicates are all equally near, and one that strays must not be the partner of them all.
+        dated = distances == 0
+        if dated.any():
+            around = np.where(dated, readings.following[usable], around)
+        usable, around, dated = (each[around != usable] for each in (usable, around, dated))
         both = np.array([usable, around], dtype=np.intp)
         pairs, kept = np.unique(np.sort(both, axis=0), axis=1, return_index=True)
         known = np.isfinite(residuals[pairs]).all(axis=0)
-        self._dated, pairs = distances[kept][known] == 0, pairs[:, known]
+        self._dated, pairs = dated[kept][known], pairs[:, known]
+        self._twice = 2 * self._dated.sum() - len(np.unique(pairs[:, self._dated]))
         self._residuals, self._effect = residuals[pairs], effect[pairs]
 
     def dates_deny(self, growth: float) -> bool:
@@ -61,7 +67,9 @@ class Pairs:
         if count < max(_FEWEST_PAIRS, len(self._dated) / 2) or not sizes.any():
             return False
         rises = np.outer(np.append([0, growth], _growths(sizes)), sizes)
-        constant, own, *others = _costs(differences, rises, np.zeros(count, bool), np.ones(count))
+        # The squares of two differences that share a reading correlate by a quarter.
+        counts = np.full(count, count / (count + self._twice / 2))
+        constant, own, *others = _costs(differences, rises, np.zeros(count, bool), counts)
         return bool(
             differences.any() and constant < min(own - _STRONG, min(others) + _WORTH_A_CHANGE)
         )

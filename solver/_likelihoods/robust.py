@@ -42,13 +42,31 @@ def tail_cost(z: Floats, edge: float) -> Floats:
     return np.asarray(edge**2 + 2 * np.log(np.maximum(np.abs(z) / edge, 1)))
 
 
+def far_too_low(rises: Floats, effect: Floats) -> Flags:
+    """Whether each rise is as small a part of the `effect` as only a slip or constant noise is."""
+    return (rises * effect > 0) & (_OVER_DATES * np.abs(rises) < np.abs(effect))
+
+
+def by_ratio(scores: Floats, rises: Floats, effect: Floats, constant: Floats) -> Floats:
+    """The misses of readings that are far too low, counted once for each factor of ten.
+
+    A difference cannot tell a tenth of the `effect` from a thousandth, but a share of the value
+    errs by factors. The `constant` noise does not, so no score passes what that alone would give.
+    """
+    low, judged = far_too_low(rises, effect), np.zeros(len(scores))
+    decades = np.log10(effect[low] / rises[low])
+    most = np.abs(effect - rises)[low] / constant[low]
+    judged[low] = np.sign(scores[low]) * np.minimum(np.abs(scores[low]) * decades, most)
+    return judged
+
+
 def with_smallness(scores: Floats, rises: Floats, effect: Floats, noise: Floats) -> Floats:
     """Raised for readings whose rise is a small part of the `effect`, and of their `noise`.
 
     Under relative noise, those are never many deviations off. But a slip is as likely in any
     decade, so its density grows as 1/rise, which noise does not imitate.
     """
-    small = (rises * effect > 0) & (_OVER_DATES * np.abs(rises) < np.abs(effect))
+    small = far_too_low(rises, effect)
     odds = np.clip(noise[small] / np.abs(rises[small]), 1, _MOST_ODDS)
     raised = scores.copy()
     raised[small] = np.sign(scores[small]) * np.sqrt(scores[small] ** 2 + 2 * np.log(odds))
@@ -79,6 +97,23 @@ def wild(readings: Readings) -> tuple[Flags, float]:
     )
     flags[chosen] = rises[chosen] > bounds
     return flags, reach
+
+
+def dwarfed(readings: Readings) -> Flags:
+    """Before any fit: what is under a hundredth of its place's nearest dates, where those agree.
+
+    One sampling round in a larger unit would drag the first fit too far for it to show them.
+    """
+    values, flags = readings.values, np.zeros(len(readings.values), dtype=bool)
+    if readings.count <= NEIGHBOURS:
+        return flags
+    chosen = np.flatnonzero(readings.present & (values > 0))
+    chosen = chosen[np.argsort(values[chosen])[:_MOST_SCREENED]]
+    around, distances = readings.around(chosen)
+    least, most = values[around].min(axis=1), values[around].max(axis=1)
+    agreed = ~distances.any(axis=1) & (most < _OVER_PLACES * least)
+    flags[chosen] = agreed & (_OVER_PLACES**2 * values[chosen] < least)
+    return flags
 
 
 def wrong(readings: Readings, scores: Floats, edge: float, aside: Flags) -> Flags:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from solver._contract.result import NoiseParts
+from solver._contract.result import NoiseParts, Notice
 from solver._contract.wording import about
 from solver._estimate.inversion import Inversion
 from solver._posterior import Posterior
@@ -28,7 +28,19 @@ def learnt(inversion: Inversion) -> dict[str, Any]:
             f"Within the heads' doubt, the readings ask for a flow that is {change.in_words()}, "
             "and that was used."
         )
-    return {"assumptions": sentences, "noise": noise}
+    return {"assumptions": sentences, "noise": noise, "warnings": _about_peaks(inversion)}
+
+
+def _about_peaks(inversion: Inversion) -> tuple[Notice, ...]:
+    scatter, rule = inversion.posterior.misfit.working.scatter, inversion.rule
+    if not (scatter and scatter.peak_error == "proven" and rule.may_oversmooth):
+        return ()
+    message = (
+        f'The misses grow with the value, but with weights to match, the rule "{rule.name}" '
+        "smoothed the peaks away. So the noise was taken as constant: noise.relative is 0, and "
+        'high readings may count for too much. Use the rule "evidence".'
+    )
+    return (Notice("oversmoothed", message),)
 
 
 def _parts(posterior: Posterior) -> NoiseParts:
