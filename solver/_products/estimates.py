@@ -36,15 +36,15 @@ def estimates(inversion: Inversion) -> dict[str, Any]:
         found[given.name] = estimate = _estimate(given, values, is_narrowed and bool(is_alone))
         if unknowns.axes[index].period:
             continue
+        # A field hides what a range's end does to the fit, but the points that lost show it.
+        tried = [own, *(unknowns.values(each)[index] for each in inversion.points_at)]
+        gaps = np.abs(given.shares(np.array(tried))[:, None] - [0, 1])
         if is_narrowed and (end := _piled_at(shares)) is not None:
             at_bound.append(_at_bound(given, estimate, end))
-        elif inversion.posterior.extrapolates:
-            # A field hides what a range's end does to the fit, but the points that lost show it.
-            tried = unknowns.values(np.array([ensemble.point, *inversion.points_at]))
-            ends = np.abs(given.shares(tried[:, index])[:, None] - [0, 1]).min(axis=0)
-            if ends.min() < _AT_THE_END:
-                clause = _at_bound(given, estimate, int(ends.argmin()))
-                at_bound.append(clause + ", for this field or for a few points in its place")
+        elif gaps.min() < _AT_THE_END:
+            which, end = divmod(int(gaps.argmin()), 2)
+            of_points = ", if the source is a few points" * which
+            at_bound.append(_at_bound(given, estimate, end) + of_points)
     return {"estimates": found, "warnings": (*_about_bounds(at_bound), *_about_count(inversion))}
 
 
