@@ -10,7 +10,11 @@ from scipy import sparse
 from solver._contract.arrays import Floats, Integers, Sparse
 from solver._forward.operator import Forward
 from solver._mesh.interpolation import CHUNK
+from solver._misfit.place_gram import PlaceGram, place_gram
 from solver._misfit.weights import Weights
+
+# Of shapes in time: smaller blocks gain little from dense products.
+_LONG_RECORD = 16
 
 
 class WeightedSampling:
@@ -19,6 +23,7 @@ class WeightedSampling:
     def __init__(self, forward: Forward, weights: Weights) -> None:
         self.matrix, self._weights = forward.sampling.matrix, weights.values
         self._rank = forward.sampling.rank
+        self._places = self.matrix.shape[1] // self._rank
         self._lattice = forward.system.mesh.lattice if forward.sampling.places is None else None
         if weights.nuisance is not None:
             columns = [self.matrix, sparse.csr_array(weights.nuisance)]
@@ -54,10 +59,14 @@ class WeightedSampling:
         return (rows * self._weights) @ self._rows
 
     @cached_property
-    def _gram(self) -> Sparse | None:
+    def _gram(self) -> Sparse | PlaceGram | None:
         matrix, (readings, channels) = self._rows, self._rows.shape
         if self._rank > 1 and readings < channels:
             return None
+        if self._rank >= _LONG_RECORD and (
+            blocks := place_gram(matrix, self._weights, self._places, self._rank)
+        ):
+            return blocks
         if self._lattice is not None:
             values, nodes = (part.reshape(readings, -1) for part in (matrix.data, matrix.indices))
             return _lattice_gram(values, nodes, self._weights, self._lattice)

@@ -68,10 +68,14 @@ class Leaks:
         layout, rates = self.layout, self.rates
         above = rates.above
         columns = np.hstack([layout.columns[:, above], self.tangents])
-        gathered = np.hstack([layout.gathered[:, above], layout.target.gram(self.tangents)])
+        of_moves = layout.target.gram(self.tangents)
+        gathered, count = np.hstack([layout.gathered[:, above], of_moves]), np.count_nonzero(above)
         anywhere = np.diag(rates.minimum / rates.normal.count / layout.spans**2)
-        prior = block_diag(rates.precision[above][:, above], anywhere)
-        return columns, gathered, columns.T @ gathered + prior
+        # The rates' own block is known, and is nearly all of the product.
+        matrix = block_diag((layout.normal.gram + rates.precision)[above][:, above], anywhere)
+        matrix[:, count:] += columns.T @ of_moves
+        matrix[count:, :count] = matrix[:count, count:].T
+        return columns, gathered, matrix
 
     @cached_property
     def curvature(self) -> Floats:
