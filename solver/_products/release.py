@@ -103,17 +103,29 @@ def _on_the_clock(inversion: Inversion, times: Floats) -> Floats:
 
 
 def unseen_shares(inversion: Inversion) -> tuple[float, float] | None:
-    """Of the mass: what is put at unseen times, and what more may lie there; if either matters."""
+    """Of the mass: what is put in the dim periods, and what more may lie there; if it matters."""
     known, rates = _known(inversion), inversion.posterior.histories
     if known is None or rates is None or not rates.any():
         return None
     weights = mean_weights(len(known.times))
-    weights /= np.sum(np.abs(rates) @ weights)
+    mass = np.sum(np.abs(rates) @ weights)
+    weights /= mass
     guessed = float(np.sum(np.abs(rates) * (known.hidden > _UNSEEN) @ weights))
-    gains = (np.abs(known.each) - np.abs(rates)) * (known.hidden > _DIM) @ weights
-    more = float(np.quantile(gains.sum(axis=1), _TAILS[1]))
+    gains = np.abs(known.each) - np.abs(rates)
+    more = np.quantile((gains * (known.hidden > _DIM) @ weights).sum(axis=1), _TAILS[1])
     # The second is as for the total: it is not known to a factor of two.
-    return (guessed, max(more, 0.0)) if guessed > _MATERIAL or more > 1 / 3 else None
+    if guessed <= _MATERIAL and more <= 1 / 3:
+        return None
+    dim = _dim_intervals(known)
+    within = np.convolve(dim, [0.5, 0.5]) / (len(dim) * mass)
+    more = np.quantile(gains.sum(axis=1) @ within, _TAILS[1])
+    return float(np.abs(rates).sum(axis=0) @ within), max(float(more), 0.0)
+
+
+def _dim_intervals(known: Releases) -> Flags:
+    """Between the times: whether some source's rate is dim at either end."""
+    dim = known.hidden.max(axis=0) > _DIM
+    return np.asarray(dim[:-1] | dim[1:])
 
 
 def _known(inversion: Inversion) -> Releases | None:
@@ -123,11 +135,11 @@ def _known(inversion: Inversion) -> Releases | None:
 def _about_unseen(inversion: Inversion, known: Releases, release: Release) -> Iterator[Notice]:
     if (shares := unseen_shares(inversion)) is None:
         return
-    (guessed, more), unseen = shares, known.hidden > _DIM
+    (guessed, more), unseen = shares, _dim_intervals(known)
     unit, (low, high) = mass_unit(inversion.problem)[0], release.mass_interval
     yield Notice(
         "total_undetermined",
-        f"The readings say little of the release {_periods(release, unseen.max(axis=0))}: it has "
+        f"The readings say little of the release {_periods(release, unseen)}: it has "
         f"not reached a sensor yet, or has faded or blurred since. {guessed:.0%} of the "
         f"mass is put there, and there may be {more:.0%} more, so the mass is "
         f"anywhere from about {about(low)} to {about(high)} {unit}. Add readings soon after those "
@@ -136,12 +148,9 @@ def _about_unseen(inversion: Inversion, known: Releases, release: Release) -> It
 
 
 def _periods(release: Release, unseen: Flags) -> str:
-    """The two longest."""
+    """The two longest runs of these intervals."""
     ends = np.flatnonzero(np.diff(unseen, prepend=False, append=False)).reshape(-1, 2)
     longest = ends[np.sort(np.argsort(ends[:, 0] - ends[:, 1], kind="stable")[:2])]
     labels = release.dates or [f"{time:.4g}" for time in release.times]
-    spans = [
-        f"from {labels[max(first - 1, 0)]} to {labels[min(after, len(labels) - 1)]}"
-        for first, after in longest
-    ]
+    spans = [f"from {labels[first]} to {labels[after]}" for first, after in longest]
     return " and ".join(spans) + " and at other times" * (len(ends) > 2)
