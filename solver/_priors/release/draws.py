@@ -5,6 +5,7 @@ nothing was released (Bardsley and Fox's randomise-then-optimise). Habits are dr
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -12,6 +13,7 @@ from scipy.special import chdtri, softmax
 
 from solver._contract.arrays import Floats
 from solver._forward.courses import mean_weights
+from solver._priors.release.jumps import retimed, sharpened
 from solver._priors.release.rates import (
     Landscape,
     Rates,
@@ -27,6 +29,9 @@ BATCHES, _PAIRS, _TRIED = 40, 6, 16
 # The quarter of the batches that allow the least hidden change take a lull for no release. Were
 # every time free to hold some, no draw would be as low as the truth then is.
 _QUIET = 3 / 16
+# Of each batch's pairs, those that are made to jump. A third has a say in both tails of the band,
+# and leaves the smooth draws theirs.
+_JUMPING = 2
 # As shares of the record: a change that the readings should show, and how long a hidden one lasts.
 _BRIEF, _LASTING = 1 / 12, 1 / 4
 
@@ -93,7 +98,7 @@ def drawn(
     deviations = np.sqrt(noise * independent / chdtri(independent, shares))
 
     priors = [_priors(rates, source, batches, random) for source in range(len(rates.values))]
-    draws, moves = [], []
+    draws, moves, timing = [], [], np.random.default_rng(1)
     for deviation, variance, *covariances in zip(deviations, sizes, *priors, strict=True):
         roots = np.linalg.inv(np.linalg.cholesky(np.array(covariances) + variance * loose))
         of_prior = block_diag(*roots).T
@@ -108,7 +113,12 @@ def drawn(
             values = np.array(
                 [solve(matrix, load + sign * each, rates.above) for each in shakes[0] + shakes[1]]
             )
-            draws.append(values)
+            shown = values.copy()
+            for row, part in product(range(_JUMPING), map(normal.part, range(len(hidden)))):
+                smooth = values[row, part].copy()
+                values[row, part] = sharpened(smooth, gram[part, part] / (doubt * deviation**2))
+                shown[row, part] = retimed(values[row, part], smooth, timing.random() - 0.5)
+            draws.append(shown)
             moves.append(offset - values @ mimicry.T + sign * shakes[2])
     found = np.concatenate(draws).reshape(-1, *hidden.shape)
     noises = noise**0.5 * random.standard_normal((_TRIED, of_readings.shape[1])) @ of_readings.T
