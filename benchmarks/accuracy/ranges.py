@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import sys
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -33,7 +34,7 @@ _HEADINGS = [
 
 
 def table(first: int, folder: Path | None, leaks: int = 100) -> str:
-    def each(make: Callable[[int], Leak], count: int) -> list[Callable[[], Leak]]:
+    def each(make: Callable[[int], Leak], count: int) -> list[partial[Leak]]:
         return [partial(make, seed) for seed in range(first, first + count)]
 
     cases = {
@@ -49,11 +50,11 @@ def table(first: int, folder: Path | None, leaks: int = 100) -> str:
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__, "solver._api"])
     with context.Pool(_shared.cores(), maxtasksperchild=1) as pool:
-        pending = {name: pool.map_async(trial, jobs, 1) for name, jobs in cases.items()}
-        return _shared.table(_HEADINGS, [_row(name, at.get()) for name, at in pending.items()])
+        pending = {name: pool.map_async(trial, cases[name], 1) for name in reversed(cases)}
+        return _shared.table(_HEADINGS, [_row(name, pending[name].get()) for name in cases])
 
 
-def trial(make: Callable[[], Leak]) -> dict[str, float]:
+def trial(make: partial[Leak]) -> dict[str, float]:
     leak = make()
     with threadpool_limits(1):
         began = time.perf_counter()
@@ -80,6 +81,9 @@ def trial(make: Callable[[], Leak]) -> dict[str, float]:
         found["place"] = np.linalg.norm(miss)
         square = miss @ np.linalg.solve(source.position_covariance, miss)
         found["place held"] = square < chdtri(2, 0.05)
+    # The whole table takes a quarter of an hour.
+    figures = ", ".join(f"{name} {value:.3g}" for name, value in found.items())
+    print(make.func.__name__, make.args[-1], figures, file=sys.stderr, flush=True)
     return found
 
 

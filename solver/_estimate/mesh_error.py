@@ -44,6 +44,8 @@ class Gauge:
         worst = np.abs(errors * self.posterior.relevance).max(axis=1)
         if self.posterior.corrects and left < 1:
             tolerance = self._once_corrected(tolerance, left, float(worst.max()) / (size or 1))
+        if self._is_lost_in_shared_errors(errors):
+            tolerance = max(tolerance, size)
         if size > tolerance and forward.timeline.step is not None:
             in_time = self._size(self._change(forward.system, 0.25) / 0.75)
         return MeshError(
@@ -64,6 +66,14 @@ class Gauge:
         posterior, misfit = self.posterior, self.posterior.misfit
         own = self._noise * (max(posterior.freedom, 1) / misfit.count) ** 0.5
         return float(max(own, NOISE_FREE * posterior.variation, _ROUNDING * posterior.signal))
+
+    def _is_lost_in_shared_errors(self, errors: Floats) -> bool:
+        """It is smooth in time at each place, as those are, and adds under 1% to their variance."""
+        misfit = self.posterior.misfit
+        if not misfit.working.shares or self._sample is not None:
+            return False
+        own, shared = map(misfit.weights.unweigh, (errors[:, 0], self.posterior.residuals))
+        return bool(np.abs(own).sum() < np.abs(shared).sum() / 10)
 
     def _once_corrected(self, tolerance: float, left: float, peak: float) -> float:
         """Only the share `left` counts, while the correction is small next to the noise.
