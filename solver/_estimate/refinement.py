@@ -198,7 +198,9 @@ class Refinement:
             return False
         with self._stopwatch.timing("search"):
             found = sharing_instead(self._likelihood, posterior, self.prior, self.rule, lead)
-        return self._shares(found)
+        if found and (better := self._better(found[1])):
+            self._move(better[0])
+        return self._shares(found[0] if found else None)
 
     def _shares(self, working: Working | None) -> bool:
         if working is None:

@@ -114,8 +114,8 @@ def with_sharing(likelihood: Likelihood, posterior: Posterior, *, final: bool) -
 
 def sharing_instead(
     likelihood: Likelihood, posterior: Posterior, prior: Prior, rule: Rule, lead: float
-) -> Working | None:
-    """The same, if fewer points with shared errors beat these by their `lead` in χ².
+) -> tuple[Working, Posterior] | None:
+    """The same and a fit of fewer points, if those with shared errors beat these by `lead` in χ².
 
     Further points can take up such errors, and then leave none in the residuals.
     """
@@ -130,11 +130,11 @@ def sharing_instead(
         if working and working.shares and _exceed(fewer.residuals, posterior.mesh_error):
             other = Misfit(misfit.forward, Weights(misfit.network, working), working)
             if (fit := prior.sketch(other, rule, fewer)) and fit.log_evidence > bar:
-                bar, best = fit.log_evidence, working
+                bar, gain = fit.log_evidence, 2 * (fit.log_evidence - posterior.log_evidence)
+                assert working.sharing is not None
+                best = replace(working, sharing=replace(working.sharing, gain=gain)), fewer
         fewer = fewer.simpler()
-    if best is None or best.sharing is None:
-        return None
-    return replace(best, sharing=replace(best.sharing, gain=2 * (bar - posterior.log_evidence)))
+    return best
 
 
 def _exceed(misses: Floats, error: MeshError) -> bool:

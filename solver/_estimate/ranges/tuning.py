@@ -9,8 +9,6 @@ from solver._posterior import Posterior
 
 # In −2 log likelihood. A point that is behind by less is nearer to the best than the truth is.
 _WORTH_A_MOVE, _TOLERANCE = 2.0, 0.5
-# Shared errors are taken as several times larger than is likely, which flattens the misfit.
-_IF_SHARED = 0.1
 _MOST_STEPS = 8
 
 
@@ -18,13 +16,15 @@ def better_point(
     trials: Trials, point: Floats, posterior: Posterior
 ) -> tuple[Floats, float] | None:
     """With what it wins in −2 log likelihood."""
-    scale = _IF_SHARED if posterior.misfit.working.shares and posterior.point_sources else 1
-    tolerance, steps = scale * _TOLERANCE, _MOST_STEPS
-    if posterior.extrapolates:
-        # A field's evidence is a guess, and its trials are dear.
-        tolerance, steps = _WORTH_A_MOVE, _MOST_STEPS // 2
-    descent = Descent(trials, trials.again(point, posterior)).run(tolerance, steps)
-    if descent.gain > scale * _WORTH_A_MOVE:
+    # A field's evidence is a guess, and its trials are dear.
+    care = (
+        (_WORTH_A_MOVE, _MOST_STEPS // 2) if posterior.extrapolates else (_TOLERANCE, _MOST_STEPS)
+    )
+    descent = Descent(trials, trials.again(point, posterior)).run(*care)
+    # Shared errors are taken as larger than is likely. That is safe for an interval, but lets the
+    # best point drift, so the one that fitted closest without them stays unless it is ruled out.
+    doubt = 2 * len(point) * (posterior.misfit.working.shares and not posterior.extrapolates)
+    if descent.gain > _WORTH_A_MOVE + doubt:
         return descent.best.point, descent.gain
     if (simpler := posterior.simpler()) is None:
         return None

@@ -71,7 +71,7 @@ def learnt_sharing(
     # An error larger than the effect would explain the readings with no source at all.
     caution = concord * _caution(shapes, int(repeated.sum())) / max(size, 1) ** 2
     widened = effects.variances * np.where(own, caution, 1)
-    widened = np.maximum(widened, concord * _least_floor(shapes, series, min(float(size), 1)))
+    widened = np.maximum(widened, _least_floor(shapes, series, min(float(size), 1)))
     columns = shapes.columns * np.sqrt(widened / effects.noise)[places]
     # The columns are in noise levels, so all of them go as the noise does.
     noise = best.effects.noise

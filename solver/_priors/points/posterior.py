@@ -114,8 +114,9 @@ class PointsPosterior(Posterior):
         if not all(each.strengths.all() for each in moved):
             return None
         other = posterior_of(moved, Evidence(misfit, self.evidence.independent), self.grid_spacing)
-        # The error's first column is the answer's.
-        return replace(other, mesh_error=self.mesh_error) if other.points is moved[0] else None
+        # The error's columns go by the explanations.
+        is_same = list(other.explanations) == moved
+        return replace(other, mesh_error=self.mesh_error) if is_same else None
 
     def richer(self) -> Posterior | None:
         more = with_one_more(self.points)
