@@ -28,7 +28,9 @@ def points(inversion: Inversion) -> dict[str, Any]:
     sensors = network.sensors.positions[network.sample(_SAMPLE)]
     own = places = posterior.places()
     if ensemble := inversion.ensemble:
-        places = tuple(_with_ranges(ensemble, *each) for each in enumerate(own))
+        places = tuple(
+            _with_ranges(ensemble, index, sources[index], known) for index, known in enumerate(own)
+        )
     pairs = list(zip(sources, places, strict=True))
     # A strength that the ranges leave open says nothing against the place.
     doubts = [
@@ -44,8 +46,10 @@ def points(inversion: Inversion) -> dict[str, Any]:
     }
 
 
-def _with_ranges(ensemble: Ensemble, index: int, known: Place) -> Place:
+def _with_ranges(ensemble: Ensemble, index: int, source: PointSource, known: Place) -> Place:
     moves = ensemble.moves(lambda each: each.positions[index])
+    # The trials are free of the elements' kinks, on one of which the answer may have stopped.
+    moves += ensemble.outcomes[0].positions[index] - source.position
     covariance = known.covariance * np.mean(ensemble.noises**2) + moves.T @ moves / len(moves)
     strength = ensemble.carried(known.strength, lambda each: each.strengths[index])
     return replace(known, strength=strength, covariance=covariance)
