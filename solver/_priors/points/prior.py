@@ -69,16 +69,19 @@ class PointSources(Prior):
             Target(misfit, nonnegative=self.nonnegative),
             Evidence(misfit, misfit.spare),
         )
-        before = None
+        before, anchors = None, np.zeros((0, target.mesh.dimension))
         if isinstance(earlier, PointsPosterior) and len(earlier.points):
-            known = earlier.points.target
             anchors = earlier.points.positions if earlier.anchors is None else earlier.anchors
+            # On a site that was built anew, they may lie outside the area that is searched.
+            anchors = anchors[target.mesh.locate(anchors).inside]
+        if isinstance(earlier, PointsPosterior) and len(anchors):
+            known = earlier.points.target
             # Under other weights, neither the mesh's error nor a wrong reading is the same.
             if known.misfit.weights is misfit.weights:
                 evidence = Evidence(misfit, earlier.evidence.independent)
                 target = known.of(misfit)
                 before = None if earlier.anchors is None else earlier.points
-        elif len(first := with_one_more(fit_at(target, np.zeros((0, target.mesh.dimension))))):
+        elif len(first := with_one_more(fit_at(target, anchors))):
             anchors = first.positions
         else:
             return posterior_of([first], evidence, self.grid_spacing)

@@ -198,6 +198,12 @@ def test_five_ranges_give_the_intervals_of_the_closed_form():
 
 
 @pytest.mark.slow
+def test_a_first_guess_outside_the_site_that_is_built_about_it():
+    leak = ranged.leak(138)
+    assert holds(reconstruct(**leak.request).source_total_interval, leak.rate)
+
+
+@pytest.mark.slow
 def test_any_bearing_and_a_dated_start():
     leak = ranged.leak(5, known=["speed", "longitudinal_dispersivity", "transverse_dispersivity"])
     request, origin = leak.request, np.datetime64("2012-01-01T00:00:00")
