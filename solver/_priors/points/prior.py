@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver._contract.arrays import Floats
 from solver._contract.result import Notice
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
@@ -69,7 +70,8 @@ class PointSources(Prior):
             Target(misfit, nonnegative=self.nonnegative),
             Evidence(misfit, misfit.spare),
         )
-        before, anchors = None, np.zeros((0, target.mesh.dimension))
+        anchors: Floats = np.zeros((0, target.mesh.dimension))
+        before = None
         if isinstance(earlier, PointsPosterior) and len(earlier.points):
             anchors = earlier.points.positions if earlier.anchors is None else earlier.anchors
             # On a site that was built anew, they may lie outside the area that is searched.
