@@ -77,6 +77,10 @@ def test_what_was_estimated_is_shown_and_names_stay_text(visitor, service):
     assert numbers(tip["Residual"]) == [-0.5]
     assert page.locator("#result img, #offset-rows b, .tip b").count() == 0
     page.set_viewport_size({"width": 360, "height": 700})
+    # The plots are drawn again in a later frame.
+    for _ in range(100):
+        if visitor.scrolls_sideways():
+            page.wait_for_timeout(100)
     assert not visitor.scrolls_sideways()
 
 
