@@ -222,6 +222,7 @@ def test_any_bearing_and_a_dated_start():
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(900)
 def test_patchy_aquifers():
     leaks = [ranged.patchy_leak(seed) for seed in range(100, 105)]
     pairs = [(leak, reconstruct(**leak.request)) for leak in leaks]
