@@ -37,6 +37,8 @@ class Options(TypedDict, total=False):
     boundary: Sequence[Mapping[str, Any]]
     zones: Sequence[Mapping[str, Any]]
     search_area: ArrayLike | Mapping[str, Any] | None
+    forecast: Mapping[str, Any] | None
+    next_sensors: Mapping[str, Any] | None
     noise: Mapping[str, bool]
     regularization: Mapping[str, Any]
     discretization: Mapping[str, Any]

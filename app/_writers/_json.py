@@ -25,6 +25,8 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         "point_sources": records_of(result.point_sources),
         "zones": records_of(result.zones),
         **estimated(result),
+        "forecast": result.forecast and _present(vars(result.forecast)),
+        "next_sensors": result.next_sensors,
         "timings": result.timings,
         "version": result.version,
         "label": settings.label,

@@ -134,6 +134,35 @@ class Offset:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Forecast:
+    """The state at `times` and `places`, in the readings' unit, and its 95% band.
+
+    `values`, `low`, `high` and `exceedance`, the chance of passing `threshold`, are indexed
+    [time][place], and `state` [time][z][y][x]. The times, and the `stop` at which the source is
+    removed, are on the clock of the readings' times; `dates` are the same times as dates.
+    """
+
+    times: tuple[float, ...]
+    places: tuple[tuple[float, ...], ...]
+    values: Floats
+    low: Floats
+    high: Floats
+    state: Floats
+    exceedance: Floats | None = None
+    threshold: float | None = None
+    stop: float | None = None
+    dates: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NextSensor:
+    """An advised place. With it and those before it, this share of today's interval remains."""
+
+    position: tuple[float, ...]
+    remaining: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
     """A recovered source. Names are those of the JSON result, with `lambda_` for `lambda`.
 
@@ -177,3 +206,5 @@ class Result:
     release: Release | None = None
     noise: NoiseParts | None = None
     offsets: tuple[Offset, ...] | None = None
+    forecast: Forecast | None = None
+    next_sensors: tuple[NextSensor, ...] | None = None

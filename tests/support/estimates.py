@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._contract.result import Estimate, NoiseParts, Offset, Release
+from solver._contract.result import Estimate, Forecast, NextSensor, NoiseParts, Offset, Release
 
 ESTIMATES = {
     "speed": Estimate(
@@ -65,4 +65,32 @@ def with_estimates(result, *, dated=True):
             Offset(name=None, position=places[1], value=-0.01, interval=(-0.11, 0.09)),
         ),
         units=result.units | {"mass": "kg"},
+    )
+
+
+def with_outlook(result, *, dated=True):
+    """A front that reaches two places in turn, and three advised places."""
+    corners = np.array([(axis[0], axis[-1]) for axis in result.grid.values()])
+
+    def place(share):
+        return tuple((corners[:, 0] + share * np.ptp(corners, axis=1)).tolist())
+
+    times = np.arange(1000, 3001, 250)
+    values = 10 / (1 + np.exp(-(times[:, None] - [1500, 2400]) / 200))
+    forecast = Forecast(
+        times=tuple((times * 1.0).tolist()),
+        places=(place(0.7), place(0.9)),
+        values=values,
+        low=0.7 * values,
+        high=1.4 * values,
+        state=np.multiply.outer(times / 1000, result.state),
+        exceedance=np.clip((1.4 * values - 5) / (0.7 * values), 0, 1),
+        threshold=5.0,
+        dates=tuple(map(str, np.datetime64("2019-06-01") + times)) if dated else None,
+    )
+    advised = [(0.4, 0.6), (0.55, 0.45), (0.2, 0.4)]
+    return replace(
+        result,
+        forecast=forecast,
+        next_sensors=tuple(NextSensor(position=place(at), remaining=left) for at, left in advised),
     )

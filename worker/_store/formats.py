@@ -15,7 +15,9 @@ from solver._contract.result import (
     Choice,
     DiscretizationUsed,
     Estimate,
+    Forecast,
     Iteration,
+    NextSensor,
     NoiseParts,
     Notice,
     Offset,
@@ -73,6 +75,9 @@ _ESTIMATE = ("value", "interval", "unit", "informed", "between")
 _RELEASE = ("times", "rate", "low", "high", "mass", "mass_interval", "dates")
 _NOISE = ("constant", "relative", "shared")
 _OFFSET = ("name", "position", "value", "interval")
+_FORECAST = ("times", "places", "threshold", "stop", "dates")
+_FORECAST_ARRAYS = ("values", "low", "high", "state", "exceedance")
+_NEXT_SENSOR = ("position", "remaining")
 _NOTICE = ("code", "message")
 
 
@@ -109,6 +114,7 @@ def decode_problem(blob: memoryview) -> Problem:
 
 def encode_result(result: Result) -> list[memoryview]:
     sources, estimates = result.point_sources, result.estimates
+    forecast, advised = result.forecast, result.next_sensors
     document = {
         **_pick(result, _RESULT_VALUES),
         "lambda": result.lambda_,
@@ -129,9 +135,13 @@ def encode_result(result: Result) -> list[memoryview]:
         "release": result.release and _pick(result.release, _RELEASE),
         "noise": result.noise and _pick(result.noise, _NOISE),
         "offsets": result.offsets and [_pick(offset, _OFFSET) for offset in result.offsets],
+        "forecast": forecast and _pick(forecast, _FORECAST),
+        "next_sensors": advised and [_pick(one, _NEXT_SENSOR) for one in advised],
     }
-    axes = {f"grid.{axis}": values for axis, values in result.grid.items()}
-    return pack(document, {**axes, **_pick(result, _RESULT_ARRAYS)})
+    arrays = {f"grid.{axis}": values for axis, values in result.grid.items()}
+    if forecast:
+        arrays |= {f"forecast.{name}": getattr(forecast, name) for name in _FORECAST_ARRAYS}
+    return pack(document, {**arrays, **_pick(result, _RESULT_ARRAYS)})
 
 
 def decode_result(blob: memoryview) -> Result:
@@ -162,7 +172,16 @@ def decode_result(blob: memoryview) -> Result:
         release=_decode_release(document),
         noise=noise and NoiseParts(**noise),
         offsets=_each(Offset, document.get("offsets"), _OFFSET),
+        forecast=_decode_forecast(document.get("forecast"), arrays),
+        next_sensors=_each(NextSensor, document.get("next_sensors"), _NEXT_SENSOR),
     )
+
+
+def _decode_forecast(stored: dict[str, Any] | None, arrays: dict[str, Any]) -> Forecast | None:
+    if stored is None:
+        return None
+    parts = {name: arrays.get(f"forecast.{name}") for name in _FORECAST_ARRAYS}
+    return _one(Forecast, stored | parts, _FORECAST + _FORECAST_ARRAYS)
 
 
 def _encode_point(source: PointSource) -> dict[str, Any]:

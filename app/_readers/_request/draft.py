@@ -163,7 +163,7 @@ class Draft:
         )
 
     def notices(self) -> list[Notice]:
-        parts = (self.roles, self.readings, self.site, self.domain_file)
+        parts = (self.table, self.roles, self.readings, self.site, self.domain_file)
         return [notice for part in parts if part for notice in part.notices]
 
     def account(self) -> dict[str, Any]:
@@ -180,6 +180,7 @@ class Draft:
             "sheet": table and table.sheet,
             "rows": readings and len(readings.rows),
             "columns": {role: {"number": c.number, "name": c.name} for role, c in chosen.items()},
+            "steps": table and table.steps,
             "time": readings and readings.time,
             "censored": readings and account_of_censored(readings),
             "domain_file": upload and file and upload.name and clip(upload.name, 200),

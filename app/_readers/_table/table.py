@@ -15,6 +15,7 @@ from app._readers._cells.names import compass_letter, mentions_time, role_of
 from app._readers._cells.non_detects import names_qualifiers, split_result
 from app._readers._cells.numbers import is_angle, is_missing, is_number
 from solver._contract.errors import refuse
+from solver._contract.result import Notice
 from solver._contract.wording import clip
 
 Kind: TypeAlias = Literal["number", "date", "clock", "text", "empty"]
@@ -54,6 +55,9 @@ class Table:
     subheadings: list[list[str]] = field(default_factory=list)
     sheet: str | None = None
     crs: str | None = None
+    # What was done to the file's rows to get these, each in a sentence, and what is doubtful.
+    steps: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def has_header(self) -> bool:

@@ -3,6 +3,7 @@
 from solver._contract.settings.areas import Area, Zone
 from solver._contract.settings.domain import Box, Domain, Mesh, Polygon
 from solver._contract.settings.models import Groundwater, Heat, Model, Plume
+from solver._contract.settings.outlook import Forecast, NextSensors
 from solver._contract.settings.physics import Boundary, Equation
 from solver._contract.settings.properties import Between, FormulaWithUnit, Property, SamplesWithUnit
 from solver._contract.settings.regularization import Regularization
@@ -27,12 +28,14 @@ __all__ = [
     "Domain",
     "Equation",
     "FieldSpec",
+    "Forecast",
     "FormulaWithUnit",
     "Grid",
     "Groundwater",
     "Heat",
     "Mesh",
     "Model",
+    "NextSensors",
     "Noise",
     "PerAxis",
     "Plume",

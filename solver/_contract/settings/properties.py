@@ -97,6 +97,11 @@ BoundaryValue: TypeAlias = Annotated[
 Survey: TypeAlias = Annotated[
     _Sampled, _one_of('must be the samples of a survey, as {"points": […], "values": […]}')
 ]
+Single: TypeAlias = Annotated[
+    _Plain,
+    _one_of('must be a number, or a text such as "5 yr", "2030-01-01" or "5 µg/L"'),
+    BeforeValidator(_as_text),
+]
 Moment: TypeAlias = Annotated[
     _Plain | _Between,
     _one_of(

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from solver._contract.settings.areas import MOST_VERTICES, MOST_ZONES, SearchArea, Zone
 from solver._contract.settings.domain import Domain
 from solver._contract.settings.models import Model
+from solver._contract.settings.outlook import Forecast, NextSensors
 from solver._contract.settings.physics import Boundary, Equation
 from solver._contract.settings.properties import Between, FormulaWithUnit, SamplesWithUnit, Unit
 from solver._contract.settings.regularization import Regularization
@@ -92,6 +93,12 @@ class Settings(Section):
     )
     search_area: SearchArea | None = Field(
         default=None, description="An outline, or bounds. The source is zero outside it."
+    )
+    forecast: Forecast | None = Field(
+        default=None, description="The state at other places and later times."
+    )
+    next_sensors: NextSensors | None = Field(
+        default=None, description="Advice on where to measure next."
     )
     noise: Noise = Field(default_factory=Noise, description="How the readings scatter.")
     regularization: Regularization = Field(
