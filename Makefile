@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test slow lowest lint install
+.PHONY: run test slow lowest lint lint-page install
 
 run: $(UV)
 	$(UV) sync --frozen --no-dev --inexact
@@ -23,6 +23,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The only target that needs Node. The page is served as it is written.
+lint-page:
+	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings
 
 install: $(UV)
 	$(UV) sync --frozen --inexact
