@@ -121,6 +121,10 @@ def solve(
             help='An outline or a Gmsh mesh; or "extent", for the box around the sensors.',
         ),
     ] = None,
+    wells: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A table of names and coordinates, joined by name."),
+    ] = None,
     output: Annotated[
         list[Path] | None,
         typer.Option(
@@ -140,7 +144,7 @@ def solve(
     """Recover a source from a file, with no server."""
     from app._cli._solve import run
 
-    run(file, settings, domain, output or [], residuals, quiet=quiet)
+    run(file, settings, domain, output or [], residuals, wells=wells, quiet=quiet)
 
 
 @cli.command()

@@ -27,10 +27,11 @@ def run(
     outputs: list[Path],
     residuals: Path | None,
     *,
+    wells: str | None,
     quiet: bool,
 ) -> None:
     config = load_config()
-    inputs = [name for name in (file, settings, domain) if name]
+    inputs = [name for name in (file, settings, domain, wells) if name]
     targets = _plan(outputs, residuals, inputs)
     started = time.perf_counter()
     with progress(quiet=quiet) as show:
@@ -42,6 +43,7 @@ def run(
             config.limits,
             config.max_body_bytes,
             config.max_json_depth,
+            wells=None if wells is None else _load(wells),
         )
         show(f"Solving for {len(problem.measurements):,} readings")
         from solver import _solve

@@ -2,7 +2,7 @@
 
 Whatever the bytes, the only exception that comes out is `InputError` (`LimitError` past a limit).
 Pointers name a setting (`/columns/value`, `/file/decimal`, `/domain`) or a part of the upload
-(`/data`, `/settings`). All of these block, and can take long, so a server calls them
+(`/data`, `/wells`, `/settings`). All of these block, and can take long, so a server calls them
 in a process that it can stop.
 
 With files, the settings are a JSON request without its arrays, and may also hold:
@@ -25,6 +25,8 @@ from app._readers._bytes.json_request import as_request
 from app._readers._bytes.upload import MAX_UNPACKED_BYTES, Upload
 from app._readers._request.draft import Draft
 from app._readers._request.preview import describe
+from app._readers._request.problem import problem_of
+from app._readers._request.steps import complete
 from solver import _validate
 from solver._contract.limits import Limits
 from solver._contract.problem import Problem
@@ -46,9 +48,12 @@ def read_upload(
     limits: Limits = _DEFAULT_LIMITS,
     max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
     max_depth: int = MAX_DEPTH,
+    *,
+    wells: Upload | None = None,
 ) -> Problem:
     """The problem in a table, workbook, GeoJSON file or JSON request, with its settings and domain.
 
+    `wells` is a table of names and coordinates, for readings that give only the names.
     `Problem.input` becomes, for example:
 
         {"file": "wells.csv", "format": "table", "rows": 494,
@@ -56,9 +61,9 @@ def read_upload(
          "projection": {"from": "EPSG:4326", "to": "EPSG:32632", "description": "…"},
          "time": {"origin": "2024-03-01T00:00:00", "unit": "d"}}
     """
-    draft = Draft(data, settings, domain, limits, max_unpacked_bytes, max_depth)
-    draft.complete()
-    return draft.problem()
+    draft = Draft(data, settings, domain, wells, limits, max_unpacked_bytes, max_depth)
+    complete(draft)
+    return problem_of(draft)
 
 
 def preview(
@@ -69,6 +74,8 @@ def preview(
     max_unpacked_bytes: int = MAX_UNPACKED_BYTES,
     max_depth: int = MAX_DEPTH,
     max_sensors: int = 5_000,
+    *,
+    wells: Upload | None = None,
 ) -> dict[str, Any]:
     """What `read_upload` sees in the files, as plain JSON values.
 
@@ -90,5 +97,5 @@ def preview(
          "input": {…} | null,                              as `Problem.input`
          "warnings": [{"code", "message"}, …], "errors": [{"pointer", "detail"}, …]}
     """
-    draft = Draft(data, settings, domain, limits, max_unpacked_bytes, max_depth)
+    draft = Draft(data, settings, domain, wells, limits, max_unpacked_bytes, max_depth)
     return describe(draft, max_sensors)

@@ -60,6 +60,7 @@ class Work:
             "data": parts.get("data") or parts["request"],
             "settings": parts["settings"].content if "settings" in parts else None,
             "domain": parts.get("domain"),
+            "wells": parts.get("wells"),
             "limits": self._config.limits,
             "max_unpacked_bytes": self._config.max_body_bytes,
             "max_depth": self._config.max_json_depth,

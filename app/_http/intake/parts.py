@@ -11,7 +11,7 @@ from app._http.problems import Refusal
 from app._readers import Upload
 from solver._contract.errors import refuse
 
-_PART_NAMES = ("data", "settings", "domain")
+_PART_NAMES = ("data", "settings", "domain", "wells")
 _FORM = "application/x-www-form-urlencoded"
 # What clients send when nobody chose a type; the first character then tells JSON from a table.
 _UNSPECIFIC = ("", _FORM, "text/plain", "application/octet-stream")
@@ -28,7 +28,7 @@ _PADDING = b" \t\r\n\xef\xbb\xbf\xff\xfe\x00"
 
 
 def split(content_type: str, body: bytes) -> dict[str, Upload]:
-    """Either `request`, the JSON request, or `data` with perhaps `settings` and `domain`."""
+    """Either `request`, the JSON request, or `data` with perhaps `settings`, `domain`, `wells`."""
     media_type = content_type.partition(";")[0].strip().lower()
     if not body:
         raise refuse("", "the body is empty; send a JSON request, or a table as the part `data`")
@@ -90,7 +90,7 @@ def _split_form(content_type: str, body: bytes) -> dict[str, Upload]:
     return {
         name: part
         for name, part in form.parts.items()
-        if part.content or name == "data" or (name == "domain" and part.name)
+        if part.content or name == "data" or (name in ("domain", "wells") and part.name)
     }
 
 
@@ -119,7 +119,7 @@ class _Form:
             raise refuse(
                 "/" + name[:50].replace("~", "~0").replace("/", "~1"),
                 "is not a part of this form; send the table as `data`, options as JSON in "
-                "`settings`, and an outline or a mesh as `domain`",
+                "`settings`, an outline or a mesh as `domain`, and the wells' places as `wells`",
             )
         if name in self.parts:
             raise refuse(f"/{name}", "is in the form twice; send one, or make a job for each")

@@ -55,6 +55,7 @@ _FORM = {
             "example": '{"label": "from a file"}',
         },
         "domain": {**_FILE, "description": "An outline, as GeoJSON or a table, or a Gmsh mesh."},
+        "wells": {**_FILE, "description": "Names and coordinates, joined to `data` by name."},
     },
 }
 BODY: dict[str, Any] = {

@@ -8,6 +8,7 @@ import numpy as np
 from app._outline import rings_of
 from app._readers._meaning.projection import extent_of
 from app._readers._request.draft import Draft
+from app._readers._request.steps import complete
 from solver import _region_of
 from solver._contract.errors import InputError, LimitError
 from solver._contract.parsing.settings import ARRAYS, read_settings
@@ -19,7 +20,7 @@ _KINDS = {"clock": "date", "empty": "text"}
 def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
     found: dict[str, Any] = {"outline": None, "groups": [], "errors": []}
     try:
-        draft.complete()
+        complete(draft)
         found |= _domain(draft)
     except LimitError:
         raise

@@ -4,6 +4,7 @@ import pytest
 
 from app._readers import Upload, preview
 from app._readers._request.draft import Draft
+from app._readers._request.steps import complete
 from solver._api import solve
 from solver._contract.limits import Limits
 from solver._contract.parsing.settings import read_settings
@@ -219,8 +220,8 @@ def test_meshes_that_cannot_be_used_are_named():
 )
 def test_real_meshes(reference_data, name, groups, measure):
     mesh = Upload((reference_data / "meshes" / f"{name}.msh").read_bytes())
-    draft = Draft(Upload(b"x,y,z,u\n0,0,0,1\n1,1,1,2"), None, mesh, Limits(), 2**28, 32)
-    draft.complete()
+    draft = Draft(Upload(b"x,y,z,u\n0,0,0,1\n1,1,1,2"), None, mesh, None, Limits(), 2**28, 32)
+    complete(draft)
     domain = read_settings(draft.settings).domain
     assert list(domain.groups) == groups
     assert region_of(domain, 2).measure == pytest.approx(measure, rel=0.03)

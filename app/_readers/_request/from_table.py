@@ -1,0 +1,60 @@
+"""A table's readings: its columns get roles, its cells are read, its places make a site."""
+
+from app._readers._meaning.checks import (
+    apply_hemispheres,
+    check_places,
+    drop_level_z,
+    warn_of_line,
+    warn_of_unused_dates,
+)
+from app._readers._meaning.readings import Readings, read_readings
+from app._readers._meaning.roles import assign_roles
+from app._readers._meaning.site import Site
+from app._readers._request.draft import Draft
+from app._readers._table.table import Table
+from solver._contract.errors import InputError, refuse
+
+
+def read_table(draft: Draft, table: Table) -> None:
+    _choose_columns(draft, table)
+    draft.readings = _read_cells(draft, table)
+    draft.site = _find_site(draft, table, draft.readings)
+
+
+def _choose_columns(draft: Draft, table: Table) -> None:
+    demands = draft.demands
+    if not demands and draft.choices.get("head") is not None:
+        raise refuse("/columns/head", 'gives the flow of a "model" of the type "plume"')
+    draft.roles = assign_roles(
+        table, draft.choices, draft.dimension(), steady=draft.steady, demands=demands
+    )
+    if draft.roles.errors:
+        raise InputError(draft.roles.errors)
+    if demands:
+        demands.check_levels(draft.roles.chosen, table)
+
+
+def _read_cells(draft: Draft, table: Table) -> Readings:
+    counting = draft.counting()
+    try:
+        return read_readings(table, draft.roles, draft.options, draft.reader.limits, counting)
+    except InputError as error:
+        if (doubt := error.errors[0]).pointer in ("/file/decimal", "/file/date_order"):
+            raise refuse(doubt.pointer, f"{doubt.detail}. {table.listing()}") from None
+        raise
+
+
+def _find_site(draft: Draft, table: Table, readings: Readings) -> Site:
+    roles = draft.roles
+    check_places(readings)
+    apply_hemispheres(readings, roles)
+    if "y" not in draft.choices and draft.dimension() is None:
+        warn_of_line(readings, roles, table)
+    if "z" not in draft.choices and draft.dimension() is None:
+        drop_level_z(readings, roles)
+    if not (draft.steady or "time" in roles.chosen or "time" in draft.choices):
+        warn_of_unused_dates(readings, table)
+    site = Site(sensors=readings.sensors, crs=draft.settings.get("crs"))
+    if source := site.geographic_system(table, draft.options.coordinates, roles.degrees):
+        site.project(source)
+    return site
