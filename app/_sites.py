@@ -3,6 +3,7 @@
 The readings come from closed forms in metres, days and so on, which share nothing with the solver.
 """
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -25,6 +26,10 @@ class ExampleSite:
     places: list[tuple[float, float]]
     strengths: list[float]
     unit: str
+
+    def files(self) -> dict[str, bytes]:
+        settings = json.dumps(self.settings, indent=2, ensure_ascii=False) + "\n"
+        return {"readings.csv": self.table.encode(), "settings.json": settings.encode()}
 
 
 def example_site(name: str, seed: int = 0) -> ExampleSite:

@@ -20,7 +20,7 @@ from worker._errors import (
 from worker._job import Figures, Health, Idempotency, Job, Page, Status
 from worker._store.blobs import PROBLEM, open_blobs
 from worker._store.connection import Connection
-from worker._store.formats import decode_problem, decode_result, encode_problem
+from worker._store.formats import Sent, decode_problem, decode_result, decode_sent, encode_problem
 from worker._store.queue import Queue
 from worker._store.records import Records
 from worker._store.waiting import Waiting
@@ -63,7 +63,12 @@ class Jobs:
         return None
 
     def submit(
-        self, problem: Problem, *, owner: str = "", idempotency: Idempotency | None = None
+        self,
+        problem: Problem,
+        *,
+        sent: Sent | None = None,
+        owner: str = "",
+        idempotency: Idempotency | None = None,
     ) -> Job:
         """Store and queue a problem; once this returns, the job will come to an end.
 
@@ -72,7 +77,7 @@ class Jobs:
         if earlier := self.admit(owner=owner, idempotency=idempotency):
             return earlier
         job_id = secrets.token_hex(16)
-        self._blobs.write(job_id, PROBLEM, encode_problem(problem), leave_room=True)
+        self._blobs.write(job_id, PROBLEM, encode_problem(problem, sent), leave_room=True)
         try:
             job = self._records.create(
                 job_id, owner, idempotency, label=problem.settings.label, input=problem.input
@@ -129,6 +134,12 @@ class Jobs:
         """What was submitted. Raises `StoredDataError`."""
         self.get(job_id, owner=owner)
         return decode_problem(self._read(job_id, PROBLEM, owner))
+
+    def submission(self, job_id: str, *, owner: str = "") -> tuple[Problem, Sent]:
+        """The problem, and what was `sent` with it. Raises `StoredDataError`."""
+        self.get(job_id, owner=owner)
+        blob = self._read(job_id, PROBLEM, owner)
+        return decode_problem(blob), decode_sent(blob)
 
     def result(self, job_id: str, *, owner: str = "") -> Result:
         """What was found. Raises `NotReadyError` or `StoredDataError`."""

@@ -1,6 +1,5 @@
 """`headwater example --site`: a made-up site's files."""
 
-import json
 import shlex
 from pathlib import Path
 
@@ -11,11 +10,8 @@ from solver._contract.errors import HeadwaterError
 
 def write_site(name: str, folder: Path, seed: int) -> None:
     site = example_site(name, seed)
-    table, settings = folder / "readings.csv", folder / "settings.json"
-    files = {
-        table: site.table.encode(),
-        settings: json.dumps(site.settings, indent=2).encode() + b"\n",
-    }
+    files = {folder / name: content for name, content in site.files().items()}
+    table, settings = files
     try:
         for path, content in files.items():
             if path.exists() and path.read_bytes() != content:

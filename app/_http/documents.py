@@ -10,6 +10,7 @@ from worker._face import Job
 _LINKS = {
     "self": "",
     "cancel": "/cancel",
+    "rerun": "/rerun",
     "readings": "/readings",
     "result": "/result",
     "netcdf": "/result.nc",

@@ -4,9 +4,9 @@ Every later release must read what is written here, so each stored name is spelt
 field needs a default for the blobs that lack it; any other change needs a new format version.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -32,6 +32,8 @@ from worker._store.settings import decode_settings, encode_settings
 from worker._store.version_1 import with_types
 
 _Item = TypeVar("_Item")
+# What a job was sent as: for each part, its bytes and its file's name.
+Sent: TypeAlias = Mapping[str, tuple[bytes, str | None]]
 
 _PROBLEM_ARRAYS = (
     "sensors",
@@ -81,7 +83,7 @@ _NEXT_SENSOR = ("position", "remaining")
 _NOTICE = ("code", "message")
 
 
-def encode_problem(problem: Problem) -> list[memoryview]:
+def encode_problem(problem: Problem, sent: Sent | None = None) -> list[memoryview]:
     document = {
         "settings": encode_settings(problem.settings),
         "notices": [_pick(notice, _NOTICE) for notice in problem.notices],
@@ -94,7 +96,18 @@ def encode_problem(problem: Problem) -> list[memoryview]:
         codes = {name: code for code, name in enumerate(dict.fromkeys(names))}
         document["names"] = list(codes)
         arrays["name_codes"] = np.fromiter(map(codes.__getitem__, names), np.int64, len(names))
+    if sent:
+        document["sent"] = {part: name for part, (_, name) in sent.items()}
+        # A flag is the one type of a blob that takes a byte, and nothing looks at its value.
+        arrays |= {f"sent.{part}": np.frombuffer(data, bool) for part, (data, _) in sent.items()}
     return pack(document, arrays)
+
+
+def decode_sent(blob: memoryview) -> Sent:
+    """Empty for a job of an earlier release."""
+    _, document, arrays = unpack(blob)
+    names = document.get("sent", {})
+    return {part: (arrays[f"sent.{part}"].tobytes(), name) for part, name in names.items()}
 
 
 def decode_problem(blob: memoryview) -> Problem:

@@ -8,13 +8,13 @@ from typing import Any, Literal
 class Task:
     """`weight` is the bytes that it starts from, as a first guess at its cost."""
 
-    action: Literal["submit", "preview", "download", "readings", "example"]
+    action: Literal["submit", "rerun", "preview", "download", "readings", "example", "site"]
     weight: int
     arguments: dict[str, Any] = field(default_factory=dict)
 
     @property
     def has_body(self) -> bool:
-        return self.action in ("submit", "preview")
+        return self.action in ("submit", "rerun", "preview")
 
 
 class NoRoomError(Exception):

@@ -8,7 +8,10 @@ from app._example import example_request
 from app._http.documents import encode, job_document
 from app._http.intake.parts import digest, split
 from app._http.readings import readings_document
-from app._readers import Upload, preview, read_json, read_upload
+from app._readers import Upload, preview
+from app._sites import example_site
+from app._submission import Parts, read, read_again
+from app._submission.changes import read_changes
 from app._writers import FORMATS, write_document
 from solver._contract.problem import Problem
 from worker._face import Config, Idempotency, Jobs, NotReadyError
@@ -25,12 +28,17 @@ class Work:
     def submit(self, body: bytes, content_type: str, owner: str, key: str | None) -> bytes:
         parts = split(content_type, body)
         idempotency = None if key is None else Idempotency(key, digest(parts))
-        job = idempotency and self._jobs.admit(owner=owner, idempotency=idempotency)
-        if not job:
-            problem = self._read(parts)
-            self._before_storing()
-            job = self._jobs.submit(problem, owner=owner, idempotency=idempotency)
-        return encode(job_document(job, self._config.root_path))
+        return self._accept(lambda: read(parts, self._config), owner, idempotency)
+
+    def rerun(self, body: bytes, job_id: str, owner: str, key: str | None) -> bytes:
+        def read_changed() -> tuple[Problem, Parts]:
+            problem, sent = self._jobs.submission(job_id, owner=owner)
+            kept = {name: Upload(*part) for name, part in sent.items()}
+            return read_again(problem, kept, read_changes(body, self._config), self._config)
+
+        parts = {"job": Upload(job_id.encode(errors="replace")), "changes": Upload(body)}
+        idempotency = None if key is None else Idempotency(key, digest(parts))
+        return self._accept(read_changed, owner, idempotency)
 
     def preview(self, output: IO[bytes], body: bytes, content_type: str) -> None:
         output.write(encode(preview(**self._upload_arguments(split(content_type, body)))))
@@ -49,11 +57,22 @@ class Work:
     def example(self, output: IO[bytes], sensors: int, noise: float, seed: int) -> None:
         output.write(encode(example_request(sensors, noise, seed)))
 
-    def _read(self, parts: dict[str, Upload]) -> Problem:
-        config = self._config
-        if "request" in parts:
-            return read_json(parts["request"].content, config.limits, config.max_json_depth)
-        return read_upload(**self._upload_arguments(parts))
+    def site(self, output: IO[bytes], site: str, name: str) -> None:
+        output.write(example_site(site).files()[name])
+
+    def _accept(
+        self,
+        reading: Callable[[], tuple[Problem, Parts]],
+        owner: str,
+        idempotency: Idempotency | None,
+    ) -> bytes:
+        job = idempotency and self._jobs.admit(owner=owner, idempotency=idempotency)
+        if not job:
+            problem, kept = reading()
+            sent = {name: (part.content, part.name) for name, part in kept.items()}
+            self._before_storing()
+            job = self._jobs.submit(problem, sent=sent, owner=owner, idempotency=idempotency)
+        return encode(job_document(job, self._config.root_path))
 
     def _upload_arguments(self, parts: dict[str, Upload]) -> dict[str, Any]:
         return {

@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import orjson
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -51,15 +51,48 @@ async def submit_job(
     request: Request, service: Shared, owner: Owner, wait: WaitSeconds, key: IdempotencyKey = ""
 ) -> Response:
     """Send readings as JSON, as files in a form, or as a bare table."""
+    arguments = {"content_type": request.headers.get("content-type", "")}
+    return await _accept(request, service, wait, "submit", owner=owner, key=key, **arguments)
+
+
+@router.post(
+    "/jobs/{id}/rerun",
+    status_code=202,
+    response_model=answers.Job,
+    response_description="The new job. `Location` is its path.",
+    responses=refusals(404, 408, 410, 413, 415, 422, 429, 503),
+    openapi_extra={"requestBody": requests.CHANGES},
+)
+async def rerun_job(
+    job_id: JobId,
+    request: Request,
+    service: Shared,
+    owner: Owner,
+    wait: WaitSeconds,
+    key: IdempotencyKey = "",
+) -> Response:
+    """A new job on the same readings. Each key replaces the old job's, and null removes it."""
+    return await _accept(request, service, wait, "rerun", owner=owner, key=key, job_id=job_id)
+
+
+async def _accept(
+    request: Request,
+    service: Service,
+    wait: float,
+    action: Literal["submit", "rerun"],
+    *,
+    owner: str,
+    key: str,
+    **others: str,
+) -> Response:
     service.receiver.check(request)
     # Refuse before a long upload or a costly reading. A repeat is answered even by a full queue.
     await service.call(service.jobs.figures if key else service.jobs.admit)
-    content_type = request.headers.get("content-type", "")
-    arguments = {"content_type": content_type, "owner": owner, "key": key or None}
+    arguments = {"owner": owner, "key": key or None, **others}
     async with service.receiver.receive(request) as (body, size):
         # A proxy's patience runs from here, so reading the body is a part of the wait.
         deadline = time.monotonic() + wait
-        task = Task(action="submit", weight=size, arguments=arguments)
+        task = Task(action=action, weight=size, arguments=arguments)
         job = orjson.loads(await while_connected(request.receive, service.pool.perform(task, body)))
     request.state.job_id = job["id"]
     if wait:

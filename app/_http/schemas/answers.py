@@ -63,6 +63,7 @@ class Links(Answer):
 
     self: str
     cancel: str
+    rerun: str
     readings: str
     result: str
     netcdf: str

@@ -50,7 +50,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
                 del answers["422"]
             if keyed and "401" in answers:
                 operation["security"] = [{"key": []}]
-            if "requestBody" in operation:
+            if "text/csv" in operation.get("requestBody", {}).get("content", {}):
                 _add_examples(operation["requestBody"]["content"])
     return schema
 

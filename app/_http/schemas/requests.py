@@ -66,3 +66,14 @@ BODY: dict[str, Any] = {
         "text/csv": {"schema": {"type": "string"}},
     },
 }
+CHANGES: dict[str, Any] = {
+    "content": {
+        "application/json": {
+            "schema": {
+                "type": "object",
+                "description": "Any fields of a `Request` but its arrays.",
+            },
+            "example": {"regularization": {"rule": "evidence"}, "uncertainty": True},
+        }
+    },
+}
