@@ -3,6 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 import solver as _solver
+from app import _notebook
+
+_notebook.install()
 
 __all__ = [
     "FieldError",

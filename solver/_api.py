@@ -7,12 +7,14 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver._contract.display import with_figure
 from solver._contract.errors import SolverError
 from solver._contract.limits import Limits
 from solver._contract.parsing.arrays import read_numbers
 from solver._contract.parsing.marks import read_censored
 from solver._contract.problem import Problem
 from solver._contract.result import Iteration, Result
+from solver._contract.summary import sentence
 from solver._estimate.inversion import infer
 from solver._estimate.setup import Setup
 from solver._estimate.stopwatch import Stopwatch
@@ -21,6 +23,8 @@ from solver._models import drawdown_as_heads
 from solver._priors import Prior
 from solver._products import report
 from solver._validation import readings, validate
+
+_LAYOUT, _READINGS = ("sensors", "times", "relative_noise"), ("measurements", "censored")
 
 
 class Options(TypedDict, total=False):
@@ -69,7 +73,8 @@ def reconstruct(
     (0.6, 0.001)
     """
     problem = validate({**options, "sensors": sensors, "measurements": measurements})
-    return solve(problem, on_iteration=on_iteration)
+    result = solve(problem, on_iteration=on_iteration)
+    return _presented(_with_copies(problem, *_LAYOUT, *_READINGS), result)
 
 
 class Prepared:
@@ -96,7 +101,8 @@ class Prepared:
         readings.check_lengths(problem)
         readings.check_measurements(problem)
         problem = replace(problem, notices=problem.notices + drawdown_as_heads(problem))
-        return solve(problem, on_iteration=on_iteration, setup=self._setup)
+        result = solve(problem, on_iteration=on_iteration, setup=self._setup)
+        return _presented(_with_copies(problem, *_READINGS), result)
 
 
 def prepare(sensors: ArrayLike, **options: Unpack[Options]) -> Prepared:
@@ -109,10 +115,19 @@ def prepare(sensors: ArrayLike, **options: Unpack[Options]) -> Prepared:
     """
     count = len(sensors) if isinstance(sensors, Sequence) else (*np.shape(sensors), 0)[0]
     problem = validate({**options, "sensors": sensors, "measurements": np.ones(count)})
-    # The caller's arrays may change while this object lives.
-    arrays = {name: getattr(problem, name) for name in ("sensors", "times", "relative_noise")}
+    return Prepared(_with_copies(problem, *_LAYOUT))
+
+
+def _with_copies(problem: Problem, *names: str) -> Problem:
+    """The caller's arrays may change while a `Prepared` or a result lives."""
+    arrays = {name: getattr(problem, name) for name in names}
     copies = {name: array.copy() for name, array in arrays.items() if array is not None}
-    return Prepared(replace(problem, **copies))
+    return replace(problem, **copies)
+
+
+def _presented(problem: Problem, result: Result) -> Result:
+    """A job's result is stored without these, since each download is made from its problem."""
+    return with_figure(replace(result, summary=sentence(problem, result)), problem)
 
 
 def solve(

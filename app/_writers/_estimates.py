@@ -4,9 +4,10 @@ import numpy as np
 
 from app._writers._captions import total_unit, with_interval
 from app._writers._json import result_units, units_of
-from app._writers._moments import Line, line_of_estimate, line_of_release
+from app._writers._moments import Line, line_of_estimate, line_of_times
 from solver._contract.problem import Problem
 from solver._contract.result import Release, Result
+from solver._contract.summary.times import middle_of
 from solver._contract.wording import about, clip, place
 
 UNINFORMED = "not narrowed by the readings"
@@ -49,16 +50,10 @@ def release_lines(problem: Problem, result: Result) -> list[str]:
 
 def _course(release: Release, time_unit: str, rate_unit: str) -> str:
     """Pumping is negative, so sizes count. The rate's first trace would say little of its start."""
-    line, sizes = line_of_release(release, time_unit), np.abs(release.rate)
-    # The integral is quadratic between the times, so it is summed on finer steps.
-    times = np.interp(
-        np.linspace(0, len(sizes) - 1, 50 * len(sizes)), range(len(sizes)), line.numbers
-    )
-    rates = np.interp(times, line.numbers, sizes)
-    released = np.append(0, np.cumsum(np.diff(times) * (rates[1:] + rates[:-1])))
-    if not released[-1] > 0:
+    line, sizes = line_of_times(release, time_unit), np.abs(release.rate)
+    if (middle := middle_of(release, line.numbers)) is None:
         return ""
-    first, last = np.interp([0.05, 0.95], released / released[-1], times)
+    first, last = middle
     peak = int(sizes.argmax())
     began, ended, peaked = (
         f"{line.text(time, last - first)} {line.unit}".strip()

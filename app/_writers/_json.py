@@ -11,6 +11,7 @@ from app._writers._text import plain_name
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import PointSource, Result, ZoneTotal
+from solver._contract.summary import sentence
 
 _NUMBERS_AT_ONCE = 100_000
 
@@ -18,6 +19,7 @@ _NUMBERS_AT_ONCE = 100_000
 def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
     settings = problem.settings
     document = {
+        "summary": sentence(problem, result),
         **summary(result),
         "history": [step.to_dict() for step in result.history],
         "warnings": result.warnings,

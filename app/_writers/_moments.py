@@ -1,15 +1,15 @@
 """Estimates and histories on a line of numbers, whether they hold numbers or dates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from app._writers._captions import rounded
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, Integers
 from solver._contract.dates import seconds_between
-from solver._contract.result import Estimate, Release
+from solver._contract.result import Estimate, Forecast, Release
 
 MOMENTS = ("start", "stop")
 _HOUR, _MONTH = 3600, 30 * 86400
@@ -22,6 +22,9 @@ class Line:
     numbers: Floats
     unit: str = ""
     origin: datetime | None = None
+
+    def at(self, indices: Integers) -> "Line":
+        return replace(self, numbers=self.numbers[indices])
 
     def text(self, number: float, span: float, digits: int = 4) -> str:
         """Without the unit. A date is just fine enough to tell moments within `span` apart."""
@@ -41,8 +44,8 @@ def line_of_estimate(name: str, estimate: Estimate, time_unit: str) -> Line:
     return _dated(list(map(str, values)))
 
 
-def line_of_release(release: Release, time_unit: str) -> Line:
-    return _dated(release.dates) if release.dates else Line(np.array(release.times), time_unit)
+def line_of_times(course: Release | Forecast, time_unit: str) -> Line:
+    return _dated(course.dates) if course.dates else Line(np.array(course.times), time_unit)
 
 
 def _dated(texts: Sequence[str]) -> Line:

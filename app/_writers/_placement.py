@@ -26,6 +26,11 @@ class Placement:
     scale: float = 1
     of_fields: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def on_grid(self) -> dict[str, Any]:
+        """All attributes that place a field."""
+        return self.of_fields | ({"grid_mapping": "crs"} if self.mapping else {})
+
 
 def placement_of(problem: Problem, grid: Mapping[str, Floats]) -> Placement:
     if "y" not in grid:

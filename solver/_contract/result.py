@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from solver._contract.arrays import Flags, Floats
+from solver._contract.display import as_html
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,8 @@ class Result:
 
     `source`, `state`, `source_std` and `seen` are indexed [z][y][x], with NaN outside the domain.
     `fitted`, `standardized_residuals` and `suspect` have one entry for each input reading;
-    where the reading was missing, the standardized residual is NaN.
+    where the reading was missing, the standardized residual is NaN. `summary` is the answer in one
+    sentence, which a notebook shows with the warnings and the figure.
     """
 
     grid: dict[str, Floats]
@@ -208,3 +210,7 @@ class Result:
     offsets: tuple[Offset, ...] | None = None
     forecast: Forecast | None = None
     next_sensors: tuple[NextSensor, ...] | None = None
+    summary: str = ""
+
+    def _repr_html_(self) -> str:
+        return as_html(self)

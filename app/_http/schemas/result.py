@@ -106,6 +106,34 @@ class Offset(Answer):
     interval: Interval
 
 
+class Forecast(Answer):
+    """The state at other places and times, in `units.measurement`."""
+
+    times: list[float]
+    """On the clock of the readings' times, in `units.time`."""
+    dates: list[str] | None = None
+    """The same as ISO dates, if the request had dates."""
+    places: list[list[float]]
+    values: list[Row]
+    """Indexed [time][place]."""
+    low: list[Row]
+    """With `high`, the values' 95% band."""
+    high: list[Row]
+    threshold: float | None = None
+    exceedance: list[Row] | None = None
+    """With a `threshold`: the chance of passing it, indexed [time][place]."""
+    stop: float | None = None
+    """When the source is removed, on the clock of `times`."""
+    state: list[GridValues]
+    """On the grid, for each time."""
+
+
+class NextSensor(Answer):
+    position: list[float]
+    remaining: float
+    """The share of today's uncertainty that is left once this and those before it are added."""
+
+
 class DiscretizationUsed(Answer):
     mesh_size: float
     """The side of the largest cell."""
@@ -116,6 +144,8 @@ class DiscretizationUsed(Answer):
 class Result(Answer):
     """Fields that do not apply to a job are left out."""
 
+    summary: str
+    """The answer in one sentence, for people. Its wording may change; read numbers elsewhere."""
     grid: Axes
     source: GridValues
     """f, indexed [z][y][x]; null outside the domain."""
@@ -161,6 +191,9 @@ class Result(Answer):
     noise: NoiseParts | None = None
     offsets: list[Offset] | None = None
     """With `noise.offsets`: for each place that was read more than once."""
+    forecast: Forecast | None = None
+    next_sensors: list[NextSensor] | None = None
+    """The advised places, best first."""
     discretization: DiscretizationUsed
     timings: dict[str, float]
     """Seconds for each stage."""

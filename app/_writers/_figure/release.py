@@ -10,7 +10,7 @@ from matplotlib.figure import FigureBase
 from app._writers._captions import with_interval
 from app._writers._figure import panels
 from app._writers._json import result_units
-from app._writers._moments import line_of_release
+from app._writers._moments import line_of_times
 from solver._contract.problem import Problem
 from solver._contract.result import Release, Result
 from solver._contract.wording import clip
@@ -62,7 +62,7 @@ def _draw_one(axes: Axes, release: Release, color: str, label: str) -> None:
 
 def _times(release: Release) -> Any:
     """Dates are shown as on the clock of the first one's time zone."""
-    line = line_of_release(release, "")
+    line = line_of_times(release, "")
     if line.origin is None:
         return line.numbers
     origin = np.datetime64(line.origin.replace(tzinfo=None), "us")

@@ -17,7 +17,9 @@ from app._writers._json import (
     summary,
 )
 from app._writers._netcdf.estimates import add_estimates, add_noise, add_offsets, add_releases
+from app._writers._netcdf.outlook import add_forecast, add_next_sensors
 from app._writers._netcdf.variables import (
+    FILL,
     add,
     add_names,
     add_with_interval,
@@ -29,10 +31,9 @@ from app._writers._netcdf.variables import (
 from app._writers._placement import Placement, placement_of
 from solver._contract.problem import Problem
 from solver._contract.result import PointSource, Result
+from solver._contract.summary import sentence
 from solver._contract.units import udunits_of
 
-# NetCDF's own default, which every reader knows.
-_FILL = 9.969209968386869e36
 # The long name of each quantity, and which of the user's units it is in.
 _FIELDS = {
     "source": ("source term", "source"),
@@ -63,6 +64,8 @@ def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
         add_releases(file, result, units)
         add_noise(file, result, units)
         add_offsets(file, result, units, placement)
+        add_forecast(file, result, units, placement)
+        add_next_sensors(file, result, units, placement)
         if "total" in units:
             total = (result.source_total, result.source_total_interval)
             add_with_interval(
@@ -78,6 +81,7 @@ def _global_attributes(problem: Problem, result: Result) -> dict[str, Any]:
         "title": (settings.label or "").strip() or "Source recovered by Headwater",
         "history": f"Written by Headwater {result.version}",
         "version": result.version,
+        "summary": sentence(problem, result),
         **summary(result),
         "warnings": result.warnings,
         "assumptions": list(result.assumptions),
@@ -103,13 +107,11 @@ def _add_grid(file: Any, result: Result, units: dict[str, str], placement: Place
     for name, values in fields.items():
         long_name, unit = _FIELDS[name]
         attributes = described(long_name, units.get(unit), difference=name != "state")
-        attributes |= placement.of_fields
-        if placement.mapping:
-            attributes["grid_mapping"] = "crs"
+        attributes |= placement.on_grid
         if name == "source" and ancillary:
             attributes["ancillary_variables"] = ancillary
-        filled = np.where(np.isnan(values), _FILL, values)
-        add(file, name, tuple(reversed(result.grid)), filled, attributes, fillvalue=_FILL)
+        filled = np.where(np.isnan(values), FILL, values)
+        add(file, name, tuple(reversed(result.grid)), filled, attributes, fillvalue=FILL)
 
 
 def _add_history(file: Any, result: Result, units: dict[str, str]) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from app._writers._moments import Line, line_of_estimate, line_of_release
+from app._writers._moments import Line, line_of_estimate, line_of_times
 from app._writers._netcdf.variables import (
     add,
     add_names,
+    add_places,
     add_with_interval,
-    along_axis,
     described,
     unit_attributes,
 )
@@ -46,13 +46,7 @@ def add_estimates(file: Any, result: Result, units: dict[str, str]) -> None:
 def add_releases(file: Any, result: Result, units: dict[str, str]) -> None:
     if (total := result.release) is None:
         return
-    line = line_of_release(total, units.get("time", ""))
-    times, attributes = _encoded(line)
-    if line.origin is not None:
-        # CF has a time axis only where there is a date to count from.
-        attributes |= {"standard_name": "time", "axis": "T"}
-    file.dimensions["release_time"] = len(times)
-    add(file, "release_time", ("release_time",), times, {"long_name": "time", **attributes})
+    add_times(file, "release_time", line_of_times(total, units.get("time", "")))
 
     def add_parts(prefix: str, along: tuple[str, ...], whose: str, rates: Any, masses: Any) -> None:
         for name, axes, unit, parts in (
@@ -85,11 +79,7 @@ def add_offsets(file: Any, result: Result, units: dict[str, str], placement: Pla
     if not (offsets := result.offsets):
         return
     along = ("offset",)
-    file.dimensions["offset"] = len(offsets)
-    positions = np.array([offset.position for offset in offsets], float)
-    for axis, values in zip(result.grid, positions.T, strict=True):
-        values, attributes = along_axis(axis, values, f"{axis} of the place", units, placement)
-        add(file, f"offset_{axis}", along, values, attributes)
+    add_places(file, "offset", [offset.position for offset in offsets], "place", units, placement)
     shared = unit_attributes(units.get("measurement"), difference=True)
     if any(offset.name for offset in offsets):
         add_names(file, "offset", [offset.name or "" for offset in offsets], "name of the place")
@@ -97,6 +87,15 @@ def add_offsets(file: Any, result: Result, units: dict[str, str], placement: Pla
     sizes, intervals = zip(*((offset.value, offset.interval) for offset in offsets), strict=True)
     long_name = "offset of the place's readings"
     add_with_interval(file, "offset_value", along, long_name, sizes, intervals, shared)
+
+
+def add_times(file: Any, dimension: str, line: Line) -> None:
+    times, attributes = _encoded(line)
+    if line.origin is not None:
+        # CF has a time axis only where there is a date to count from.
+        attributes |= {"standard_name": "time", "axis": "T"}
+    file.dimensions[dimension] = len(times)
+    add(file, dimension, (dimension,), times, {"long_name": "time", **attributes})
 
 
 def _encoded(line: Line) -> tuple[Floats, dict[str, str]]:

@@ -1,6 +1,6 @@
 """Variables and their attributes, as the CF conventions have them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import h5py
@@ -9,8 +9,11 @@ import orjson
 
 from app._writers._placement import Placement
 from app._writers._text import plain_name
-from solver._contract.arrays import Floats
+from solver._contract.arrays import AXES, Floats
 from solver._contract.units import udunits_of
+
+# NetCDF's own default, which every reader knows.
+FILL = 9.969209968386869e36
 
 
 def add_with_interval(
@@ -36,6 +39,21 @@ def add_with_interval(
 def add_names(file: Any, dimension: str, names: Iterable[str], long_name: str) -> None:
     texts = np.array(list(map(plain_name, names)), h5py.string_dtype())
     add(file, f"{dimension}_name", (dimension,), texts, {"long_name": long_name})
+
+
+def add_places(
+    file: Any,
+    dimension: str,
+    places: Sequence[Sequence[float]],
+    whose: str,
+    units: dict[str, str],
+    placement: Placement,
+) -> None:
+    """The dimension, and a variable for each coordinate."""
+    file.dimensions[dimension] = len(places)
+    for axis, values in zip(AXES, np.array(places, float).T, strict=False):
+        values, attributes = along_axis(axis, values, f"{axis} of the {whose}", units, placement)
+        add(file, f"{dimension}_{axis}", (dimension,), values, attributes)
 
 
 def along_axis(

@@ -1,0 +1,62 @@
+"""Variables for the forecast, and for the advised places."""
+
+from typing import Any
+
+import numpy as np
+
+from app._writers._moments import line_of_times
+from app._writers._netcdf.estimates import add_times
+from app._writers._netcdf.variables import (
+    FILL,
+    add,
+    add_places,
+    add_with_interval,
+    annotate,
+    described,
+    unit_attributes,
+)
+from app._writers._placement import Placement
+from solver._contract.result import Result
+
+
+def add_forecast(file: Any, result: Result, units: dict[str, str], placement: Placement) -> None:
+    if (forecast := result.forecast) is None:
+        return
+    # CF wants an axis to rise, which the times of a request need not.
+    line = line_of_times(forecast, units.get("time", ""))
+    order = np.unique(line.numbers, return_index=True)[1]
+    add_times(file, "forecast_time", line.at(order))
+    unit = units.get("measurement")
+
+    # One time after another, since a filled copy of them all would be large.
+    axes = ("forecast_time", *reversed(result.grid))
+    state = file.create_variable("forecast_state", axes, float, fillvalue=FILL)
+    for row, index in enumerate(order):
+        state[row] = np.nan_to_num(forecast.state[index], nan=FILL)
+    stop = {"source_removed_at": forecast.stop}
+    annotate(state, described("forecast state", unit) | placement.on_grid | stop)
+
+    if not forecast.places:
+        return
+    add_places(file, "forecast_place", forecast.places, "forecast's place", units, placement)
+    along = ("forecast_place", "forecast_time")
+    band = np.stack([forecast.low[order].T, forecast.high[order].T], axis=-1)
+    values, long_name = forecast.values[order].T, "forecast state at the place"
+    add_with_interval(file, "forecast_value", along, long_name, values, band, unit_attributes(unit))
+    if forecast.threshold is not None and forecast.exceedance is not None:
+        level = np.float64(forecast.threshold)
+        add(file, "forecast_threshold", (), level, described("forecast's threshold", unit))
+        chance = described("chance of passing the threshold", "1")
+        add(file, "forecast_exceedance", along, forecast.exceedance[order].T, chance)
+
+
+def add_next_sensors(
+    file: Any, result: Result, units: dict[str, str], placement: Placement
+) -> None:
+    if not (advised := result.next_sensors):
+        return
+    places = [one.position for one in advised]
+    add_places(file, "next_sensor", places, "advised place", units, placement)
+    left = described("share of the uncertainty left with this sensor and those before it", "1")
+    shares = np.array([one.remaining for one in advised], float)
+    add(file, "next_sensor_remaining", ("next_sensor",), shares, left)
