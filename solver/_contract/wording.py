@@ -48,7 +48,9 @@ def counted(number: int, one: str, many: str) -> str:
 def rows_named(rows: Integers, most: int = 20) -> str:
     """The first few of `rows`, and how many more there are."""
     more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
+    # The readings of a wide table share their rows.
+    shown = dict.fromkeys(map(str, rows[:most]))
+    return f"row{'s' * (len(shown) > 1 or bool(more))} {', '.join(shown)}{more}"
 
 
 def readings_named(rows: Integers, names: Sequence[str], most: int = 20) -> str:

@@ -34,7 +34,8 @@ class Readings:
 
     `notes` are further arrays, in which a gap drops no row: "names", "censored", and on the way
     to a non-detect's value its "limit", whether its own number is "unstated", and its unit's
-    "factor". `unread` has cells for `unread_rows`, from which no row is ever dropped.
+    "factor". `unread` has cells for `unread_rows`, from which no row is ever dropped, and `kept`
+    tells which of those are left: a row of a wide table holds many readings.
     """
 
     arrays: dict[str, Floats]
@@ -45,6 +46,10 @@ class Readings:
     levels: "Readings | None" = None
     unread: dict[Column, Cells] = field(default_factory=dict)
     unread_rows: Integers = field(default_factory=lambda: np.zeros(0, np.intp))
+    kept: Flags = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.kept = np.ones(len(self.rows), bool)
 
     @property
     def sensors(self) -> Floats:
@@ -52,7 +57,7 @@ class Readings:
 
     def cells_of(self, column: Column) -> Cells:
         """Of an unread column, one for each reading."""
-        return _subset(self.unread[column], np.isin(self.unread_rows, self.rows))
+        return _subset(self.unread[column], self.kept)
 
     def named(self, flagged: Flags, most: int = _ROWS_NAMED) -> str:
         names = self.notes["names"][flagged][:most].tolist() if "names" in self.notes else ()
@@ -66,6 +71,7 @@ class Readings:
             self.arrays = {role: values[~flagged] for role, values in self.arrays.items()}
             self.notes = {name: values[~flagged] for name, values in self.notes.items()}
             self.rows = self.rows[~flagged]
+            self.kept[self.kept.nonzero()[0][flagged]] = False
 
 
 def read_columns(
@@ -168,7 +174,7 @@ def read_readings(
     readings, dates = read_columns(table, roles, options, limits)
     if "head" in readings.arrays:
         readings.levels = _take_levels(readings, options)
-    before = readings.rows
+    before = readings.kept.copy()
     for role in list(readings.arrays):
         _drop_gaps(readings, role, roles.chosen[role].title, options)
     if len(readings.rows) < 2:
@@ -176,7 +182,7 @@ def read_readings(
         count = "only one row holds" if len(readings.rows) else "no row holds"
         raise refuse("/data", f"{count} a whole reading, and at least 2 are needed. {cause}")
     if dates is not None:
-        _add_dates(readings, _subset(dates, np.isin(before, readings.rows)), options, counting)
+        _add_dates(readings, _subset(dates, readings.kept[before]), options, counting)
     elif "time" in readings.arrays:
         _shift_times(readings, counting)
     if len(readings.rows) > limits.readings:

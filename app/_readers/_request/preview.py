@@ -31,7 +31,7 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
     return {
         "format": table.format if table else "request",
         "columns": [
-            asdict(column)
+            {"number": column.number, "name": column.name}
             | {"kind": _KINDS.get(column.kind, column.kind), "samples": list(column.samples)}
             for column in (table.columns if table else ())
         ],

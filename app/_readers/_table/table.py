@@ -33,10 +33,15 @@ class Column:
     name: str | None
     kind: Kind
     samples: tuple[str, ...]
+    # Where the user finds it, if a join or a wide table has moved it.
+    source: str | None = None
+    # A column of a joined table of wells says something of the wells, and holds no readings.
+    of_wells: bool = False
 
     @property
     def title(self) -> str:
-        return f"column {self.number}" + (f' "{clip(self.name)}"' if self.name else "")
+        named = f' "{clip(self.name)}"' if self.name else ""
+        return self.source or f"column {self.number}{named}"
 
 
 @dataclass(kw_only=True)
