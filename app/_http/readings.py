@@ -25,6 +25,7 @@ def readings_document(problem: Problem, result: Result | None, limit: int) -> di
         "outline": edge_of(settings) or None if dimension == 2 else None,
         "equation": "transient" if settings.transient else "steady",
         "units": reconcile_length(problem).settings.units.model_dump(exclude_none=True),
+        "settings": settings.model_dump(mode="json", by_alias=True, exclude_none=True),
         "rows": problem.row_numbers(kept),
         "sensors": problem.sensors[kept],
         "times": None if problem.times is None else problem.times[kept],

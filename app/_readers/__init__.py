@@ -94,6 +94,7 @@ def preview(
          "outline": [ring, hole, …] | null,                lines of [x, y], from the domain file
          "groups": ["left", …],                            a mesh file's boundary groups
          "settings": {…} | null,                           a request's own, without its arrays
+         "units": {"length": "ft", …},                     as far as known
          "input": {…} | null,                              as `Problem.input`
          "warnings": [{"code", "message"}, …], "errors": [{"pointer", "detail"}, …]}
     """

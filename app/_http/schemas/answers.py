@@ -119,6 +119,8 @@ class Readings(Answer):
     """In 2D: the domain's edge, as lines of [x, y]. An open site has none."""
     equation: Literal["transient", "steady"]
     units: dict[str, str]
+    settings: dict[str, Any]
+    """The request without its arrays, as a result has it."""
     rows: list[int]
     """Each reading's row in the input, counted from 1."""
     sensors: list[list[float]]
@@ -163,6 +165,8 @@ class Preview(Answer):
     """The boundary groups of a mesh file."""
     settings: dict[str, Any] | None
     """A JSON request's own settings, without its arrays."""
+    units: dict[str, str]
+    """Those of the settings, and under a model those that the table's headings add."""
     input: dict[str, Any] | None
     warnings: list[Notice]
     errors: list[FieldError]

@@ -28,6 +28,7 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
         found["errors"] = [asdict(item) for item in error.errors]
     table = draft.table
     own = {key: value for key, value in draft.request.items() if key not in ARRAYS}
+    chosen = {"time": draft.roles.time_label, **draft.roles.chosen}
     return {
         "format": table.format if table else "request",
         "columns": [
@@ -35,13 +36,21 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
             | {"kind": _KINDS.get(column.kind, column.kind), "samples": list(column.samples)}
             for column in (table.columns if table else ())
         ],
-        "chosen": {role: column.number for role, column in draft.roles.chosen.items()},
+        "chosen": {role: column.number for role, column in chosen.items() if column},
         **_readings(draft, max_sensors),
         "settings": None if table else own,
+        "units": _units(draft),
         "input": draft.account(),
         "warnings": [asdict(notice) for notice in draft.notices()],
         **found,
     }
+
+
+def _units(draft: Draft) -> dict[str, str]:
+    """The settings have not been validated."""
+    units = draft.settings.get("units")
+    pairs = units.items() if isinstance(units, dict) else ()
+    return {quantity: unit for quantity, unit in pairs if isinstance(unit, str)}
 
 
 def _readings(draft: Draft, max_sensors: int) -> dict[str, Any]:
