@@ -10,7 +10,8 @@ With files, the settings are a JSON request without its arrays, and may also hol
     "columns": {"x" | "y" | "z" | "longitude" | "latitude" | "time" | "value" | "relative_noise" |
                 "head" | "name" | "qualifier" | "limit":
                 a column's name, its number counted from 1, or null for "there is none"}
-    "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first",
+    "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first" | "year-first",
+                "time_zone": "America/Chicago" | "-06:00",
                 "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
                 "sheet": name or number, "missing": [markers], "encoding": "cp1250",
                 "coordinates": "degrees" | "planar", "outline_order": "xy" | "yx",

@@ -34,8 +34,11 @@ class FileOptions(Section):
     """`settings.file`. Each description completes the sentence "It must be …"."""
 
     decimal: Literal[".", ","] | None = Field(default=None, description='"." or ","')
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        default=None, description='"day-first" or "month-first"'
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        default=None, description='"day-first", "month-first" or "year-first"'
+    )
+    time_zone: _Name | None = Field(
+        default=None, description='a zone such as "America/Chicago", or an offset such as "-06:00"'
     )
     time_origin: _Name | _Number | None = Field(
         default=None, description='a date such as "2024-03-01 08:00", or a number'

@@ -1,27 +1,16 @@
-"""Dates and clock times → the time since an origin."""
+"""One cell → a date, a time of day, or both."""
 
 import re
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Literal, TypeAlias
 
-import numpy as np
+from app._readers._cells.time_zones import ZONE
 
-from app._readers._cells.numbers import Cells, is_missing
-from app._readers._options import FileOptions
-from solver._contract.arrays import Floats, Integers
-from solver._contract.dates import read_date
-from solver._contract.errors import refuse
-from solver._contract.wording import clip
+Order: TypeAlias = Literal["day-first", "month-first", "year-first"]
+# What the clock showed, and the time zone as it is written beside that, or "".
+Moment: TypeAlias = tuple[datetime, str]
 
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "yr": 31_557_600}
-_UNIT_WORDS = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours",
-    "d": "d day days",
-    "yr": "a y yr yrs year years",
-}
+ORDERS: tuple[Order, ...] = ("day-first", "month-first", "year-first")
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -43,9 +32,11 @@ _MONTHS = {
     )
     for name in names.split()
 }
+HALF_OF_DAY = r"[ap]\.? ?m\b\.?"
 _CLOCK = (
-    r"(?P<hour>\d{1,4}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
+    rf"(?P<hour>\d{{1,4}})(?::(?P<minute>\d\d)|(?= ?{HALF_OF_DAY}))"
+    r"(?::(?P<second>\d\d))?(?:[.,](?P<fraction>\d+))?"
+    rf" ?(?P<half>{HALF_OF_DAY})? ?\(?(?P<zone>{ZONE})?\)?"
 )
 _IS_CLOCK = re.compile(_CLOCK)
 _DATE = re.compile(
@@ -54,29 +45,17 @@ _DATE = re.compile(
     rf"(?:(?:t|,? |_){_CLOCK})?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:t?(\d\d)(\d\d)?(\d\d)?(z?))?")
+_PACKED_DAY = re.compile(r"(\d{4}|\d\d)(\d\d)(\d\d)( .*)?")
+_DAY_NUMBER = re.compile(rf"(?P<days>\d{{5}})(?:[.,](?P<part>\d+))?(?: {_CLOCK})?")
 # A clock time without a date counts from this midnight.
 _MIDNIGHT = datetime(1, 1, 1)
+_DAY_ZERO = datetime(1899, 12, 30)
+# From 1950 to 2050. Today's modified Julian dates lie above that.
+_DAY_NUMBERS = range(18_264, 54_789)
 
 
-@dataclass(frozen=True)
-class Times:
-    values: Floats
-    account: dict[str, Any]
-    assumed: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class Counting:
-    """From when times count, and whether a model's `start` says so. Dates count in `unit`."""
-
-    origin: str | float | None
-    by_model: bool = False
-    unit: str | None = None
-    seconds: float = 1
-
-
-class _OrderNeeded(Exception):
-    pass
+class OrderNeeded(Exception):
+    """The cell does not show which of its numbers is the day."""
 
 
 def _tidy(cell: str) -> str:
@@ -84,7 +63,7 @@ def _tidy(cell: str) -> str:
 
 
 def is_clock(cell: str) -> bool:
-    return _IS_CLOCK.fullmatch(_tidy(cell)) is not None
+    return ":" in cell and _IS_CLOCK.fullmatch(_tidy(cell)) is not None
 
 
 def is_date(cell: str, *, compact: bool = False) -> bool:
@@ -92,170 +71,91 @@ def is_date(cell: str, *, compact: bool = False) -> bool:
     text = _tidy(cell)
     if _COMPACT.fullmatch(text):
         return compact or "t" in text
-    found = _DATE.fullmatch(text)
-    return found is not None and any(_moment(text, order) for order in (True, False))
+    return _DATE.fullmatch(text) is not None and any(moment_of(text, each) for each in ORDERS)
 
 
-def counting_of(options: FileOptions, unit_label: Any) -> Counting:
-    """For dates, as the settings of the file have it."""
-    unit = options.time_unit or _unit_named(unit_label)
-    return Counting(origin=options.time_origin, unit=unit, seconds=_SECONDS[unit or "s"])
+def is_day_number(cell: str) -> bool:
+    """Whether a spreadsheet may have kept a date as this number."""
+    found = _DAY_NUMBER.fullmatch(_tidy(cell))
+    return found is not None and int(found["days"]) in _DAY_NUMBERS
 
 
-def read_times(cells: Cells, rows: Integers, options: FileOptions, counting: Counting) -> Times:
-    """The time of each cell, counted from the origin; NaN where the cell is empty."""
-    texts = list(cells)
-    words = {word for word in options.missing or () if isinstance(word, str)}
-    distinct = [text for text in dict.fromkeys(texts) if not is_missing(text) and text not in words]
-    moments, day_first = _moments(distinct, texts, cells, rows, options)
-    if not moments:
-        raise refuse(cells.pointer, f"{cells.title} holds no time for any reading")
-    zoned = [text for text, moment in moments.items() if moment.tzinfo]
-    if 0 < len(zoned) < len(moments):
-        fault = "has a time zone, but other rows have none; write them all alike"
-        raise cells.refuse(rows[texts.index(zoned[0])], zoned[0], fault)
-
-    earliest = min(moments.values())
-    order = options.date_order == "day-first" if options.date_order else day_first
-    origin = earliest if counting.origin is None else _origin(counting, earliest, order)
-    unit = counting.unit or "s"
-    elapsed = {
-        text: (moment - origin).total_seconds() / counting.seconds
-        for text, moment in moments.items()
-    }
-    start = origin.isoformat().removeprefix("0001-01-01T")
-    description = f"Times are counted in {_UNIT_WORDS.get(unit, unit).split()[-1]} from {start}"
-    if counting.origin is None:
-        description += ", the earliest reading"
-    if day_first is not None:
-        description += f", with the {'day' if day_first else 'month'} first in dates"
-    return Times(
-        np.array([elapsed.get(text, np.nan) for text in texts]),
-        {"origin": start, "unit": unit, "description": description},
-        assumed=counting.origin is None or counting.unit is None,
-    )
+def has_named_month(cell: str) -> bool:
+    found = _DATE.fullmatch(_tidy(cell))
+    return found is not None and found["middle"].isalpha()
 
 
-def _moments(
-    distinct: list[str], texts: list[str], cells: Cells, rows: Integers, options: FileOptions
-) -> tuple[dict[str, datetime], bool | None]:
-    """Each text's moment, and whether the day came first, if that mattered."""
-
-    def attempt(day_first: bool | None) -> dict[str, datetime] | str:
-        moments = {}
-        for text in distinct:
-            if (moment := _moment(text, day_first)) is None:
-                return text
-            moments[text] = moment
-        return moments
-
-    attempts: dict[bool | None, dict[str, datetime] | str]
+def moment_of(cell: str, order: Order | None, *, minutes_first: bool = False) -> Moment | None:
+    """Raises `OrderNeeded` if it must have one. With `minutes_first`, 01:30 is 90 seconds."""
     try:
-        attempts = {None: attempt(None)}
-    except _OrderNeeded:
-        if options.date_order is None and re.match(r"\s*\d\d-\d\d-\d\d\b", distinct[0]):
-            raise refuse(
-                "/file/date_order",
-                f'"{clip(distinct[0])}" in {cells.title} may have the year first or last; give '
-                'the year in full, or if it is last, set {"file": {"date_order": "day-first"}} or '
-                '{"file": {"date_order": "month-first"}}',
-            ) from None
-        orders = {"day-first": [True], "month-first": [False], None: [True, False]}
-        attempts = {order: attempt(order) for order in orders[options.date_order]}
-    readings = [(found, order) for order, found in attempts.items() if isinstance(found, dict)]
-    if not readings:
-        index = max(texts.index(text) for text in attempts.values() if isinstance(text, str))
-        fault = "is not a date that fits the others; write it as 2024-03-01 14:30"
-        raise cells.refuse(rows[index], texts[index], fault)
-    (moments, order), (others, _) = readings[0], readings[-1]
-    # No country puts the month first in 01.02.2024.
-    doubtful = next((text for text in distinct if moments[text] != others[text]), None)
-    if doubtful and not re.match(r"\s*\d+\.\d+\.", doubtful):
-        raise refuse(
-            "/file/date_order",
-            f'"{clip(doubtful)}" in row {rows[texts.index(doubtful)]}, {cells.title}, may have '
-            'the day or the month first; say which: {"file": {"date_order": "day-first"}} or '
-            '{"file": {"date_order": "month-first"}}',
-        )
-    return moments, order
-
-
-def _moment(cell: str, day_first: bool | None) -> datetime | None:
-    try:
-        if cell[4:5] == "-":
-            return datetime.fromisoformat(cell)
+        if cell[4:5] == "-" and not minutes_first:
+            iso = datetime.fromisoformat(cell)
+            return (iso.replace(tzinfo=None), str(iso.tzinfo).lower()) if iso.tzinfo else (iso, "")
     except ValueError:
         pass
     text = _tidy(cell)
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second, zone = compact.groups("00")
         text = f"{year}-{month}-{day} {hour}:{minute}:{second}{zone.strip('0')}"
+    elif packed := _PACKED_DAY.fullmatch(text):
+        text = "{}-{}-{}{}".format(*packed.groups(""))
     try:
-        if clock := _IS_CLOCK.fullmatch(text):
-            return _at(_MIDNIGHT, clock)
-        found = _DATE.fullmatch(text)
-        return found and _at(_day(found, day_first), found)
+        if found := _IS_CLOCK.fullmatch(text):
+            return _at(_MIDNIGHT, found, minutes_first)
+        if found := _DATE.fullmatch(text):
+            return _at(_day(found, order), found, minutes_first)
+        found = _DAY_NUMBER.fullmatch(text)
+        return found and _at(_numbered_day(found), found, minutes_first)
     except (ValueError, KeyError, OverflowError):
         return None
 
 
-def _day(found: re.Match[str], day_first: bool | None) -> datetime:
+def _day(found: re.Match[str], order: Order | None) -> datetime:
     first, middle, last = found.group("first", "middle", "last")
     if first.isalpha():
-        year, month, day = last, _MONTHS[first[:3]], middle
+        year, month, day = last, first, middle
+    elif len(first) == 4:
+        year, month, day = first, middle, last
+    elif middle.isalpha() and len(last) == 4:
+        year, month, day = last, middle, first
+    elif order is None:
+        raise OrderNeeded
+    elif order == "year-first":
+        year, month, day = first, middle, last
+    elif order == "day-first" or middle.isalpha():
+        year, month, day = last, middle, first
     else:
-        month = _MONTHS[middle[:3]] if middle.isalpha() else int(middle)
-        year, day = (first, last) if len(first) == 4 else (last, first)
-        if len(first) < 4 and middle.isdigit():
-            if day_first is None:
-                raise _OrderNeeded
-            month, day = (month, day) if day_first else (int(first), middle)
+        year, month, day = last, first, middle
     if len(year) not in (2, 4):
         raise ValueError(year)
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
-    return datetime(century + int(year), month, int(day))
+    number = _MONTHS[month[:3]] if month.isalpha() else int(month)
+    return datetime(century + int(year), number, int(day))
 
 
-def _at(day: datetime, clock: re.Match[str]) -> datetime:
+def _numbered_day(found: re.Match[str]) -> datetime:
+    days, part = int(found["days"]), found["part"] or "0"
+    if days not in _DAY_NUMBERS:
+        raise ValueError(days)
+    # The eighth decimal of a day is about a millisecond.
+    seconds = round(float(f"0.{part}") * 86_400, 3 if len(part) > 8 else 0)
+    return _DAY_ZERO + timedelta(days, 0 if found["hour"] else seconds)
+
+
+def _at(day: datetime, clock: re.Match[str], minutes_first: bool) -> Moment:
     if clock["hour"] is None:
-        return day
-    hour, minute = int(clock["hour"]), int(clock["minute"])
-    second = float((clock["second"] or "0").replace(",", "."))
-    if minute >= 60 or second >= 61 or (hour > 24 and day is not _MIDNIGHT):
+        return day, ""
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    half = clock["half"]
+    if minute >= 60 or second > 60 or (hour > 24 and day is not _MIDNIGHT):
         raise ValueError(clock[0])
-    if clock["half"]:
-        hour = hour % 12 + 12 * clock["half"].startswith("p")
-    if zone := clock["zone"]:
-        offset = UTC if zone.isalpha() else datetime.fromisoformat(f"2000-01-01T00{zone}").tzinfo
-        day = day.replace(tzinfo=offset)
-    return day + timedelta(hours=hour, minutes=minute, seconds=second)
-
-
-def _origin(counting: Counting, earliest: datetime, day_first: bool | None) -> datetime:
-    if counting.by_model:
-        # As in a JSON request, a date with no time zone is in the other's.
-        start = read_date(str(counting.origin), "/model/start")
-        return start.replace(tzinfo=earliest.tzinfo and (start.tzinfo or earliest.tzinfo))
-    try:
-        origin = _moment(str(counting.origin), day_first)
-    except _OrderNeeded:
-        origin = None
-    if origin is None or (origin.year == 1) != (earliest.year == 1):
-        example = "08:00" if earliest.year == 1 else "2024-03-01 08:00"
-        raise refuse("/file/time_origin", f'must be written like "{example}", as the times are')
-    if origin.tzinfo and not earliest.tzinfo:
-        raise refuse("/file/time_origin", "has a time zone, but the file's times have none")
-    return origin.replace(tzinfo=origin.tzinfo or earliest.tzinfo)
-
-
-def _unit_named(label: Any) -> str | None:
-    if not isinstance(label, str) or not label:
-        return None
-    for unit, names in _UNIT_WORDS.items():
-        if label.strip().lower() in names.split():
-            return unit
-    raise refuse(
-        "/file/time_unit",
-        f'dates cannot be counted in "{clip(label)}"; add {{"file": {{"time_unit": "s"}}}}, '
-        'or "min", "h" or "d"',
-    )
+    has_decimals = clock["fraction"] and not clock["second"]
+    if half and (has_decimals or hour > (12 if half[0] == "a" else 23)):
+        raise ValueError(clock[0])
+    if half:
+        hour = hour % 12 + 12 * (half[0] == "p")
+    elif has_decimals or (minutes_first and not clock["second"]):
+        # Only seconds are written with decimals.
+        hour, minute, second = 0, hour, minute
+    seconds = 3600 * hour + 60 * minute + second + float(f"0.{clock['fraction'] or 0}")
+    return day + timedelta(seconds=seconds), (clock["zone"] or "").strip()

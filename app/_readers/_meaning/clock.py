@@ -1,19 +1,26 @@
-"""From when, and in what unit, a table's times are counted under a `model`."""
+"""From when, and in what unit, a table's times are counted."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app._readers._cells.dates import Counting
-from app._readers._cells.names import names_a_date
+from app._readers._cells.names import names_a_date, words
+from app._readers._cells.times import Counting, names_a_duration
+from app._readers._meaning.model import unit_of
+from app._readers._meaning.readings import Readings
 from app._readers._meaning.real_units import alike
 from app._readers._options import FileOptions
-from app._readers._table.table import Column
+from app._readers._table.table import Column, Table
 from solver._contract.arrays import Floats
 from solver._contract.dates import is_date, read_date, time_with_unit
 from solver._contract.errors import refuse
-from solver._contract.quantities import factor_between
+from solver._contract.quantities import factor_between, kind_of
+from solver._contract.result import Notice
 from solver._contract.settings import Between, Model
 from solver._contract.wording import clip
+
+_SPELLED = ("seconds", "minutes", "hours", "days", "weeks", "years")
 
 
 def as_dates(times: Floats, counting: Counting) -> NDArray[np.datetime64]:
@@ -21,6 +28,38 @@ def as_dates(times: Floats, counting: Counting) -> NDArray[np.datetime64]:
     start = read_date(str(counting.origin), "/model/start").replace(tzinfo=None)
     gaps = (times * counting.seconds * 1e6).round().astype("timedelta64[us]")
     return np.asarray(np.datetime64(start, "us") + gaps)
+
+
+def has_numeric_clock(model: Model | None, options: FileOptions) -> bool:
+    """Whether the settings count on the scale of the table's own numbers."""
+    if options.time_origin is not None:
+        return not isinstance(options.time_origin, str) and not (model and is_date(model.start))
+    return model is not None and bool(model.start) and not is_date(model.start)
+
+
+def convert_times(readings: Readings, column: Column, table: Table, wanted: Any) -> None:
+    """Numbers under a heading such as "time (h)", to the unit that the settings count in."""
+    spelled = (word for word in words(column.name or "") if word in _SPELLED)
+    if not (unit := unit_of(column, "time", table) or next(spelled, None)):
+        return
+    wanted = wanted if isinstance(wanted, str) and wanted else unit
+    if kind_of(unit) != "time" or (factor := factor_between(unit, wanted)) is None:
+        if unit != wanted and kind_of(wanted) == "time":
+            message = (
+                f'"{clip(unit)}" in {column.title} is no unit of time, so its numbers were taken '
+                f'to be in {clip(wanted)}. If they are not, head it as in "time (min)".'
+            )
+            readings.notices.append(Notice("time_assumed", message))
+        return
+    account = readings.time or {"description": "Times are counted from 0"}
+    description = f"{account['description']}, in {wanted}"
+    readings.time = account | {"unit": wanted, "description": description}
+    if factor != 1:
+        # Dividing keeps 720 h at exactly 30 d.
+        times = readings.arrays["time"]
+        with np.errstate(over="ignore"):
+            readings.arrays["time"] = times * factor if factor > 1 else times / round(1 / factor, 9)
+        table.steps.append(f"The times in {column.title} were converted from {unit} to {wanted}.")
 
 
 def counting_for(model: Model, column: Column, options: FileOptions, unit: str | None) -> Counting:
@@ -59,6 +98,8 @@ def counting_for(model: Model, column: Column, options: FileOptions, unit: str |
         return Counting(origin=start, by_model=True, unit=unit, seconds=seconds)
     if origin is not None:
         return Counting(origin=origin, unit=unit, seconds=seconds)
+    if column.kind == "clock" and names_a_duration(column.name or ""):
+        return Counting(origin="00:00", unit=unit, seconds=seconds)
     if column.kind == "clock":
         raise refuse(
             "/file/time_origin",

@@ -32,7 +32,7 @@ def gather(
     stored = table.format != "table"
     chosen = {role: column for role, column in roles.chosen.items() if role not in companions.ROLES}
     cells = {role: Cells(column.title, pointer, stored) for role, column in chosen.items()}
-    others = (*roles.unread, *roles.companions.columns)
+    others = (*roles.unread, *roles.companions.columns, *roles.beside.values())
     unread = {column: Cells(column.title, pointer, stored) for column in others}
     numbers: list[Integers] = []
     skipped: list[int] = []

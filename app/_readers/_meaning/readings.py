@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app._readers._bytes.json_request import too_many_readings
-from app._readers._cells.dates import Counting, read_times
 from app._readers._cells.markers import find_markers
 from app._readers._cells.names import role_of, same_name
 from app._readers._cells.numbers import Cells, decimal_marks, is_number, to_numbers
+from app._readers._cells.times import Counting, read_times
 from app._readers._meaning.censoring import NonDetects
 from app._readers._meaning.gathering import gather
 from app._readers._meaning.roles import Roles
+from app._readers._meaning.time_cells import heading_of, with_half_of_day
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers
@@ -84,6 +85,8 @@ def read_columns(
         cause = "a comment, a summary or a line with too few cells is not a reading"
         message = f"Left out {rows_named(np.sort(skipped), _ROWS_NAMED)}: {cause}."
         readings.notices.append(Notice("rows_skipped", message))
+    if (label := roles.time_label) in unread and (halves := roles.beside.get("half_of_day")):
+        unread[label] = with_half_of_day(unread[label], unread[halves], "")
     dated = "time" in cells and roles.chosen["time"].kind in ("date", "clock")
     dates = cells.pop("time") if dated else None
     words = [marker for marker in options.missing or () if isinstance(marker, str)]
@@ -182,7 +185,7 @@ def read_readings(
         count = "only one row holds" if len(readings.rows) else "no row holds"
         raise refuse("/data", f"{count} a whole reading, and at least 2 are needed. {cause}")
     if dates is not None:
-        _add_dates(readings, _subset(dates, readings.kept[before]), options, counting)
+        _add_dates(readings, _subset(dates, readings.kept[before]), table, roles, options, counting)
     elif "time" in readings.arrays:
         _shift_times(readings, counting)
     if len(readings.rows) > limits.readings:
@@ -232,8 +235,25 @@ def _drop_gaps(readings: Readings, role: str, title: str, options: FileOptions) 
     readings.drop(markers | np.isnan(values), "missing_readings", cause, mend)
 
 
-def _add_dates(readings: Readings, dates: Cells, options: FileOptions, counting: Counting) -> None:
-    times = read_times(dates, readings.rows, options, counting)
+def _add_dates(
+    readings: Readings,
+    dates: Cells,
+    table: Table,
+    roles: Roles,
+    options: FileOptions,
+    counting: Counting,
+) -> None:
+    heading = heading_of(table, roles.chosen["time"], roles.clock)
+    halves, zones = (
+        readings.cells_of(roles.beside[part]) if part in roles.beside else None
+        for part in ("half_of_day", "time_zone")
+    )
+    whole = with_half_of_day(dates, halves, heading)
+    if halves and whole is not dates:
+        table.steps.append(f"The times in {dates.title} are AM or PM as {halves.title} says.")
+    times = read_times(whole, readings.rows, options, counting, heading, zones)
+    table.steps += times.steps
+    readings.notices += [Notice("time_assumed", doubt) for doubt in times.doubts]
     if counting.origin is None and np.nanmax(times.values) == 0:
         message = (
             f"Every reading has the same time in {dates.title}, so all are taken to be at "

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app._readers._cells import names
+from app._readers._cells.times import names_a_clock
 from app._readers._meaning import companions
+from app._readers._meaning.beside import find_beside
 from app._readers._meaning.companions import Companions, find_companions
 from app._readers._meaning.model import Demands, level_of
 from app._readers._table.table import Column, Table
@@ -24,6 +26,8 @@ class Roles:
     chosen: dict[str, Column] = field(default_factory=dict)
     # The time of day, where it has a column of its own beside the date.
     clock: Column | None = None
+    # What else completes a time or a place, such as its "time_zone".
+    beside: dict[str, Column] = field(default_factory=dict)
     # Under a model: the times of a steady survey, and all else that may say what a reading is.
     time_label: Column | None = None
     unread: list[Column] = field(default_factory=list)
@@ -63,6 +67,7 @@ class _Assignment:
             self._coordinates()
             self._pick("relative_noise", self._named("relative_noise"))
             self._time()
+            roles.beside = find_beside(self._free(), chosen, chosen.get("time", roles.time_label))
             if self.demands and self.demands.lacks_heads:
                 numbers = [column for column in self._free() if column.kind == "number"]
                 self._pick("head", [c for c in numbers if level_of(c, self.table) == "head"])
@@ -99,7 +104,7 @@ class _Assignment:
         return roles
 
     def _free(self) -> list[Column]:
-        taken = {column.number for column in self.roles.chosen.values()}
+        taken = {c.number for c in (*self.roles.chosen.values(), *self.roles.beside.values())}
         return [column for column in self.table.columns if column.number not in taken]
 
     def _named(self, role: str) -> list[Column]:
@@ -192,7 +197,7 @@ class _Assignment:
             column
             for column in self._free()
             if column.kind == "date" and names.mentions_time(column.name or "")
-        ]
+        ] or [c for c in self._free() if c.kind == "clock" and names_a_clock(c.name or "")]
         found = [column for column in dict.fromkeys(found) if column.kind != "empty"]
         if any(column.kind == "date" for column in found):
             found = [column for column in found if column.kind != "clock"]

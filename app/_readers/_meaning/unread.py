@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app._readers._cells import names
-from app._readers._cells.dates import Counting, read_times
 from app._readers._cells.numbers import Cells, to_numbers
+from app._readers._cells.times import Counting, read_times
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.roles import Roles
 from app._readers._options import FileOptions

@@ -5,7 +5,7 @@ from typing import Any
 from app._readers._bytes.json import decode
 from app._readers._bytes.json_request import as_request, member, plain
 from app._readers._bytes.upload import Upload
-from app._readers._cells.dates import Counting, counting_of
+from app._readers._cells.times import Counting, counting_of
 from app._readers._meaning.clock import counting_for
 from app._readers._meaning.detection_limits import account_of_censored
 from app._readers._meaning.domain_file import DomainFile

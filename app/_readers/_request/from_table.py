@@ -1,5 +1,7 @@
 """A table's readings: its columns get roles, its cells are read, its places make a site."""
 
+from app._readers._bytes.json_request import member
+from app._readers._cells.times import home_zone
 from app._readers._meaning.checks import (
     apply_hemispheres,
     check_places,
@@ -7,6 +9,8 @@ from app._readers._meaning.checks import (
     warn_of_line,
     warn_of_unused_dates,
 )
+from app._readers._meaning.clock import convert_times, has_numeric_clock
+from app._readers._meaning.day_numbers import with_dates_marked
 from app._readers._meaning.readings import Readings, read_readings
 from app._readers._meaning.roles import assign_roles
 from app._readers._meaning.site import Site
@@ -18,6 +22,10 @@ from solver._contract.errors import InputError, refuse
 def read_table(draft: Draft, table: Table) -> None:
     _choose_columns(draft, table)
     draft.readings = _read_cells(draft, table)
+    if (time := draft.roles.chosen.get("time")) and time.kind not in ("date", "clock"):
+        unit = member(draft.settings, "units", "time")
+        wanted = unit if draft.demands else draft.options.time_unit or unit
+        convert_times(draft.readings, time, table, wanted)
     draft.site = _find_site(draft, table, draft.readings)
 
 
@@ -25,6 +33,11 @@ def _choose_columns(draft: Draft, table: Table) -> None:
     demands = draft.demands
     if not demands and draft.choices.get("head") is not None:
         raise refuse("/columns/head", 'gives the flow of a "model" of the type "plume"')
+    home_zone(draft.options)
+    if not has_numeric_clock(demands.model if demands else None, draft.options):
+        dated = isinstance(draft.options.time_origin, str)
+        choice = draft.choices.get("time")
+        table.columns = with_dates_marked(table.columns, choice, dated_origin=dated)
     draft.roles = assign_roles(
         table, draft.choices, draft.dimension(), steady=draft.steady, demands=demands
     )

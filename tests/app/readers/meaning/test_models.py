@@ -147,7 +147,7 @@ def test_times_that_lack_a_start_or_a_unit():
     text = partial(table, "x (m),y (m),time,h (m)")
     assert refusal(text(DATES), model=PUMPED).startswith("/model/start")
     assert refusal(text([1, 2, 3, 4]), model=PUMPED).startswith("/units/time")
-    serial = table("x (m),y (m),Date,c (mg/L)", [44270, 44450] * 2)
+    serial = table("x (m),y (m),Date,c (mg/L)", [2459288, 2459468] * 2)
     assert "serial dates" in refusal(serial, model=LEAK, units={"time": "d"})
     twice = {"model": PUMPED | {"start": 1}, "file": {"time_origin": 2}, "units": {"time": "d"}}
     assert refusal(text([5, 6, 7, 8]), **twice).startswith("/file/time_origin")
