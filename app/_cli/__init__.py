@@ -131,7 +131,8 @@ def solve(
             "--output",
             "-o",
             metavar="OUT",
-            help="A .json, .nc, .csv or .png file; may be repeated.  [default: JSON on stdout]",
+            help="A .json, .nc, .csv, .png, .tif or .geojson file; may be repeated.  "
+            "[default: JSON on stdout]",
         ),
     ] = None,
     residuals: Annotated[

@@ -75,8 +75,10 @@ def _plan(outputs: list[Path], residuals: Path | None, inputs: list[str]) -> dic
     """What to write where. A mistake in this should not wait for the end of a long solve."""
     targets = {}
     for path in outputs:
-        if (form := FORMATS.get("result" + path.suffix.lower())) is None:
-            raise HeadwaterError(f"{path}: the name must end in .json, .nc, .csv or .png")
+        if (form := FORMATS.get("result" + path.suffix.lower().replace(".tiff", ".tif"))) is None:
+            raise HeadwaterError(
+                f"{path}: the name must end in .json, .nc, .csv, .png, .tif or .geojson"
+            )
         targets[path] = form
     if residuals is not None:
         if residuals.suffix.lower() != ".csv":

@@ -16,6 +16,8 @@ _LINKS = {
     "netcdf": "/result.nc",
     "csv": "/result.csv",
     "png": "/result.png",
+    "geotiff": "/result.tif",
+    "geojson": "/result.geojson",
     "residuals": "/residuals.csv",
 }
 

@@ -35,5 +35,7 @@ FORMATS = {
     "result.nc": Format("application/x-netcdf", "_netcdf"),
     "result.csv": Format("text/csv; charset=utf-8", "_csv", "write_grid"),
     "result.png": Format("image/png", "_figure"),
+    "result.tif": Format("image/tiff", "_gis.geotiff"),
+    "result.geojson": Format("application/geo+json", "_gis.geojson"),
     "residuals.csv": Format("text/csv; charset=utf-8", "_csv", "write_readings"),
 }

@@ -42,7 +42,7 @@ def reconcile_length(problem: Problem) -> Problem:
     if is_believed:
         outcome = (
             f"Only in {unit} do the sensors lie where the crs is used, so the coordinates were "
-            "taken as labelled. The NetCDF file has them converted for the map; no other has."
+            "taken as labelled. NetCDF and the GIS files have them converted; no other has."
         )
     else:
         outcome = (

@@ -86,6 +86,18 @@ async def get_picture(files: Files) -> Response:
     return await files.download("result.png", "inline")
 
 
+@router.get("/result.tif", **_file("result.tif"))
+async def get_geotiff(files: Files) -> Response:
+    """The grids as a GeoTIFF, with the source as band 1."""
+    return await files.download("result.tif")
+
+
+@router.get("/result.geojson", **_file("result.geojson"))
+async def get_geojson(files: Files) -> Response:
+    """Point sources, their regions, contours, wells and zones; in degrees if there is a `crs`."""
+    return await files.download("result.geojson")
+
+
 @router.get("/residuals.csv", **_file("residuals.csv"))
 async def get_residuals(files: Files) -> Response:
     """One row a reading: its input row, place and time, and the measured and fitted values."""

@@ -69,6 +69,8 @@ class Links(Answer):
     netcdf: str
     csv: str
     png: str
+    geotiff: str
+    geojson: str
     residuals: str
 
 
