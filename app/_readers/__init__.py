@@ -15,7 +15,7 @@ With files, the settings are a JSON request without its arrays, and may also hol
                 "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
                 "sheet": name or number, "missing": [markers], "encoding": "cp1250",
                 "coordinates": "degrees" | "planar", "outline_order": "xy" | "yx",
-                "outside": "drop" | "refuse"}
+                "outside": "drop" | "refuse", "pixel_size": 0.5 | "0.5 mm"}
     "domain":  {"type": "extent", "margin": 0.1}     the sensors' bounding box, widened
 """
 
@@ -83,7 +83,7 @@ def preview(
     It raises only where there are no columns to show. What is still to be settled is in `errors`,
     and what cannot be known until then is null or empty. The equation is not validated.
 
-        {"format": "table" | "workbook" | "geojson" | "request",
+        {"format": "table" | "workbook" | "geojson" | "grid" | "request",
          "columns": [{"number": 1, "name": "X (m)" | null, "kind": "number" | "date" | "text",
                       "samples": ["0.5", …]}, …],          empty for a request
          "chosen": {"x": 1, "y": 2, "value": 4},           role → column number, as far as known

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 from pydantic import Field, ValidationError, field_validator
 
 from solver._contract.errors import FieldError, InputError
+from solver._contract.quantities import kind_of, split_quantity
 from solver._contract.settings.values import Section
 from solver._contract.wording import clip, suggestion
 
@@ -58,6 +59,18 @@ class FileOptions(Section):
     outside: Literal["drop", "refuse"] | None = Field(
         default=None, description='"drop" or "refuse"'
     )
+    pixel_size: _Name | _Number | None = Field(
+        default=None, description='a positive number, or a length such as "0.5 mm"'
+    )
+
+    @field_validator("pixel_size")
+    @classmethod
+    def _length(cls, given: str | float | None) -> str | float | None:
+        if given is not None:
+            size, unit = split_quantity(str(given).strip()) or (0, "")
+            if not 1e-30 < size < 1e30 or (unit and kind_of(unit) != "length"):
+                raise ValueError
+        return given.strip() if isinstance(given, str) else given
 
     @field_validator("encoding")
     @classmethod

@@ -5,8 +5,9 @@ memory of separate strings, and lets one regular expression look through thousan
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -60,7 +61,10 @@ _NUMBER = re.compile(
     r"|\d{1,3}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?))"
 )
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?")
-_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[+-]?\d+$)")
+# Fortran's exponent begins with D or Q, and with no letter once it has three digits.
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:d(?=[+-]?\d+$)|q(?=[+-]\d+$))")
+_LETTERLESS = re.compile(r"([+-]?\d?\.(\d+))([+-][1-3]\d\d)")
+_LETTERED = re.compile(r"\d[deqDEQ][+-]\d\d")
 _PLAIN = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
@@ -87,11 +91,19 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     text = _FORTRAN_EXPONENT.sub("e", tidy(cell))
-    return bool(_NUMBER.fullmatch(text) or _SPACED_GROUPS.fullmatch(text))
+    return bool(
+        _NUMBER.fullmatch(text) or _SPACED_GROUPS.fullmatch(text) or _LETTERLESS.fullmatch(text)
+    )
 
 
 def is_angle(cell: str) -> bool:
     return _degrees(tidy(cell)) is not None
+
+
+def number_text(number: float) -> str:
+    """With a fourth decimal, 1.234 cannot be mistaken for a thousand and more."""
+    text = repr(number)
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text
 
 
 @dataclass
@@ -186,11 +198,14 @@ def to_numbers(
     parts: list[Floats] = []
     unreadable: list[int] = []
     start = 0
+    has_exponents = cache(lambda: any(map(_LETTERED.search, cells.blocks)))
     for block in cells.blocks:
         numbers = _plain_block(block, mark)
         if numbers is None:
             texts = block.split("\n")
             read = [_number(text, mark, gaps, angles, cells.stored) for text in texts]
+            if None in read:
+                _read_letterless(texts, read, has_exponents)
             unreadable += [start + index for index, number in enumerate(read) if number is None]
             numbers = np.array(read, dtype=float)
         parts.append(numbers)
@@ -198,11 +213,21 @@ def to_numbers(
     return np.concatenate(parts), unreadable
 
 
+def _read_letterless(
+    texts: list[str], read: list[float | None], has_exponents: Callable[[], bool]
+) -> None:
+    """Fills in the likes of 2.9-241. With few digits, among plain numbers, that may be a range."""
+    for index, text in enumerate(texts):
+        found = _LETTERLESS.fullmatch(text.strip()) if read[index] is None else None
+        if found and (len(found[2]) > 2 or has_exponents()):
+            read[index] = float(f"{found[1]}e{found[3]}")
+
+
 def _plain_block(block: str, mark: str | None) -> Floats | None:
     if "_" in block or (mark and _OTHER[mark] in block):
         return None
     try:
-        return np.array(block.replace(",", ".").split("\n"), dtype=float)
+        return np.array(block.replace(",", ".").replace("D", "e").split("\n"), dtype=float)
     except ValueError:
         return None
 

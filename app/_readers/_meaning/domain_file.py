@@ -1,24 +1,22 @@
-"""The `domain` file: an outline as GeoJSON or a table, a Gmsh mesh, or a domain in JSON."""
+"""The `domain` file: an outline in any of its formats, a Gmsh mesh, or a domain in JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import orjson
 
-from app._readers._bytes.isolation import run_script
 from app._readers._bytes.json_request import plain
-from app._readers._bytes.text import to_utf8
 from app._readers._cells import names
+from app._readers._meaning.mesh_file import mesh_domain
 from app._readers._meaning.readings import read_columns
 from app._readers._meaning.roles import Roles
 from app._readers._table.formats.geojson import declared_crs, is_geojson, read_polygons
+from app._readers._table.formats.gmsh import is_msh, read_msh
 from app._readers._table.opening import Reader
 from app._readers._table.table import Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse
 from solver._contract.result import Notice
-from solver._contract.wording import clip
 
 _POINTER = "/domain"
 
@@ -38,15 +36,17 @@ class DomainFile:
 
 
 def read_domain_file(content: bytes, reader: Reader) -> DomainFile:
-    if b"$MeshFormat" in to_utf8(content[:4096], _POINTER):
-        return _mesh(content, reader)
+    if is_msh(content):
+        domain, notices = mesh_domain(read_msh(content), reader.limits)
+        return DomainFile(format="gmsh", domain=domain, notices=notices)
     found = reader.open(content, _POINTER)
     if isinstance(found, Table):
         return _outline_table(found, reader)
     document = plain(found, _POINTER, reader.limits)
     if is_geojson(document):
         polygons = [_rings(rings) for rings in read_polygons(document)]
-        return DomainFile(format="geojson", polygons=polygons, crs=declared_crs(document))
+        kind = "converted" if document.get("converted") else "geojson"
+        return DomainFile(format=kind, polygons=polygons, crs=declared_crs(document))
     if isinstance(document, list):
         return DomainFile(format="json", polygons=[_rings([document])], ordered=False)
     return DomainFile(format="json", domain=document.get("domain", document))
@@ -55,7 +55,7 @@ def read_domain_file(content: bytes, reader: Reader) -> DomainFile:
 def _rings(given: Any) -> list[Floats]:
     try:
         rings = [np.array([vertex[:2] for vertex in ring], dtype=float) for ring in given]
-    except (TypeError, ValueError, KeyError):
+    except (TypeError, ValueError, KeyError, OverflowError):
         rings = []
     if not rings or any(
         ring.shape[1:] != (2,) or len(ring) < 3 or not (np.abs(ring) < 1e100).all()
@@ -93,27 +93,3 @@ def _outline_table(table: Table, reader: Reader) -> DomainFile:
         degrees=degrees,
         notices=[Notice(note.code, f"In the outline: {note.message}") for note in readings.notices],
     )
-
-
-def _mesh(content: bytes, reader: Reader) -> DomainFile:
-    head = to_utf8(content[:4096], _POINTER).partition(b"$MeshFormat")[2].split()
-    if head[1:2] != [b"1"]:
-        # meshio takes text only as Gmsh itself writes it.
-        lines = to_utf8(content, _POINTER).splitlines()
-        content = b"\n".join(filter(None, (line.strip(b" \t\x1a") for line in lines))) + b"\n"
-    failure = "the mesh is damaged or cut short; save it again from Gmsh in format 2.2 or 4.1"
-    dump = run_script("mesh", content, _POINTER, failure, reader.max_unpacked_bytes)
-    found = orjson.loads(dump.rpartition(b"\n")[2])
-    changes = []
-    if count := found["quadrilaterals"]:
-        changes.append(f"The mesh's {count:,} quadrilaterals were each cut into two triangles.")
-    if count := found["curved"]:
-        changes.append(
-            f"The mesh's {count:,} cells of higher order were reduced to their corners, so curved "
-            "edges are straight."
-        )
-    if inner := found["inner_groups"]:
-        shown = ", ".join(f'"{clip(name)}"' for name in inner[:5])
-        changes.append(f"No boundary condition can be set on {shown}: not on the mesh's boundary.")
-    notices = [Notice("mesh_changed", message) for message in changes]
-    return DomainFile(format="gmsh", domain=found["domain"], notices=notices)

@@ -67,7 +67,7 @@ def _system_of(site: Site, file: DomainFile, vertices: Floats, options: FileOpti
         return None
     if site.degrees:
         return site.degrees
-    if not (file.degrees or file.format == "geojson"):
+    if not (file.degrees or file.format in ("geojson", "converted")):
         return None
     if not share_within(site.sensors, vertices):
         if site.crs:
@@ -78,7 +78,7 @@ def _system_of(site: Site, file: DomainFile, vertices: Floats, options: FileOpti
             f"sensors {box(extent_of(site.sensors))}; name the sensors' system, as in "
             '{"crs": "EPSG:25832"}, and the outline is projected to it',
         )
-    if options.coordinates is None and not in_unit_box(vertices):
+    if options.coordinates is None and file.format != "converted" and not in_unit_box(vertices):
         message = (
             "The outline and the sensors were both taken as lengths. If they are longitudes "
             'and latitudes, set {"file": {"coordinates": "degrees"}}.'

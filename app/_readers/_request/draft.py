@@ -40,11 +40,13 @@ class Draft:
         self.settings = _read_settings(settings, limits, max_depth)
         self.choices = read_choices(self.settings.pop("columns", None))
         self.options = read_section(FileOptions, self.settings.pop("file", None), "/file")
+        length_unit = member(self.settings, "units", "length")
         self.reader = Reader(
             options=self.options,
             limits=limits,
             max_unpacked_bytes=max_unpacked_bytes,
             max_depth=max_depth,
+            length_unit=length_unit if isinstance(length_unit, str) else None,
         )
         self.data, self.domain_upload, self.wells_upload = data, domain, wells
         self.domain_file: DomainFile | None = None

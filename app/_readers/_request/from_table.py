@@ -15,6 +15,7 @@ from app._readers._meaning.readings import Readings, read_readings
 from app._readers._meaning.roles import assign_roles
 from app._readers._meaning.site import Site
 from app._readers._request.draft import Draft
+from app._readers._table.formats.matrix import ask_for_pixel_size
 from app._readers._table.table import Table
 from solver._contract.errors import InputError, refuse
 
@@ -38,6 +39,8 @@ def _choose_columns(draft: Draft, table: Table) -> None:
         dated = isinstance(draft.options.time_origin, str)
         choice = draft.choices.get("time")
         table.columns = with_dates_marked(table.columns, choice, dated_origin=dated)
+    if table.may_be_image and not draft.choices:
+        raise ask_for_pixel_size()
     draft.roles = assign_roles(
         table, draft.choices, draft.dimension(), steady=draft.steady, demands=demands
     )

@@ -9,8 +9,13 @@ from app._readers._bytes.json import decode
 from app._readers._bytes.text import to_utf8
 from app._readers._options import FileOptions
 from app._readers._table.formats.delimited import read_text_table
+from app._readers._table.formats.esri_grid import is_esri_grid, read_esri_grid
+from app._readers._table.formats.matrix import ask_for_pixel_size, looks_like_image, read_matrix
+from app._readers._table.formats.outline_text import read_bln, read_wkt
+from app._readers._table.formats.shapefile import is_shapefile, to_geojson
 from app._readers._table.formats.workbook import is_workbook, read_workbook
-from solver._contract.errors import refuse
+from app._readers._table.table import Table
+from solver._contract.errors import InputError, LimitError, refuse
 from solver._contract.limits import Limits
 
 _FOREIGN = {
@@ -20,7 +25,7 @@ _FOREIGN = {
     b"\xff\xd8\xff": "a picture; give the table of readings",
     b"\x89HDF": "a NetCDF or HDF5 file; export the readings as CSV",
     b"CDF\x01": "a NetCDF file; export the readings as CSV",
-    b"\x00\x00\x27\x0a": "a shapefile; export it as GeoJSON",
+    b"II*\x00": "a TIFF; export it as an ESRI ASCII grid or as a matrix in CSV",
     b"SQLite format": "a GeoPackage or database; export it as GeoJSON or CSV",
     b"$MeshFormat": "a mesh, which goes in `domain`; give the table of readings here",
     b"<?xml": "XML; export it as CSV or GeoJSON",
@@ -38,9 +43,16 @@ class Reader:
     limits: Limits
     max_unpacked_bytes: int
     max_depth: int
+    length_unit: str | None = None
 
     def open(self, content: bytes, pointer: str, wanted: Collection[str] = ()) -> Any:
-        """A `Table`, or else a JSON document. `wanted` are names expected in a header."""
+        """A `Table`, or else a JSON document. `wanted` are names expected in a header.
+
+        Shapefiles, WKT and BLN files come as GeoJSON that is marked as "converted".
+        """
+        if is_shapefile(content):
+            content = to_geojson(content, pointer, self.max_unpacked_bytes)
+            return decode(content, pointer, self.max_depth) | {"converted": True}
         if is_workbook(content):
             sheet = self.options.sheet if pointer == "/data" else None
             limits, most = self.limits, self.max_unpacked_bytes
@@ -53,4 +65,23 @@ class Reader:
             raise refuse(pointer, "the file is empty")
         if _JSON.match(text):
             return decode(text, pointer, self.max_depth)
+        if pointer == "/domain" and (outline := read_wkt(text) or read_bln(text)):
+            return outline | {"converted": True}
+        if pointer == "/data":
+            return self._readings(text, wanted)
         return read_text_table(text, pointer, self.limits, wanted)
+
+    def _readings(self, text: bytes, wanted: Collection[str]) -> Table:
+        if is_esri_grid(text):
+            return read_esri_grid(text, "/data", self.options, self.limits)
+        if self.options.pixel_size is not None:
+            return read_matrix(text, "/data", self.options, self.limits, self.length_unit)
+        try:
+            table = read_text_table(text, "/data", self.limits, wanted)
+        except InputError as error:
+            if isinstance(error, LimitError) or not looks_like_image(text):
+                raise
+            raise ask_for_pixel_size() from None
+        is_headed = 2 * sum(bool(column.name) for column in table.columns) > len(table.columns)
+        table.may_be_image = not is_headed and looks_like_image(text)
+        return table

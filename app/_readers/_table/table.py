@@ -60,6 +60,7 @@ class Table:
     subheadings: list[list[str]] = field(default_factory=list)
     sheet: str | None = None
     crs: str | None = None
+    may_be_image: bool = False
     # What was done to the file's rows to get these, each in a sentence, and what is doubtful.
     steps: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

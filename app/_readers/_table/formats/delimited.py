@@ -35,6 +35,8 @@ _COMMENT = re.compile(r'\s*(?:"?#(?!N/?[ABDV]\b|[A-Z/0]+[!?]|\d+"?[,;\t|])|%|//|
 # So does one called "# 4", "#4a" or "%5", which only the table's shape tells from a comment.
 _NUMBERED = re.compile(r'\s*"?[#%] ?\d+[A-Za-z]?"?(?:\s|[,;|])')
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
+# In Fortran's fixed widths, a minus may take the place of the space between two numbers.
+_RUN_TOGETHER = re.compile(rb"(\.\d++[DE][+-]\d\d)(?=-\d?\.\d++[DE][+-]\d\d)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NAME_WITH_UNIT = re.compile(r"\S+?(?:\s*[(\[][^)\]]*[)\]]|(?=\s|$))")
 
@@ -46,6 +48,8 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     text = text.rstrip(b"\x1a\0").replace(b"\0", b" ")
     check_length(text, pointer, limits)
+    if _RUN_TOGETHER.search(text, 0, 1 << 20):
+        text = _RUN_TOGETHER.sub(rb"\1 ", text)
     head = [line.rstrip("\n") for line in islice(_lines(text, pointer), 2_100)]
     if names := _geoeas_names(head):
         rows = _split_rows(text, pointer, _SPACES, [], skip=len(names) + 2)
@@ -247,6 +251,12 @@ def _delimiter(text: bytes, pointer: str) -> str:
     return _SPACES if best == "," and spaced > scores[best] else best
 
 
+def _could_be_name(line: str) -> bool:
+    """As "1,1-DCE" and "2019 head in m" can, and a row of numbers cannot."""
+    data = [is_datum(word) for word in line.split()[:50]]
+    return not all(data) and not (data[0] and sum(data) > 1)
+
+
 def _geoeas_names(head: list[str]) -> list[str]:
     """GeoEAS has a title, the number of columns, and then a line for each column's name."""
     counts = head[1].split() if len(head) > 3 else []
@@ -256,8 +266,9 @@ def _geoeas_names(head: list[str]) -> list[str]:
     names, following = head[2 : 2 + count], [line for line in head[2 + count :] if line.strip()]
     if not following or len(following[0].split()) != count:
         return []
-    if any(not name.strip() or is_datum(name.split()[0]) for name in names):
+    if not any(map(is_datum, following[0].split())) or not all(map(_could_be_name, names)):
         return []
-    if not any(map(is_datum, following[0].split())) or any("," in name for name in names[1:]):
+    # The second line of a CSV file may begin like a count too: "3 Mill Lane,0.5,0.2,7".
+    if all(re.search("[,;|]", line) for line in (head[1], following[0])):
         return []
     return [re.sub(r"\s{2,}(.*)", r" (\1)", name.strip()[:200]) for name in names]

@@ -7,6 +7,7 @@ from typing import Any
 
 from app._readers._bytes.json import LongArray
 from app._readers._bytes.json_request import member, too_many_readings
+from app._readers._cells.numbers import number_text
 from app._readers._table.table import Row, Table, table_of
 from solver._contract.errors import refuse
 from solver._contract.limits import Limits
@@ -88,28 +89,31 @@ def _position(feature: Any, number: int) -> list[Any]:
 
 def _text(value: Any) -> str:
     if isinstance(value, float):
-        # With a fourth decimal, 1.234 cannot be mistaken for a thousand and more.
-        text = repr(value)
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        return number_text(value)
     return "" if value is None else "…" if isinstance(value, list | dict) else str(value)
 
 
 def read_polygons(document: dict[str, Any]) -> list[Any]:
-    """Each polygon as its list of rings. A line counts as a ring."""
-    polygons: list[Any] = []
+    """Each polygon as its list of rings. A line counts as a ring, if closed or with no polygon."""
+    found: list[tuple[Any, bool]] = []
     for feature in _features(document, "/domain"):
-        geometry = member(feature, "geometry")
-        kind, coordinates = member(geometry, "type"), member(geometry, "coordinates")
-        if not isinstance(coordinates, list):
-            continue
-        if kind == "Polygon":
-            polygons.append(coordinates)
-        elif kind == "MultiPolygon":
-            polygons += coordinates
-        elif kind == "LineString":
-            polygons.append([coordinates])
-        elif kind == "MultiLineString":
-            polygons += [[line] for line in coordinates]
-    if not polygons:
-        raise refuse("/domain", "the GeoJSON has no Polygon to take the outline from")
-    return polygons
+        for geometry in _members(member(feature, "geometry")):
+            kind, coordinates = member(geometry, "type"), member(geometry, "coordinates")
+            if kind not in _SHAPES[2:] or not isinstance(coordinates, list | tuple):
+                continue
+            for part in coordinates if kind.startswith("Multi") else [coordinates]:
+                if kind.endswith("Polygon"):
+                    found.append((part, True))
+                else:
+                    found.append(([part], isinstance(part, list | tuple) and part[:1] == part[-1:]))
+    if not found:
+        raise refuse("/domain", "the file has no Polygon to take the outline from")
+    return [rings for rings, is_closed in found if is_closed] or [rings for rings, _ in found]
+
+
+def _members(geometry: Any) -> Iterator[Any]:
+    """The geometry itself, or all that is in a collection."""
+    if isinstance(members := member(geometry, "geometries"), list):
+        yield from chain.from_iterable(map(_members, members))
+    else:
+        yield geometry
