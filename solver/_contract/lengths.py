@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solver._contract.distortion import degrees_outside
 from solver._contract.errors import refuse
 from solver._contract.problem import Problem
 from solver._contract.result import Notice
@@ -106,7 +107,7 @@ def scale_to_crs(problem: Problem, crs: Any) -> float:
         return 1
     x, y = np.median(problem.sensors[:, :2], axis=0).tolist()
     as_given, as_labelled = (
-        _degrees_outside(crs.area_of_use, *to_degrees.transform(x * scale, y * scale))
+        degrees_outside(crs.area_of_use, *to_degrees.transform(x * scale, y * scale))
         for scale in (1, ratio)
     )
     return ratio if as_labelled < min(as_given / 2, _DEGREES_BEYOND_AREA) else 1
@@ -122,13 +123,3 @@ def _ratio(label: str, crs: Any) -> float | None:
     # A plain "foot" is whichever foot the system has.
     tolerance = 1e-4 if str(unit) == "ft" else 1e-9
     return 1 if math.isclose(unit.metres, size, rel_tol=tolerance) else unit.metres / float(size)
-
-
-def _degrees_outside(area: Any, longitude: float, latitude: float) -> float:
-    if not math.isfinite(longitude + latitude):
-        return math.inf
-    # An area may reach across the date line.
-    width, east = (area.east - area.west) % 360 or 360, (longitude - area.west) % 360
-    return float(
-        max(0, min(east - width, 360 - east), area.south - latitude, latitude - area.north)
-    )

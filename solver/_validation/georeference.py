@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from solver._contract.distortion import warn_of_distortion
 from solver._contract.errors import refuse
+from solver._contract.lengths import scale_to_crs
+from solver._contract.problem import Problem
 from solver._contract.result import Notice
 from solver._contract.wording import box
 from solver._mesh import Region
@@ -44,3 +47,13 @@ def check_crs(text: str | None, region: Region) -> tuple[Notice, ...]:
             "columns lon and lat, which is projected for you.",
         ),
     )
+
+
+def check_scale(problem: Problem) -> tuple[Notice, ...]:
+    """Warn of a sound system whose lengths, at the sensors, are not those on the ground."""
+    if problem.settings.crs is None:
+        return ()
+    import pyproj
+
+    crs = pyproj.CRS(problem.settings.crs)
+    return tuple(warn_of_distortion(crs, problem.sensors * scale_to_crs(problem, crs)))

@@ -23,7 +23,7 @@ from solver._models import drawdown_as_heads, general_equation, ranges_of, state
 from solver._validation import readings, sizes
 from solver._validation.areas import check_area_counts, check_areas
 from solver._validation.defaults import defaults_taken
-from solver._validation.georeference import check_crs
+from solver._validation.georeference import check_crs, check_scale
 from solver._validation.open_site import check_no_edge, span_of_sensors
 from solver._validation.outline import check_outline, check_outline_at_mesh_size
 from solver._validation.physics import check_physics
@@ -99,7 +99,7 @@ def validate(
         # The mesh reaches far beyond the sensors, and only a sound model tells how far.
         sizes.check_node_count(settings, site_of(problem, equation, limits).region, limits)
     assumptions = problem.assumptions + defaults_taken(request, problem)
-    notices = problem.notices + drawdown_as_heads(problem)
+    notices = problem.notices + drawdown_as_heads(problem) + check_scale(problem)
     return reconcile_length(replace(problem, assumptions=assumptions, notices=notices))
 
 

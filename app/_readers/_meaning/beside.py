@@ -1,4 +1,4 @@
-"""Columns that complete a time or a place: AM or PM, a time zone, a hemisphere, a UTM zone."""
+"""Columns that complete a time or a place: AM or PM, a time zone, a hemisphere, a depth."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -17,6 +17,12 @@ SIDES = {
     ),
     "east_west": re.compile(r"(?:e|east(?:ern)?|este?|oo?st|o)|(w|west(?:ern)?|ouest|oeste)"),
 }
+GROUND = re.compile(
+    r"\b(?:ground(?! water)|(?<!water )surface|land|terrain|casing|toc|collar|gse|gok|gelande\w*"
+    r"|maaiveld)\b"
+)
+_DEPTH = re.compile(r"depth|tiefe|teufe|profond|profund|diepte|\bm?bg[sl]\b")
+_OF_ANOTHER_DEPTH = re.compile(r"water|wasser|dtw|total|well|bore|hole|drill|casing|bedrock|end")
 _OF_TIME_ZONE = re.compile(
     r"\btz|time ?zone|(?:utc|gmt) ?offset|offset (?:\w+ )?(?:utc|gmt)|zeitzone|tijdzone|horai?r"
 )
@@ -46,6 +52,14 @@ def find_beside(
             for column in sorted(free, key=lambda each: "utm" not in _heading(each))
             if _holds_utm_zones(column) and all(_is_metres(chosen[axis]) for axis in "xy")
         ]
+    numbers = [column for column in free if column.kind == "number"]
+    # The only column of numbers is the value, whatever it is called.
+    if "z" in chosen and len(numbers) > ("value" not in chosen):
+        if _DEPTH.search(_heading(chosen["z"])):
+            found["ground"] = [column for column in numbers if _is_ground(_heading(column))]
+        else:
+            depths = [column for column in numbers if _is_depth(_heading(column))]
+            found["depth"] = sorted(depths, key=lambda column: "sampl" not in _heading(column))
     return {part: columns[0] for part, columns in found.items() if columns}
 
 
@@ -76,6 +90,15 @@ def _holds_utm_zones(column: Column) -> bool:
     # A site numbers its own zones from 1, and UTM's first nine are mostly ocean.
     is_high = _all(column, lambda cell: re.search(r"[1-6]\d", cell))
     return bool(_OF_UTM_ZONE.search(heading) or (is_high and re.search(r"\bzon[ae]\b", heading)))
+
+
+def _is_depth(heading: str) -> bool:
+    return bool(_DEPTH.search(heading)) and not _OF_ANOTHER_DEPTH.search(heading)
+
+
+def _is_ground(heading: str) -> bool:
+    is_level = re.search(r"elev|level|height|alt|hohe|\bz\b|gse|gok|toc|maaiveld", heading)
+    return bool(GROUND.search(heading) and is_level) or heading in ("elevation", "elev", "altitude")
 
 
 def _sides(free: list[Column], axes: dict[str, Column]) -> dict[str, list[Column]]:

@@ -1,7 +1,6 @@
 """What the readings themselves show about the choice of columns."""
 
 import math
-import re
 
 import numpy as np
 
@@ -21,6 +20,8 @@ def check_places(readings: Readings) -> None:
     sensors = readings.sensors
     if (wild := ~(np.abs(sensors) < 1e100).all(axis=1)).any():
         raise refuse("/data", f"a coordinate in row {readings.rows[wild][0]} is infinite")
+    if len(sensors) < 2:
+        raise refuse("/data", f"under 2 readings are left. {readings.notices[-1].message}")
     if not np.ptp(sensors, axis=0).any():
         raise refuse(
             "/data",
@@ -38,18 +39,6 @@ def drop_level_z(readings: Readings, roles: Roles) -> None:
             "solved in 2D. For 3D, give a domain with three axes."
         )
         readings.notices.append(Notice("columns_assumed", message))
-
-
-def apply_hemispheres(readings: Readings, roles: Roles) -> None:
-    """A heading such as "Longitude (°W)" stands for the sign that its numbers lack."""
-    for axis, side in (("x", "west"), ("y", "south")) if roles.degrees else ():
-        column = roles.chosen[axis]
-        marked = re.search(rf"[\W_]({side}|{side[0]})\W*$", column.name or "", re.IGNORECASE)
-        if marked and (readings.arrays[axis] >= 0).all():
-            for part in filter(None, (readings, readings.levels)):
-                part.arrays[axis] = -part.arrays[axis]
-            message = f"The numbers in {column.title} were read as degrees {side}."
-            readings.notices.append(Notice("coordinates_assumed", message))
 
 
 def warn_of_line(readings: Readings, roles: Roles, table: Table) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from app._readers._bytes.json_request import plain
 from app._readers._cells import names
 from app._readers._meaning.mesh_file import mesh_domain
+from app._readers._meaning.places.axes import follow_brackets
 from app._readers._meaning.readings import read_columns
 from app._readers._meaning.roles import Roles
 from app._readers._table.formats.geojson import declared_crs, is_geojson, read_polygons
@@ -83,6 +84,7 @@ def _outline_table(table: Table, reader: Reader) -> DomainFile:
     columns = [said[role] for role in pair] if pair else numbers
     degrees = pair == ("longitude", "latitude")
     roles = Roles(chosen=dict(zip("xy", columns, strict=True)), degrees=degrees)
+    follow_brackets(roles, table, may_swap=reader.options.outline_order is None)
     readings, _ = read_columns(table, roles, reader.options, reader.limits, _POINTER)
     if (gaps := np.isnan(readings.sensors).any(axis=1)).any():
         raise refuse(_POINTER, f"the vertex in row {readings.rows[gaps][0]} lacks a coordinate")
@@ -90,6 +92,6 @@ def _outline_table(table: Table, reader: Reader) -> DomainFile:
         format=table.format,
         polygons=[_rings([readings.sensors])],
         ordered=pair is not None,
-        degrees=degrees,
+        degrees=roles.degrees,
         notices=[Notice(note.code, f"In the outline: {note.message}") for note in readings.notices],
     )

@@ -6,14 +6,11 @@ from typing import Any
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._contract.distortion import FAITHFUL
 from solver._contract.errors import refuse
-from solver._contract.result import Notice
 from solver._contract.wording import box, clip
 
 WGS84 = "EPSG:4326"
-# Lengths may be this far off in a UTM zone before a projection made for the site is better.
-_UTM_TOLERANCE = 0.005
-_NOTICEABLE = 0.02
 
 
 def parse_crs(name: Any, pointer: str = "/crs") -> Any:
@@ -72,15 +69,6 @@ class Projection:
             f"{self.name}, which keeps lengths within {100 * self.distortion:.2g}% here",
         }
 
-    def notices(self) -> list[Notice]:
-        if self.distortion < _NOTICEABLE:
-            return []
-        message = (
-            f"In {self.name}, lengths at the sensors are off by up to {self.distortion:.0%}, and "
-            'the source by twice that. Set "crs" to a system made for the area.'
-        )
-        return [Notice("projection_distorts", message)]
-
 
 def choose_projection(sensors: Floats, source: str, target: str | None) -> Projection:
     """The user's system, or else a conformal one: only there does diffusion stay isotropic."""
@@ -114,7 +102,7 @@ def choose_projection(sensors: Floats, source: str, target: str | None) -> Proje
         return candidate(target)
     zone = int((longitude + 180) // 6) % 60 + 1
     utm = candidate(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}")
-    if utm.distortion <= _UTM_TOLERANCE and -80 <= latitude <= 84:
+    if utm.distortion <= FAITHFUL and -80 <= latitude <= 84:
         return utm
     return candidate(
         f"+proj=stere +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m",

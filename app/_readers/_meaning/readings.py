@@ -56,6 +56,11 @@ class Readings:
     def sensors(self) -> Floats:
         return np.column_stack([self.arrays[axis] for axis in AXES if axis in self.arrays])
 
+    @property
+    def with_levels(self) -> list["Readings"]:
+        """All that have places, and so must be moved together."""
+        return [self, self.levels] if self.levels else [self]
+
     def cells_of(self, column: Column) -> Cells:
         """Of an unread column, one for each reading."""
         return _subset(self.unread[column], self.kept)
@@ -202,7 +207,10 @@ def _take_levels(readings: Readings, options: FileOptions) -> Readings:
         markers, _ = find_markers(values, options.missing, is_value=role == "head")
         whole &= np.isfinite(values) & ~markers
     kept = {role: values[whole] for role, values in arrays.items()}
-    return Readings(arrays=kept, rows=readings.rows[whole])
+    levels = Readings(arrays=kept, rows=readings.rows[whole], unread=readings.unread)
+    levels.kept = readings.kept.copy()
+    levels.kept[readings.kept] = whole
+    return levels
 
 
 def _subset(cells: Cells, kept: Flags) -> Cells:

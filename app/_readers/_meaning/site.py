@@ -18,7 +18,9 @@ from app._readers._meaning.projection import (
 from app._readers._options import Extent, read_section
 from app._readers._table.table import Table
 from solver._contract.arrays import AXES, Floats
+from solver._contract.distortion import warn_of_distortion
 from solver._contract.errors import InputError, refuse
+from solver._contract.quantities import factor_between
 from solver._contract.result import Notice
 from solver._contract.wording import box, clip
 
@@ -71,7 +73,18 @@ class Site:
         self.unprojected, self.degrees, self.crs = self.sensors, source, projection.target
         self.sensors = transform(self.sensors, source, projection.target, "/crs")
         self.account["projection"] = projection.account()
-        self.notices += projection.notices()
+        self.notices += warn_of_distortion(parse_crs(self.crs), self.sensors)
+
+    def doubt_unit(self, unit: str, title: str) -> None:
+        """For the unit in a coordinate's heading, where `units` names none."""
+        crs = parse_crs(self.crs)
+        own = crs.axis_info[0].unit_name
+        if crs.is_projected and not math.isclose(factor_between(unit, own) or 1, 1, rel_tol=1e-4):
+            message = (
+                f"The places in {title} are in {unit}, but the unit of the crs is the {clip(own)}, "
+                'so the maps may lie in the wrong place. Say which is true in "units.length".'
+            )
+            self.notices.append(Notice("length_unit_differs", message))
 
     def place_domain(self, domain: Any) -> Any:
         """A domain from the settings, in the sensors' coordinates."""

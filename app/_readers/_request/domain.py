@@ -4,10 +4,13 @@ from app._readers._bytes.json_request import member
 from app._readers._meaning.domain_file import read_domain_file
 from app._readers._meaning.outlines import place_outline
 from app._readers._meaning.projection import parse_crs
+from app._readers._meaning.real_units import alike
 from app._readers._request.draft import Draft
 from solver import _region_of
 from solver._contract.errors import refuse
 from solver._contract.parsing.settings import read_settings
+from solver._contract.units import read_unit
+from solver._contract.wording import clip
 
 # A real outline misses a few sensors on its coast; more mean that it is the wrong one.
 _SHARE_OUTSIDE = 0.1
@@ -30,22 +33,26 @@ def place_domain(draft: Draft) -> None:
     else:
         draft.settings["domain"] = site.place_domain(draft.settings.get("domain"))
     draft.settings["crs"] = site.crs
-    if (
-        site.degrees
-        and not draft.demands
-        and parse_crs(site.crs).axis_info[0].unit_conversion_factor == 1
-    ):
-        said = member(draft.settings, "units", "length")
-        if said not in (None, "", "m", "metre", "metres", "meter", "meters"):
-            detail = "must be m: degrees are projected to metres, and labels convert nothing"
-            raise refuse("/units/length", detail)
-        _label(draft, "length", "m")
+    if site.degrees and not draft.demands:
+        _label_projected(draft, parse_crs(site.crs).axis_info[0].unit_name)
     if draft.readings.time and "unit" in draft.readings.time:
         _label(draft, "time", draft.readings.time["unit"])
     outside = draft.options.outside
     is_open = draft.demands and draft.settings["domain"] is None
     if not is_open and (outside == "drop" or (outside is None and file and file.polygons)):
         _drop_outside(draft, 1 if outside else _SHARE_OUTSIDE)
+
+
+def _label_projected(draft: Draft, name: str) -> None:
+    own, said = str(read_unit(name) or name), member(draft.settings, "units", "length")
+    if said and not (isinstance(said, str) and alike(said, own)):
+        raise refuse(
+            "/units/length",
+            f'is "{clip(said)}", but the degrees are projected to the unit of the crs, the '
+            f'{clip(name)}, and labels convert nothing; set it to "{own}" and give the '
+            'coefficients in that, or choose another "crs"',
+        )
+    _label(draft, "length", own)
 
 
 def _label(draft: Draft, quantity: str, unit: str) -> None:

@@ -3,18 +3,15 @@
 from app._readers._bytes.json_request import member
 from app._readers._cells.times import home_zone
 from app._readers._meaning.checks import (
-    apply_hemispheres,
-    check_places,
-    drop_level_z,
-    warn_of_line,
     warn_of_unused_dates,
 )
 from app._readers._meaning.clock import convert_times, has_numeric_clock
 from app._readers._meaning.day_numbers import with_dates_marked
+from app._readers._meaning.places.axes import follow_brackets
 from app._readers._meaning.readings import Readings, read_readings
 from app._readers._meaning.roles import assign_roles
-from app._readers._meaning.site import Site
 from app._readers._request.draft import Draft
+from app._readers._request.places import find_site
 from app._readers._table.formats.matrix import ask_for_pixel_size
 from app._readers._table.table import Table
 from solver._contract.errors import InputError, refuse
@@ -27,7 +24,9 @@ def read_table(draft: Draft, table: Table) -> None:
         unit = member(draft.settings, "units", "time")
         wanted = unit if draft.demands else draft.options.time_unit or unit
         convert_times(draft.readings, time, table, wanted)
-    draft.site = _find_site(draft, table, draft.readings)
+    draft.site = find_site(draft, table, draft.readings)
+    if not (draft.steady or time or "time" in draft.choices):
+        warn_of_unused_dates(draft.readings, table)
 
 
 def _choose_columns(draft: Draft, table: Table) -> None:
@@ -46,6 +45,7 @@ def _choose_columns(draft: Draft, table: Table) -> None:
     )
     if draft.roles.errors:
         raise InputError(draft.roles.errors)
+    follow_brackets(draft.roles, table, may_swap=not {"x", "y"} & set(draft.choices))
     if demands:
         demands.check_levels(draft.roles.chosen, table)
 
@@ -58,19 +58,3 @@ def _read_cells(draft: Draft, table: Table) -> Readings:
         if (doubt := error.errors[0]).pointer in ("/file/decimal", "/file/date_order"):
             raise refuse(doubt.pointer, f"{doubt.detail}. {table.listing()}") from None
         raise
-
-
-def _find_site(draft: Draft, table: Table, readings: Readings) -> Site:
-    roles = draft.roles
-    check_places(readings)
-    apply_hemispheres(readings, roles)
-    if "y" not in draft.choices and draft.dimension() is None:
-        warn_of_line(readings, roles, table)
-    if "z" not in draft.choices and draft.dimension() is None:
-        drop_level_z(readings, roles)
-    if not (draft.steady or "time" in roles.chosen or "time" in draft.choices):
-        warn_of_unused_dates(readings, table)
-    site = Site(sensors=readings.sensors, crs=draft.settings.get("crs"))
-    if source := site.geographic_system(table, draft.options.coordinates, roles.degrees):
-        site.project(source)
-    return site

@@ -12,6 +12,7 @@ from app._readers._request.draft import Draft
 from app._readers._request.from_json import is_dated
 from app._readers._request.pointers import ROLE_OF_ARRAY, in_terms_of_file
 from solver import _validate
+from solver._contract import distortion
 from solver._contract.errors import InputError
 from solver._contract.problem import Problem
 
@@ -47,9 +48,11 @@ def problem_of(draft: Draft) -> Problem:
             draft.options,
             draft.site,
         )
+    # The preview has had to judge the projection without validation.
+    notices = (notice for notice in draft.notices() if notice.code != distortion.CODE)
     return replace(
         problem,
-        notices=(*draft.notices(), *problem.notices),
+        notices=(*notices, *problem.notices),
         input=draft.account(),
         assumptions=(*draft.assumptions, *problem.assumptions),
     )

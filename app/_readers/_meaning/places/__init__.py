@@ -1,0 +1,1 @@
+"""The numbers in the columns of coordinates → the places that they are meant to be."""
