@@ -15,7 +15,8 @@ With files, the settings are a JSON request without its arrays, and may also hol
                 "time_origin": "2024-03-01T00:00", "time_unit": "s" | "min" | "h" | "d",
                 "sheet": name or number, "missing": [markers], "encoding": "cp1250",
                 "coordinates": "degrees" | "planar", "outline_order": "xy" | "yx",
-                "outside": "drop" | "refuse", "pixel_size": 0.5 | "0.5 mm"}
+                "outside": "drop" | "refuse", "pixel_size": 0.5 | "0.5 mm",
+                "where": {column: value | [values] | {"not": value | [values]}}}
     "domain":  {"type": "extent", "margin": 0.1}     the sensors' bounding box, widened
 """
 
@@ -87,6 +88,7 @@ def preview(
          "columns": [{"number": 1, "name": "X (m)" | null, "kind": "number" | "date" | "text",
                       "samples": ["0.5", …]}, …],          empty for a request
          "chosen": {"x": 1, "y": 2, "value": 4},           role → column number, as far as known
+         "choices": [{"column": "Analyte", "values": [{"value": "TCE", "rows": 120}, …]}, …],
          "row_count": 494 | null,
          "extent": [[xmin, xmax], [ymin, ymax]] | null,    projected, like all coordinates here
          "time_range": [first, last] | null,

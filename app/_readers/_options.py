@@ -31,6 +31,16 @@ ROLES = (
 )
 
 
+_Label: TypeAlias = Annotated[str, Field(strict=True, max_length=500)] | _Number
+Wanted: TypeAlias = _Label | Annotated[tuple[_Label, ...], Field(min_length=1, max_length=1000)]
+
+
+class Exclusion(Section):
+    """In `file.where`: every value but these."""
+
+    not_: Wanted = Field(alias="not")
+
+
 class FileOptions(Section):
     """`settings.file`. Each description completes the sentence "It must be …"."""
 
@@ -58,6 +68,11 @@ class FileOptions(Section):
     outline_order: Literal["xy", "yx"] | None = Field(default=None, description='"xy" or "yx"')
     outside: Literal["drop", "refuse"] | None = Field(
         default=None, description='"drop" or "refuse"'
+    )
+    where: Annotated[dict[_Name, Wanted | Exclusion], Field(max_length=20)] | None = Field(
+        default=None,
+        description="an object that gives columns a value, a list of values, or those to leave "
+        'out, such as {"analyte": "benzene", "flag": {"not": ["R"]}}',
     )
     pixel_size: _Name | _Number | None = Field(
         default=None, description='a positive number, or a length such as "0.5 mm"'

@@ -145,6 +145,17 @@ class Column(Answer):
     samples: list[str]
 
 
+class Option(Answer):
+    value: str
+    rows: int
+
+
+class Choice(Answer):
+    column: str
+    """A key for `file.where`."""
+    values: list[Option]
+
+
 class Preview(Answer):
     """What cannot be known until `errors` are settled is null or empty."""
 
@@ -152,6 +163,8 @@ class Preview(Answer):
     columns: list[Column]
     chosen: dict[str, int]
     """The number of the column for each role."""
+    choices: list[Choice]
+    """The columns that `file.where` must settle, or has settled."""
     row_count: int | None
     extent: list[list[float]] | None
     """The sensors' [lowest, highest] along each axis, after any projection."""

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
@@ -13,7 +13,7 @@ _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]|\{.*?\}")
 _NARROW = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]+|\d+")
 # Units, datums and such words do not change what a coordinate or a time is.
-_FILLERS = _set("""
+_FILLERS = word_set("""
     m km cm mm um ft feet foot metre metres meter meters deg degree degrees dd dec decimal va
     coord coords coordinate coordinates koordinate coordinaat pos position loc location axis
     point sensor station site well gps utm rd bng in measure
@@ -23,71 +23,75 @@ _FILLERS = _set("""
 _SYSTEM = re.compile(
     r"\b(?:utm(?: zone)? \d+(?: [ns])?|wgs|nad|etrs|gda|mga|osgb|gk|lv|epsg|lambert|l 93)\b"
 )
-_TIME_FILLERS = _set("""
+_TIME_FILLERS = word_set("""
     s sec secs seconds min mins minutes h hr hrs hours d day days elapsed since start utc gmt
     local of reading sample sampling measurement obs observation ms wk weeks yr yrs years
 """)
 _COORDINATES = {
-    "x": _set(
+    "x": word_set(
         "x easting eastings east rechtswert ostwert ost xcoord xloc xlocation xpos utmx utme"
     ),
-    "y": _set(
+    "y": word_set(
         "y northing northings north hochwert nordwert nord ycoord yloc ylocation ypos utmy utmn"
     ),
-    "z": _set("z zcoord zloc zlocation zpos"),
-    "longitude": _set("lon long lng longitude longitud langengrad geolaenge lengtegraad"),
-    "latitude": _set("lat latitude latitud breitengrad geobreite breedtegraad"),
+    "z": word_set("z zcoord zloc zlocation zpos"),
+    "longitude": word_set("lon long lng longitude longitud langengrad geolaenge lengtegraad"),
+    "latitude": word_set("lat latitude latitud breitengrad geobreite breedtegraad"),
 }
 _ANGLES = _COORDINATES["longitude"] | _COORDINATES["latitude"]
-_SIDES = _set("e w n s east west north south")
-_TIMES = _set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
-_DURATIONS = _set("seconds minutes hours days")
+_SIDES = word_set("e w n s east west north south")
+_TIMES = word_set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
+_DURATIONS = word_set("seconds minutes hours days")
 _DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha")
-_VALUES = _set("""
+_VALUES = word_set("""
     value values val measurement measurements measured reading readings observed observation
     measuredvalue wert messwert waarde meetwaarde numeriekewaarde valeur valor valore
 """)
-_NOISE = _set("relativenoise relnoise")
-_HEIGHTS = _set("depth elevation elev altitude alt height")
+_NOISE = word_set("relativenoise relnoise")
+_HEIGHTS = word_set("depth elevation elev altitude alt height")
+_RESULTS = word_set("result results ergebnis resultat resultaat resultado risultato")
 # Numbers that label or qualify a reading, and so are not the reading.
-_LABELS = _set("""
-    id ids fid objectid no nr num number index idx row record rec seq serial code cd epsg zone
-    flag quality qc qa status is name unnamed year month day hour minute second
-    error err std stdev sd sigma uncertainty accuracy acy noise battery batt
+_IDS = word_set("""
+    id ids fid objectid no nr num number index idx row record rec recno seq serial code cd epsg zone
+    flag quality qc qa status is name unnamed lfd
 """)
-_SITES = _set("well sensor station site point sample probe logger borehole piezometer n")
+_CALENDAR = word_set("year month day hour minute second")
+_ERRORS = word_set("error err std stdev sd sigma uncertainty accuracy acy")
+_HOUSEKEEPING = word_set("noise battery batt")
+_LABELS = _IDS | _CALENDAR | _ERRORS | _HOUSEKEEPING
+_SITES = word_set("well sensor station site point sample probe logger borehole piezometer n")
 # What names a place, from the vaguest to the surest. One site may have many wells.
 _WELLS = (
-    _set("id name label naam nom nombre bezeichnung"),
-    _set("site sample"),
-    _set("location loc locatie station point meetpunt estacion"),
-    _set("""
+    word_set("id name label naam nom nombre bezeichnung"),
+    word_set("site sample"),
+    word_set("location loc locatie station point meetpunt estacion"),
+    word_set("""
         well wells wellid wellname borehole bore bh piezometer sensor probe logger thermocouple
         messstelle brunnen pegel peilbuis puits pozo
     """),
 )
-_BUILD = _set("screen screened casing filter well borehole sample")
-_OF_A_BUILD = _set("top bottom bot base mid middle of total length diameter") | _HEIGHTS | _FILLERS
-_OF_A_NAME = _set("no nr num number code identifier ref sys monitoring observation obs sampling")
+_OF_A_NAME = word_set(
+    "no nr num number code identifier ref sys monitoring observation obs sampling"
+)
 # What a length that was read in a well can be. The first kind whose words appear is meant.
 _LEVELS = (
     (
         "drawdown",
-        _set("""
+        word_set("""
             drawdown drawdowns ddn absenkung grundwasserabsenkung rabattement abaissement
             abatimiento descenso rebaixamento abbassamento verlaging afpomping avsankning depresja
         """),
     ),
     (
         "depth",
-        _set("""
+        word_set("""
             depth dtw below bgs bgl bls bmp btoc mbgl mbgs mbtoc fbgs ftbgs flurabstand abstich
             tiefe profondeur profundidad diepte
         """),
     ),
     (
         "head",
-        _set("""
+        word_set("""
             head heads level levels waterlevel wl gwl gwe wse piezometric potentiometric
             wasserstand grundwasserstand stijghoogte niveau nivel
         """),
@@ -95,18 +99,9 @@ _LEVELS = (
 )
 # The textbooks' symbols for drawdown count only where they are all that the heading says.
 _DRAWDOWN_SYMBOL = re.compile(r"(?:s|dd|δs)(?: (?:\d+|obs|observed|corr|in|c?m|mm|ft|feet))*")
-_UNITS = _set("unit units uom scale einheit eenheid unite unites unidad unidades")
-_QUANTITIES = _set("""
-    analyte analytes parameter param constituent chemical compound substance contaminant
-    determinand characteristic stoff stof parametre parametro
-""")
-# What tells one sample of a quantity from another.
-_REPEATS = _set("""
-    dup duplicate rep replicate run trial qualifier flag round event campaign survey visit period
-    season quarter year month week
-""")
-_DATUMS = _set("amsl asl masl mamsl msl aod maod ahd navd ngvd nap nhn elevation elev")
-_CHANGES = _set("rise excess delta diff difference change anomaly above over minus dt δt δ")
+_UNITS = word_set("unit units uom scale einheit eenheid unite unites unidad unidades")
+_DATUMS = word_set("amsl asl masl mamsl msl aod maod ahd navd ngvd nap nhn elevation elev")
+_CHANGES = word_set("rise excess delta diff difference change anomaly above over minus dt δt δ")
 _TEMPERATURE_UNIT = re.compile(r"[°º℃]|deg|[(\[]\s*[KCF]\s*[)\]]", re.IGNORECASE)
 
 
@@ -165,13 +160,10 @@ def names_units(name: str) -> bool:
     return bool(_UNITS.intersection(words(name)))
 
 
-def names_quantities(name: str) -> bool:
-    """Whether the column says what was measured in each row."""
-    return bool(_QUANTITIES.intersection(words(name)))
-
-
-def names_repeats(name: str) -> bool:
-    return bool(_REPEATS.intersection(words(name))) or mentions_time(name)
+def names_results(name: str) -> bool:
+    """Whether the heading is a laboratory's word for the value, as "Result" or "result_va" is."""
+    found = set(words(name))
+    return bool(found & _RESULTS) and found <= _RESULTS | {"value", "va", "measure", "numeric"}
 
 
 def is_height(name: str) -> bool:
@@ -201,15 +193,22 @@ def _every_word(name: str) -> set[str]:
 def is_label(name: str) -> bool:
     """Whether the column numbers or qualifies the readings. NO2 is not a "no."."""
     found = words(name)
-    if found[:1] == ["no"] and len(found) > 1:
+    if found[:1] == ["no"] and len(found) > 1 and found[1] != "of":
         return False
     return not found or bool(_LABELS.intersection(found)) or "".join(found) in _SITES
 
 
-def describes_well(name: str) -> bool:
-    """Whether the column says how a well is built, as "screen_top" or "Well depth" does."""
-    found = set(words(name))
-    return bool(found & _BUILD) and found <= _BUILD | _OF_A_BUILD
+def is_error(name: str) -> bool:
+    return bool(_ERRORS.intersection(words(name)))
+
+
+def is_housekeeping(name: str) -> bool:
+    return bool(_HOUSEKEEPING.intersection(words(name)))
+
+
+def ends_as_id(name: str) -> bool:
+    """As "result_id" and "temp_cd" do, but not "total Cd"."""
+    return bool(_IDS.intersection(words(name)[-1:])) and "Cd" not in name
 
 
 def rank_as_well(name: str) -> int:
@@ -229,3 +228,14 @@ def only_labels(name: str) -> bool:
 def same_name(first: str, second: str) -> bool:
     """Equal but for case, spacing, punctuation and units in brackets."""
     return "".join(words(first)) == "".join(words(second)) != ""
+
+
+def called(choice: str, headings: list[str]) -> list[int]:
+    """The indices of the headings that a user's `choice` fits best. It may be a column's number."""
+    every = list(enumerate(headings))
+    return (
+        [index for index, heading in every if heading == choice]
+        or [index for index, heading in every if heading.lower() == choice.lower()]
+        or [index for index, heading in every if same_name(heading, choice)]
+        or [index for index, _ in every if str(index + 1) == choice]
+    )

@@ -3,28 +3,37 @@
 import re
 
 from app._readers._cells.names import words
-from app._readers._cells.numbers import is_number, tidy
+from app._readers._cells.numbers import is_missing, is_number, tidy
 
-_LIMIT = r"(?:[mi]?dl|lo[dqr]|[mlp]?rl|[pemls]?ql|lloq|bg|nw?g|(?:detection|reporting) limit)"
-_ABSENT = (
-    r"n\.? ?d\.?|n\.n\.?|bdl|b\.d\.l\.?|blq|bql|bld|brl|(?:not|non|un)[ _-]?detect(?:ed|s|able)?"
-    rf"|(?:<|below|less than) ?(?:the )?(?:{_LIMIT}|detection)|nicht nachweisbar"
+_LIMIT = (
+    r"(?:[mi]?dl|l?lo[dqr]|[mlp]?rl|[pemls]?ql|l[dq]|bg|nw?g|rg|d\.l\.?"
+    r"|(?:method )?(?:detection|reporting|quanti\w+) limit|limit(?: of (?:detection|quanti\w+))?"
+    r"|(?:nachweis|bestimmungs)grenze|detectiegrens|rapportagegrens)"
 )
-_BELOW = r"<=?|≤|lt|less than"
+_ABSENT = (
+    r"n\.? ?d\.?|n\. ?n\.?|bdl|b\.d\.l\.?|bl?loq|blod|bmdl|blq|bql|bld|brl"
+    r"|(?:not|non|un|no)[ _-]?d[eé]tect(?:ed|s|able|ion|[eé]e?|ado)?"
+    rf"|(?:<|below|under|unter|less than) ?(?:the )?(?:{_LIMIT}|detection)"
+    r"|nicht (?:nachweisbar|nachgewiesen)|niet aangetoond|non rilevato"
+)
+_BELOW = r"<=?|=<|≤|≦|⩽|&lt;|lt|less than|below|kleiner(?: als)?"
 # U is "undetected". Beside it, J says that the limit is an estimate, and other letters why.
 _UNDETECTED = r"[jb]?u[jbdhq*+-]{0,2}"
 _FIGURE = r"([+-]?[\d.,][\d.,' ]*?(?:[ed][+-]?\d+)?)"
 _WITH_LIMIT = tuple(
     re.compile(pattern)
     for pattern in (
-        rf"(?:{_BELOW}) ?{_FIGURE}(?: ?\(?(?:{_UNDETECTED}|j|{_ABSENT}|{_LIMIT})\)?)?",
+        rf"(?:{_BELOW}) ?{_FIGURE}(?: ?\(?(?:{_UNDETECTED}|j|{_ABSENT}|{_LIMIT})\)?)? ?\*{{0,2}}",
         rf"(?:{_ABSENT}|u)[ ,:@=]*(?:at )?[(\[]? ?(?:{_BELOW})? ?{_FIGURE} ?[)\]]?(?: ?u?j?)",
-        rf"\(?{_FIGURE}\)? ?\(?(?:{_UNDETECTED}|{_ABSENT})\)?",
+        rf"\(?{_FIGURE}\)? ?\(?(?:{_UNDETECTED}|u[ ,]+[jb]|{_ABSENT}|<)\)?",
     )
 )
 _BARE = re.compile(rf"{_ABSENT}|u|<")
+_ONLY_U = re.compile(_UNDETECTED)
 _ESTIMATED = re.compile(rf"{_FIGURE} ?\(?j[b+-]?\)?")
 _FLAG = re.compile(rf"(?:.*[ ,;/])?(?:{_UNDETECTED}|{_BELOW}|{_ABSENT})(?:[ ,;/].*)?")
+_ABOVE = re.compile(rf"(?:>=?|≥|&gt;|gt|greater than|above|over) ?(?:{_FIGURE}|[a-z ]+)|tntc")
+_OTHER_FLAG = re.compile(r"[jbder=>]|j[b+-]|detect(?:ed)?|estimated|quantified")
 _LONGEST = 60
 
 _YES = frozenset(["y", "yes", "true", "t", "1", "1.0", "ja", "wahr"])
@@ -68,8 +77,34 @@ def flags_non_detect(cell: str, heading: str) -> bool:
     return _FLAG.fullmatch(text) is not None
 
 
+def is_above_limit(cell: str) -> bool:
+    return len(cell) < _LONGEST and _ABOVE.fullmatch(tidy(cell)) is not None
+
+
+def is_lab_flag(cell: str) -> bool:
+    """Whether the cell could stand in a column of a laboratory's qualifiers."""
+    text = tidy(cell[:_LONGEST])
+    return is_missing(text) or any(each.fullmatch(text) for each in (_OTHER_FLAG, _BARE, _ONLY_U))
+
+
+def are_lab_flags(cells: set[str]) -> bool:
+    """Whether these are qualifiers under any heading. U and D alone may be "up" and "down"."""
+    if len(cells) > 20 or not all(map(is_lab_flag, cells)):
+        return False
+    texts = set(map(tidy, cells))
+    return len(texts) > 1 and not texts <= set("ubder")
+
+
 def is_less_than(cell: str) -> bool:
     return tidy(cell) in ("<", "<=", "≤")
+
+
+def is_yes(cell: str) -> bool:
+    return tidy(cell) in _YES
+
+
+def is_no(cell: str) -> bool:
+    return tidy(cell) in _NO
 
 
 def is_yes_or_no(cell: str) -> bool:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from app._readers._cells.markers import find_markers
 from app._readers._cells.non_detects import (
+    are_lab_flags,
     flags_non_detect,
+    is_above_limit,
     is_less_than,
     is_yes_or_no,
     means_censored,
@@ -20,24 +22,33 @@ from app._readers._cells.non_detects import (
 )
 from app._readers._cells.numbers import Cells, is_missing, tidy, to_numbers
 from app._readers._meaning.roles import Roles
+from app._readers._meaning.value import UNSAVED
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
 
 _NO_PART_OF_A_NUMBER = re.compile(r"[^0-9eE.,+\-\s]")
+_LEFT_OUT, _PLAIN, _BELOW, _ABOVE, _UNSAVED = range(-1, 4)
+_FAULTS = {
+    _ABOVE: "lies above a limit{more}, and only results below one can be used as such. Write a "
+    "number for it, as from a dilution. Leaving the highest readings out makes the source too "
+    'weak, but {{"file": {{"missing": ["…"]}}}} does so',
+    _UNSAVED: "is a formula with no saved value{more}; open the workbook in a spreadsheet program, "
+    "and save it again",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class NonDetects:
-    """For each row: whether its result is `written` as one, or a qualifier has `flagged` it.
+    """For each row: the `kind` of its result, and whether a qualifier has `flagged` it as one.
 
     `results` are the cells as they were, and `numbers` the same without their qualifiers.
     """
 
     results: Cells
     numbers: Cells
-    written: Flags
+    kind: NDArray[np.int8]
     flagged: Flags
     beside: Mapping[Column, Cells]
     roles: Roles
@@ -52,17 +63,19 @@ class NonDetects:
 
         @cache
         def split(cell: str) -> tuple[str, int]:
-            """The number, and 1 for a non-detect or −1 for a result that is to be left out."""
+            """The number, and the kind of result."""
             if tidy(cell) in gaps:
-                return cell, -1
+                return cell, _LEFT_OUT
+            if cell.strip() == UNSAVED or is_above_limit(cell):
+                return cell, _UNSAVED if cell.strip() == UNSAVED else _ABOVE
             number, is_limit = split_result(cell) or (cell, False)
-            return number, int(is_limit)
+            return number, _BELOW if is_limit else _PLAIN
 
         blocks, kinds = [], []
         for block in results.blocks:
             if _NO_PART_OF_A_NUMBER.search(block):
                 parts = [
-                    split(cell) if _NO_PART_OF_A_NUMBER.search(cell) else (cell, 0)
+                    split(cell) if _NO_PART_OF_A_NUMBER.search(cell) else (cell, _PLAIN)
                     for cell in block.split("\n")
                 ]
                 block = "\n".join(number for number, _ in parts)
@@ -71,10 +84,8 @@ class NonDetects:
                 kinds.append(np.zeros(block.count("\n") + 1, np.int8))
             blocks.append(block)
         kind = np.concatenate(kinds)
-        flagged = _flagged(beside, roles, len(kind)) & (kind == 0)
-        return cls(
-            results, replace(results, blocks=blocks), kind > 0, flagged, beside, roles, options
-        )
+        flagged = _flagged(beside, roles, len(kind)) & (kind == _PLAIN)
+        return cls(results, replace(results, blocks=blocks), kind, flagged, beside, roles, options)
 
     def censor(
         self, values: Floats, rows: Integers, used: Flags, mark_of: Callable[[Cells], str | None]
@@ -84,9 +95,14 @@ class NonDetects:
         A non-detect with no number of its own gets its limit in `values`, so that it is no gap.
         """
         roles, missing = self.roles, self.options.missing
+        for kind, fault in _FAULTS.items():
+            if (bad := (self.kind == kind) & used).any():
+                cell, more = self._first(bad)
+                raise self.results.refuse(rows[bad][0], cell, fault.format(more=more))
+        written = self.kind == _BELOW
         markers = find_markers(values, missing, is_value=True)[0]
         used = used if missing is None else used & ~markers
-        if not (censored := (self.written | self.flagged) & used).any():
+        if not (censored := (written | self.flagged) & used).any():
             return {}
         unstated = censored & (np.isnan(values) | (values == 0) | markers)
         # Beside a flag, the number may be a stand-in, such as half the limit.
@@ -97,7 +113,7 @@ class NonDetects:
             limits[~(limits > 0)] = np.nan
         known = ~np.isnan(limits)
         # A flag beside no number at all is left out, with a warning, like any other gap.
-        if (lacking := unstated & ~known & (self.written | (values == 0))).any():
+        if (lacking := unstated & ~known & (written | (values == 0))).any():
             raise self._refusal(lacking, rows)
         if not known.any():
             return {"censored": censored}
@@ -105,11 +121,15 @@ class NonDetects:
         np.copyto(values, limits, where=unstated & known)
         return {"censored": censored, "limit": limits, "unstated": unstated & known}
 
+    def _first(self, chosen: Flags) -> tuple[str, str]:
+        """The first of these results, and a remark on the others."""
+        more = f" ({chosen.sum() - 1:,} more like it)" * int(chosen.sum() > 1)
+        return next(islice(self.results, int(np.argmax(chosen)), None)), more
+
     def _refusal(self, lacking: Flags, rows: Integers) -> InputError:
         roles = self.roles
         index, limits = int(np.argmax(lacking)), roles.companions.limits
-        cell = next(islice(self.results, index, None))
-        more = f" ({lacking.sum() - 1:,} more like it)" * int(lacking.sum() > 1)
+        cell, more = self._first(lacking)
         if len(limits) > 1:
             shown = " and ".join(column.title for column in limits[:4])
             cause = f'{shown} could each be its limit; choose one, as {{"columns": {{"limit": '
@@ -140,6 +160,7 @@ def _bare_limits(cells: Cells, wanted: Flags) -> Cells:
 
 def _flagged(beside: Mapping[Column, Cells], roles: Roles, count: int) -> Flags:
     companions, flagged = roles.companions, np.zeros(count, bool)
+    companions.qualifiers += [c for c in companions.unheaded if are_lab_flags(set(beside[c]))]
     for column in dict.fromkeys([*companions.qualifiers, *companions.signs]):
         texts, heading = set(beside[column]), column.name or ""
         test: Callable[[str], bool] = is_less_than

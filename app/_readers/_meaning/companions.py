@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 
 from app._readers._cells import names
 from app._readers._cells.non_detects import (
+    is_lab_flag,
     is_less_than,
     is_yes_or_no,
     means_censored,
     names_limits,
     names_qualifiers,
-    split_result,
 )
 from app._readers._cells.numbers import is_missing
+from app._readers._cells.subjects import names_a_quantity
 from app._readers._meaning.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import kind_of
@@ -24,11 +25,15 @@ _GENERAL = frozenset(["result", "value", "measure", "lab", "sample", "code", "me
 
 @dataclass
 class Companions:
-    """`signs` may hold a "<", but no other qualifier. The `given` roles were the user's choice."""
+    """`signs` may hold a "<", but no other qualifier. The `given` roles were the user's choice.
+
+    The `unheaded` are qualifiers if all their cells show it.
+    """
 
     name: Column | None = None
     qualifiers: list[Column] = field(default_factory=list)
     signs: list[Column] = field(default_factory=list)
+    unheaded: list[Column] = field(default_factory=list)
     limits: list[Column] = field(default_factory=list)
     limit_units: Column | None = None
     given: frozenset[str] = frozenset()
@@ -43,18 +48,6 @@ def accompanies(column: Column, table: Table, demands: Demands | None) -> bool:
     """Whether a column of numbers only qualifies the readings, and so cannot be them."""
     is_flag = means_censored(column.name or "") is not None and _holds_qualifiers(column)
     return is_flag or _is_limit(column, table, demands)
-
-
-def without_well_data(candidates: list[Column]) -> list[Column]:
-    """The build of a well is not what was read, and nor is a height beside non-detects."""
-    is_analysis = any(split_result(cell) for column in candidates for cell in column.samples)
-    results = [
-        column
-        for column in candidates
-        if not names.describes_well(column.name or "")
-        and not (is_analysis and names.is_height(column.name or ""))
-    ]
-    return results or candidates
 
 
 def _is_limit(column: Column, table: Table, demands: Demands | None) -> bool:
@@ -83,11 +76,16 @@ def find_companions(
     else:
         flags = _about(value, others, filter(_holds_qualifiers, free))
         beside = [c for c in free if abs(c.number - value.number) == 1 and _holds_signs(c)]
-        # A sign stands before its number, so one between two columns of numbers is the second's.
-        beside = [c for c in beside if c.number + 1 not in {other.number for other in others}]
+        beside = [c for c in beside if not _is_sign_of_another(c, others)]
         # The U of a logger's flag is "unchecked".
         found.qualifiers = flags if is_analysed else []
         found.signs = beside + ([] if is_analysed else flags)
+        if is_analysed:
+            # Among several analytes, a flag follows its number.
+            rivals = [c for c in others if names_a_quantity(c.name or "")]
+            near = [c for c in free if not rivals or c.number == value.number + 1]
+            near = [c for c in near if not _is_sign_of_another(c, others)]
+            found.unheaded = _about(value, others, filter(_may_hold_flags, near))
     if "limit" in choices:
         found.limits = list(filter(None, [choices["limit"]]))
     elif is_analysed:
@@ -121,6 +119,17 @@ def _holds_qualifiers(column: Column) -> bool:
             is_yes_or_no(cell) or is_missing(cell) for cell in column.samples
         )
     return column.kind == "text" or (column.kind == "empty" and not names_limits(column.name or ""))
+
+
+def _is_sign_of_another(column: Column, others: list[Column]) -> bool:
+    """A sign stands before its number, so one between two columns of numbers is the second's."""
+    return _holds_signs(column) and any(other.number == column.number + 1 for other in others)
+
+
+def _may_hold_flags(column: Column) -> bool:
+    is_other = names_qualifiers(column.name or "") or "state" in names.words(column.name or "")
+    is_text = column.kind in ("text", "empty")
+    return is_text and not is_other and all(map(is_lab_flag, column.samples))
 
 
 def _holds_signs(column: Column) -> bool:

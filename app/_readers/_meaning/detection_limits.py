@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from app._readers._cells.numbers import is_missing
+from app._readers._meaning.labels import Labels
 from app._readers._meaning.model import unit_of
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.roles import Roles
-from app._readers._meaning.unread import Labels
 from app._readers._table.table import Table
+from solver._contract.arrays import Floats
 from solver._contract.errors import refuse
 from solver._contract.quantities import factor_between
 from solver._contract.wording import clip, counted
@@ -21,8 +22,20 @@ def take_limits(readings: Readings, roles: Roles, table: Table, unit: str | None
     Of a flagged number and its limit the larger counts, since the true value is below both or,
     where the number is a stand-in, only below the limit.
     """
-    if (limits := readings.notes.pop("limit", None)) is None:
-        return
+    if (limits := readings.notes.pop("limit", None)) is not None:
+        _join_limits(limits, readings, roles, table, unit)
+    if (count := int(np.sum(readings.notes.get("censored", 0)))) > 0:
+        sources = [
+            roles.chosen[role].title for role in ("qualifier", "limit") if role in roles.chosen
+        ]
+        by = f", with the help of {' and '.join(sources)}" * bool(sources)
+        what = counted(count, "non-detect was", "non-detects were")
+        table.steps.append(f"{what} taken to lie below the limit of detection{by}.")
+
+
+def _join_limits(
+    limits: Floats, readings: Readings, roles: Roles, table: Table, unit: str | None
+) -> None:
     column, of_rows = roles.chosen["limit"], roles.companions.limit_units
     headed = unit_of(column, "concentration", table) or ""
     labels = Labels(column, [""], np.zeros(len(limits), np.intp))

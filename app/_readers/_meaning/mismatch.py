@@ -9,6 +9,7 @@ import numpy as np
 from app._readers._cells.names import is_change
 from app._readers._meaning.model import unit_of
 from app._readers._meaning.site import Site
+from app._readers._meaning.unit_column import COLDEST_KELVIN
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.problem import Problem
@@ -17,8 +18,6 @@ from solver._contract.result import Notice
 from solver._contract.settings import Box, Settings
 from solver._contract.units import meanings
 
-# No surroundings on Earth are colder, so kelvins below this are differences.
-_COLDEST_KELVIN = 180
 # Degrees Celsius that never come this near zero have a room or the ground beneath them.
 _COOL_ROOM = 15
 # A survey may repeat a few wells as a check.
@@ -84,7 +83,7 @@ def _of_temperatures(table: Table, column: Column, problem: Problem) -> Iterator
     nearest, spread = np.nanmin(np.abs(values)), np.nanmax(values) - np.nanmin(values)
     # A rise above the surroundings fades towards zero away from its source.
     is_kelvin = str(meanings(unit)[0]).endswith("K")
-    absolute = nearest > (_COLDEST_KELVIN if is_kelvin else min(_COOL_ROOM, spread / 2))
+    absolute = nearest > (COLDEST_KELVIN if is_kelvin else min(_COOL_ROOM, spread / 2))
     if absolute and (cause := _pull_to_zero(problem.settings, problem.sensors.shape[1])):
         message = (
             f"The readings in {column.title} come no nearer to zero than {nearest:.4g} {unit}, "

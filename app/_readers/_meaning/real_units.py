@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from app._readers._meaning.labels import Labels
 from app._readers._meaning.model import unit_of
 from app._readers._meaning.projection import parse_crs
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.site import Site
-from app._readers._meaning.unit_column import to_one_unit
-from app._readers._meaning.unread import Labels
+from app._readers._meaning.unit_column import convert, unit_among
 from app._readers._table.table import Column, Table
 from solver._contract.errors import FieldError, InputError, refuse
 from solver._contract.quantities import Kind, factor_between, kind_of
@@ -52,7 +52,9 @@ class RealUnits:
         return converted + self._convert_heights(site)
 
     def _read_rows(self, labels: Labels, kind: Kind, readings: Readings) -> list[str]:
-        unit, converted = to_one_unit(labels, readings, kind, self.known.get("measurement"))
+        assert self.table
+        unit = unit_among(labels, kind, self.known.get("measurement"))
+        converted = convert(labels, unit, readings, self.chosen["value"], self.table)
         fact = f"{labels.column.title} holds {labels.listing()}"
         if (headed := self._headed("value", kind)) and (converted or not alike(headed, unit)):
             raise refuse(

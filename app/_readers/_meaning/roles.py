@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app._readers._cells import names
+from app._readers._cells.subjects import is_well_data
 from app._readers._cells.times import names_a_clock
-from app._readers._meaning import companions
+from app._readers._meaning import companions, value
 from app._readers._meaning.beside import find_beside
 from app._readers._meaning.companions import Companions, find_companions
 from app._readers._meaning.model import Demands, level_of
@@ -28,8 +29,10 @@ class Roles:
     clock: Column | None = None
     # What else completes a time or a place, such as its "time_zone".
     beside: dict[str, Column] = field(default_factory=dict)
-    # Under a model: the times of a steady survey, and all else that may say what a reading is.
+    # The times of a steady survey: labels to a model, and of no use to an equation.
     time_label: Column | None = None
+    ignored_time: Column | None = None
+    # All else that may say what a reading is.
     unread: list[Column] = field(default_factory=list)
     companions: Companions = field(default_factory=Companions)
     degrees: bool = False
@@ -93,12 +96,13 @@ class _Assignment:
             roles.companions = find_companions(
                 self.table, chosen["value"], free, given, self.demands
             )
-        if self.demands:
-            roles.unread = [
-                column
-                for column in self._free()
-                if column.kind not in ("number", "empty") or column == roles.time_label
-            ]
+        roles.unread = [
+            column
+            for column in self._free()
+            if column.kind != "number"
+            or column in (roles.time_label, roles.ignored_time)
+            or value.may_be_codes(column)
+        ]
         self._check_degrees(choices)
         roles.chosen = {role: chosen[role] for role in _ORDER if role in chosen}
         return roles
@@ -125,12 +129,7 @@ class _Assignment:
         if isinstance(choice, int):
             found = columns[choice - 1 : choice]
         else:
-            found = (
-                [column for column in columns if column.name == choice]
-                or [column for column in columns if (column.name or "").lower() == choice.lower()]
-                or [column for column in columns if names.same_name(column.name or "", choice)]
-                or [column for column in columns if str(column.number) == choice]
-            )
+            found = [columns[i] for i in names.called(choice, [c.name or "" for c in columns])]
         if len(found) != 1:
             many = f'{len(found)} columns are called "{clip(choice)}"; give the number of one'
             self._fail(given, many if found else f'there is no column "{clip(choice)}"')
@@ -143,11 +142,15 @@ class _Assignment:
     def _pick(self, role: str, candidates: list[Column]) -> None:
         if role in self.settled or not candidates:
             return
-        candidates = [column for column in candidates if column.kind != "empty"] or candidates
+        if role != "value" or self._named("value"):
+            candidates = [column for column in candidates if column.kind != "empty"] or candidates
         if len(candidates) > 1:
             shown = " and ".join(column.title for column in candidates[:4])
             shown += " and others" if candidates[4:] else ""
-            self._fail(role, f"{shown} could each be the {role}", {role: self._key(candidates[0])})
+            cause = f"{shown} could each be the {role}"
+            if unsaved := [column for column in candidates if value.UNSAVED in column.samples]:
+                cause += f", and {unsaved[0].title} holds formulas with no saved values"
+            self._fail(role, cause, {role: self._key(candidates[0])})
         else:
             self.roles.chosen[role] = candidates[0]
             self.settled.add(role)
@@ -183,6 +186,7 @@ class _Assignment:
             self._pick("z", heights or free)
         # In a bare XYZ file, z is what was measured.
         bare = "value" not in self.settled and set(self._readings()) <= set(heights)
+        bare = bare and not any(is_well_data(column.name or "") for column in self._free())
         if self.dimension is None and "y" in self.roles.chosen and not bare:
             self._pick("z", heights)
 
@@ -222,6 +226,7 @@ class _Assignment:
             found = [column for column in found if column not in capital]
             self.roles.time_label = min(found, key=lambda c: c.kind != "date", default=None)
         elif found:
+            self.roles.ignored_time = min(found, key=lambda c: c.kind != "date")
             self.roles.notices.append(
                 Notice(
                     "time_ignored",
@@ -232,37 +237,29 @@ class _Assignment:
 
     def _readings(self) -> list[Column]:
         """The free columns that could hold what was measured."""
-        return [
-            column
-            for column in self._free()
-            if column.kind == "number"
-            and names.role_of(column.name or "") in (None, "value", "z")
-            and not names.is_label(column.name or "")
-            and not companions.accompanies(column, self.table, self.demands)
-        ]
+        return value.possible_values(self._free(), self.table, self.demands)
 
     def _value(self) -> None:
         if "x" not in self.roles.chosen:
             return self._pick("value", self._named("value")[:1])
-        found = self._named("value") or self._readings() + self.temperatures
-        if len(found) > 1:
-            heights = self._named("z") + [
-                column
-                for column in self.table.columns[2:3]
-                if self.table.format == "geojson" and column.name == "altitude"
-            ]
-            found = [column for column in found if column not in heights] or found
-            found = companions.without_well_data(found)
-        numbers = [column for column in self._free() if column.kind == "number"]
-        # A lone height among codes is a list of sites, more likely than a list of readings.
-        if len(found) == 1 and names.is_height(found[0].name or "") and len(numbers) > 2:
-            found = []
-        if not found and len(numbers) == 1 and not names.role_of(numbers[0].name or ""):
-            found = [column for column in numbers if not names.only_labels(column.name or "")]
-            found = [c for c in found if not companions.accompanies(c, self.table, self.demands)]
+        if found := self._named("value"):
+            return self._pick("value", found)
+        found = self._readings() + self.temperatures
+        heights = self._named("z") + [
+            column
+            for column in self.table.columns[2:3]
+            if self.table.format == "geojson" and column.name == "altitude"
+        ]
+        found = [column for column in found if column not in heights] or found
+        if found:
+            found = value.likeliest(found, self._free(), self.table)
+        else:
+            found = value.last_resort(self._free(), self.table, self.demands)
         if self.demands and len(found) > 1:
             found = self.demands.narrow(found, self.table)
-        return self._pick("value", found)
+        # With none chosen, the message names the empty column.
+        is_empty = all(c.kind == "empty" and value.UNSAVED not in c.samples for c in found)
+        return self._pick("value", [] if is_empty else found)
 
     def _by_position(self) -> None:
         chosen = self.roles.chosen
@@ -273,7 +270,13 @@ class _Assignment:
         count = self.dimension or (2 if len(numbers) + len(self.settled & {"value"}) > 2 else 1)
         axes = [] if self.settled & {"x", "y", "z"} else list("xyz"[:count])
         wanted = axes + ["value"] * ("value" not in self.settled)
-        if len(wanted) == len(numbers):
+        if len(wanted) == len(numbers) and axes and self._is_one_logger(numbers):
+            cause = (
+                f"the sensors' coordinates are missing: {numbers[0].title} only counts the rows, "
+                "as in the file of one logger. Join several, with the columns x and y"
+            )
+            self._fail("x", cause, dict(zip(wanted, (c.number for c in numbers), strict=True)))
+        elif len(wanted) == len(numbers):
             chosen.update(zip(wanted, numbers, strict=True))
         elif wanted:
             example = dict(zip(("x", "y", "value"), (1, 2, len(self.table.columns)), strict=True))
@@ -286,6 +289,12 @@ class _Assignment:
                 'If that is wrong, add a header or set "columns".'
             )
             self.roles.notices.append(Notice("columns_assumed", message))
+
+    def _is_one_logger(self, numbers: list[Column]) -> bool:
+        """Along a grid's row or a line, x counts too, but y and the time stand still."""
+        dates = [column for column in self.table.columns if column.kind in ("date", "clock")]
+        moving = any(len(set(column.samples)) > 1 for column in (*dates, *numbers[1:-1]))
+        return value.counts_rows(numbers[0]) and moving
 
     def _check_complete(self) -> None:
         chosen = self.roles.chosen
@@ -312,6 +321,8 @@ class _Assignment:
             self._fail("y", "z needs a y; for a vertical section, choose the height as y")
         if "value" not in self.settled and not lacking:
             cause = "no column looks like the measured value"
+            if depths := [c for c in self._free() if is_well_data(c.name or "")]:
+                cause += f" ({depths[0].title} describes the well)"
             if empty := [c for c in self._free() if c.kind == "empty" and c.name]:
                 cause += f", and {empty[0].title} is empty"
                 if self.table.sheet:

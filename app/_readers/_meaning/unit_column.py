@@ -5,19 +5,31 @@ import numpy as np
 from app._readers._cells import names
 from app._readers._cells.non_detects import names_limits
 from app._readers._cells.numbers import is_missing
+from app._readers._cells.subjects import is_well_data
+from app._readers._meaning.labels import Labels, UnsettledError, unsettled
+from app._readers._meaning.model import unit_of
 from app._readers._meaning.readings import Readings
-from app._readers._meaning.unread import Labels
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
-from solver._contract.quantities import Kind, factor_between, kind_of
+from solver._contract.quantities import Kind, factor_between, kind_of, measure_like, measures
 from solver._contract.wording import clip
 
 # No table has more units, and looking up every id of a sample would take long.
 _MOST_UNITS = 100
+# No surroundings on Earth are colder, so kelvins below this are differences.
+COLDEST_KELVIN = 180
+_OF_A_RESULT = names.word_set("""
+    result value measure measurement reading of code cd name lab reported report original conc
+    concentration parameter analyte de la der
+""")
+_OF_PLACES = names.word_set("xy coord coords coordinate horizontal map")
 
 
-def find_units(table: Table, value: Column, readings: Readings, kind: Kind) -> Labels | None:
-    """Of several, the one that is named after the readings, or else the next after them."""
+def find_units(table: Table, value: Column, readings: Readings, kind: Kind | None) -> Labels | None:
+    """Of several, the one that is named after the readings, or else the next after them.
+
+    `kind` is what the readings measure, if that is known.
+    """
     own = set(names.words(value.name or ""))
     others = {word for c in table.columns if c.kind == "number" for word in _subject(c)} - own
     found = [
@@ -25,10 +37,10 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind) -> L
         for column in readings.unread
         if column.kind == "text"
         and not names_limits(column.name or "")
-        and not _subject(column) & others
+        and not _subject(column) & others - _OF_A_RESULT
         and not (
             names.names_units(column.name or "")
-            and _is_of_places(column)
+            and _subject(column) & _OF_PLACES
             and not own & _subject(column)
         )
     ]
@@ -41,6 +53,10 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind) -> L
             continue
         labels = Labels.of(column, readings)
         texts = [text for text in labels.texts[:_MOST_UNITS] if not is_missing(text)]
+        if kind is None:
+            if _may_be_of(value, column, texts, table):
+                return labels
+            continue
         fitting = [text for text in texts if kind_of(text) == kind]
         # Under another heading, a lone C or F is more likely a grade or a name.
         if fitting and (is_named or (fitting == texts and not set(texts) <= set("CFK"))):
@@ -48,44 +64,149 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind) -> L
     return None
 
 
-def to_one_unit(
-    labels: Labels, readings: Readings, kind: Kind, stated: str | None
-) -> tuple[str, list[str]]:
-    """The readings' unit once they have one, and a sentence if any were converted to it."""
-    title, counts = labels.column.title, np.bincount(labels.codes)
-    units = dict(zip(labels.texts, counts, strict=True))
+def _may_be_of(value: Column, column: Column, texts: list[str], table: Table) -> bool:
+    """Whether these are units, and of the readings, though nothing says what those measure."""
+    kinds = {kind_of(text) for text in texts if not text.isdigit()}
+    if not names.names_units(column.name or ""):
+        # Initials and codes are in capitals.
+        is_plain = any(not text.isupper() and len(text) > 1 for text in texts)
+        if None in kinds or not is_plain or not kinds - {"time", "other"}:
+            return False
+    elif _subject(column) - _OF_A_RESULT - set(names.words(value.name or "")):
+        return "concentration" in kinds
+    if kinds <= {None, "time"} or all(len(t) == 1 and t not in "CFKm" for t in texts[:1]):
+        return any("/" in text for text in texts)
+    if all(len(text) == 1 and text.isupper() for text in texts) and not set(texts) <= set("CFK"):
+        return False
+    if (headed := _headed(value, table)) and kind_of(headed) not in kinds:
+        return False
+    before = table.columns[max(column.number - 2, 0)]
+    heading = before.name or ""
+    is_height = is_well_data(heading) or names.is_height(heading) or names.role_of(heading) == "z"
+    return not (kinds == {"length"} and before != value and is_height)
+
+
+def convert_under_equation(
+    table: Table, value: Column, readings: Readings, stated: str | None
+) -> str | None:
+    """An equation takes any unit, but only one. Returns it if any reading was converted."""
+    if (labels := find_units(table, value, readings, None)) is None:
+        return None
+    texts = [text for text in labels.texts if not is_missing(text)]
+    headed = _headed(value, table)
+    if len(_spellings(texts[:_MOST_UNITS])) == 1:
+        if headed or not stated or not kind_of(stated) or _is_one(texts[0], stated):
+            return None
+        if _conversion(texts[0], stated) is None:
+            return None
+    elif headed:
+        fact = f"{labels.column.title} holds {labels.listing()}"
+        raise refuse(
+            "/columns/value", f"{value.title} is in {headed}, but {fact}; remove the wrong one"
+        )
+    unit = commonest(labels, [text for text in texts[:_MOST_UNITS] if kind_of(text)] or texts[:1])
+    if stated and _conversion(unit, stated):
+        unit = stated
+    elif stated and kind_of(stated):
+        raise refuse(
+            "/units/measurement",
+            f'is "{clip(stated)}", but {labels.column.title} holds {labels.listing()}; remove it, '
+            "or give the one to convert to",
+        )
+    return unit if convert(labels, unit, readings, value, table) else None
+
+
+def commonest(labels: Labels, units: list[str]) -> str:
+    counts = dict(zip(labels.texts, np.bincount(labels.codes), strict=True))
+    return max(units, key=counts.__getitem__)
+
+
+def unit_among(labels: Labels, kind: Kind, stated: str | None) -> str:
+    """The column's spelling of the `stated` unit, or else its commonest of that `kind`."""
     fitting = [text for text in labels.texts[:_MOST_UNITS] if kind_of(text) == kind]
-    unit = max(fitting, key=lambda text: (_is_one(text, stated or ""), units[text]))
-    is_mixed = not all(_is_one(text, unit) for text in fitting)
-    factors = np.ones(len(units))
+    return commonest(labels, [text for text in fitting if _is_one(text, stated or "")] or fitting)
+
+
+def convert(
+    labels: Labels, unit: str, readings: Readings, value: Column, table: Table
+) -> list[str]:
+    """Takes each reading to `unit`. Returns a sentence if that changed any."""
+    values = readings.arrays["value"]
+    texts = [text for text in labels.texts[: _MOST_UNITS + 1] if not is_missing(text)]
+    is_mixed = len(_spellings(texts)) > 1
+    factors, shifts = np.ones(len(labels.texts)), np.zeros(len(labels.texts))
     for code, text in enumerate(labels.texts):
-        if is_missing(text) and not is_mixed:
-            continue
-        if (factor := factor_between(text, unit) if text in fitting else None) is None:
-            rows = readings.named(labels.codes == code, 5)
-            raise refuse(
-                "/data",
-                f'{title} has "{clip(text)}" in {rows}, '
-                f"which no factor takes to the {unit} of other rows; keep only the rows of one "
-                "quantity, and give each its unit",
-            )
-        factors[code] = factor
-    if not is_mixed:
-        return unit, []
+        if is_missing(text) and is_mixed:
+            raise _unconverted(labels, code, unit, readings, table)
+        text = texts[0] if is_missing(text) else text
+        if (found := _conversion(text, unit) if code < _MOST_UNITS else None) is None:
+            raise _unconverted(labels, code, unit, readings, table)
+        factors[code], shifts[code] = found
+        if names.is_change(value.name or ""):
+            shifts[code] = 0
+        elif (
+            shifts[code]
+            and _is_one(text, "K")
+            and values[labels.codes == code].min() < COLDEST_KELVIN
+        ):
+            raise _unconverted(labels, code, unit, readings, table)
+    if not shifts.any() and (np.abs(factors - 1) < 1e-9).all():
+        return []
     with np.errstate(over="ignore"):
-        readings.arrays["value"] = readings.arrays["value"] * factors[labels.codes]
+        readings.arrays["value"] = values * factors[labels.codes] + shifts[labels.codes]
     readings.notes["factor"] = factors[labels.codes]
-    return unit, [f"The readings were converted to {unit} from each row's unit in {title}."]
+    title = labels.column.title
+    table.steps.append(
+        f"The readings were converted to {clip(unit)} from each row's unit in {title}."
+    )
+    return table.steps[-1:]
+
+
+def _unconverted(
+    labels: Labels, code: int, unit: str, readings: Readings, table: Table
+) -> UnsettledError:
+    cause = (
+        f'{labels.column.title} has "{clip(labels.texts[code])}" in '
+        f"{readings.named(labels.codes == code, 5)}, which no factor takes to the {clip(unit)} of "
+        f"other rows; give each row its unit, and keep one quantity. It holds {labels.listing()}"
+    )
+    fitting = [text for text in labels.texts[:_MOST_UNITS] if text and _conversion(text, unit)]
+    return unsettled(labels.choice(), table, cause, fitting)
+
+
+def _conversion(given: str, wanted: str) -> tuple[float, float] | None:
+    """The factor, and what is then added between scales of temperature."""
+    if given == wanted or (given.lower() == wanted.lower() and not kind_of(given)):
+        return 1.0, 0.0
+    if not (given.strip() and wanted.strip()):
+        return None
+    if (factor := factor_between(given, wanted)) is not None:
+        return factor, 0.0
+    if kind_of(given) == kind_of(wanted) == "temperature":
+        dimension = measures("K")[0].dimension
+        if (old := measure_like(given, dimension)) and (new := measure_like(wanted, dimension)):
+            return old.size / new.size, float(old.levels_in(new, 0.0))
+    return None
+
+
+def _spellings(texts: list[str]) -> list[str]:
+    """One for each different unit."""
+    found: list[str] = []
+    for text in texts:
+        found += [text] * (not any(_is_one(text, other) for other in found[:3]))
+    return found
 
 
 def _is_one(first: str, second: str) -> bool:
-    return abs((factor_between(first, second) or 0) - 1) < 1e-9
+    factor, shift = _conversion(first, second) or (0, 0)
+    return abs(factor - 1) < 1e-9 and not shift
+
+
+def _headed(value: Column, table: Table) -> str | None:
+    kinds: tuple[Kind, ...] = ("concentration", "length", "temperature")
+    return next(filter(None, (unit_of(value, kind, table) for kind in kinds)), None)
 
 
 def _subject(column: Column) -> set[str]:
     """What a heading such as "Depth unit" is about."""
     return {word for word in names.words(column.name or "") if not names.names_units(word)}
-
-
-def _is_of_places(column: Column) -> bool:
-    return bool(_subject(column) & {"xy", "coord", "coords", "coordinate", "horizontal", "map"})

@@ -12,6 +12,7 @@ from app._readers._meaning.domain_file import DomainFile
 from app._readers._meaning.model import Demands
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.roles import Roles
+from app._readers._meaning.selection import Selection
 from app._readers._meaning.site import Site
 from app._readers._options import FileOptions, read_choices, read_section
 from app._readers._table.formats.geojson import is_geojson, read_points
@@ -50,6 +51,7 @@ class Draft:
         )
         self.data, self.domain_upload, self.wells_upload = data, domain, wells
         self.domain_file: DomainFile | None = None
+        self.selection = Selection()
         self.roles = Roles()
         self.readings: Readings | None = None
         self.site: Site | None = None

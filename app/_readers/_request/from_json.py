@@ -20,6 +20,8 @@ from solver._contract.parsing.settings import ARRAYS
 def take_request(draft: Draft) -> None:
     if any(choice is not None for choice in draft.choices.values()):
         raise refuse("/columns", "chooses columns of a table, but this is a JSON request")
+    if draft.options.where:
+        raise refuse("/file/where", "chooses rows of a table, but this is a JSON request")
     given = {name: draft.request.get(name) for name in ARRAYS}
     if given["sensors"] is not None and given["measurements"] is not None:
         sensors = read_places(given["sensors"], "/sensors")

@@ -5,7 +5,6 @@ from app._readers._meaning.model import Demands
 from app._readers._meaning.real_units import RealUnits
 from app._readers._meaning.survey import heads_of
 from app._readers._meaning.unit_column import find_units
-from app._readers._meaning.unread import check_one_quantity
 from app._readers._request.draft import Draft
 from solver._contract.parsing.settings import read_settings
 
@@ -19,7 +18,6 @@ def complete_model(draft: Draft, demands: Demands) -> None:
         units.by_row = find_units(draft.table, value, draft.readings, demands.kind)
     draft.assumptions += draft.roles.assumptions
     draft.assumptions += units.read(demands.kind, draft.site, draft.readings)
-    check_one_quantity(draft.readings, draft.roles, units.by_row)
     draft.settings["units"] = units.known
     if draft.table:
         demands.check_rise(draft.roles.chosen["value"], units.known["measurement"])

@@ -37,6 +37,7 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
             for column in (table.columns if table else ())
         ],
         "chosen": {role: column.number for role, column in chosen.items() if column},
+        "choices": [choice.shown(table) for choice in draft.selection.choices()] if table else [],
         **_readings(draft, max_sensors),
         "settings": None if table else own,
         "units": _units(draft),

@@ -7,7 +7,7 @@ from app._readers._meaning.checks import (
 )
 from app._readers._meaning.clock import as_dates
 from app._readers._meaning.mismatch import warn_of_mismatches
-from app._readers._meaning.unread import time_labels
+from app._readers._meaning.time_labels import time_labels
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import is_dated
 from app._readers._request.pointers import ROLE_OF_ARRAY, in_terms_of_file

@@ -1,13 +1,12 @@
 """The steps from opened files to a request, in their order. A preview can stop at any."""
 
-from app._readers._bytes.json_request import member
 from app._readers._meaning.degrees import project_settings
-from app._readers._meaning.detection_limits import take_limits
 from app._readers._meaning.model import Demands
 from app._readers._request.domain import open_domain, place_domain
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import take_request
 from app._readers._request.from_table import read_table
+from app._readers._request.kinds import noting_choices, selected_rows, settle_values
 from app._readers._request.model import complete_model
 from solver._contract.errors import InputError
 from solver._contract.parsing.settings import ARRAYS
@@ -26,16 +25,15 @@ def complete(draft: Draft) -> None:
     if draft.table is None:
         take_request(draft)
     else:
-        read_table(draft, draft.table)
+        with selected_rows(draft, draft.table):
+            read_table(draft, draft.table)
     if domain_error:
         raise domain_error
     if draft.site and draft.site.degrees:
         draft.settings = project_settings(draft.settings, draft.site)
-    if draft.demands:
-        complete_model(draft, draft.demands)
-    if draft.table and draft.readings:
-        unit = member(draft.settings, "units", "measurement")
-        take_limits(
-            draft.readings, draft.roles, draft.table, unit if isinstance(unit, str) else None
-        )
+    with noting_choices(draft):
+        if draft.demands:
+            complete_model(draft, draft.demands)
+        if draft.table:
+            settle_values(draft, draft.table)
     place_domain(draft)

@@ -110,7 +110,7 @@ def test_what_only_looks_like_a_qualifier_or_a_limit(header, cells):
         ("TCE", ("4.2", "ND", "1.7"), ['"ND" in row 3', "2 more", '"limit"', '"missing"']),
         ("TCE,LOQ", ("4.2,1", "ND,", "1.7,1"), ["row 3", '"LOQ" has no limit']),
         ("TCE,MDL,RL", ("4.2,1,2", "ND,1,2", "1.7,1,2"), ['"MDL" and', '{"limit": 4}']),
-        ("TCE,detection limit", ("4.2,1", "trace,1", "1.7,1"), ["/columns/value"]),
+        ("TCE,detection limit", ("4.2,1", "trace,1", "1.7,1"), ['"trace" in row 3']),
         ("TCE,flag", ("4.2,", "0,U", "1.7,"), ["row 3", '"qualifier": null']),
         ("TCE", ("4.2", '"<1,500"', "1.7"), ["/file/decimal"]),
         ("TCE,chloride", ("4.2,1", "<0.5,2", "1.7,3"), ["could each be the value"]),

@@ -58,8 +58,9 @@ def test_units_of_something_else_are_passed_over(header, cells, model):
     [("Analyte", LEVELS + 0.01), ("What", 0.8 * LEVELS), ("What", LEVELS[::-1])],
 )
 def test_two_quantities_are_no_replicates(heading, other):
-    data = table(f"Result (mg/L),Id,{heading}", (LEVELS, "a{}", "TCE"), (other, "b{}", "PCE"))
-    assert f'"{heading}", which holds "TCE", "PCE"' in refusal(data, model=PLUME)
+    data = table(f"Result (mg/L),Id,{heading}", (LEVELS, "a{}", "EDB"), (other, "b{}", "HMX"))
+    message = refusal(data, model=PLUME)
+    assert '"EDB", "HMX"' in message and f'{{"{heading}": "EDB"}}' in message
 
 
 @pytest.mark.parametrize(

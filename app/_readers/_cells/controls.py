@@ -1,0 +1,73 @@
+"""How tables mark rows that are no readings of the site: blanks, spikes and rejected results."""
+
+import re
+
+from app._readers._cells.names import word_set, words
+from app._readers._cells.non_detects import is_no, is_yes, names_qualifiers
+
+_CONTROLS = word_set("""
+    blank blanks fieldblank tripblank spike spiked spikes rinsate blanc blanco blindprobe blindwert
+    feldblindwert feldblindprobe leerprobe
+""")
+_REJECTED = word_set("""
+    rejected reject invalid unusable discarded discard excluded exclude void verworfen ungultig
+    rejete rejetee rechazado rechazada afgekeurd
+""")
+# A cell with any other word is a remark on a true sample, such as "found in the blank".
+_BESIDE = word_set("""
+    field trip travel equipment equip method lab laboratory rinse reagent bottle ambient matrix
+    transport sample samples quality control qc qa duplicate dup water result data value reviewed
+    and by validator de du terrain campo probe wert
+""")
+_CODES = word_set("fb tb eb rb mb lb ab ms msd lcs lcsd blk qc")
+_OF_A_SAMPLE = word_set("""
+    sample samp type typ code cd qc qa qaqc purpose kind category class activity probenart art
+""")
+_VERDICTS = word_set("status validation validated validator review quality qc qa qaqc usability")
+_VALID = word_set("valid usable useable accepted reportable use include gultig")
+_ID_OF_A_BLANK = re.compile(r"\d[-_ ]?(?:fb|tb|eb|msd?)\d?$")
+_WELL = re.compile(r"^[a-z]{1,4}[-_ ]?\d+[a-z]?\b")
+# Each cell that can be marked under any heading holds one of these.
+STEMS = (*sorted({word[:4] for word in _CONTROLS | _REJECTED} - {"fiel", "ungu"}), "ltig", "fb")
+
+
+def mark_of(cell: str, heading: str) -> str | None:
+    """What the cell says that its row is, unless that is a plain reading.
+
+    >>> [mark_of(cell, "Note") for cell in ("MW-3 Field Blank", "blank casing", "(blank)", "MS")]
+    ['blanks or spikes', None, None, None]
+    """
+    text, headed = cell[:100].strip().lower(), set(words(heading))
+    found = {word for word in words(_WELL.sub("", text).replace("_", " ")) if not word.isdigit()}
+    rest = found - _BESIDE
+    is_type = bool(headed) and headed <= _OF_A_SAMPLE
+    is_verdict = names_qualifiers(heading) or bool(headed & _VERDICTS)
+    if (
+        (rest & _CONTROLS and rest <= _CONTROLS | _CODES)
+        or (is_type and text in _CODES)
+        or _ID_OF_A_BLANK.search(text)
+        or (is_yes(text) and _asks(headed, _CONTROLS))
+    ):
+        return "blanks or spikes"
+    if (
+        (rest and rest <= _REJECTED)
+        or re.match(r"(?:rejected|do not use)\b", text)
+        or (is_verdict and text in ("r", "ur", "rej", "bad", "fail", "failed"))
+        or (is_yes(text) and _asks(headed, _REJECTED))
+        or (is_no(text) and _asks(headed, _VALID))
+    ):
+        return "rejected results"
+    return "results above a limit" if text in (">", ">=", "≥") else None
+
+
+def asks_yes_or_no(heading: str) -> bool:
+    """Whether a 0 or a 1 in this column may mark its row."""
+    return _asks(set(words(heading)), _CONTROLS | _REJECTED | _VALID)
+
+
+def names_sample_types(heading: str) -> bool:
+    return bool(words(heading)) and set(words(heading)) <= _OF_A_SAMPLE
+
+
+def _asks(headed: set[str], known: frozenset[str]) -> bool:
+    return bool(headed & known) and headed <= known | _BESIDE | {"is", "flag", "yn"}

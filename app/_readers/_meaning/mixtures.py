@@ -1,0 +1,152 @@
+"""Columns whose headings or labels show that a table's rows are not all of one kind."""
+
+from collections.abc import Iterator
+
+from app._readers._cells import names
+from app._readers._cells.controls import STEMS, asks_yes_or_no, mark_of
+from app._readers._cells.numbers import Cells
+from app._readers._cells.subjects import AQUIFER, DATUM, SUBJECTS, Subject, marks_a_repeat
+from app._readers._meaning.labels import Choice, Labels, UnsettledError, fold, listing, unsettled
+from app._readers._meaning.readings import Readings
+from app._readers._meaning.roles import Roles
+from app._readers._meaning.selection import Selection
+from app._readers._table.table import Column, Table
+
+# A column with more values holds ids or remarks, unless its heading says otherwise.
+_MOST_KINDS = 300
+_MOST_EXCLUDED = 20
+_UPPER_AND_LOWER = {"upper", "lower", "middle", "intermediate"}
+
+
+def subject_of(column: Column) -> Subject | None:
+    """By the heading. Numbers count only as codes, and in German a "Datum" is a date."""
+    subject = next((each for each in SUBJECTS if each.heads(column.name or "")), None)
+    if column.kind == "number":
+        is_code = all(cell.isdigit() for cell in column.samples if cell)
+        is_amount = set(names.words(column.name or "")) & {
+            "total",
+            "dissolved",
+            "quantity",
+            "datum",
+        }
+        return subject if is_code and not is_amount else None
+    return subject if column.kind in ("text", "empty") else None
+
+
+def find_mixtures(
+    table: Table, readings: Readings, selection: Selection, roles: Roles, *, of_heights: bool
+) -> Iterator[UnsettledError]:
+    """Among the rows that hold a reading. `of_heights` is whether the readings may be heights."""
+    name = roles.companions.name
+    told = [Labels.of(c, readings) for c in readings.unread if selection.settles(c)]
+    # A code beside each analyte's name tells them apart too, but says less.
+    for column in sorted(readings.unread, key=_plainness):
+        headed = subject_of(column)
+        is_label = headed or column.kind in ("text", "empty") or asks_yes_or_no(column.name or "")
+        if selection.settles(column) or column in roles.beside.values() or not is_label:
+            continue
+        texts = _few_texts(readings.unread[column])
+        marks = _marks(texts or _with_stems(readings.unread[column]), column)
+        if not (marks or headed or (texts and column != name and _subject_among(texts))):
+            continue
+        labels = Labels.of(column, readings).folded()
+        choice = labels.choice()
+        if error := _of_controls(choice, marks, table):
+            told.append(labels)
+            yield error
+            continue
+        subject = headed or (_subject_among(choice.filled) if column != name else None)
+        if not subject or any(map(labels.follows, told)):
+            continue
+        # In three dimensions, z places each aquifer. Only a height depends on a vertical datum.
+        is_deep = "z" in readings.arrays
+        if (subject is AQUIFER and is_deep) or (
+            subject is DATUM and _is_vertical(choice) and not (of_heights or is_deep)
+        ):
+            continue
+        if error := _of_several(choice, subject, table):
+            told.append(labels)
+            yield error
+
+
+def find_mixtures_in_counts(
+    table: Table, selection: Selection, roles: Roles
+) -> Iterator[UnsettledError]:
+    """For a table that could not be read, perhaps for the rows of another quantity."""
+    for column in sorted(selection.watched, key=_plainness):
+        counts = selection.watched[column].items()
+        choice = Choice.of(column, (each for each in counts if each[0].strip() != column.name))
+        subject = subject_of(column)
+        if subject and not selection.settles(column) and column not in roles.beside.values():
+            yield from filter(None, [_of_several(choice, subject, table)])
+
+
+def _plainness(column: Column) -> tuple[int, bool, bool]:
+    subject = subject_of(column)
+    is_code = bool({"code", "cd", "cas", "id"}.intersection(names.words(column.name or "")))
+    return SUBJECTS.index(subject) if subject else len(SUBJECTS), column.kind != "text", is_code
+
+
+def _of_several(choice: Choice, subject: Subject, table: Table) -> UnsettledError | None:
+    texts = choice.filled
+    if len(texts) < 2:
+        return None
+    are_dates = all(text[0].isdigit() or marks_a_repeat(text) for text in texts)
+    if subject is DATUM and are_dates and DATUM.known_among(texts) < 2:
+        return None
+    cause = f"{choice.column.title} holds several {subject.plural}, which one job cannot mix"
+    otherwise = "To read several as one, give a list of them"
+    return unsettled(choice, table, f"{cause}: {listing(texts)}", otherwise=otherwise)
+
+
+def _of_controls(choice: Choice, marks: dict[str, str], table: Table) -> UnsettledError | None:
+    marked = [text for text in choice.rows if fold(text) in marks]
+    others = [text for text in choice.rows if fold(text) not in marks]
+    if not marked or not others:
+        return None
+    what = " and ".join(dict.fromkeys(marks[fold(text)] for text in marked))
+    cause = (
+        f"{choice.column.title} marks {sum(choice.rows[text] for text in marked):,} of the rows as "
+        f"{what}, which would be taken for readings of the site: it holds {listing(marked)} "
+        f"beside {listing(others)}"
+    )
+    excluded = {"not": [text[:500] for text in marked[:_MOST_EXCLUDED]]}
+    is_plain = len(others) == 1 and 0 < len(others[0]) < 100
+    return unsettled(choice, table, cause, others[0] if is_plain else excluded)
+
+
+def _subject_among(texts: list[str]) -> Subject | None:
+    """Most of the labels are known ones. Remarks name a quantity only here and there."""
+    found = {fold(text): text.strip() for text in texts if text.strip()}
+    if len(found) > 1 and found.keys() <= _UPPER_AND_LOWER | AQUIFER.values:
+        return AQUIFER if found.keys() & AQUIFER.values else None
+    texts = list(found.values())
+    return next((s for s in SUBJECTS if s.known_among(texts) >= max(2, len(texts) / 2)), None)
+
+
+def _is_vertical(choice: Choice) -> bool:
+    said = {word for text in (choice.column.name or "", *choice.rows) for word in names.words(text)}
+    return not said & {"horizontal", "coord", "coordinate", "lat", "xy", "nad", "wgs", "etrs", "ed"}
+
+
+def _few_texts(cells: Cells) -> list[str]:
+    """The different cells, or none if there are many."""
+    found: dict[str, None] = {}
+    for block in cells.blocks:
+        found.update(dict.fromkeys(block.split("\n")))
+        if len(found) > _MOST_KINDS:
+            return []
+    return list(found)
+
+
+def _with_stems(cells: Cells) -> list[str]:
+    """Searching whole blocks spares a look at each of a million ids."""
+    found: dict[str, None] = {}
+    for block in map(str.lower, cells.blocks):
+        for stem in (stem for stem in STEMS if stem in block):
+            found.update(dict.fromkeys(cell for cell in block.split("\n") if stem in cell))
+    return list(found)
+
+
+def _marks(texts: list[str], column: Column) -> dict[str, str]:
+    return {fold(text): mark for text in texts if (mark := mark_of(text, column.name or ""))}

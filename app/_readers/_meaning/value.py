@@ -1,0 +1,142 @@
+"""Which columns could hold what was measured, where no heading says "value"."""
+
+import re
+from itertools import pairwise
+
+from app._readers._cells import names
+from app._readers._cells.non_detects import names_qualifiers, split_result
+from app._readers._cells.numbers import is_missing, tidy
+from app._readers._cells.subjects import is_well_data, names_a_quantity, names_circumstances
+from app._readers._meaning import companions
+from app._readers._meaning.model import Demands, unit_of
+from app._readers._table.table import Column, Table
+from solver._contract.quantities import Kind, kind_of
+
+# How a workbook's formula with no saved value reaches the table.
+UNSAVED = "=?"
+_BROKEN = re.compile(r"=\?|#(?!N/?[ABDV]$)[A-Z/0]+[!?]")
+_NEARLY_A_NUMBER = re.compile(r"([<>≤≥~≈]=?|ca\.?|approx\.?)? ?[+-]?(\d*[.,]\d+|\d+) ?(.*)")
+_WHOLE = re.compile(r"[+-]?\d+(?:[.,]0*)?")
+_MEASURED: tuple[Kind, ...] = ("concentration", "temperature", "length")
+
+
+def possible_values(free: list[Column], table: Table, demands: Demands | None) -> list[Column]:
+    """Those that are hard to read count too, so that no other is taken in their place."""
+    free = [
+        column
+        for column in free
+        if names.role_of(column.name or "") in (None, "value", "z")
+        and not _is_of_the_well(column, table)
+        and not _is_label(column, table)
+        and not companions.accompanies(column, table, demands)
+    ]
+    found = [c for c in free if c.kind == "number" or _is_hard_to_read(c, table)]
+    if any(_is_measured(column, table) for column in found):
+        return sorted(found, key=lambda column: not _is_measured(column, table))
+    # A quantity with no numbers at all is still likelier than numbers that name none.
+    return found + [c for c in free if c.kind == "empty" and _is_measured(c, table)]
+
+
+def likeliest(found: list[Column], free: list[Column], table: Table) -> list[Column]:
+    """Narrows the possible columns down, as far as that is safe."""
+    results = [c for c in found if c.kind == "number" and names.names_results(c.name or "")]
+    heights = [column for column in found if names.is_height(column.name or "")]
+    others = [column for column in found if column not in heights]
+    is_analysis = any(split_result(cell) for column in others for cell in column.samples)
+    if results or is_analysis or any(_is_measured(column, table) for column in others):
+        return results or others
+    if len(found) != 1:
+        return found
+    # A lone height among codes is a list of sites, more likely than a list of readings.
+    if heights and sum(column.kind == "number" for column in free) > 2:
+        return []
+    is_record = counts_rows(found[0]) and len(found[0].name or "") > 2
+    return [] if is_record and not _is_measured(found[0], table) else found
+
+
+def last_resort(free: list[Column], table: Table, demands: Demands | None) -> list[Column]:
+    """The only other column of numbers, if a word such as "noise" is all that is against it."""
+    numbers = [column for column in free if column.kind == "number"]
+    if len(numbers) != 1 or any(_is_hard_to_read(column, table) for column in free):
+        return []
+    heading = numbers[0].name or ""
+    is_other = names.role_of(heading) or names.only_labels(heading) or names.is_error(heading)
+    is_other = is_other or _is_of_the_well(numbers[0], table) or _is_whole(numbers[0])
+    return [] if is_other or companions.accompanies(numbers[0], table, demands) else numbers
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether its first numbers go up by one."""
+    numbers = [int(cell) for cell in column.samples if re.fullmatch("[0-9]{1,18}", cell)]
+    return len(numbers) >= 5 and all(second == first + 1 for first, second in pairwise(numbers))
+
+
+def may_be_codes(column: Column) -> bool:
+    """Whether a column of numbers may sort the rows into kinds, as codes and depths do."""
+    heading = column.name or ""
+    is_depth = is_well_data(heading) or names.role_of(heading) == "z"
+    return is_depth or _is_whole(column) or len(set(column.samples)) < len(column.samples)
+
+
+def may_be_heights(chosen: dict[str, Column], table: Table, demands: Demands | None) -> bool:
+    """Whether any of the readings may be heights, which depend on a datum."""
+    if demands:
+        return demands.kind == "length" or "head" in chosen
+    return measured_kind(chosen["value"], table) in (None, "length")
+
+
+def measured_kind(column: Column, table: Table) -> Kind | None:
+    """What the unit in its heading measures."""
+    return next((k for k in _MEASURED if kind_of(unit_of(column, k, table) or "") == k), None)
+
+
+def _is_measured(column: Column, table: Table) -> bool:
+    return names_a_quantity(column.name or "") or measured_kind(column, table) in _MEASURED[:2]
+
+
+def _is_whole(column: Column) -> bool:
+    return all(_WHOLE.fullmatch(cell) or is_missing(cell) for cell in column.samples)
+
+
+def _is_of_the_well(column: Column, table: Table) -> bool:
+    """TOC is a top of casing or organic carbon, by its unit."""
+    kind = measured_kind(column, table)
+    if "toc" in names.words(column.name or "")[:1]:
+        return kind == "length" or is_well_data((column.name or "")[3:])
+    return is_well_data(column.name or "") and kind in (None, "length")
+
+
+def _is_label(column: Column, table: Table) -> bool:
+    """A word such as "no" or "year" makes none of a quantity, or of numbers with decimals."""
+    heading = column.name or ""
+    if not names.is_label(heading):
+        return False
+    if names.is_error(heading) or names.is_housekeeping(heading):
+        return True
+    if measured_kind(column, table):
+        return False
+    if names_a_quantity(heading):
+        return len(names.words(heading)) > 1 and names.ends_as_id(heading) and _is_whole(column)
+    return not names.words(heading) or names.only_labels(heading) or _is_whole(column)
+
+
+def _is_hard_to_read(column: Column, table: Table) -> bool:
+    """Whether a column that is not one of numbers was still meant to be."""
+    heading = column.name or ""
+    if column.kind == "number" or names.rank_as_well(heading) or names.mentions_time(heading):
+        return False
+    if names_qualifiers(heading) or names_circumstances(heading) or names.names_units(heading):
+        return False
+    if any(map(_BROKEN.fullmatch, column.samples)):
+        return True
+    cells = [_NEARLY_A_NUMBER.fullmatch(tidy(c)) for c in column.samples if not is_missing(c)]
+    if _is_measured(column, table) or measured_kind(column, table):
+        return any(cells) or (column.kind == "text" and any(map(split_result, column.samples)))
+    # "12A" is an id, "10-20" an interval and "1.2.3" a version.
+    figures = [
+        cell[1] or kind_of(cell[3]) in _MEASURED[:2] or not cell[2].isdigit()
+        for cell in filter(None, cells)
+        if not re.match(r"[-–./:,]|to\b", cell[3])
+        and (cell[1] or len(cell[3]) != 1 or "." in cell[0])
+    ]
+    return column.kind == "text" and 2 * sum(map(bool, figures)) > len(cells)
