@@ -1,13 +1,14 @@
 """Find where heat, water or a pollutant comes from, from noisy readings at scattered sensors."""
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-import solver as _solver
 from app import _notebook
 
 _notebook.install()
 
 __all__ = [
+    "Client",
     "FieldError",
     "HeadwaterError",
     "InputError",
@@ -18,10 +19,13 @@ __all__ = [
     "Result",
     "SolverError",
     "prepare",
+    "read",
     "reconstruct",
 ]
 
 if TYPE_CHECKING:
+    from app._client import Client
+    from app._submission.files import read
     from solver import (
         FieldError,
         HeadwaterError,
@@ -36,12 +40,13 @@ if TYPE_CHECKING:
         reconstruct,
     )
 else:
+    _HOMES = {"Client": "app._client", "read": "app._submission.files"}
 
     def __getattr__(name: str) -> Any:
         # On first use, since the numerics take a second to import.
         if name not in __all__:
             raise AttributeError(f"module 'headwater' has no attribute {name!r}")
-        return getattr(_solver, name)
+        return getattr(_import_module(_HOMES.get(name, "solver")), name)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,7 @@
 """Recover the source term of a diffusion equation from noisy readings at scattered sensors.
 
-The public names are those of `headwater`. `_validate`, `_solve` and `_region_of` are for `app` and
-`worker`, which check a request in one process and solve it in another.
+Its public names are all in `headwater` too. `_validate`, `_solve` and `_region_of` are for `app`
+and `worker`, which check a request in one process and solve it in another.
 """
 
 from importlib import import_module as _import_module

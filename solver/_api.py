@@ -58,13 +58,15 @@ def reconstruct(
     measurements: ArrayLike,
     *,
     on_iteration: Callable[[Iteration], None] | None = None,
+    read_from: Callable[[Mapping[str, Any]], Problem] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find f in  u_t + v·∇u − ∇·(a∇u) + c u = f(x) g(t)  from noisy readings of u.
 
     `sensors` is (n, d), or (n,) in 1D. NaN in `measurements` means missing. `on_iteration` is
     called with each step of the search for λ. Bad input raises `InputError`; a doubtful answer
-    says so in `Result.warnings`.
+    says so in `Result.warnings`. `read_from` comes from `headwater.read`, and brings in the file's
+    units, rows and warnings.
 
     >>> x = np.linspace(0, 1, 2000)
     >>> noise = np.random.default_rng(0).normal(0, 1e-3, x.shape)
@@ -72,7 +74,7 @@ def reconstruct(
     >>> round(result.source_total, 1), round(result.noise_level, 4)
     (0.6, 0.001)
     """
-    problem = validate({**options, "sensors": sensors, "measurements": measurements})
+    problem = (read_from or validate)({**options, "sensors": sensors, "measurements": measurements})
     result = solve(problem, on_iteration=on_iteration)
     return _presented(_with_copies(problem, *_LAYOUT, *_READINGS), result)
 

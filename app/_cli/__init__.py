@@ -22,6 +22,42 @@ DataDir = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Where jobs are kept.  [default: headwater-data]"),
 ]
+File = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="A table, workbook, GeoJSON file or JSON request; - is standard input.",
+    ),
+]
+Settings = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="A JSON file of settings, or the JSON itself."),
+]
+Domain = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help='An outline or a Gmsh mesh; or "extent", for the box around the sensors.',
+    ),
+]
+Wells = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="A table of names and coordinates, joined by name."),
+]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        help="A .json, .nc, .csv, .png, .tif or .geojson file; may be repeated.  "
+        "[default: JSON on stdout]",
+    ),
+]
+Residuals = Annotated[
+    Path | None, typer.Option(metavar="OUT", help="A .csv file with a row for each reading.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show warnings and errors only.")]
 
 
 class _Site(StrEnum):
@@ -103,49 +139,48 @@ def worker(data_dir: DataDir = None) -> None:
 
 @cli.command()
 def solve(
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE",
-            help="A table, workbook, GeoJSON file or JSON request; - is standard input.",
-        ),
-    ],
-    settings: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="A JSON file of settings, or the JSON itself."),
-    ] = None,
-    domain: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE",
-            help='An outline or a Gmsh mesh; or "extent", for the box around the sensors.',
-        ),
-    ] = None,
-    wells: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="A table of names and coordinates, joined by name."),
-    ] = None,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="OUT",
-            help="A .json, .nc, .csv, .png, .tif or .geojson file; may be repeated.  "
-            "[default: JSON on stdout]",
-        ),
-    ] = None,
-    residuals: Annotated[
-        Path | None, typer.Option(metavar="OUT", help="A .csv file with a row for each reading.")
-    ] = None,
-    quiet: Annotated[
-        bool, typer.Option("--quiet", "-q", help="Show warnings and errors only.")
-    ] = False,
+    file: File,
+    settings: Settings = None,
+    domain: Domain = None,
+    wells: Wells = None,
+    output: Outputs = None,
+    residuals: Residuals = None,
+    quiet: Quiet = False,
 ) -> None:
     """Recover a source from a file, with no server."""
     from app._cli._solve import run
 
     run(file, settings, domain, output or [], residuals, wells=wells, quiet=quiet)
+
+
+@cli.command()
+def submit(
+    file: File,
+    server: Annotated[
+        str,
+        typer.Option(
+            metavar="URL", envvar="HEADWATER_SERVER", help="Such as http://localhost:8000."
+        ),
+    ],
+    key: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", envvar="HEADWATER_KEY", help="One of the service's API keys."),
+    ] = None,
+    settings: Settings = None,
+    domain: Domain = None,
+    wells: Wells = None,
+    output: Outputs = None,
+    residuals: Residuals = None,
+    quiet: Quiet = False,
+) -> None:
+    """As solve, on a running service. Ctrl-C cancels the job."""
+    from app._cli._remote import Remote
+    from app._cli._solve import run
+
+    with Remote(server, key) as remote:
+        run(
+            file, settings, domain, output or [], residuals, wells=wells, quiet=quiet, remote=remote
+        )
 
 
 @cli.command()

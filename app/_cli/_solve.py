@@ -1,4 +1,4 @@
-"""`headwater solve`: files in, files out."""
+"""`headwater solve` and `submit`: files in, files out."""
 
 import os
 import secrets
@@ -7,17 +7,21 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from app._cli._terminal import progress, say
-from app._readers import Upload, read_upload
+from app._readers import Upload
+from app._submission import read
 from app._writers import FORMATS, Format
 from app._writers._captions import findings
 from app._writers._estimates import estimate_lines, noise_lines, offset_lines, release_lines
 from solver._contract.errors import HeadwaterError
 from solver._contract.problem import Problem
-from solver._contract.result import Result
+from solver._contract.result import Iteration, Result
 from worker._face import load_config
+
+if TYPE_CHECKING:
+    from app._cli._remote import Remote
 
 
 def run(
@@ -29,45 +33,58 @@ def run(
     *,
     wells: str | None,
     quiet: bool,
+    remote: "Remote | None" = None,
 ) -> None:
-    config = load_config()
     inputs = [name for name in (file, settings, domain, wells) if name]
     targets = _plan(outputs, residuals, inputs)
     started = time.perf_counter()
     with progress(quiet=quiet) as show:
         show(f"Reading {file}")
-        problem = read_upload(
-            _load(file),
-            None if settings is None else _load_settings(settings),
-            None if domain is None else _load_domain(domain),
-            config.limits,
-            config.max_body_bytes,
-            config.max_json_depth,
-            wells=None if wells is None else _load(wells),
-        )
-        show(f"Solving for {len(problem.measurements):,} readings")
-        from solver import _solve
+        parts = {"data": _load(file)}
+        if settings is not None:
+            parts["settings"] = Upload(_load_settings(settings))
+        if domain is not None:
+            parts["domain"] = _load_domain(domain)
+        if wells is not None:
+            parts["wells"] = _load(wells)
 
-        result = _solve(
-            problem,
-            limits=config.limits,
-            on_iteration=lambda step: show(
+        def on_iteration(step: Iteration) -> None:
+            show(
                 f"Choosing λ: step {step.iteration}, λ = {step.lambda_:.3g}, "
                 f"residual {step.residual_rms:.3g}"
-            ),
-        )
+            )
+
+        if remote:
+            show("Waiting for the service")
+            problem, result = remote.solve(parts, on_iteration)
+        else:
+            config = load_config()
+            problem, _ = read(parts, config)
+            show(f"Solving for {len(problem.measurements):,} readings")
+            from solver import _solve
+
+            result = _solve(problem, limits=config.limits, on_iteration=on_iteration)
+
+        def write(form: Format, file: IO[bytes]) -> None:
+            if remote:
+                remote.write(form, file)
+            else:
+                form.write(problem, result, file)
+
         for path, form in targets.items():
             show(f"Writing {path}")
-            _save(path, partial(form.write, problem, result))
+            _save(path, partial(write, form))
     if not quiet:
         for line in _summary(problem, result, time.perf_counter() - started):
             say(line)
+        if remote:
+            say(f"The job is {remote.job}")
         if targets:
             say("Wrote " + ", ".join(map(str, targets)))
     for warning in result.warnings:
         say(f"warning: {warning.message}")
     if not outputs:
-        FORMATS["result.json"].write(problem, result, sys.stdout.buffer)
+        write(FORMATS["result.json"], sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 

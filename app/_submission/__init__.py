@@ -11,7 +11,7 @@ from typing import Any
 from app._readers import Upload, read_upload
 from app._readers._bytes.json import decode
 from app._readers._bytes.json_request import as_request
-from app._submission.changes import as_part, changed, in_part, without_echoes
+from app._submission.changes import as_part, in_part, with_displaced, without_echoes
 from app._submission.earlier import restated
 from solver import _validate
 from solver._contract.parsing.settings import ARRAYS
@@ -43,16 +43,18 @@ def read_again(
     problem: Problem, kept: Parts, changes: Mapping[str, Any], config: Config
 ) -> tuple[Problem, Parts]:
     """As `read` would have answered, had the settings of `problem` come with these changes."""
+    changes = with_displaced(changes)
     if not kept:
         return restated(problem, changes, config.limits), {}
     if "data" in kept:
         return read(with_changes(kept, without_echoes(changes, problem), config), config)
     arrays = {name: getattr(problem, name) for name in ARRAYS}
-    return _from_request(arrays | changed(in_part(kept["rest"], config), changes), config)
+    return _from_request(arrays | in_part(kept["rest"], config) | changes, config)
 
 
 def with_changes(files: Parts, changes: Mapping[str, Any], config: Config) -> Parts:
-    settings = changed(in_part(files.get("settings"), config), changes)
+    """Each key replaces its own whole. Null stays, to hide that key in an uploaded request too."""
+    settings = {**in_part(files.get("settings"), config), **changes}
     others = {name: part for name, part in files.items() if name != "domain" or name not in changes}
     return others | {"settings": as_part(settings)}
 

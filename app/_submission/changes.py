@@ -36,8 +36,8 @@ def read_changes(body: bytes, config: Config) -> dict[str, Any]:
     return dict(plain(changes, "", config.limits))
 
 
-def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Each key replaces its own whole. Null stays, to hide that key in an uploaded request too."""
+def with_displaced(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """With a null for each old key whose place they take."""
     displaced: dict[str, None] = {}
     if changes.get("model") is not None:
         displaced["equation"] = None
@@ -46,7 +46,7 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     # A `release` at the top is a part of the model that it came with.
     if displaced or "model" in changes:
         displaced["release"] = None
-    return {**settings, **displaced, **changes}
+    return {**displaced, **changes}
 
 
 def without_echoes(changes: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
@@ -80,16 +80,19 @@ def in_part(part: Upload | None, config: Config) -> dict[str, Any]:
     return as_request(document, config.limits)
 
 
-def as_part(settings: Mapping[str, Any]) -> Upload:
+def as_part(settings: object) -> Upload:
     """NaN is written as such, since null would ask for the default."""
     return Upload(json.dumps(settings, default=_as_json, separators=(",", ":")).encode())
 
 
 def _as_json(value: Any) -> Any:
     if isinstance(value, date):
-        return value.isoformat()
+        # Pandas' missing date is a date, and unequal to itself.
+        return value.isoformat() if value == value else None
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, range):
+        return list(value)
     if not hasattr(value, "__array__"):
         raise refuse("", f"a {type(value).__name__} has no form in JSON; give numbers and texts")
     if (array := np.asarray(value)).dtype.kind == "M":

@@ -17,7 +17,6 @@ from app._readers._meaning.model import Demands
 from app._readers._meaning.projection import transform
 from app._readers._meaning.real_units import alike
 from app._readers._meaning.site import Site
-from app._submission.changes import changed
 from solver import _validate
 from solver._contract.dates import first_date, is_date
 from solver._contract.errors import InputError, refuse
@@ -48,7 +47,7 @@ _OF_THE_READER = {
 
 
 def restated(old: Problem, changes: Mapping[str, Any], limits: Limits) -> Problem:
-    settings = changed(_as_given(old.settings), changes)
+    settings = {**_as_given(old.settings), **changes}
     physics = read_settings({key: settings.get(key) for key in ("model", "equation")})
     is_same_kind = _kind(physics) == _kind(old.settings)
     if not is_same_kind and "units" not in changes:

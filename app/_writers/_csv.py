@@ -17,6 +17,7 @@ from solver._contract.result import Result
 _ROWS_AT_ONCE = 20_000
 # Where a spreadsheet would begin a formula. Many split a row at its semicolons, even in quotes.
 _FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff20])')
+_GUARDED = re.compile(_FORMULA.pattern.replace("(^|;)", "(^|;)'"))
 
 
 def write_grid(problem: Problem, result: Result, file: IO[bytes]) -> None:
@@ -59,6 +60,11 @@ def _cells(values: NDArray[Any]) -> list[bytes]:
     # orjson prints shortest round-trip floats some twenty times faster than Python or pandas.
     text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
     return text[1:-1].replace(b"null", b"").split(b",")
+
+
+def name_in_cell(text: str) -> str:
+    """A name without the apostrophes that guard it here."""
+    return _GUARDED.sub(r"\1", text)
 
 
 def _text_cell(name: str) -> bytes:

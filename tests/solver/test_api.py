@@ -25,7 +25,8 @@ def test_importing_the_package_loads_no_numerics():
 
 
 def test_solver_has_the_names_of_headwater():
-    assert dir(headwater) == dir(solver) == sorted(solver.__all__)
+    assert dir(solver) == sorted(solver.__all__)
+    assert dir(headwater) == sorted([*solver.__all__, "Client", "read"])
     assert all(getattr(headwater, name) is getattr(solver, name) for name in solver.__all__)
 
 

@@ -1,6 +1,7 @@
 """A complete draft → a validated `Problem`."""
 
 from dataclasses import replace
+from typing import Any
 
 from app._readers._meaning.checks import (
     warn_of_default_equation,
@@ -17,10 +18,8 @@ from solver._contract.errors import InputError
 from solver._contract.problem import Problem
 
 
-def problem_of(draft: Draft) -> Problem:
+def request_of(draft: Draft) -> dict[str, Any]:
     assert draft.site and draft.readings
-    if draft.table and not draft.demands and draft.settings.get("domain") is None:
-        draft.site.check_unit_box()
     arrays = {name: draft.readings.arrays.get(role) for name, role in ROLE_OF_ARRAY.items()}
     arrays |= {name: draft.readings.notes.get(name) for name in ("censored", "names")}
     request = draft.settings | arrays | {"sensors": draft.site.sensors}
@@ -31,6 +30,14 @@ def problem_of(draft: Draft) -> Problem:
     elif column := draft.roles.time_label:
         cells = draft.readings.cells_of(column)
         request["times"] = time_labels(cells, column, draft.readings.rows, draft.options)
+    return request
+
+
+def problem_of(draft: Draft) -> Problem:
+    assert draft.site and draft.readings
+    if draft.table and not draft.demands and draft.settings.get("domain") is None:
+        draft.site.check_unit_box()
+    request = request_of(draft)
     rows = draft.readings.rows if draft.table or draft.readings.notices else None
     try:
         problem = _validate(request, draft.reader.limits, rows=rows)
