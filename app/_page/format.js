@@ -44,9 +44,22 @@ export function digitsWithin([low, high] = []) {
 
 export const interval = (ends) => ends.map((end) => number(end, digitsWithin(ends))).join(" to ");
 
-export const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
+/** Rounded outwards, as the result's sentence has it. */
+export function outerInterval(ends) {
+  const digits = Math.min(digitsWithin(ends), 12);
+  const outwards = (end, round) => {
+    const step = 10 ** (Math.floor(Math.log10(Math.abs(end))) - digits + 1);
+    return number(end && round(Number((end / step).toPrecision(14))) * step, digits);
+  };
+  return `${outwards(ends[0], Math.floor)} to ${outwards(ends[1], Math.ceil)}`;
+}
 
-export const titled = (name, unit) => (unit ? `${name} (${unit})` : name);
+/** With its powers raised: m^3/d as m³/d. */
+export const unitText = (unit) => unit.replace(/\^(-?\d+)(?![.\d])/g, (_, power) => superscript(power));
+
+export const withUnit = (text, unit) => (unit ? `${text} ${unitText(unit)}` : text);
+
+export const titled = (name, unit) => (unit ? `${name} (${unitText(unit)})` : name);
 
 export function duration(seconds) {
   if (seconds < 1) return `${Math.max(1, Math.round(seconds * 1000))} ms`;

@@ -32,7 +32,8 @@ export function curvePanels(view, { showSensors }) {
             [-margin, margin].map((offset) => [along(point) + offset, 0]),
           ),
         })),
-        tallest: (width) => Math.max(220, width * 0.8),
+        advised: view.advised.map((place, index) => ({ x: along(place), rank: index + 1 })),
+        tallest: (width) => Math.max(220, width * 0.6),
       },
     ),
     state: panel(

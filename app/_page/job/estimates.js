@@ -2,6 +2,8 @@
 
 import { byId, element, row, terms } from "../dom.js";
 import { digitsWithin, interval, number, titled, withUnit } from "../format.js";
+import { onClock } from "../plot/dates.js";
+import { clamp } from "../plot/scale.js";
 
 const MOST_OFFSETS = 500;
 
@@ -9,20 +11,46 @@ const dateText = (date) => date.replace("T", " ");
 const isDate = (value) => typeof value === "string";
 const span = (ends) => (isDate(ends[0]) ? ends.map(dateText).join(" to ") : interval(ends));
 
+const turnOf = (unit) => (/^rad/i.test(unit) ? 2 * Math.PI : 360);
+
 /** A range that passes north ends beyond a full turn. */
 function onCompass([first, last], unit) {
-  const turn = /^rad/i.test(unit) ? 2 * Math.PI : 360;
+  const turn = turnOf(unit);
   return [first, last > turn ? last - turn : last];
 }
 
-function estimateRow([name, { value, interval: ends, unit, informed, between }]) {
+/** The range as a track, with the interval and the value on it. */
+function rangeBar(name, { value, interval: ends, unit, informed, between }) {
+  const isRatio = !["bearing", "start", "stop"].includes(name) && between[0] > 0;
+  const plain = isRatio && between[1] >= 10 * between[0] ? Math.log : Number;
+  const measure = isDate(value) ? onClock : plain;
+  const [low, high] = between.map(measure);
+  const turns = name === "bearing" ? Math.round(((low + high) / 2 - value) / turnOf(unit)) : 0;
+  const percent = (at) =>
+    100 * clamp((measure(at) + turns * turnOf(unit) - low) / (high - low), 0, 1);
+  const [held, best] = [element("span"), element("span", { className: "best" })];
+  held.style.left = `${percent(ends[0])}%`;
+  held.style.width = `${percent(ends[1]) - percent(ends[0])}%`;
+  best.style.left = `${percent(value)}%`;
+  const labels = name === "bearing" ? onCompass(between, unit) : between;
+  const label = (end) => element("span", {}, isDate(end) ? dateText(end) : number(end, 4));
+  return element(
+    "div",
+    { className: informed ? "range" : "range loose" },
+    element("span", { className: "track" }, held, best),
+    element("small", {}, label(labels[0]), plain === Math.log && "log scale", label(labels[1])),
+  );
+}
+
+function estimateRow([name, estimate]) {
+  const { value, interval: ends, unit, informed } = estimate;
   const remark =
     !informed && element("span", { className: "uninformed" }, "not narrowed by the readings");
   return row([
     name.replaceAll("_", " "),
     isDate(value) ? dateText(value) : withUnit(number(value, digitsWithin(ends)), unit),
     element("span", {}, span(ends), remark),
-    span(name === "bearing" ? onCompass(between, unit) : between),
+    rangeBar(name, estimate),
   ]);
 }
 

@@ -21,19 +21,18 @@ export const flatten = (nested) => Float64Array.from(nested.flat(2), (value) => 
 
 const strides = (grid) => [1, grid[0].length, grid[0].length * (grid[1]?.length ?? 1)];
 
-/** Where the source is largest in size: its `value`, grid `indices` and `position`. */
+/** The position of an entry of a flat array. */
+export const positionAt = (grid, index) =>
+  grid.map((line, axis) => line[Math.floor(index / strides(grid)[axis]) % line.length]);
+
+/** Where the source is largest in size: its `value` and `position`. */
 export function findPeak(grid, values) {
   let best = 0;
   let largest = -1;
   values.forEach((value, index) => {
     if (Math.abs(value) > largest) [best, largest] = [index, Math.abs(value)];
   });
-  const indices = grid.map((line, axis) => Math.floor(best / strides(grid)[axis]) % line.length);
-  return {
-    value: values[best],
-    indices,
-    position: indices.map((index, axis) => grid[axis][index]),
-  };
+  return { value: values[best], position: positionAt(grid, best) };
 }
 
 /** The two axes that remain when `normal` is looked along. */

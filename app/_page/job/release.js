@@ -1,7 +1,7 @@
 // The source's course in time, and how much it released.
 
 import { byId, element, row } from "../dom.js";
-import { digitsWithin, interval, number, titled } from "../format.js";
+import { digitsWithin, number, outerInterval, titled } from "../format.js";
 import { INK, WARM } from "../plot/colors.js";
 import { releaseDrawing } from "../plot/release.js";
 import { Surface } from "../plot/surface.js";
@@ -13,7 +13,7 @@ const surface = new Surface(byId("release-plot"));
 function massRow({ name, color, mass, mass_interval: ends }) {
   const swatch = element("span", { className: "swatch" });
   swatch.style.color = color ?? "transparent";
-  return row([element("span", {}, swatch, name), number(mass, digitsWithin(ends)), interval(ends)]);
+  return row([element("span", {}, swatch, name), number(mass, digitsWithin(ends)), outerInterval(ends)]);
 }
 
 export function showRelease({ release, point_sources: points = [], units }) {

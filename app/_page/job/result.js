@@ -1,14 +1,19 @@
 // A finished job's panels, and the controls that choose what they show.
 
-import { byId, listWarnings, say } from "../dom.js";
+import { byId, say } from "../dom.js";
 import { count, counted, toStep, withUnit } from "../format.js";
 import { convergenceDrawing } from "../plot/convergence.js";
 import { nearestIndex } from "../plot/scale.js";
 import { Surface } from "../plot/surface.js";
+import { showAdvice } from "./advice.js";
+import { showAgreement } from "./agreement.js";
+import { showAnswer, showGrounds, suspectKey } from "./answer.js";
+import { clockOf } from "./clock.js";
 import { curvePanels } from "./curves.js";
 import { showEstimates, showNoise } from "./estimates.js";
+import { showForecast } from "./forecast.js";
 import { AXES, describePlace, findPeak, flatten } from "./grid.js";
-import { closeUp, colorScales, mapPanels } from "./maps.js";
+import { boundsAround, closeUp, colorScales, mapPanels } from "./maps.js";
 import { showRelease } from "./release.js";
 import { gatherSensors } from "./sensors.js";
 import { showSeries } from "./series.js";
@@ -19,16 +24,18 @@ const surfaces = Object.fromEntries(
   [...PANELS, "history"].map((name) => [name, new Surface(byId(`${name}-plot`))]),
 );
 const [sliceAxis, slicePlace] = ["slice-axis", "slice-place"].map(byId);
-const [sensorSwitch, zoomSwitch] = ["show-sensors", "zoom"].map(byId);
+const [sensorSwitch, zoomSwitch, backdrop] = ["show-sensors", "zoom", "backdrop"].map(byId);
 let view;
+let drawForecast;
 let pendingFrame;
 
 function drawSoon() {
   cancelAnimationFrame(pendingFrame);
   pendingFrame = requestAnimationFrame(draw);
 }
-for (const input of [sensorSwitch, zoomSwitch, slicePlace])
+for (const input of [sensorSwitch, zoomSwitch, backdrop, slicePlace])
   input.addEventListener("input", drawSoon);
+byId("forecast-time").addEventListener("input", () => drawForecast(chosen()));
 sliceAxis.addEventListener("change", () => {
   sliceThroughPeak();
   drawSoon();
@@ -46,12 +53,20 @@ export function showResult(result, readings, job) {
     fields: { source, state: flatten(result.state), spread, seen },
     sensors: gatherSensors(readings, units),
     pointSources: result.point_sources ?? [],
+    advised: result.next_sensors ?? [],
+    noise: result.noise?.constant ?? result.noise_level,
+    suspectKey: suspectKey(result),
+    clock: clockOf(result, units),
     outline: readings.outline ?? [],
     zones: result.settings?.zones ?? [],
     peak: findPeak(grid, source),
     place: (position, margins) => describePlace(position, grid, units.length, margins),
     thinned: readings.sensors.length < readings.count,
   };
+  view.whole = boundsAround(
+    grid.map((line) => [line[0], line.at(-1)]),
+    [...view.sensors, ...view.advised].map(({ position }) => position),
+  );
   view.scales = colorScales(view);
   view.closeUp = closeUp(view);
 
@@ -59,20 +74,26 @@ export function showResult(result, readings, job) {
   byId("slicer").hidden = grid.length < 3;
   byId("spread-plot").hidden = !spread;
   const reason = result.source_total_interval
-    ? "Point sources have no map of it. Their 95% intervals are in the panel “Source”."
+    ? "Point sources have no map of it. Their 95% intervals are beside the map."
     : "Not estimated for this job. Tick “Estimate the uncertainty” to get it.";
   say(byId("spread-absent"), !spread && reason);
   byId("zoom-choice").hidden = !view.closeUp;
-  zoomSwitch.checked = false;
-  listWarnings(
-    byId("warnings"),
-    result.warnings.map(({ message }) => message),
-  );
+  zoomSwitch.checked = Boolean(view.closeUp);
+  // A map of points is empty but for their marks, and the field shows what they account for.
+  backdrop.hidden = grid.length === 1;
+  backdrop.value = result.settings?.model && view.pointSources.length ? "state" : "source";
+  const [across, up] = (view.closeUp ?? view.whole).map(([low, high]) => high - low);
+  byId("site").classList.toggle("landscape", grid.length === 1 || across > 1.15 * up);
+  showAnswer(result);
+  showGrounds(result);
   showSummary(result, job, view);
   showRelease(result);
   showEstimates(result);
   showNoise(result, view);
-  showSeries(readings, view);
+  byId("agreement").hidden = showSeries(readings, view);
+  showAgreement(view);
+  drawForecast = showForecast(result, view);
+  showAdvice(result, view);
   say(byId("residuals-note"), residualsNote(readings));
   surfaces.history.show(convergenceDrawing(result.history));
   sliceAxis.value = "2";
@@ -87,7 +108,7 @@ function residualsNote(readings) {
     repeated && "The mean at each place.",
     readings.censored?.includes(true) &&
       "A reading below its limit counts only where the fit is above that.",
-    view.sensors.some(({ suspect }) => suspect) && "Ringed: looks faulty.",
+    view.sensors.some(({ suspect }) => suspect) && view.suspectKey,
   ]
     .filter(Boolean)
     .join(" ");
@@ -100,11 +121,23 @@ function sliceThroughPeak() {
   slicePlace.value = nearestIndex(view.grid[axis], position[axis]);
 }
 
+function chosen() {
+  const solid = view.grid.length === 3;
+  return {
+    normal: solid ? Number(sliceAxis.value) : 2,
+    index: solid ? slicePlace.valueAsNumber : 0,
+    showSensors: sensorSwitch.checked,
+    zoomed: zoomSwitch.checked,
+    overState: backdrop.value === "state",
+  };
+}
+
 function draw() {
   const { grid, units } = view;
   const solid = grid.length === 3;
-  const [normal, index] = solid ? [Number(sliceAxis.value), slicePlace.valueAsNumber] : [2, 0];
-  const choices = { normal, index, showSensors: sensorSwitch.checked, zoomed: zoomSwitch.checked };
+  const choices = chosen();
+  const { normal, index } = choices;
+  drawForecast?.(choices);
   const panels = (grid.length === 1 ? curvePanels : mapPanels)(view, choices);
   for (const name of PANELS) if (panels[name]) surfaces[name].show(panels[name]);
 

@@ -4,8 +4,8 @@ import { count, number, withUnit } from "../format.js";
 import { groupByPlace, mean } from "../plot/places.js";
 
 /**
- * Each place's `position`, `name`, mean `measured` and `residual`, whether any of its readings is
- * `suspect` and all are `censored`, and `describe()`.
+ * Each place's `position`, `name`, mean `measured`, `fitted` and `residual`, whether any of its
+ * readings is `suspect` and all are `censored`, and `describe()`.
  */
 export function gatherSensors(readings, units) {
   const { sensors, measured, fitted, suspect, rows, names, censored } = readings;
@@ -21,6 +21,7 @@ export function gatherSensors(readings, units) {
       position: sensors[members[0]],
       name: members.map((index) => names?.[index]).find(Boolean),
       measured: mean(measured, members),
+      fitted: mean(fitted, members),
       residual: mean(residuals, members),
       censored: below === members.length,
       suspect: members.some((index) => suspect[index]),
@@ -35,7 +36,7 @@ export function gatherSensors(readings, units) {
           : ["Sensor", `mean of ${count(members.length)}`],
         ["Measured", `${below ? "< " : ""}${amount(sensor.measured)}`],
         ...(below && !single ? [["Below the limit", `${below} of ${members.length}`]] : []),
-        ["Fitted", amount(mean(fitted, members))],
+        ["Fitted", amount(sensor.fitted)],
         ["Residual", withUnit(number(sensor.residual), units.measurement)],
         ...(faulty.length ? [["Looks faulty", `row ${faulty.slice(0, 3).join(", ")}`]] : []),
       ];

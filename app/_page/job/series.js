@@ -1,62 +1,109 @@
-// One sensor's readings over time, with the fit through them.
+// Each place's readings over time, with the fit through them: all in small, and one in full.
 
-import { byId, option } from "../dom.js";
-import { number, withUnit } from "../format.js";
+import { byId, element, option, say } from "../dom.js";
+import { count, interval, number, withUnit } from "../format.js";
 import { ACCENT } from "../plot/colors.js";
 import { curveDrawing } from "../plot/curve.js";
 import { range, widen } from "../plot/scale.js";
+import { sketch } from "../plot/sketch.js";
 import { Surface } from "../plot/surface.js";
 
 const MOST_LISTED = 500;
+const MOST_SKETCHED = 40;
+// In deviations of the noise. On a tighter scale a quiet well's scatter would look like a misfit.
+const LEAST_SPAN = 10;
 
 const surface = new Surface(byId("series-plot"));
 const picker = byId("series-sensor");
 
-export function showSeries(readings, { sensors, units, place }) {
-  const { times, measured, fitted, suspect, rows, censored } = readings;
-  const swing = ({ members }) => {
-    const [low, high] = range(members.map((index) => measured[index]));
-    return high - low;
+function seriesOf(sensor, { times, measured, fitted, suspect, rows, censored }, noise) {
+  const order = sensor.members.toSorted((first, second) => times[first] - times[second]);
+  const pick = (list) => order.map((index) => list?.[index]);
+  const [x, dots, values, faulty] = [times, measured, fitted, suspect].map(pick);
+  // A slip of the pen would flatten the rest, and is drawn at the edge instead.
+  const [low, high] = range(values, dots.filter((_, index) => !faulty[index]));
+  const margin = Math.max(0, LEAST_SPAN * noise - (high - low)) / 2;
+  const bottom = low >= 0 ? Math.max(0, low - margin) : low - margin;
+  return {
+    sensor,
+    x,
+    dots,
+    values,
+    suspect: faulty,
+    censored: pick(censored),
+    rows: pick(rows),
+    swing: high - low,
+    limits: widen([bottom, bottom + high - low + 2 * margin], 0.08),
   };
-  const logged = ({ members }) =>
-    times && members.some((index) => times[index] !== times[members[0]]);
-  // The sensor that saw the most comes first.
-  const loggers = sensors
-    .filter(logged)
-    .map((sensor) => ({ ...sensor, swing: swing(sensor) }))
-    .sort((first, second) => second.swing - first.swing)
+}
+
+/** Returns whether every place has its series on the page. */
+export function showSeries(readings, { sensors, units, place, clock, noise, suspectKey }) {
+  const { times } = readings;
+  const logged = ({ members }) => members.some((index) => times[index] !== times[members[0]]);
+  byId("series").hidden = !times || !sensors.some(logged);
+  if (byId("series").hidden) return false;
+
+  // Those with a faulty reading come first, and then those that saw the most.
+  const listed = (sensors.length > MOST_SKETCHED ? sensors.filter(logged) : sensors)
+    .map((sensor) => seriesOf(sensor, readings, noise))
+    .sort((first, second) => second.sensor.suspect - first.sensor.suspect || second.swing - first.swing)
     .slice(0, MOST_LISTED);
-  byId("series").hidden = loggers.length === 0;
-  if (loggers.length === 0) return;
+  const axis = clock.axis(times);
+  const buttons = listed.slice(0, MOST_SKETCHED).map((series, index) => {
+    const label = series.sensor.name ?? place(series.sensor.position);
+    const onclick = () => {
+      picker.value = index;
+      picker.onchange();
+      byId("series-plot").scrollIntoView({ block: "nearest" });
+    };
+    // The list does the same for the keyboard, in one stop.
+    return element(
+      "button",
+      { tabIndex: -1, title: label, onclick },
+      element("b", {}, label),
+      sketch({ ...series, span: axis.limits }),
+      element("small", {}, interval(range(series.dots))),
+    );
+  });
+  byId("series-sketches").replaceChildren(...buttons);
+  const some = buttons.length < sensors.length;
+  say(
+    byId("series-note"),
+    (some
+      ? `${buttons.length} of ${count(sensors.length)} places: those that look faulty, and those that changed most. `
+      : "") + "Each has its own scale; under it is the range of its readings.",
+  );
 
   picker.replaceChildren(
-    ...loggers.map(({ name, position }, index) =>
+    ...listed.map(({ sensor: { name, position } }, index) =>
       option(index, `${name?.slice(0, 40) ?? "Sensor"} at ${place(position)}`),
     ),
   );
   picker.onchange = () => {
-    const order = loggers[picker.value].members.toSorted(
-      (first, second) => times[first] - times[second],
-    );
-    const [x, y, values] = [times, measured, fitted].map((list) =>
-      order.map((index) => list[index]),
-    );
-    const below = order.map((index) => censored?.[index]);
+    const { x, dots: y, values, censored, suspect, rows, limits } = listed[picker.value];
+    buttons.forEach((button, index) => {
+      button.ariaPressed = index === picker.selectedIndex;
+    });
+    const amount = (value) => withUnit(number(value, 4), units.measurement);
     const describe = (index) => [
-      ["Measured", (below[index] ? "< " : "") + withUnit(number(y[index], 4), units.measurement)],
-      ["Fitted", withUnit(number(values[index], 4), units.measurement)],
-      ["Row", String(rows[order[index]])],
+      ["Measured", (censored[index] ? "< " : "") + amount(y[index])],
+      ["Fitted", amount(values[index])],
+      ["Row", `${rows[index]}${suspect[index] ? ", looks faulty" : ""}`],
     ];
     surface.show(
       curveDrawing({
-        axis: { name: "Time", limits: widen(range(x), 0.02) },
-        axisUnit: units.time,
-        quantity: { name: "Fitted", unit: units.measurement, color: ACCENT },
+        axis,
+        axisUnit: axis.unit,
+        quantity: { name: "Fitted", title: "Reading", unit: units.measurement, color: ACCENT },
+        limits,
         line: { x, values },
-        dots: { x, y, describe, censored: below, suspect: order.map((index) => suspect[index]) },
-        tallest: () => 200,
+        dots: { x, y, describe, censored, suspect },
+        keys: ["Dots: measured. Line: fitted.", suspect.includes(true) && suspectKey],
+        tallest: (width) => Math.min(300, Math.max(180, 0.6 * width)),
       }),
     );
   };
   picker.onchange();
+  return !some;
 }

@@ -1,8 +1,18 @@
 // The result in figures: headline tiles, point sources, zones, and how it was computed.
 
 import { byId, element, row, terms } from "../dom.js";
-import { count, counted, digitsWithin, interval, number, titled, withUnit } from "../format.js";
+import {
+  count,
+  counted,
+  digitsWithin,
+  number,
+  outerInterval,
+  titled,
+  unitText,
+  withUnit,
+} from "../format.js";
 import { positionMargins } from "../plot/doubt.js";
+import { AXES, describePlace } from "./grid.js";
 
 const RULES = {
   "self-consistent": "self-consistent rule",
@@ -16,7 +26,6 @@ const PENALTIES = {
   l2: "Size (l2)",
   h1: "Slope (h1)",
   h2: "Curvature (h2)",
-  tv: "Total variation (tv)",
   auto: "Smoothness learnt from the readings",
   sparse: "Few point sources",
   tv: "Patches with sharp edges (tv)",
@@ -33,12 +42,12 @@ function tile(name, value, unit, ...notes) {
     "div",
     { className: "tile" },
     element("dt", {}, name),
-    element("dd", { className: "tile-value" }, value, unit && element("small", {}, ` ${unit}`)),
+    element("dd", { className: "tile-value" }, value, unit && element("small", {}, ` ${unitText(unit)}`)),
     ...notes.map((note) => note && element("dd", { className: "hint" }, note)),
   );
 }
 
-const intervalNote = (ends) => ends && `95% interval: ${interval(ends)}`;
+const intervalNote = (ends) => ends && `95% interval: ${outerInterval(ends)}`;
 
 function totalNote({ source_total_interval: ends, source_total_std: spread }) {
   if (ends) return intervalNote(ends);
@@ -48,11 +57,12 @@ function totalNote({ source_total_interval: ends, source_total_std: spread }) {
 
 function pointSourceRow(source, index, place) {
   const { position, strength, strength_interval: ends } = source;
+  const [where, margins] = place(position, positionMargins(source)).split(" ± ");
   const cells = [
     String(index + 1),
-    place(position, positionMargins(source)),
+    element("span", {}, where, margins && element("small", {}, `± ${margins}`)),
     number(strength, digitsWithin(ends)),
-    ends && interval(ends),
+    ends && outerInterval(ends),
   ];
   return row(cells);
 }
@@ -64,7 +74,7 @@ function showZones(zones, unitOfTotal, unitOfMean) {
   byId("zone-mean-heading").textContent = titled("Mean", unitOfMean);
   byId("zone-rows").replaceChildren(
     ...zones.map(({ name, total, interval: ends, mean }) =>
-      row([name, number(total, digitsWithin(ends)), ends && interval(ends), number(mean)]),
+      row([name, number(total, digitsWithin(ends)), ends && outerInterval(ends), number(mean)]),
     ),
   );
 }
@@ -74,26 +84,36 @@ function describeChoice({ source, log10_odds: power }) {
   return `${kinds}, at odds of ${power < 6 ? number(10 ** power, 2) : "over a million"} to 1`;
 }
 
+function leadingTile([strongest, second], unitOfTotal, { grid, units, peak, place }) {
+  if (!strongest)
+    return tile("Peak of the source", number(peak.value), units.source, `at ${place(peak.position)}`);
+  const { position, strength, strength_interval: ends } = strongest;
+  // A lone source's strength is the total, which has its own tile.
+  if (!second) {
+    const lines = position.map((_, axis) => {
+      const text = describePlace([position[axis]], [grid[axis]], units.length);
+      return element("span", {}, element("small", {}, `${AXES[axis]} `), text);
+    });
+    return tile("Place of the source", element("div", { className: "coordinates" }, ...lines));
+  }
+  const value = number(strength, digitsWithin(ends));
+  return tile("Strongest source", value, unitOfTotal, `at ${place(position)}`, intervalNote(ends));
+}
+
 export function showSummary(result, job, { grid, units, peak, place }) {
   const unitOfTotal = totalUnit(units, grid.length);
   const [strongest] = result.point_sources ?? [];
   const settled = result.converged ? "" : ", not converged";
   byId("tiles").replaceChildren(
-    strongest
-      ? tile(
-          "Strongest source",
-          number(strongest.strength, digitsWithin(strongest.strength_interval)),
-          unitOfTotal,
-          `at ${place(strongest.position)}`,
-          intervalNote(strongest.strength_interval),
-        )
-      : tile("Peak of the source", number(peak.value), units.source, `at ${place(peak.position)}`),
+    leadingTile(result.point_sources ?? [], unitOfTotal, { grid, units, peak, place }),
     tile(
       result.release ? "Total source, mean over time" : "Total source",
       number(result.source_total, digitsWithin(result.source_total_interval)),
       unitOfTotal,
       totalNote(result),
     ),
+  );
+  byId("fit-tiles").replaceChildren(
     tile(
       "Noise level",
       number(result.noise_level),
@@ -123,9 +143,6 @@ export function showSummary(result, job, { grid, units, peak, place }) {
     ...(result.point_sources ?? []).map((source, index) => pointSourceRow(source, index, place)),
   );
   showZones(result.zones ?? [], unitOfTotal, units.source);
-  const assumptions = result.assumptions ?? [];
-  byId("assumed").hidden = assumptions.length === 0;
-  byId("assumptions").replaceChildren(...assumptions.map((text) => element("li", {}, text)));
   byId("details").replaceChildren(...terms(details(result, job, units)));
 }
 

@@ -35,11 +35,8 @@ onPress(byId("delete"), async (job) => {
 // A plain link could not carry the API key.
 for (const button of byId("downloads").querySelectorAll("button")) {
   onPress(button, async (job) => {
-    const path = job.links[button.value];
-    const name = path
-      .split("/")
-      .at(-1)
-      .replace(/^result$/, "result.json");
+    const path = `${job.links.self}/${button.value}`;
+    const name = button.value.replace(/^result$/, "result.json");
     const stem = jobTitle(job)
       .replace(/\.\w{2,7}$/, "")
       .replace(/[^\p{L}\p{N}]+/gu, "-");
@@ -57,6 +54,7 @@ export async function showJob(id, signal, editable) {
   for (const part of ["job-error", "job-meta", "job-status"]) say(byId(part));
   byId("job-title").textContent = "Job";
   byId("edit").hidden = !editable;
+  byId("change").href = `#/jobs/${id}/change`;
   try {
     const job = await follow(id, signal);
     if (job.status !== "succeeded") return job;
@@ -101,7 +99,7 @@ function describe(job) {
   byId("job-status").hidden = byId("job-actions").hidden = byId("job-command").hidden = false;
   byId("job-curl").textContent = jobCommands(job.id);
   byId("cancel").hidden = !isUnfinished(job);
-  byId("delete").hidden = isUnfinished(job);
+  byId("delete").hidden = byId("change").hidden = isUnfinished(job);
 
   const stopped = job.status === "failed" || job.status === "cancelled";
   byId("job-progress").hidden = stopped;

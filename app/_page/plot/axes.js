@@ -8,6 +8,9 @@ const BOTTOM = 40;
 const TITLE_ROOM = 28;
 // A very long and thin domain is stretched past its true shape, so that it can be seen at all.
 const THINNEST = 0.12;
+// On a map narrower than this, long coordinates are written along the axis, not across it.
+const NARROW = 420;
+const LINE = 11;
 
 const widest = (context, marks) =>
   Math.max(0, ...marks.map(({ text }) => context.measureText(text).width));
@@ -19,8 +22,10 @@ const widest = (context, marks) =>
 export function layOut(context, { x, y, width, tallest, trueShape = false }) {
   const [xTicks, yTicks] = [x.ticks ?? ticks, y.ticks ?? ticks];
   const labelWidth = widest(context, xTicks(x.limits, 6));
-  const leftRoom = widest(context, yTicks(y.limits, 8)) + TITLE_ROOM;
-  const rightRoom = Math.max(10, labelWidth / 2);
+  const yLabelWidth = widest(context, yTicks(y.limits, 8));
+  const upright = trueShape && width < NARROW && yLabelWidth > 3 * LINE;
+  const leftRoom = (upright ? LINE : yLabelWidth) + TITLE_ROOM;
+  const rightRoom = upright ? 4 : Math.max(10, labelWidth / 2);
   const room = Math.max(40, width - leftRoom - rightRoom);
   let [across, down] = [room, tallest];
   if (trueShape) {
@@ -36,7 +41,9 @@ export function layOut(context, { x, y, width, tallest, trueShape = false }) {
     x: linear(x.limits, [left, left + area.width]),
     y: linear(y.limits, [TOP + area.height, TOP]),
     xMarks: xTicks(x.limits, Math.max(2, Math.min(8, across / (labelWidth + 18)))),
-    yMarks: yTicks(y.limits, Math.max(2, Math.min(8, down / 34))),
+    yMarks: yTicks(y.limits, Math.max(2, Math.min(8, down / (upright ? yLabelWidth + 18 : 34)))),
+    upright,
+    width,
     titles: [x.title, y.title],
     titleLeft: left - leftRoom,
   };
@@ -48,7 +55,9 @@ export function strokeLine(context, points) {
   context.stroke();
 }
 
-export function drawAxes(context, { area, x, y, xMarks, yMarks, titles, titleLeft }) {
+export function drawAxes(context, frame) {
+  const { area, x, y, xMarks, yMarks, titles, titleLeft, upright, width } = frame;
+  const half = (text) => context.measureText(text).width / 2;
   const [right, bottom] = [area.left + area.width, area.top + area.height];
   const crisp = (pixel) => Math.round(pixel) + 0.5;
   context.save();
@@ -59,7 +68,7 @@ export function drawAxes(context, { area, x, y, xMarks, yMarks, titles, titleLef
       [crisp(x(value)), area.top],
       [crisp(x(value)), bottom + 4],
     ]);
-    context.fillText(text, x(value), bottom + 8);
+    context.fillText(text, Math.min(x(value), width - half(text)), bottom + 8);
   }
   context.fillText(titles[0], area.left + area.width / 2, bottom + 25);
   Object.assign(context, { textAlign: "right", textBaseline: "middle" });
@@ -68,7 +77,13 @@ export function drawAxes(context, { area, x, y, xMarks, yMarks, titles, titleLef
       [area.left - 4, crisp(y(value))],
       [right, crisp(y(value))],
     ]);
-    context.fillText(text, area.left - 8, y(value));
+    context.save();
+    if (upright) {
+      context.translate(area.left - LINE, Math.max(0, y(value) - half(text)));
+      context.rotate(-Math.PI / 2);
+    } else context.translate(area.left - 8, y(value));
+    context.fillText(text, 0, 0);
+    context.restore();
   }
   context.translate(titleLeft + 7, area.top + area.height / 2);
   context.rotate(-Math.PI / 2);

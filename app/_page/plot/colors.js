@@ -8,6 +8,7 @@ export const RULE = "#e3e9ec";
 export const ACCENT = "#0b6b7d";
 export const WARM = "#c2410c";
 export const ALERT = "#b4232a";
+export const ADVICE = "#6d3fb5";
 
 const STEPS = 256;
 

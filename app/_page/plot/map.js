@@ -6,7 +6,14 @@ import { colorBar } from "./colorbar.js";
 import { INK } from "./colors.js";
 import { censoredKey, drawDots, fittingRadius, nearestDot } from "./dots.js";
 import { drawRegions, GREY_KEY, regionKey, seenRows, veilUnseen } from "./doubt.js";
-import { drawNames, drawPointSource, ringSuspects } from "./marks.js";
+import {
+  drawAdvised,
+  drawNames,
+  drawPointSource,
+  drawZoneNames,
+  PIN_KEY,
+  ringSuspects,
+} from "./marks.js";
 import { interpolate, paintField } from "./raster.js";
 import { clamp } from "./scale.js";
 
@@ -17,10 +24,12 @@ const SENSOR_COLOR = [20, 37, 46];
  *
  * `axes` is two of `{name, limits}`; `quantity` is `{name, unit, scale}`. `field` and `seen` are
  * `{x, y, values}`. `dots` is `{x, y, describe(index)}`, coloured by its `values` where there is
- * no field. `outline` and `zones` are lists of rings, `pointSources` one of `{x, y, rank, region}`.
+ * no field. `outline` and `zones` are lists of rings, which `zoneNames` may name; `pointSources`
+ * and `advised` are lists of `{x, y, rank, region}`. `level` is drawn red. `keys` join the legend.
  */
 export function mapDrawing(map) {
   const { axes, axisUnit, quantity, field, seen, dots, outline = [], pointSources = [] } = map;
+  const { advised = [] } = map;
   const [x, y] = axes.map(({ name, limits }) => ({ limits, title: titled(name, axisUnit) }));
   const title = titled(quantity.name, quantity.unit);
   const [low, high] = quantity.scale.limits;
@@ -33,8 +42,9 @@ export function mapDrawing(map) {
     const { left, top, width, height } = frame.area;
     context.save();
     if (edge) context.clip(edge, "evenodd");
+    if (field) context.clip(outlinePath([corners(field)], frame));
     context.fillStyle = "rgb(11 107 125 / 5%)";
-    if (field) paintField(context, frame, field, quantity.scale, map.contourStep);
+    if (field) paintField(context, frame, field, quantity.scale, map.contourStep, map.level);
     else context.fillRect(left, top, width, height);
     const veiled = veilUnseen(context, frame, seen);
     context.restore();
@@ -54,8 +64,13 @@ export function mapDrawing(map) {
       ringed && regionKey("Ellipse"),
       map.zones?.length && "Dashed: the zones.",
       censoredKey(dots),
+      advised.length > 0 && PIN_KEY,
+      ...(map.keys ?? []),
     ].filter(Boolean);
-    if (field && dots) drawNames(context, frame, dots, pointSources);
+    const named = map.zoneNames?.map((name, index) => ({ name, ring: map.zones[index] }));
+    drawZoneNames(context, frame, named ?? []);
+    if (field && dots) drawNames(context, frame, dots, [...pointSources, ...advised]);
+    for (const { x, y, rank } of advised.toReversed()) drawAdvised(context, frame.x(x), frame.y(y), rank);
     for (const source of pointSources) {
       drawPointSource(context, frame.x(source.x), frame.y(source.y), source.rank);
     }
@@ -71,7 +86,7 @@ export function mapDrawing(map) {
     ]);
     if (field) {
       const inside = index >= 0 || !edge || context2d.isPointInPath(edge, left, top, "evenodd");
-      const value = inside ? interpolate(field, ...place) : NaN;
+      const value = inside && covers(field, place) ? interpolate(field, ...place) : NaN;
       const text = withUnit(toStep(value, (high - low) / 500), quantity.unit);
       rows.unshift([quantity.name, Number.isNaN(value) ? `outside the ${edge ? "domain" : "map"}` : text]);
       if (inside) rows.splice(1, 0, ...seenRows(seen, ...place));
@@ -93,6 +108,20 @@ export function mapDrawing(map) {
     },
   };
 }
+
+const corners = ({ x, y }) => [
+  [x[0], y[0]],
+  [x.at(-1), y[0]],
+  [x.at(-1), y.at(-1)],
+  [x[0], y.at(-1)],
+];
+
+/** Up to half a cell, so that a point on the edge is not lost to rounding. */
+const covers = ({ x, y }, place) =>
+  [x, y].every(
+    (line, axis) =>
+      Math.abs(2 * place[axis] - line[0] - line.at(-1)) <= line.at(-1) + line[1] - 2 * line[0],
+  );
 
 function outlinePath(rings, frame) {
   const path = new Path2D();

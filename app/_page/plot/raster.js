@@ -45,8 +45,10 @@ export function interpolate({ x, y, values }, atX, atY) {
   return sum / weights;
 }
 
-/** Paints a field, with contour lines `contourStep` apart if that is given. */
-export function paintField(context, frame, field, scale, contourStep) {
+const LEVEL_COLOR = [200, 30, 40];
+
+/** Paints a field, with contour lines `contourStep` apart and a red one at `marked`, if given. */
+export function paintField(context, frame, field, scale, contourStep, marked) {
   const { area, density } = frame;
   rasterize(context, frame, (pixels, width, height) => {
     const values = new Float64Array(width * height);
@@ -61,6 +63,7 @@ export function paintField(context, frame, field, scale, contourStep) {
       const value = values[index];
       if (Number.isNaN(value)) continue;
       let shade = 1;
+      let color = scale.color(value);
       if (contourStep && (index + 1) % width && index + width < values.length) {
         const across = values[index + 1] - value;
         const down = values[index + width] - value;
@@ -69,8 +72,13 @@ export function paintField(context, frame, field, scale, contourStep) {
         const offLevel = level ? Math.abs(value - level) : Infinity;
         const distance = offLevel / Math.sqrt(across * across + down * down) / density;
         if (distance < 0.9) shade = 1 - 0.28 * (1 - distance / 0.9);
+        const offMark = Math.abs(value - marked) / Math.hypot(across, down) / density;
+        if (offMark < 1.5) {
+          const cover = Math.min(1, 1.5 - offMark);
+          color = color.map((part, channel) => part + cover * (LEVEL_COLOR[channel] - part));
+        }
       }
-      setPixel(pixels, index, scale.color(value), shade);
+      setPixel(pixels, index, color, shade);
     }
   });
 }

@@ -118,7 +118,7 @@ class Visitor:
 
     def download(self, name):
         with self.page.expect_download() as download:
-            self.press(name)
+            self.press(re.compile(f"^{name}"))
         return download.value.path().read_bytes()
 
     def scrolls_sideways(self):
