@@ -35,7 +35,11 @@ def warn_of_distortion(crs: Any, sensors: Floats) -> list[Notice]:
         return []
     ground = crs.get_geod().inv(*here, *there)[2]
     if not (ground > 0).all():
-        return []
+        message = (
+            f"The sensors lie beyond where {clip(crs.name, 60)} is defined, so its lengths and its "
+            'maps mean nothing there. Correct "crs", or remove it.'
+        )
+        return [Notice(CODE, message)]
     error = np.abs(1 / ground - 1).max()
     is_abroad = crs.area_of_use and degrees_outside(crs.area_of_use, here[0][0], here[1][0])
     if error < (FAITHFUL if is_abroad else _NOTICEABLE):

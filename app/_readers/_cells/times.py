@@ -1,11 +1,9 @@
 """A column of dates or clock times → the time since an origin."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,14 @@ import numpy as np
 from app._readers._cells.date_order import Moments, moments_of
 from app._readers._cells.dates import Order, OrderNeeded, has_named_month, is_day_number, moment_of
 from app._readers._cells.numbers import Cells, is_missing
-from app._readers._cells.time_zones import is_zone, places_of, zone_in, zone_meant, zone_named
+from app._readers._cells.time_zones import is_zone, zone_named
+from app._readers._cells.zoned_times import (
+    SET_ZONE,
+    doubts_of_zones,
+    home_zone,
+    with_zones,
+    zones_beside,
+)
 from app._readers._options import FileOptions
 from solver._contract.arrays import Floats, Integers
 from solver._contract.dates import read_date
@@ -34,7 +39,6 @@ _MINUTES_FIRST = re.compile(
     re.IGNORECASE,
 )
 _ELAPSED = re.compile(r"elapsed|duration|since|run ?time|dauer|laufzeit|dur[eé]e", re.IGNORECASE)
-_SET_ZONE = '{"file": {"time_zone": "%s"}}'
 
 
 @dataclass(frozen=True)
@@ -62,17 +66,6 @@ def counting_of(options: FileOptions, unit_label: Any) -> Counting:
     """For dates, as the settings of the file have it."""
     unit = options.time_unit or _unit_named(unit_label)
     return Counting(origin=options.time_origin, unit=unit, seconds=_SECONDS[unit or "s"])
-
-
-def home_zone(options: FileOptions) -> tzinfo | None:
-    """The zone of the times that name none."""
-    if options.time_zone is None:
-        return None
-    if zone := zone_named(options.time_zone):
-        return zone
-    raise refuse(
-        "/file/time_zone", 'must be a zone such as "America/Chicago", or an offset such as "-06:00"'
-    )
 
 
 def names_a_clock(heading: str) -> bool:
@@ -124,24 +117,14 @@ def read_times(
     steps, doubts = _remarks(moments, cells.title, heading)
 
     home = home_zone(options)
-    headed = zone_in(heading) or ""
-    beside = [headed] * len(texts)
-    if zones:
-        names = {cell: headed if is_missing(cell) else cell.strip().lower() for cell in set(zones)}
-        beside = list(map(names.__getitem__, zones))
-    if not any(":" in text or moment.hour for text, (moment, _) in moments.items()):
-        # A day is too coarse for its zone to count.
-        beside = [""] * len(texts)
-    elif len(set(beside)) == 1 and beside[0] and not zone_named(beside[0]):
-        # Where the origin is on the one clock that all readings share, its offset cancels.
-        is_alone = not (home or (origin and origin.tzinfo) or any(z for _, z in moments.values()))
-        beside = [""] * len(texts) if is_alone else beside
+    is_anchored = bool(home or (origin and origin.tzinfo))
+    beside = zones_beside(moments, heading, zones, len(texts), is_anchored=is_anchored)
     keys: list[Any] = texts
     instants: dict[Any, datetime]
     if home or any(beside) or any(zone for _, zone in moments.values()):
         keys = list(zip(texts, beside, strict=True))
-        instants = _zoned(keys, moments, home, quote, zones.title if zones else "the heading")
-        doubts += _doubts_of_zones(instants, None if home else origin, quote)
+        instants = with_zones(keys, moments, home, quote, zones.title if zones else "the heading")
+        doubts += doubts_of_zones(instants, None if home else origin, quote)
         if zones and any(beside):
             steps.append(f"The times in {cells.title} are in the time zones of {zones.title}.")
     else:
@@ -189,62 +172,6 @@ def _remarks(moments: Moments, title: str, heading: str) -> tuple[list[str], lis
     return [], []
 
 
-def _zoned(
-    keys: list[tuple[str, str]],
-    moments: Moments,
-    home: tzinfo | None,
-    quote: Callable[[str], str],
-    source: str,
-) -> dict[tuple[str, str], datetime]:
-    """For each text and the zone beside it, which `source` names. A cell's own zone outranks it."""
-    meant = cache(zone_meant)
-    instants = {}
-    for text, beside in dict.fromkeys(keys):
-        if text not in moments:
-            continue
-        moment, own = moments[text]
-        name = own or beside
-        if zone := meant(name, moment.year, home) if name else home:
-            instants[text, beside] = moment.replace(tzinfo=zone)
-            continue
-        fault, places = "has no time zone, but other rows have one", places_of(name)
-        if name:
-            fault = f'has the time zone "{clip(name.upper())}"' + f" from {source}" * (not own)
-            fault += (
-                f", which may be that of {' or '.join(places)}" if places else ", not known here"
-            )
-        setting = _SET_ZONE % (places or ["Europe/Paris"])[0]
-        raise refuse(
-            "/file/time_zone", f"{quote(text)} {fault}; say which is meant, as in {setting}"
-        )
-    return instants
-
-
-def _doubts_of_zones(
-    instants: dict[tuple[str, str], datetime], origin: datetime | None, quote: Callable[[str], str]
-) -> list[str]:
-    doubts = []
-    for (text, _), instant in instants.items():
-        is_fixed = isinstance(instant.tzinfo, timezone)
-        if not is_fixed and instant.utcoffset() != instant.replace(fold=1).utcoffset():
-            doubts.append(
-                f"{quote(text)} falls in the hour when the clocks of {instant.tzinfo} changed, so "
-                "it may be an hour off. If the logger kept one time all year, set its offset, as "
-                f"in {_SET_ZONE % '+01:00'}."
-            )
-            break
-    if origin and not origin.tzinfo:
-        offsets = {instant.utcoffset() or timedelta() for instant in instants.values()}
-        # Summer time alone leaves no doubt of whose clock is meant.
-        if (hours := (max(offsets) - min(offsets)) / timedelta(hours=1)) > 1:
-            doubts.append(
-                f"The readings' time zones differ by {hours:g} hours, and the moment that they "
-                "count from names none, so that of the earliest reading was taken. To choose, set "
-                f"one such as {_SET_ZONE % 'UTC'}."
-            )
-    return doubts
-
-
 def _origin(counting: Counting, order: Order | None, minutes_first: bool) -> datetime | None:
     if counting.origin is None:
         return None
@@ -278,7 +205,7 @@ def _on_clock_of(
     if origin.tzinfo and not by_model:
         raise refuse(
             "/file/time_origin",
-            f"has a time zone, but the file's times have none; set one such as {_SET_ZONE % 'UTC'}",
+            f"has a time zone, but the file's times have none; set one such as {SET_ZONE % 'UTC'}",
         )
     return origin.replace(tzinfo=None)
 

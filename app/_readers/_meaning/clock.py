@@ -1,5 +1,6 @@
 """From when, and in what unit, a table's times are counted."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,18 @@ from app._readers._cells.times import Counting, names_a_duration
 from app._readers._meaning.model import unit_of
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.real_units import alike
+from app._readers._meaning.time_cells import heading_of
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import Floats
-from solver._contract.dates import is_date, read_date, time_with_unit
+from solver._contract.dates import first_date, is_date, read_date, seconds_between, time_with_unit
 from solver._contract.errors import refuse
 from solver._contract.quantities import factor_between, kind_of
 from solver._contract.result import Notice
 from solver._contract.settings import Between, Model
 from solver._contract.wording import clip
 
+_SINCE = re.compile(r"(?i)since (\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?)")
 _SPELLED = ("seconds", "minutes", "hours", "days", "weeks", "years")
 
 
@@ -60,6 +63,17 @@ def convert_times(readings: Readings, column: Column, table: Table, wanted: Any)
         with np.errstate(over="ignore"):
             readings.arrays["time"] = times * factor if factor > 1 else times / round(1 / factor, 9)
         table.steps.append(f"The times in {column.title} were converted from {unit} to {wanted}.")
+
+
+def count_from_start(readings: Readings, column: Column, table: Table, model: Model) -> None:
+    """Numbers under "time (days since 2024-01-01)", onto the clock of a start that is a date."""
+    since, start = _SINCE.search(heading_of(table, column)), first_date(model.start)
+    account = readings.time or {}
+    if since and start and "unit" in account and "origin" not in account:
+        gap = seconds_between(start, read_date(since[1], "/columns/time"))
+        shift = gap * (factor_between("s", account["unit"]) or np.nan)
+        readings.arrays["time"] = readings.arrays["time"] + shift
+        table.steps.append(f"The times in {column.title} were moved to count from the start.")
 
 
 def counting_for(model: Model, column: Column, options: FileOptions, unit: str | None) -> Counting:

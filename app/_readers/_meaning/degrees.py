@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._meaning.projection import could_be_degrees, extent_of
+from app._readers._meaning.projection import as_points, could_be_degrees, extent_of
 from app._readers._meaning.site import Site
-from solver._contract.arrays import Floats
 from solver._contract.settings import Model, Plume
 
 
@@ -45,7 +44,7 @@ def _area(area: Any, site: Site) -> Any:
         return _points(area, site)
     if area.get("outline") is not None:
         return area | {"outline": _points(area["outline"], site)}
-    bounds = _rows(area.get("bounds"))
+    bounds = as_points(area.get("bounds"))
     if bounds is None or bounds.shape not in ((2, 2), (3, 2)):
         return area
     (west, east), (south, north) = bounds[:2].tolist()
@@ -70,7 +69,7 @@ def _fields(setting: Any, site: Site) -> Any:
 
 def _points(given: Any, site: Site) -> Any:
     """They are degrees if as such they lie by the sensors, though perhaps not among them."""
-    points = _rows(given)
+    points = as_points(given)
     if site.unprojected is None or points is None or not could_be_degrees(points):
         return given
     (low, high), (first, last) = (extent_of(each[:, :2]).T for each in (site.unprojected, points))
@@ -78,11 +77,3 @@ def _points(given: Any, site: Site) -> Any:
     offsets = np.abs(((first + last - low - high) / 2 + 180) % 360 - 180)
     gaps = offsets - (high - low + last - first) / 2
     return site.moved(points).tolist() if gaps.max() < max(1, *(high - low)) else given
-
-
-def _rows(given: Any) -> Floats | None:
-    try:
-        rows = np.array(given)
-    except (ValueError, OverflowError):
-        return None
-    return rows.astype(float) if rows.ndim == 2 and rows.size and rows.dtype.kind in "if" else None

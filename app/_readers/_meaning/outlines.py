@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from app._readers._meaning.domain_file import DomainFile
-from app._readers._meaning.places.strays import check_vertices
 from app._readers._meaning.projection import WGS84, could_be_degrees, extent_of, parse_crs
 from app._readers._meaning.site import Site, in_unit_box, share_within
 from app._readers._options import FileOptions
@@ -21,9 +20,7 @@ def place_outline(site: Site, file: DomainFile, options: FileOptions) -> dict[st
     if site.sensors.shape[1] != 2:
         raise refuse("/domain", f"an outline is 2D, but the sensors are {site.sensors.shape[1]}D")
     # Islands and the other parts of a long list are too small to judge.
-    largest = max((rings[0] for rings in polygons), key=len)
-    raw = site.sensors if site.unprojected is None else site.unprojected
-    site.notices += check_vertices(largest, raw)
+    site.check_outline(max((rings[0] for rings in polygons), key=len))
     if _is_swapped(site, file, options):
         polygons = [[ring[:, ::-1] for ring in rings] for rings in polygons]
     vertices = np.vstack([rings[0] for rings in polygons])

@@ -29,6 +29,15 @@ def parse_crs(name: Any, pointer: str = "/crs") -> Any:
     )
 
 
+def as_points(given: Any) -> Floats | None:
+    """A setting that has not been validated, if it is rows of numbers."""
+    try:
+        rows = np.array(given)
+    except (ValueError, OverflowError):
+        return None
+    return rows.astype(float) if rows.ndim == 2 and rows.size and rows.dtype.kind in "if" else None
+
+
 def could_be_degrees(points: Floats) -> bool:
     return points.shape[1] >= 2 and bool((np.abs(points[:, :2]) <= [360, 90]).all())
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from app._readers._meaning.places.strays import check_vertices
 from app._readers._meaning.projection import (
     WGS84,
+    as_points,
     choose_projection,
     could_be_degrees,
     extent_of,
@@ -90,6 +92,9 @@ class Site:
         """A domain from the settings, in the sensors' coordinates."""
         if isinstance(domain, dict) and domain.get("type") == "extent":
             return self._extent(read_section(Extent, domain, "/domain").margin)
+        ring = as_points(domain.get("outline")) if isinstance(domain, dict) else None
+        if ring is not None and ring.shape[1] == 2 <= self.sensors.shape[1]:
+            self.check_outline(ring)
         if self.degrees is None or not isinstance(domain, dict):
             return domain
         try:
@@ -99,6 +104,12 @@ class Site:
         except (TypeError, ValueError, KeyError, IndexError):
             # Validation says what is wrong with it.
             return domain
+
+    def check_outline(self, ring: Floats) -> None:
+        """Before it is projected."""
+        if (np.abs(ring) < 1e100).all():
+            given = self.sensors if self.unprojected is None else self.unprojected
+            self.notices += check_vertices(ring, given)
 
     def _from_degrees(self, domain: dict[str, Any]) -> dict[str, Any]:
         key = next(key for key in ("bounds", "outline", "points", "") if key in domain or not key)

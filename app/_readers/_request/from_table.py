@@ -1,11 +1,11 @@
 """A table's readings: its columns get roles, its cells are read, its places make a site."""
 
 from app._readers._bytes.json_request import member
-from app._readers._cells.times import home_zone
+from app._readers._cells.zoned_times import home_zone
 from app._readers._meaning.checks import (
     warn_of_unused_dates,
 )
-from app._readers._meaning.clock import convert_times, has_numeric_clock
+from app._readers._meaning.clock import convert_times, count_from_start, has_numeric_clock
 from app._readers._meaning.day_numbers import with_dates_marked
 from app._readers._meaning.places.axes import follow_brackets
 from app._readers._meaning.readings import Readings, read_readings
@@ -24,6 +24,8 @@ def read_table(draft: Draft, table: Table) -> None:
         unit = member(draft.settings, "units", "time")
         wanted = unit if draft.demands else draft.options.time_unit or unit
         convert_times(draft.readings, time, table, wanted)
+        if draft.demands:
+            count_from_start(draft.readings, time, table, draft.demands.model)
     draft.site = find_site(draft, table, draft.readings)
     if not (draft.steady or time or "time" in draft.choices):
         warn_of_unused_dates(draft.readings, table)

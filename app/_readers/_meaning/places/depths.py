@@ -53,7 +53,9 @@ def settle_heights(readings: Readings, roles: Roles, table: Table, options: File
         sentence = f"z is the ground's height in {height.title}, less the depth in {column.title}."
         table.steps.append(sentence)
         if not GROUND.search(own):
-            mend = 'If the heights are the samples\' own, head them "sample z".'
+            mend = (
+                'If the heights are the samples\' own, head them "sample z" and choose that as z.'
+            )
             readings.notices.append(Notice("columns_assumed", f"{sentence} {mend}"))
         readings.drop(np.isnan(depths), "missing_readings", f"{column.title} has no number")
         return

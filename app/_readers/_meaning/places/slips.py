@@ -69,6 +69,8 @@ def _slip(point: Floats, low: Floats, high: Floats) -> str | None:
     wrong = np.flatnonzero((point < low) | (point > high))
     if len(point) == 2 and ((low <= point[::-1]) & (point[::-1] <= high)).all():
         return _SWAP
+    if len(wrong) and not point[wrong].any():
+        return "a missing number written as 0"
     slips = [
         next((slip for slip, n in _mended(point[axis]) if low[axis] <= n <= high[axis]), None)
         for axis in wrong
@@ -84,6 +86,9 @@ def _mended(number: float) -> Iterator[tuple[str, float]]:
         for digit in "0123456789":
             yield "a lost digit", float(f"{sign}{whole[:at]}{digit}{whole[at:]}.{decimals}")
         yield "a digit too many", float(f"{sign}{whole[:at]}{whole[at + 1 :]}.{decimals}")
+    for at in range(len(whole) - 1 if len(whole) < 16 else 0):
+        turned = whole[:at] + whole[at + 1] + whole[at] + whole[at + 2 :]
+        yield "two digits in the wrong order", float(f"{sign}{turned}.{decimals}")
     for power in range(1, 9):
         yield "lost digits or a misplaced decimal point", number * 10**power
         yield "a lost or misplaced decimal point", number / 10**power

@@ -18,7 +18,7 @@ _STRAYS_NAMED = 5
 
 def drop_origin(readings: Readings) -> None:
     """Databases write 0, 0 for a place that they lack, but a local grid may have a sensor there."""
-    at_origin = ~readings.sensors[:, :2].any(axis=1)
+    at_origin = _at(readings, [np.zeros(2)])
     others = readings.sensors[~at_origin, :2]
     if not at_origin.any() or len(others) < 2:
         return
@@ -29,7 +29,7 @@ def drop_origin(readings: Readings) -> None:
         cause = f"0, 0 is no place among readings that span {box(extent_of(others))}"
         mend = 'If it is a real one, set {"file": {"missing": []}}.'
         for each in readings.with_levels:
-            each.drop(~each.sensors[:, :2].any(axis=1), "missing_readings", cause, mend)
+            each.drop(_at(each, [np.zeros(2)]), "missing_readings", cause, mend)
 
 
 def check_rows(

@@ -176,3 +176,7 @@ def test_a_spreadsheets_day_numbers_are_dates(reader, heading):
 
 def test_day_numbers_stay_numbers_beside_an_origin_that_is_one(reader):
     assert reader.times("Date", [45336, 45337, 45340], None, "d", time_origin=45330) == [6, 7, 10]
+
+
+def test_a_heading_may_say_from_when_its_numbers_count():
+    assert Reader(True).times("time (days since 2024-02-15)", [0, 1, 2]) == [24, 48, 72]

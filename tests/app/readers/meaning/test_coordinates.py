@@ -130,6 +130,8 @@ def test_a_site_in_two_zones(read, crs):
         ("x,y", UTM, (512_100, 540_310), "lost digit"),
         ("x,y", UTM, (12_100, 5_403_100), "lost digit"),
         ("x,y", UTM, (5_122_100, 5_403_100), "digit too many"),
+        ("x,y", UTM, (512_100, 5_043_100), "wrong order"),
+        ("x,y", UTM, (512_100, 0), "written as 0"),
         ("x,y", UTM, (5_403_100, 512_100), "swapped"),
     ],
 )
@@ -172,6 +174,8 @@ def test_a_mistyped_vertex_is_named():
     ring[2, 1] //= 10
     message = uploads.refusal(table("x,y", UTM), ring.tolist(), **STEADY)
     assert all(part in message for part in ("outline", "vertex 3", "lost digit"))
+    domain = {"type": "polygon", "outline": ring.tolist()}
+    assert uploads.refusal(table("x,y", UTM), domain=domain, **STEADY) == message
     ring[2, 1] = 5_433_300
     problem = uploads.read(table("x,y", UTM), ring.tolist(), **STEADY)
     assert "vertex 3" in warning(problem, "distant_place")
