@@ -38,12 +38,12 @@ def example_site(name: str, seed: int = 0) -> ExampleSite:
 
 
 def _plume(random: np.random.Generator) -> ExampleSite:
-    """A solvent that has leaked for years, sampled twice a year in state-plane feet."""
-    leak, rate, background, start = (2_105_300.0, 731_150.0), 12.0, 80, date(2018, 4, 1)
+    """A solvent that has leaked for years, as a laboratory reports it, in state-plane feet."""
+    leak, rate, limit, start = (2_105_300.0, 731_150.0), 12.0, 5.0, date(2018, 4, 1)
     porosity, thickness, speed, bearing = 0.25, 26 * _FOOT, 240 * _FOOT / _YEAR, np.radians(55)
     longitudinal, transverse, retardation, half_life = 10.0, 1.5, 1.6, 6 * _YEAR
     heading = np.array([[np.sin(bearing), np.cos(bearing)], [-np.cos(bearing), np.sin(bearing)]])
-    wells = (leak + _lattice(random, (-130, 830), (-160, 160), (6, 5)) @ heading).round(1)
+    wells = (leak + _lattice(random, (-130, 830), (-240, 240), (6, 5)) @ heading).round(1)
     along, across = heading @ (wells - leak).T * _FOOT
     rows = []
     for day in (date(year, month, 15) for year in (2021, 2022, 2023) for month in (3, 9)):
@@ -56,23 +56,22 @@ def _plume(random: np.random.Generator) -> ExampleSite:
         flow = 4 * np.pi * porosity * thickness * speed * np.sqrt(longitudinal * transverse)
         values = 1e6 * rate / _YEAR * puffs / flow
         rows += [(index, day, value) for index, value in enumerate(values)]
-    noise = random.normal(0, 20, len(rows))
-    lines = (
-        f"MW-{index + 1},{wells[index, 0]},{wells[index, 1]},{day},{background + value + error:.0f}"
-        for (index, day, value), error in zip(rows, noise, strict=True)
-    )
+    lines = []
+    for index, day, value in rows:
+        found = value * random.normal(1, 0.1) + random.normal(0, limit / 5)
+        cell = f"<{limit}" if found < limit else f"{float(f'{found:.3g}'):g}"
+        lines.append(f"MW-{index + 1},{wells[index, 0]},{wells[index, 1]},{day},{cell}")
     model = {
         "type": "plume",
         "porosity": porosity,
         "thickness": "26 ft",
-        "speed": "240 ft/yr",
-        "bearing": "55 deg",
+        "speed": {"between": ["100 ft/yr", "500 ft/yr"]},
+        "bearing": {"between": ["30 deg", "90 deg"]},
         "longitudinal_dispersivity": f"{longitudinal:g} m",
         "transverse_dispersivity": f"{transverse:g} m",
         "retardation": retardation,
         "half_life": "6 yr",
-        "background": f"{background} ug/L",
-        "start": str(start),
+        "start": {"between": ["2015-01-01", "2020-01-01"]},
     }
     return ExampleSite(
         table=_table("Well,Easting (ft),Northing (ft),Date,TCE (µg/L)", lines),

@@ -33,6 +33,18 @@ def test_the_command_that_is_shown_finds_the_source(run):
         assert text in summary
 
 
+@pytest.mark.slow
+def test_the_laboratorys_table_gives_the_leak_and_its_start(run):
+    run("example", "--site", "plume", "-o", ".")
+    assert 0.1 < Path("readings.csv").read_text().count("<") / 180 < 0.6
+    result = json.loads(run("solve", "readings.csv", "--settings", "settings.json")[1])
+    site, (point,) = example_site("plume"), result["point_sources"]
+    assert result["warnings"] == []
+    assert point["strength"] == pytest.approx(site.strengths[0], rel=0.1)
+    np.testing.assert_allclose(point["position"], site.places[0], atol=15)
+    assert "2018-01" < result["estimates"]["start"]["value"] < "2018-07"
+
+
 def test_a_users_file_is_not_replaced(run):
     assert [run("example", "--site", "heat", "-o", ".")[0] for _ in range(2)] == [0, 0]
     Path("settings.json").write_text("{}")
