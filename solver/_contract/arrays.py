@@ -23,3 +23,9 @@ def column_dots(first: Floats, second: Floats) -> Floats:
 def root(square: float | Floats) -> float:
     """The root of a sum of squares that rounding may have taken below zero."""
     return math.sqrt(max(float(square), 0.0))
+
+
+def evenly(shares: Floats, count: int) -> Integers:
+    """So many indices that each stand for as much of the shares' sum."""
+    running = np.cumsum(shares)
+    return np.asarray(np.searchsorted(running, running[-1] * (np.arange(count) + 0.5) / count))

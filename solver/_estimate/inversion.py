@@ -31,7 +31,7 @@ class Inversion:
     """
 
     problem: Problem
-    site: Site
+    setup: Setup
     grid: Grid
     posterior: Posterior
     reference: Posterior | None
@@ -47,6 +47,10 @@ class Inversion:
     fault: str
     ensemble: Ensemble | None
     points_at: tuple[Floats, ...]
+
+    @property
+    def site(self) -> Site:
+        return self.setup.site
 
 
 def infer(
@@ -110,7 +114,7 @@ def infer(
             reference = loops.solved(guide, by_evidence, History()).posterior
     return Inversion(
         problem=problem,
-        site=loops.setup.site,
+        setup=loops.setup,
         grid=loops.setup.grid_for(posterior),
         posterior=posterior,
         reference=reference,

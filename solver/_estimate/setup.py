@@ -61,7 +61,7 @@ class Setup:
         others = () if rough else unknowns.extremes
         self.site = site = site_of(problem, equation, limits, wideness, others)
         self.equation, self.sensors = site.equation, Sensors(problem.sensors, times)
-        self._given, self._limits, self._region = settings.discretization, limits, site.region
+        self._given, self.limits, self._region = settings.discretization, limits, site.region
         self.mesh = lru_cache(_MESHES_KEPT)(self._region.mesh)
         self.first_size = coarsest_size(site.region, limits) * (_ROUGH if rough else 1)
         self.scales, self._shape = self._scales(), settings.grid.shape
@@ -124,7 +124,7 @@ class Setup:
         margin = _MARGIN_OF_POINTS * (high - low)
         low = np.minimum(low, places.min(axis=0) - margin)
         high = np.maximum(high, places.max(axis=0) + margin)
-        return Grid(np.column_stack([low, high]), self._shape, self._limits)
+        return Grid(np.column_stack([low, high]), self._shape, self.limits)
 
     def network(self, measurements: Floats, censored: Flags | None = None) -> Network:
         """Without `censored`, the readings are censored as the problem's own were."""
@@ -146,7 +146,7 @@ class Setup:
 
     def planner(self, network: Network, prior: Prior) -> Planner:
         return Planner(
-            self._given, self.equation, network, prior, self._region, self.scales, self._limits
+            self._given, self.equation, network, prior, self._region, self.scales, self.limits
         )
 
     def forward(self, resolution: Resolution) -> Forward:

@@ -13,6 +13,7 @@ from solver._estimate.surroundings import Surroundings
 from solver._forward.equation import Equation
 from solver._mesh import Area, Region, area_of, region_of
 from solver._mesh.focus import focused, open_about
+from solver._models import forecast_times, named_places
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,13 +73,19 @@ def _open_site(problem: Problem, around: Surroundings, limits: Limits, wideness:
     near = around.for_fields.holding([area_of(each, dimension) for each in named])
     wide = around.for_points(wideness).holding([near])
     frame, ends = around.frame, around.frame.area(near).bounds.T
+    reach = around.reach(wide)
+    if any(each.type == "unknown" for each in around.equation.boundary):
+        # The fit belongs to such an edge, so the same one must serve for all that is asked.
+        later = np.append(forecast_times(problem), -np.inf).max()
+        later -= np.inf if problem.times is None else problem.times.max()
+        reach = around.reach(wide, named_places(problem), max(later, 0))
 
     def nearest(points: Floats) -> Floats:
         return frame.back(frame.local(points).clip(*ends))
 
     site = Site(
         equation=replace(around.equation, support=near),
-        region=open_about(near, frame, around.reach(wide)),
+        region=open_about(near, frame, reach),
         bounds=near.bounds,
         for_points=wide,
         network=around.network,

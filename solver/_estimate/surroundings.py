@@ -74,12 +74,18 @@ class Surroundings:
         margin = _NARROW_POINT_MARGIN if narrow else _POINT_MARGIN
         return self._area(wideness * margin, wideness * _POINT_UPSTREAM)
 
-    def reach(self, searched: Area) -> float:
-        """How far from the frame's origin the edge must lie, so as not to move the answer."""
+    def reach(self, searched: Area, places: Floats | None = None, later: float = 0) -> float:
+        """How far from the frame's origin the edge must lie, so as not to move the answer.
+
+        Nor the state at these `places`, so much `later` than the last reading.
+        """
         radius = float(np.abs(self.frame.area(searched).bounds).max())
+        if places is not None:
+            radius = float(np.abs(self.frame.local(places)).max(initial=radius))
         if self._has_trend:
             return 1.2 * radius
-        fading = _LENGTHS_TO_EDGE * max(each._diffusion_length(2 * radius) for each in self._all)
+        lengths = (each._diffusion_length(2 * radius, later) for each in self._all)
+        fading = _LENGTHS_TO_EDGE * max(lengths)
         if np.isinf(fading):
             fading = _WIDTHS_IF_NO_FADING[len(self._velocity)] * self._width
         return 1.2 * radius + min(fading, _MOST_WIDTHS * self._width)
@@ -99,11 +105,11 @@ class Surroundings:
         plan = _hull(local).buffer(margin, quad_segs=4)
         return Area.over(shapely.transform(plan, self.frame.flat.back), ends.T[2:])
 
-    def _diffusion_length(self, crossing: float) -> float:
+    def _diffusion_length(self, crossing: float, later: float) -> float:
         """Over the time until the last reading, until it decays, or until the flow has crossed."""
         matrix, equation = self.frame.matrix, self.equation
         diffusivity = float(np.linalg.eigvalsh(matrix.T @ self._diffusivities @ matrix).max())
-        times = [equation.final_time or np.inf]
+        times = [(equation.final_time or np.inf) + later]
         if rate := float(np.min(equation.decay(self._sample) / self._capacities)):
             times.append(3 / rate)
         if speed := float(np.linalg.norm(self._velocity @ matrix)):

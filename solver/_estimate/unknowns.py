@@ -5,7 +5,7 @@ A *point* has a coordinate for each. Over about one unit of any, the readings ch
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -120,10 +120,11 @@ class Unknowns:
             return None
         return FlowChange(turn=own[1] if own[1:] else 0.0, log_speed=own[0])
 
-    def stated(self, point: Floats) -> tuple[Equation, Floats | None]:
-        """The equation there, and the readings' times on its clock."""
+    def stated(self, point: Floats, times: Floats | None = None) -> tuple[Equation, Floats | None]:
+        """The equation there, and the readings' times on its clock; or these, which it reaches."""
         problem = problem_at(self._problem, self.values(point).tolist()[: len(self.ranges)])
-        equation = equation_for(problem) if self.ranges else self._middle
+        problem = problem if times is None else replace(problem, times=times)
+        equation = equation_for(problem) if self.ranges or times is not None else self._middle
         change = self.flow_change(point)
         return equation.with_flow(change) if change and any(change) else equation, elapsed(problem)
 

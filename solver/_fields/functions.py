@@ -23,6 +23,8 @@ from solver._fields.scattered import interpolant
 
 # How many even times a formula for g is searched at. A shorter pulse needs samples.
 PROFILE_SAMPLES = 100_003
+# Of the time that a source ran: how long it takes to stop.
+_JUMP = 1e-9
 _NOT_FINITE = "look for a division by zero, an overflow, or the root or log of a negative number"
 
 
@@ -142,6 +144,14 @@ def profile(spec: ProfileSpec) -> Profile:
         return Profile(pointer, float(spec), no_knots, lambda times: np.full_like(times, spec))
     formula = _arithmetic(spec, ("t",), pointer)
     return Profile(pointer, _constant(formula), no_knots, lambda times: formula({"t": times}))
+
+
+def stopped(pulse: Profile, time: float) -> Profile:
+    """Zero after `time`, which is its first knot if it had none before."""
+    knots = np.append(pulse.knots[pulse.knots < time], [time, time * (1 + _JUMP)])
+    return Profile(
+        pulse.pointer, None, knots, lambda at: np.where(at <= time, pulse(at.clip(None, time)), 0)
+    )
 
 
 def _arithmetic(text: str, variables: Sequence[str], pointer: str) -> Formula:

@@ -57,6 +57,16 @@ def for_every_course(forward: Forward, like: Timeline | None = None) -> "Coursed
     return _KNOWN[forward]
 
 
+def course_kernel(stepped: Timeline, times: Floats, knots: Floats) -> tuple[Floats, Floats]:
+    """From a timeline at all lags: (times, knots, its shapes), and the same for a lasting step."""
+    step = CubicSpline(stepped.times, stepped.shapes - stepped.shapes[0])
+    ages = np.subtract.outer(times, knots).clip(0)
+    # A course is a step at each end, and a slope in each interval.
+    slopes = -np.diff(step.antiderivative()(ages), axis=1) / np.diff(knots)[:, None]
+    edges = np.concatenate([step(ages[:, :1]), slopes, step(ages[:, -1:])], axis=1)
+    return -np.diff(edges, axis=1), edges[:, 0]
+
+
 class Courses:
     """`stepped` is the operator at the same places and all lags, with g = 1, and takes `like`."""
 
@@ -64,10 +74,10 @@ class Courses:
         self.knots, self.sensors, self.times = knots, forward.sensors, forward.timeline.times
         final, places = forward.equation.final_time, forward.sensors.places[0]
         assert final is not None
-        lags = _lags(self.times.min(where=self.times > 0, initial=_SHORTEST * knots[1]), final)
+        lags = lags_for(self.times, knots, final)
         rows = np.arange(max(len(lags), len(places)))
         self.stepped = Forward(
-            _with_profile(forward.system, profile(1.0)),
+            switched_on(forward.system),
             Sensors(places[rows % len(places)], lags[rows % len(lags)]),
             forward.scales,
             forward.timeline.step,
@@ -75,15 +85,10 @@ class Courses:
             like,
         )
         self.stepped.tabulates = forward.tabulates
-        shapes = self.stepped.timeline.shapes
-        step = CubicSpline(lags, shapes - shapes[0])
-        ages = np.subtract.outer(np.append(self.times, final), knots).clip(0)
-        # A course is a step at each end, and a slope in each interval.
-        slopes = -np.diff(step.antiderivative()(ages), axis=1) / knots[1]
-        edges = np.concatenate([step(ages[:, :1]), slopes, step(ages[:, -1:])], axis=1)
-        # (times and the final time, knots, the step's shapes), and the same for a lasting step.
-        self.kernel: Floats = -np.diff(edges, axis=1)
-        self.lasting: Floats = edges[:, 0]
+        # The final time comes after the others.
+        self.kernel, self.lasting = course_kernel(
+            self.stepped.timeline, np.append(self.times, final), knots
+        )
 
     def readings(self, moments: Floats, courses: Floats) -> Floats:
         """Of a few sources, the columns of `moments`, that each follow a row of `courses`."""
@@ -174,6 +179,10 @@ class Coursed(Forward):
         self.equation = self.system.equation
 
 
+def switched_on(system: System) -> System:
+    return _with_profile(system, profile(1.0))
+
+
 def _with_profile(system: System, pulse: Profile) -> System:
     """No matrix depends on g."""
     other = copy(system)
@@ -181,10 +190,10 @@ def _with_profile(system: System, pulse: Profile) -> System:
     return other
 
 
-def _lags(shortest: float, final: float) -> Floats:
+def lags_for(times: Floats, knots: Floats, final: float) -> Floats:
     """Geometric while that is the closer spacing, and then even."""
     turn = final / _EVEN_LAGS / (_RATIO - 1)
-    shortest = min(shortest, turn / _RATIO)
+    shortest = times.min(where=times > 0, initial=min(_SHORTEST * knots[1], turn / _RATIO))
     early = np.geomspace(shortest, turn, int(np.log(turn / shortest) / np.log(_RATIO)) + 2)
     return np.concatenate([[0], early[:-1], np.linspace(turn, final, _EVEN_LAGS)])
 

@@ -98,6 +98,10 @@ class Forward:
         """The channels of a source."""
         if self.table is not None:
             return self.table.T @ moments
+        return self.solved(moments)
+
+    def solved(self, moments: Floats) -> Floats:
+        """The same without the table, which costs a solve for each place."""
         return self._in_blocks(self._respond, moments)
 
     def pull(self, channels: Floats) -> Floats:
@@ -128,8 +132,12 @@ class Forward:
             return np.zeros((len(unknown), 0)), np.zeros((len(self.background), 0))
         if places not in self._patterns:
             patterns = boundary_patterns(self.system.mesh, unknown, places, boundary.degrees)
-            self._patterns = {places: (patterns, self._in_blocks(self._drift_from, patterns))}
+            self._patterns = {places: (patterns, self.drifts_from(patterns))}
         return self._patterns[places]
+
+    def drifts_from(self, patterns: Floats) -> Floats:
+        """The channels of an unknown boundary's nodal values, for each of their columns."""
+        return self._in_blocks(self._drift_from, patterns)
 
     def known_channels(self, unknown_values: Floats) -> Floats:
         """The background, and what an unknown boundary's nodal values add to it."""

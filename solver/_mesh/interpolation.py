@@ -34,8 +34,13 @@ def sparse_rows(values: Floats, columns: Integers, width: int) -> Sparse:
     return sparse.csr_array((values.ravel(), indices, starts), shape=(len(values), width))
 
 
+def spread_points(dimension: int, count: int) -> Floats:
+    """In the unit cube. The first of them, however many, are spread evenly too."""
+    steps = _ROOTS[dimension] ** -np.arange(1.0, dimension + 1)
+    return np.asarray((0.5 + np.outer(np.arange(1, count + 1), steps)) % 1)
+
+
 def spread_weights(dimension: int, count: int) -> Floats:
     """The barycentric weights of so many points, spread evenly over a cell."""
-    steps = _ROOTS[dimension] ** -np.arange(1.0, dimension + 1)
-    cube = np.sort((0.5 + np.outer(np.arange(1, count + 1), steps)) % 1, axis=1)
+    cube = np.sort(spread_points(dimension, count), axis=1)
     return np.diff(cube, axis=1, prepend=0, append=1)

@@ -48,7 +48,11 @@ class Nuisance:
 
     def mimic(self, channels: Floats) -> Floats:
         """The amounts of the patterns that come closest to a source's channels."""
-        return self._gathered[: self._own].T @ channels
+        return self.mimicry.T @ channels
+
+    @property
+    def mimicry(self) -> Floats:
+        return self._gathered[: self._own]
 
     def project(self, channels: Floats) -> Floats:
         """A source's channels, extended, less what the patterns can mimic."""
@@ -86,17 +90,17 @@ class Nuisance:
         """The amount of each of the likelihood's columns."""
         return self.channels[self._own :] @ amounts
 
-    def calm(self, amounts: Floats, noise_over_variation: float) -> Floats:
-        """Shrink the boundary patterns that sensors barely see, which noise would make enormous.
+    def calming(self, noise_over_variation: float) -> Floats:
+        """Shrinks the boundary patterns that sensors barely see, which noise would make enormous.
 
         The readings change by less than their noise; only the state far from them does. A trend of
         low degree is left alone: on its far edge it is rightly larger than any reading.
         """
         if self._is_trend or not self._unknown.any():
-            return amounts
+            return np.eye(self.count)
         values = self.boundary[self._unknown]
         values = noise_over_variation * (values - values.mean(axis=0))
-        return np.linalg.solve(np.eye(self.count) + values.T @ values / len(values), amounts)
+        return np.asarray(np.linalg.inv(np.eye(self.count) + values.T @ values / len(values)))
 
     def _balance(self, channels: Floats, weights: Weights) -> Floats:
         """Factors that make the likelihood's columns as large as the boundary's patterns.

@@ -7,6 +7,7 @@ from solver._models.clock import TIMED_BY, dates_of, elapsed
 from solver._models.general import general_equation
 from solver._models.histories import drawdown_as_heads, trend_in_steady_readings
 from solver._models.mass import mass_unit
+from solver._models.outlook import forecast_stop, forecast_threshold, forecast_times, named_places
 from solver._models.physical import statement_of
 from solver._models.plausibility import implausible_readings
 from solver._models.ranges import Range, at_middle, problem_at, ranged, ranges_of, with_specs
@@ -19,9 +20,13 @@ __all__ = [
     "drawdown_as_heads",
     "elapsed",
     "equation_for",
+    "forecast_stop",
+    "forecast_threshold",
+    "forecast_times",
     "general_equation",
     "implausible_readings",
     "mass_unit",
+    "named_places",
     "problem_at",
     "ranged",
     "ranges_of",

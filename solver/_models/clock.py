@@ -10,13 +10,11 @@ from solver._contract.dates import first_date, read_date, seconds_between
 from solver._contract.errors import refuse
 from solver._contract.problem import Problem
 from solver._contract.quantities import Measure
-from solver._contract.settings import Between, Model, TimeSamples
+from solver._contract.settings import Between, Model
 from solver._contract.wording import clip
-from solver._fields.functions import Profile, profile
+from solver._fields.functions import Profile, profile, stopped
 from solver._models.ranges import at_middle, date_after, time_unit
 
-# Of the time that the source ran: how long it takes to stop.
-_JUMP = 1e-9
 # What makes each model transient.
 TIMED_BY = {
     "groundwater": '"storativity": 0.001',
@@ -54,11 +52,8 @@ def dates_of(problem: Problem, times: Iterable[float]) -> tuple[str, ...] | None
 
 def course(model: Model, time: Measure, final_time: float) -> Profile:
     """g(t): 1 until the source stops."""
-    lasted = duration(model, time)
-    if not lasted < final_time:
-        return replace(profile(1.0), pointer="/model/stop")
-    pulse = TimeSamples.model_construct(times=(lasted, lasted * (1 + _JUMP)), values=(1.0, 0.0))
-    return replace(profile(pulse), pointer="/model/stop")
+    lasted, lasting = duration(model, time), replace(profile(1.0), pointer="/model/stop")
+    return stopped(lasting, lasted) if lasted < final_time else lasting
 
 
 def duration(model: Model, time: Measure) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import PointSource, PriorShape
 from solver._forward.operator import Forward
+from solver._forward.sources import Sources
 from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
@@ -136,6 +137,14 @@ class Posterior(ABC):
     def places(self) -> tuple[Place, ...]:
         """For each of `point_sources`."""
         return ()
+
+    def drawn_points(self, count: int, random: np.random.Generator) -> Sources | None:
+        """In no order, if it is made of points."""
+        return None
+
+    def error_moments(self) -> Floats:
+        """Of a field: columns whose independent normal multiples add up to the `fit`'s error."""
+        raise NotImplementedError("only a credible posterior of a field has them")
 
     @property
     def histories(self) -> Floats | None:
@@ -305,14 +314,19 @@ class Posterior(ABC):
     @cached_property
     def boundary_values(self) -> Floats:
         """Of an unknown boundary, at all nodes and in the user's units."""
-        misfit, amounts = self.misfit, self.amounts
-        nuisance, unit = misfit.operator.nuisance, misfit.to_user.reading
-        if nuisance.count:
-            # The boundary varies more than the readings do, which diffusion has smoothed.
-            readings = misfit.working.targets[misfit.network.present]
-            variation = 2 * float(readings.std()) / unit + self.noise
-            amounts = nuisance.calm(amounts, self.noise / misfit.count**0.5 / (variation or 1))
-        return nuisance.boundary @ (unit * amounts)
+        nuisance, unit = self.misfit.operator.nuisance, self.misfit.to_user.reading
+        return nuisance.boundary @ (unit * self.calming @ self.amounts)
+
+    @cached_property
+    def calming(self) -> Floats:
+        """Takes the `amounts` to those of the boundary."""
+        misfit = self.misfit
+        if not misfit.operator.nuisance.count:
+            return np.eye(0)
+        # The boundary varies more than the readings do, which diffusion has smoothed.
+        readings = misfit.working.targets[misfit.network.present]
+        variation = 2 * float(readings.std()) / misfit.to_user.reading + self.noise
+        return misfit.operator.nuisance.calming(self.noise / misfit.count**0.5 / (variation or 1))
 
     @cached_property
     def residuals(self) -> Floats:

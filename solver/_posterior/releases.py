@@ -29,6 +29,10 @@ class Course(Protocol):
         """Its values at even times, with a mean of 1."""
 
     @property
+    def draws(self) -> Floats:
+        """Of that shape, as rows, times the factor by which the field's size answers each."""
+
+    @property
     def price(self) -> float:
         """What its freedom costs in −2 log evidence."""
 

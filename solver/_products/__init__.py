@@ -16,8 +16,10 @@ from solver._products.discretization import discretization
 from solver._products.doubts import doubts
 from solver._products.estimates import estimates
 from solver._products.extent import extent, framed
+from solver._products.forecast import with_forecast
 from solver._products.learnt import learnt
 from solver._products.maps import maps
+from solver._products.next_sensors import with_next_sensors
 from solver._products.offsets import offsets
 from solver._products.points import points
 from solver._products.release import with_releases
@@ -48,20 +50,23 @@ _PRODUCTS: dict[Callable[[Inversion], dict[str, Any]], str] = {
     uncertainty: "grid",
     zones: "grid",
 }
+# These also read the fields that there are so far.
+_ADDITIONS = (with_limits, with_releases, with_forecast, with_next_sensors, framed)
 
 
 def report(inversion: Inversion, stopwatch: Stopwatch) -> Result:
     fields: dict[str, Any] = {}
     joined: dict[str, Any] = {"warnings": (), "assumptions": ()}
-    for product, stage in _PRODUCTS.items():
-        with stopwatch.timing(stage):
-            fields |= product(inversion)
+
+    def join(found: dict[str, Any]) -> None:
+        fields.update(found)
         for name in joined:
             joined[name] += tuple(fields.pop(name, ()))
-    with stopwatch.timing("grid"):
-        fields |= with_limits(inversion, fields)
-        joined["warnings"] += fields.pop("warnings", ())
-        fields |= with_releases(inversion, fields)
-    joined["warnings"] += fields.pop("warnings", ())
-    fields |= framed(inversion, fields)
+
+    for product, stage in _PRODUCTS.items():
+        with stopwatch.timing(stage):
+            join(product(inversion))
+    for addition in _ADDITIONS:
+        with stopwatch.timing("grid"):
+            join(addition(inversion, fields))
     return Result(**fields, **joined, timings=stopwatch.timings())

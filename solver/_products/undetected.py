@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, evenly
 from solver._contract.result import Notice
 from solver._contract.wording import about
 from solver._estimate.inversion import Inversion
@@ -62,8 +62,7 @@ def _missed(inversion: Inversion, shares: Floats) -> tuple[float, float]:
     sign is that of a source which raises the readings.
     """
     posterior, misfit = inversion.posterior, inversion.posterior.misfit
-    forward, rows, running = misfit.forward, misfit.network.sample(_READINGS), np.cumsum(shares)
-    nodes = np.searchsorted(running, running[-1] * (np.arange(_PLACES) + 0.5) / _PLACES)
+    forward, rows, nodes = misfit.forward, misfit.network.sample(_READINGS), evenly(shares, _PLACES)
     loads = sparse.eye_array(len(shares), format="csr")[nodes]
     responses = forward.sampling.matrix[rows] @ forward.respond_to_points(loads)
     sign = -1.0 if responses.sum() < 0 else 1.0

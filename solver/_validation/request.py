@@ -26,6 +26,7 @@ from solver._validation.defaults import defaults_taken
 from solver._validation.georeference import check_crs, check_scale
 from solver._validation.open_site import check_no_edge, span_of_sensors
 from solver._validation.outline import check_outline, check_outline_at_mesh_size
+from solver._validation.outlook import check_forecast, check_next_sensors, check_outlook_counts
 from solver._validation.physics import check_physics
 from solver._validation.ranges import assumed_of_ranges, check_unknowns, with_ends_checked
 from solver._validation.timeline import (
@@ -95,6 +96,13 @@ def validate(
         problem, equation = _stated(problem, region, limits, findings)
         check_physics(problem, equation, region, limits)
     findings.raise_any()
+    if settings.forecast:
+        with findings.gathering():
+            check_forecast(problem, settings.forecast, region, limits)
+    if settings.next_sensors:
+        with findings.gathering():
+            check_next_sensors(problem, settings.next_sensors, region)
+    findings.raise_any()
     if is_open and settings.discretization.mesh_size is not None:
         # The mesh reaches far beyond the sensors, and only a sound model tells how far.
         sizes.check_node_count(settings, site_of(problem, equation, limits).region, limits)
@@ -127,6 +135,7 @@ def _read(request: Mapping[str, Any], limits: Limits, rows: Integers | None) -> 
         raise refuse("", 'the request must be an object with "sensors" and "measurements"')
     sizes.check_counts(request, limits)
     check_area_counts(request)
+    check_outlook_counts(request)
 
     findings = Findings()
     with findings.gathering():

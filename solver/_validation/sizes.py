@@ -31,17 +31,17 @@ def check_scale(magnitude: float, pointer: str, reach: float = COEFFICIENT_RANGE
 def check_counts(request: Mapping[str, Any], limits: Limits) -> None:
     """Refuse overlong lists before any work is spent on their entries."""
     for name in ARRAYS:
-        _check_count(request.get(name), f"/{name}", limits.readings, "readings", "thin them out")
+        check_count(request.get(name), f"/{name}", limits.readings, "readings", "thin them out")
     if isinstance(domain := request.get("domain"), Mapping):
         for name, most, things in (
             ("points", limits.mesh_nodes, "mesh nodes"),
             ("outline", limits.mesh_nodes, "mesh nodes"),
             ("cells", 8 * limits.mesh_nodes, "cells"),
         ):
-            _check_count(domain.get(name), f"/domain/{name}", most, things, "coarsen the domain")
+            check_count(domain.get(name), f"/domain/{name}", most, things, "coarsen the domain")
 
 
-def _check_count(entries: Any, pointer: str, most: int, things: str, mend: str) -> None:
+def check_count(entries: Any, pointer: str, most: int, things: str, mend: str) -> None:
     is_list = isinstance(entries, list | tuple | range) or getattr(entries, "ndim", 0) > 0
     if is_list and len(entries) > most:
         raise too_large(
@@ -62,7 +62,7 @@ def check_formulas_and_samples(settings: Settings, limits: Limits) -> None:
             )
         if isinstance(spec, Samples):
             most = limits.mesh_nodes
-            _check_count(spec.points, f"{pointer}/points", most, "samples", "thin them out")
+            check_count(spec.points, f"{pointer}/points", most, "samples", "thin them out")
 
 
 def _specs(value: Any, pointer: str) -> Iterator[tuple[str, object]]:

@@ -1,5 +1,6 @@
 """Made-up open sites for each model, whose truth is a sum of Gaussian puffs. Metres and days."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,16 @@ _FOR_EVER = 1e7
 
 @dataclass
 class Site:
-    """`request` is for `reconstruct`. Each source has a place, a rate in its units, and a width."""
+    """`request` is for `reconstruct`. Each source has a place, a rate in its units, and a width.
+
+    `state(places, times, stop)` is the truth, if the sources are removed at `stop`.
+    """
 
     request: dict
     places: np.ndarray
     rates: np.ndarray
     widths: np.ndarray
+    state: Callable
 
 
 def puffs(offsets, times, width, diffusivities, speed=0.0, decay=0.0):
@@ -53,15 +58,19 @@ def site(kind, seed, *, spread, count=None, sources=None, dimension=2, noise=0.0
 
     positions = np.repeat(wells, 6 if timed else 1, axis=0)
     times = np.tile(np.linspace(0.3, 1, 6) if timed else 1.0, count) * end
-    state = sum(
-        gain * each * puffs(positions - place, times, width, *medium)
-        for place, each, width in zip(places, rates, widths, strict=True)
-    )
+
+    def effect(at, times):
+        return sum(
+            gain * each * puffs(at - place, times, width, *medium)
+            for place, each, width in zip(places, rates, widths, strict=True)
+        )
+
+    state = effect(positions, times)
     # A laboratory errs by a share of the value.
     deviations = noise * (np.hypot(2 * state, state.max() / 20) if flows else np.ptp(state))
     state = level + state + deviations * random.normal(size=len(state))
-    if kind == "heads":
-        state += positions @ random.uniform(-2e-3, 2e-3, dimension)
+    slope = random.uniform(-2e-3, 2e-3, dimension) * (kind == "heads")
+    state += positions @ slope
     axes, corner = turning(bearing, dimension), size * np.array([1700, 18000, 0])[:dimension]
     request = {
         "sensors": corner + positions @ axes,
@@ -71,7 +80,22 @@ def site(kind, seed, *, spread, count=None, sources=None, dimension=2, noise=0.0
     }
     if timed:
         request |= {"times": times, "units": request["units"] | {"time": "d"}}
-    return Site(request, corner + places @ axes, rates, widths)
+
+    def truth(at, times, stop=np.inf):
+        local = (np.asarray(at) - corner) @ axes.T
+        times = np.asarray(times) if timed else np.full(len(times), end)
+        return level + local @ slope + through_time(effect, local, times, stop)
+
+    return Site(request, corner + places @ axes, rates, widths, truth)
+
+
+def through_time(effect, places, ages, stop):
+    """[time][place], from the `effect` of a source that is never removed."""
+
+    def since(age):
+        return effect(places, np.full(len(places), max(age, 1e-9)))
+
+    return np.array([since(age) - since(age - stop) for age in ages])
 
 
 def _aquifer(dimension, storativity=None, resistance=None):

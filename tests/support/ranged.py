@@ -1,12 +1,13 @@
 """Leaks whose properties are known only as ranges."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tests.support import published
 from tests.support.aquifer import PatchyAquifer
-from tests.support.open_sites import puffs, turning
+from tests.support.open_sites import puffs, through_time, turning
 
 POROSITY, THICKNESS, LAST = 0.25, 8.0, 3000.0
 UNITS = {"length": "m", "time": "d", "measurement": "ug/L", "total": "g/d"}
@@ -14,12 +15,13 @@ UNITS = {"length": "m", "time": "d", "measurement": "ug/L", "total": "g/d"}
 
 @dataclass
 class Leak:
-    """`truth` has the properties, in the units of the request's ranges."""
+    """`truth` has the properties, in the units of the request's ranges. See `Site` for `state`."""
 
     request: dict
     place: np.ndarray
     rate: float
     truth: dict
+    state: Callable | None = None
 
 
 def about(value, factor, share, unit=""):
@@ -49,7 +51,15 @@ def leak(seed, *, count=30, dates=6, noise=0.01, relative=False, known=()):
     offsets = np.repeat(wells, dates, axis=0)
     times = np.tile(LAST - age * np.linspace(0.6, 0, dates), count)
     rate, medium = random.uniform(50, 200), speed * np.array([along, across])
-    state = 1e3 * rate / (POROSITY * THICKNESS) * puffs(offsets, times - start, 0, medium, speed)
+
+    def effect(at, ages):
+        return 1e3 * rate / (POROSITY * THICKNESS) * puffs(at, ages, 0, medium, speed)
+
+    def later(at, times, stop=np.inf):
+        local = (np.asarray(at) - place) @ turning(bearing).T
+        return through_time(effect, local, np.asarray(times) - start, stop - start)
+
+    state = effect(offsets, times - start)
     state += noise * (state if relative else state.max()) * random.normal(size=len(state))
 
     shares = dict(zip(truth, random.random(len(truth)), strict=True))
@@ -72,7 +82,17 @@ def leak(seed, *, count=30, dates=6, noise=0.01, relative=False, known=()):
         "model": {"type": "plume", "porosity": POROSITY, "thickness": f"{THICKNESS} m", **model},
         "units": UNITS,
     }
-    return Leak(request, place, rate, truth)
+    return Leak(request, place, rate, truth, later)
+
+
+def ahead(leak, stop=None):
+    """A forecast for places beyond the wells, until the leak is three times as old."""
+    age = LAST - leak.truth["start"]
+    axes = turning(leak.truth["bearing"])
+    length, width = np.abs((leak.request["sensors"] - leak.place) @ axes.T).max(axis=0)
+    offsets = [(1.2, 0), (1.5, 0.3), (2, 0), (2, -0.6), (2.7, 0.2)] * np.array([length, width])
+    forecast = {"times": LAST + age * np.linspace(0, 2, 9), "places": leak.place + offsets @ axes}
+    return forecast | ({} if stop is None else {"stop": LAST + stop * age})
 
 
 def patchy_leak(seed, cells=200):

@@ -1,5 +1,6 @@
 """What is asked beyond the source: a forecast, and where to measure next."""
 
+from numbers import Real
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -8,10 +9,13 @@ from pydantic import BeforeValidator, Field
 from solver._contract.settings.properties import Single
 from solver._contract.settings.values import Items, Number, Section
 
-MOST_FORECAST_TIMES = 100
-MOST_FORECAST_PLACES = 500
+MOST_FORECAST_TIMES = 200
+MOST_FORECAST_PLACES = 1_000
+# Times by places.
+MOST_FORECAST_VALUES = 20_000
 MOST_NEXT_SENSORS = 50
 MOST_CANDIDATES = 2_000
+TARGETS = ("map", "total", "position")
 
 
 def _as_places(given: Any) -> Any:
@@ -19,7 +23,7 @@ def _as_places(given: Any) -> Any:
     given = given.tolist() if isinstance(given, np.ndarray) else given
     if not isinstance(given, list | tuple):
         return given
-    return [place if np.ndim(place) else [place] for place in given]
+    return [[place] if isinstance(place, Real) else place for place in given]
 
 
 _Places: TypeAlias = Annotated[Items[Items[Number]], BeforeValidator(_as_places)]
@@ -34,7 +38,8 @@ class Forecast(Section):
     )
     places: _Places | None = Field(
         default=None,
-        description=f"Up to {MOST_FORECAST_PLACES}, as [[x, y], …]. Default: the sensors' places.",
+        description=f"Up to {MOST_FORECAST_PLACES:,}, as [[x, y], …], and {MOST_FORECAST_VALUES:,} "
+        "with all times. Default: the sensors' places.",
     )
     threshold: Single | None = Field(
         default=None,

@@ -121,7 +121,7 @@ class Settings(Section):
     uncertainty: Switch = Field(
         default=False,
         description="Add the deviations and 95% intervals of the source and its total. "
-        "Default: true under `model`.",
+        "Default: true under `model`. `forecast` and `next_sensors` turn it on.",
     )
 
     @property
@@ -143,6 +143,8 @@ class Settings(Section):
         if not isinstance(given, Mapping):
             return given
         given = _with_release_in_model(given)
+        if given.get("forecast") is not None or given.get("next_sensors") is not None:
+            given = {**given, "uncertainty": True}
         if (model := given.get("model")) is None:
             _refuse_ranges(given.get("equation"), "equation")
             entries = given.get("boundary")

@@ -5,7 +5,7 @@ scales it as the source's size goes: twice the transmissivity is twice the rate 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -43,6 +43,8 @@ class Ensemble:
     weights: Floats
     noises: Floats
     outcomes: tuple[Outcome, ...]
+    # The point of each.
+    tried: Floats
     narrowing: Floats
     # A point that turned out to fit far better than the answer's.
     better: Floats | None
@@ -51,6 +53,12 @@ class Ensemble:
     def factors(self) -> Floats:
         """The source's size in each draw, over the answer's."""
         return np.asarray(np.exp(self.weights @ self._growths))
+
+    def thinned(self, count: int) -> "Ensemble":
+        some = (np.arange(count) * _GOLDEN % 1 * len(self.draws)).astype(int)
+        return replace(
+            self, draws=self.draws[some], weights=self.weights[some], noises=self.noises[some]
+        )
 
     def moves(self, of: Callable[[Outcome], Floats]) -> Floats:
         """By how much each draw moves what does not go with the size."""
@@ -131,6 +139,7 @@ def ensemble_about(
         weights=block_diag(*(each.weights[some] for each, some in kept)),
         noises=np.concatenate([each.noises[some] for each, some in kept]),
         outcomes=tuple(outcome for each in valleys for outcome in each.outcomes),
+        tried=np.vstack([each.tried for each in valleys]),
         narrowing=valleys[0].narrowing,
         better=better if lead > _STRONG + len(point) else None,
     )

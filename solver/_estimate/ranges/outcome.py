@@ -9,7 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from solver._contract.arrays import Floats
+from solver._forward.sources import Sources
 from solver._posterior import Posterior
+from solver._posterior.draws import likeliest
 from solver._posterior.parts import WHOLE, Part
 
 # A source that has all but vanished would swamp the others in a mean of logarithms.
@@ -26,6 +28,7 @@ class Outcome:
     strengths: Floats
     positions: Floats
     histories: Floats | None
+    sources: Sources | None = None
 
     def growth(self, other: "Outcome") -> float:
         """The logarithm of its size over the other's."""
@@ -48,4 +51,5 @@ def outcome_of(posterior: Posterior, answer: Posterior, zones: Sequence[Part]) -
         strengths=np.array([each.strength for each in points]),
         positions=np.array([each.position for each in points]),
         histories=histories[order] if order and histories is not None else histories,
+        sources=likeliest(posterior),
     )

@@ -126,8 +126,8 @@ class Trials:
             sensors = _some(sensors, self._rows)
         like, known = None, earlier.posterior if earlier else None
         if earlier and earlier.posterior.misfit.weights is self._weights:
-            is_alike = np.abs(point - earlier.point).max() < _ALIKE
-            like = earlier.posterior.misfit.forward.timeline if is_alike else None
+            timeline = earlier.posterior.misfit.forward.timeline
+            like = timeline if are_alike(point, earlier.point) else None
         step = self._resolution.dividing(equation.final_time)
         system = System(self.mesh, equation, elements=self._elements)
         forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
@@ -182,6 +182,11 @@ class Trials:
         posterior = self._prior.sketch(misfit, self._rule, earlier)
         assert posterior is not None
         return posterior
+
+
+def are_alike(point: Floats, other: Floats) -> bool:
+    """Whether the expansion in time of one serves the other."""
+    return bool(np.abs(point - other).max() < _ALIKE)
 
 
 def _thinned(network: Network, most_places: float) -> Integers | None:

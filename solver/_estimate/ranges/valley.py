@@ -72,6 +72,10 @@ class Valley:
         costs = self._yardstick.cost(squares)
         return float(costs.min()), self._origin + self._points[int(costs.argmin())]
 
+    @property
+    def tried(self) -> Floats:
+        return np.asarray(self._origin + self._points)
+
     def _frame_of(self, slopes: Floats) -> Floats:
         """The axes of the normal law with these slopes and the priors' deviations."""
         priors = self._unknowns.deviations

@@ -73,22 +73,22 @@ class Average:
 
         most = most or max(_SHAPES_TIMES_SIZE // combinations, _FEWEST_SHAPES)
         families, log_priors, self._beyond = zip(*self._explore(most), strict=True)
-        self._mixture = Mixture(self._problem, families, log_priors)
+        self.mixture = Mixture(self._problem, families, log_priors)
 
     def total(self, part: Part = WHOLE) -> Marginal:
         """Of ∫f over it, in the user's units."""
         row = self._modes.products(part.moments(self._misfit.forward), self._count)
-        return self._mixture.marginal(self._misfit.to_user.total * row)
+        return self.mixture.marginal(self._misfit.to_user.total * row)
 
     def square_error(self, amplitudes: Floats) -> Floats:
         """The mean square distance at each node from the field of these amplitudes."""
-        nodal = self._modes.variance(self._mixture.square_error(amplitudes))
+        nodal = self._modes.variance(self.mixture.square_error(amplitudes))
         return np.asarray(nodal.clip(0) + self.left_out)
 
     @property
     def left_out(self) -> float:
         """The variance at a point of the modes that are not used."""
-        return float(self._mixture.strengths() @ self._beyond)
+        return float(self.mixture.strengths() @ self._beyond)
 
     def _explore(self, most: int) -> list[tuple[Family, Floats, float]]:
         """Always the untried neighbour of the likeliest shape so far."""

@@ -33,8 +33,17 @@ class LearntPosterior(BasisPosterior):
         """The mean square distance from `fit.source`."""
         if self._average is None:
             return super().pointwise_variance()
-        squares = self._average.square_error(self._amplitudes.deviations * self._amplitudes.scaled)
+        squares = self._average.square_error(self._own_amplitudes)
         return np.asarray(self.misfit.to_user.source**2 * squares)
+
+    def error_moments(self) -> Floats:
+        if self._average is None:
+            return super().error_moments()
+        return self._moments_of(self._average.mixture.square_error(self._own_amplitudes))
+
+    @property
+    def _own_amplitudes(self) -> Floats:
+        return self._amplitudes.deviations * self._amplitudes.scaled
 
     def _of_left_out(self, part: Part) -> float:
         """The deviation that the modes beyond the last give a zone's total.

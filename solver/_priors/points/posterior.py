@@ -10,6 +10,7 @@ from scipy.special import chdtri, fdtri, softmax
 from solver._contract.arrays import Flags, Floats
 from solver._contract.result import PointSource
 from solver._forward.operator import Forward
+from solver._forward.sources import Sources, points_drawn
 from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
@@ -214,6 +215,19 @@ class PointsPosterior(Posterior):
             strength = self._mixture(strengths).widened(self._mesh_shift[0][index])
             places.append(Place(strength, covariance, np.reshape(rivals, (-1, dimension))))
         return tuple(places)
+
+    def drawn_points(self, count: int, random: np.random.Generator) -> Sources:
+        unit, (of_rates, of_places) = self.misfit.to_user.total, self._mesh_shift
+        weights, parts = self._weights(list(self._spreads)), []
+        counts = random.multinomial(count, weights)
+        for (each, spread), some in zip(self._spreads.items(), counts, strict=True):
+            strengths, positions = spread.drawn(some, random)
+            # What the mesh may have left goes with the answer's own points.
+            steps = random.standard_normal((some, 1)) * (each is self.points)
+            rates = unit * strengths + (steps * of_rates if steps.any() else 0)
+            positions = positions + (steps[..., None] * of_places if steps.any() else 0)
+            parts.append((rates, positions, each.positions))
+        return points_drawn(self.misfit.forward.system.support, parts, random.permutation(count))
 
     @cached_property
     def _costs(self) -> dict[Points, float]:

@@ -34,6 +34,22 @@ class Spread:
     of_strengths: Floats
     of_places: Floats
     freedom: float
+    # Of Laplace's: that of the strengths, and then of all coordinates.
+    covariance: Floats | None = None
+
+    def drawn(self, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """So many whole draws of the strengths and the positions."""
+        some, sources = random.integers(len(self.strengths), size=count), self.strengths.shape[1]
+        covariances = self.of_strengths[some] if self.covariance is None else self.covariance[None]
+        scales = np.sqrt(covariances.diagonal(axis1=1, axis2=2).clip(0)) + 1e-150
+        values, vectors = np.linalg.eigh(covariances / (scales[:, None] * scales[..., None]))
+        steps = random.standard_normal((count, values.shape[1])) * np.sqrt(values.clip(0))
+        steps = scales * (vectors @ steps[..., None])[..., 0]
+        steps *= np.sqrt(self.freedom / random.chisquare(self.freedom, (count, 1)))
+        positions = self.positions[some]
+        if self.covariance is not None:
+            positions = positions + steps[:, sources:].reshape(positions.shape)
+        return self.strengths[some] + steps[:, :sources], positions
 
     def marginal(self, weights: Floats) -> Marginal:
         """Of a weighted sum of the strengths."""
@@ -91,6 +107,7 @@ def spread_of(points: Points, evidence: Evidence) -> Spread:
         of_strengths=covariance[None, :count, :count],
         of_places=np.einsum("kikj->kij", blocks),
         freedom=evidence.freedom(points),
+        covariance=covariance,
     )
 
 

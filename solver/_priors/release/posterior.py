@@ -10,6 +10,7 @@ from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.result import PointSource
 from solver._forward.courses import Courses, mean_weights
 from solver._forward.operator import Forward
+from solver._forward.sources import Sources, points_drawn
 from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
@@ -221,6 +222,11 @@ class LeaksPosterior(Posterior):
             covariance += self._of_elements(index, covariance) * np.eye(len(covariance))
             places.append(Place(strength, covariance, np.reshape(rivals, (-1, moves.shape[1]))))
         return tuple(places)
+
+    def drawn_points(self, count: int, random: np.random.Generator) -> Sources:
+        parts = [(own.rates, own.positions, at.layout.positions) for at, own in self._draws.items()]
+        some = random.permutation(count) % sum(len(rates) for rates, _, _ in parts)
+        return points_drawn(self.misfit.forward.system.support, parts, some)
 
     def _of_elements(self, index: int, covariance: Floats) -> float:
         """The variance that linear elements add to each coordinate of a source.

@@ -85,9 +85,13 @@ class SharedCourse:
         penalty = rates.normal.count * np.log(rates.minimum / rates.square)
         return float(penalty + rates.occam() - common + PRICE_OF_KIND)
 
+    @property
+    def draws(self) -> Floats:
+        return self._draws[0]
+
     @cached_property
     def factors(self) -> Floats:
-        means = self._draws[0] @ mean_weights(len(self.shape))
+        means = self.draws @ mean_weights(len(self.shape))
         return np.asarray(np.quantile(means, (np.arange(_QUANTILES) + 0.5) / _QUANTILES))
 
     @cached_property

@@ -10,7 +10,7 @@ from solver._forward.operator import Forward
 from solver._mesh.grid import Grid
 from solver._misfit.neighbours import neighbours_in
 from solver._posterior import Posterior
-from solver._posterior.marginal import Marginal
+from solver._posterior.marginal import Marginal, widening
 from solver._posterior.parts import WHOLE, Part
 from solver._priors.zones.design import ZoneDesign, moments_of
 from solver._priors.zones.outside import source_outside
@@ -119,8 +119,18 @@ class ZonesPosterior(Posterior):
             weights=np.full(len(rivals), 1 / len(rivals)),
             centres=np.array(rivals) @ row,
             scales=np.full(len(rivals), np.sqrt((row @ covariance @ row).clip(0))),
-            freedom=max(self.misfit.spare - self.freedom, _LEAST_FREEDOM),
+            freedom=self._spare,
         )
+
+    def error_moments(self) -> Floats:
+        centres, covariance = self._errors
+        variances, vectors = np.linalg.eigh(covariance)
+        roots = vectors * np.sqrt(variances.clip(0)) * widening(self._spare)
+        return np.asarray(self.design.moments.T @ np.column_stack([roots, centres - self.values]))
+
+    @property
+    def _spare(self) -> float:
+        return max(self.misfit.spare - self.freedom, _LEAST_FREEDOM)
 
     def mesh_bias(self, part: Part) -> float:
         return float(self._row(part) @ self._mesh_shift)

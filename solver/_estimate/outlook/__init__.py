@@ -1,0 +1,1 @@
+"""The answer carried on to other places and times."""
