@@ -34,6 +34,13 @@ def at_work(service):
         return at_work(service)
 
 
+def seconds_used(process):
+    try:
+        return sum(process.cpu_times()[:2])
+    except psutil.NoSuchProcess:
+        return 0
+
+
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/preview"])
 def test_costly_posts_let_a_small_job_pass_and_end_when_their_clients_leave(service, path):
     def abandoned():
@@ -55,9 +62,19 @@ def test_costly_posts_let_a_small_job_pass_and_end_when_their_clients_leave(serv
         for client in clients:
             client.close()
     assert frozen and len(answered) < 4
-    wait_until(lambda: not any(map(is_alive, frozen)), "the helpers to be ended")
+    wait_until(lambda: not all(map(is_alive, frozen)), "a helper to be ended")
     wait_until(lambda: abandoned() - before >= 5, "the posts to be given up")
-    wait_until(lambda: not at_work(service), "all work to stop")
+    # One that was frozen between two tasks is not killed. It then has nothing to go on with.
+    spent = {helper: seconds_used(helper) for helper in frozen}
+    for helper in frozen:
+        with suppress(psutil.NoSuchProcess):
+            helper.resume()
+
+    def is_quiet():
+        assert all(seconds_used(helper) < earlier + 1 for helper, earlier in spent.items())
+        return not at_work(service)
+
+    wait_until(is_quiet, "all work to stop")
     service.wait_for(job_id, "succeeded")
 
 
