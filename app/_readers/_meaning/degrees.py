@@ -14,10 +14,13 @@ from solver._contract.settings import Model, Plume
 
 
 def project_settings(settings: dict[str, Any], site: Site) -> dict[str, Any]:
-    """The areas and a model's fields. An equation's fields are in projected coordinates."""
+    """Areas, places and a model's fields. An equation's fields are in projected coordinates."""
     moved = {"search_area": _area(settings.get("search_area"), site)}
     if isinstance(zones := settings.get("zones"), list):
         moved["zones"] = [_area(zone, site) for zone in zones]
+    for name, key in (("forecast", "places"), ("next_sensors", "candidates")):
+        if isinstance(section := settings.get(name), dict) and key in section:
+            moved[name] = section | {key: _points(section[key], site)}
     if settings.get("model") is not None:
         moved |= {key: _fields(settings.get(key), site) for key in ("model", "boundary")}
     return settings | moved
