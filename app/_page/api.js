@@ -42,9 +42,9 @@ export async function request(path, options = {}) {
 export const json = async (path, options) => (await request(path, options)).json();
 
 /** Posts files and their settings, as both a preview and a job take them. */
-export async function postFiles(path, { data, domain, settings }, options) {
+export async function postFiles(path, { data, wells, domain, settings }, options) {
   const body = new FormData();
-  for (const [part, file] of Object.entries({ data, domain })) {
+  for (const [part, file] of Object.entries({ data, wells, domain })) {
     if (!file) continue;
     // The upload would fail just as if the service were down.
     await file
@@ -61,3 +61,11 @@ export async function postFiles(path, { data, domain, settings }, options) {
   body.append("settings", new Blob([JSON.stringify(settings)]), "settings.json");
   return json(path, { ...options, method: "POST", body });
 }
+
+/** Starts a job on the readings of `job`; each key of `changes` replaces that job's. */
+export const postRerun = (job, changes, { headers }) =>
+  json(job.links.rerun, {
+    method: "POST",
+    headers: { ...headers, "Content-Type": "application/json" },
+    body: JSON.stringify(changes),
+  });

@@ -22,13 +22,22 @@ function command(path, ...options) {
     .join(" \\\n  ");
 }
 
-export const submitCommand = ({ data, domain, settings }) =>
+export const submitCommand = ({ data, wells, domain, settings }) =>
   command(
     `${ROOT}/v1/jobs`,
     "-H 'Prefer: wait=30'",
     filePart("data", data),
+    wells && filePart("wells", wells),
     domain && filePart("domain", domain),
     `--form-string ${quoted(`settings=${JSON.stringify(settings)}`)}`,
+  );
+
+export const rerunCommand = (job, changes) =>
+  command(
+    job.links.rerun,
+    "-H 'Prefer: wait=30'",
+    "-H 'Content-Type: application/json'",
+    `-d ${quoted(JSON.stringify(changes))}`,
   );
 
 const kept = () => JSON.parse(onDevice.get(STORED_AS) ?? "[]");

@@ -7,14 +7,15 @@ import { showJob } from "./job/view.js";
 import { showJobs } from "./jobs.js";
 import { askForKey, currentKey } from "./key.js";
 import { draft } from "./setup/draft.js";
-import { showJobErrors } from "./setup/view.js";
+import { openJob, showJobErrors } from "./setup/view.js";
 import "./start.js";
 
 const TITLES = { start: "Headwater", setup: "Set up · Headwater", jobs: "Jobs · Headwater" };
 let leaving = new AbortController();
 
 function currentView() {
-  const [, section, id] = location.hash.split("/");
+  const [, section, id, action] = location.hash.split("/");
+  if (section === "jobs" && action === "change") return ["setup", id];
   if (section === "jobs") return id ? ["job", id] : ["jobs"];
   // A browser does not hand a chosen file back after a reload.
   return [section === "setup" && draft.data ? "setup" : "start"];
@@ -23,7 +24,11 @@ function currentView() {
 async function route(event) {
   leaving.abort();
   leaving = new AbortController();
-  const [view, id] = currentView();
+  const { signal } = leaving;
+  let [view, id] = currentView();
+  // If the job cannot be had, its own view says why.
+  if (view === "setup" && id && !(await openJob(id, signal))) view = "job";
+  if (signal.aborted) return;
   for (const section of document.querySelectorAll("main > section")) {
     section.hidden = section.id !== `${view}-view`;
   }
@@ -35,9 +40,9 @@ async function route(event) {
     scrollTo(0, 0);
     byId(`${view}-view`).querySelector("h1").focus({ preventScroll: true });
   }
-  if (view === "jobs") await showJobs(leaving.signal);
+  if (view === "jobs") await showJobs(signal);
   if (view === "job") {
-    const job = await showJob(id, leaving.signal, id === draft.jobId);
+    const job = await showJob(id, signal, id === draft.jobId && Boolean(draft.data));
     if (job?.error && id === draft.jobId) showJobErrors(job.error);
   }
 }

@@ -2,6 +2,7 @@
 
 import { byId, fromTemplate, option } from "../dom.js";
 import { fillControls, labelFields } from "./controls.js";
+import { isModel } from "./model.js";
 
 const VALUE_LABELS = {
   dirichlet: "Value there",
@@ -19,6 +20,7 @@ function addRow() {
   if (host.children.length === 0) {
     fieldOf(row, "on").hidden = remove.hidden = true;
     fieldOf(row, "type").querySelector("label").textContent = "Along the whole edge";
+    if (isModel()) row.querySelector("select").prepend(option("", "As suits the question"));
   }
   remove.addEventListener("click", () => {
     row.remove();
@@ -39,12 +41,16 @@ addButton.addEventListener("click", () => {
 
 /** Names the controls by their rows' places, and shows those that each row's type takes. */
 export function showBoundary() {
+  // An edge that is left to the model has no entry.
+  const first = host.querySelector("select")?.value === "" ? 1 : 0;
   [...host.children].forEach((row, index) => {
     for (const field of row.querySelectorAll("[data-key]")) {
-      field.querySelector("input, select").name = `/boundary/${index}/${field.dataset.key}`;
+      const name = `/boundary/${index - first}/${field.dataset.key}`;
+      field.querySelector("input, select").name = index < first ? "" : name;
     }
     const type = row.querySelector("select").value;
-    fieldOf(row, "value").hidden = type === "unknown";
+    fieldOf(row, "value").hidden = !(type in VALUE_LABELS);
+    fieldOf(row, "value").querySelector("input").placeholder = isModel() ? "A number and its unit" : "0";
     fieldOf(row, "value").querySelector("label").textContent = VALUE_LABELS[type] ?? "";
     fieldOf(row, "coefficient").hidden = type !== "robin";
   });
@@ -53,10 +59,12 @@ export function showBoundary() {
 export function setBoundary(entries) {
   // An entry for the whole edge overrides all before it.
   const last = entries.findLastIndex((entry) => !entry.on);
-  const whole = last < 0 ? [{}, ...entries] : entries.slice(last);
+  const isLeftToModel = last < 0 && isModel();
+  const whole = last < 0 && !isLeftToModel ? [{}, ...entries] : entries.slice(Math.max(last, 0));
   const boundary = whole.map((entry) => ({ type: "dirichlet", ...entry }));
   host.replaceChildren();
-  boundary.forEach(addRow);
+  if (isLeftToModel) addRow().querySelector("select").value = "";
+  for (const _ of boundary) addRow().querySelector("select").value = "dirichlet";
   showBoundary();
   fillControls({ boundary });
   showBoundary();

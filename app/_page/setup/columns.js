@@ -3,7 +3,7 @@
 import { byId, element, option } from "../dom.js";
 import { form } from "./draft.js";
 
-const ROLE_NAMES = { value: "reading", relative_noise: "noise" };
+const ROLE_NAMES = { value: "reading", relative_noise: "noise", head: "water level" };
 const NONE = "none";
 
 const pickers = [...form.querySelectorAll("[data-role]")];
@@ -21,7 +21,11 @@ for (const picker of pickers) {
   });
 }
 
-export const columnChoices = () => (Object.keys(choices).length ? { ...choices } : undefined);
+export function columnChoices() {
+  const shown = pickers.filter((picker) => !picker.closest(".field").hidden);
+  const made = shown.map(({ dataset }) => dataset.role).filter((role) => role in choices);
+  return made.length ? Object.fromEntries(made.map((role) => [role, choices[role]])) : undefined;
+}
 
 export function forgetColumns() {
   choices = {};
@@ -30,7 +34,8 @@ export function forgetColumns() {
 const columnName = ({ name, number }) => name || `Column ${number}`;
 
 export function showColumns({ format, columns, chosen, errors }) {
-  byId("columns").hidden = format === "request";
+  byId("columns").hidden = format === "request" || format === "job";
+  byId("job-note").hidden = format !== "job";
   byId("request-note").hidden = format !== "request";
   const roles = { ...chosen, ...choices };
 

@@ -1,5 +1,6 @@
 // Between the form's controls and the settings' JSON. A control's name is its JSON pointer.
 
+import { option } from "../dom.js";
 import { control, form } from "./draft.js";
 
 const NUMERAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
@@ -38,45 +39,96 @@ export function asText(value) {
   return perAxis.length ? asText(perAxis) : JSON.stringify(value);
 }
 
-const settingControls = () => [...form.elements].filter(({ name }) => name?.startsWith("/"));
-const keysOf = (input) => input.name.split("/").slice(1);
-const applies = (input) => !input.closest("form [hidden]");
+const defined = new WeakMap();
+
+/**
+ * Makes `node` the control of a setting that no single input holds. `parts` has `read()`, and may
+ * have `fill(value)` and `omission()`, which says what the user has left unfinished.
+ */
+export function defineControl(node, pointer, parts) {
+  node.dataset.setting = pointer;
+  defined.set(node, parts);
+}
+
+const settingControls = () => [...form.querySelectorAll('[name^="/"], [data-setting]')];
+const pointerOf = (node) => node.dataset.setting ?? node.name;
+const keysOf = (node) => pointerOf(node).split("/").slice(1);
+const applies = (node) => !node.closest("form [hidden]");
+
+/** Whether any control, shown or not, holds this setting or a part of it. */
+export const hasControl = (pointer) =>
+  settingControls().some((node) => {
+    const own = pointerOf(node);
+    return `${own}/`.startsWith(`${pointer}/`) || (defined.get(node)?.fill && pointer.startsWith(`${own}/`));
+  });
+
+// The service's default for a switch is off, or on for the questions in its `data-on-for`.
+const isOnByDefault = (input) => Boolean(input.dataset.onFor?.includes(control("question").value));
+
+function read(node) {
+  if (defined.has(node)) return defined.get(node).read();
+  if (node.type === "checkbox") return node.checked === isOnByDefault(node) ? undefined : node.checked;
+  const text = node.value.trim();
+  return text ? (PARSERS[node.dataset.kind]?.(text) ?? text) : undefined;
+}
 
 /** The settings that the visible controls hold. An empty control leaves its default in force. */
 export function readControls() {
   const settings = {};
-  for (const input of settingControls().filter(applies)) {
-    const given = input.type === "checkbox" ? input.checked : input.value.trim();
-    if (!given) continue;
-    const keys = keysOf(input);
+  for (const node of settingControls().filter(applies)) {
+    const value = read(node);
+    if (value === undefined) continue;
+    const keys = keysOf(node);
     let parent = settings;
     for (const [depth, key] of keys.slice(0, -1).entries()) {
-      parent = parent[key] ??= /^\d+$/.test(keys[depth + 1]) ? [] : {};
+      parent[key] ??= /^\d+$/.test(keys[depth + 1]) ? [] : {};
+      parent = parent[key];
     }
-    parent[keys.at(-1)] = PARSERS[input.dataset.kind]?.(given) ?? given;
+    parent[keys.at(-1)] = value;
   }
   return settings;
 }
 
+export const controlOmissions = () =>
+  settingControls()
+    .filter(applies)
+    .map((node) => ({ pointer: pointerOf(node), detail: defined.get(node)?.omission?.() }))
+    .filter(({ detail }) => detail);
+
+/** Chooses `value` in a list, which gains it if need be. */
+export function offer(list, value) {
+  if (![...list.options].some((each) => each.value === value)) list.append(option(value, value));
+  list.value = value;
+}
+
 /** Sets the controls of the settings that are given, and leaves the others. */
 export function fillControls(settings) {
-  for (const input of settingControls()) {
-    const value = keysOf(input).reduce((parent, key) => parent?.[key], settings);
+  for (const node of settingControls()) {
+    const value = keysOf(node).reduce((parent, key) => parent?.[key], settings);
     if (value === undefined || value === null) continue;
-    if (input.type === "checkbox") input.checked = value;
-    else input.value = asText(value);
-    // A list's first choice is the default, which has no value of its own.
-    if (input.selectedIndex === -1) input.selectedIndex = 0;
+    if (defined.has(node)) defined.get(node).fill?.(value);
+    else if (node.type === "checkbox") node.checked = value;
+    else if (node.matches("select")) offer(node, asText(value));
+    else node.value = asText(value);
   }
+}
+
+export function resetSwitches() {
+  for (const input of form.querySelectorAll("[data-on-for]")) input.checked = input.defaultChecked || isOnByDefault(input);
+}
+
+function holds(condition) {
+  const [, name, negated, values] = condition.match(/^(.*?)(!?)=(.*)$/);
+  const decider = control(name);
+  const value = decider.type === "checkbox" ? String(decider.checked) : decider.value;
+  return !decider.closest?.(".field").hidden && values.split("|").includes(value) !== Boolean(negated);
 }
 
 /** Shows each `data-when` element only while its condition holds. */
 export function showRelevant() {
   for (const node of form.querySelectorAll("[data-when]")) {
-    const [, name, negated, values] = node.dataset.when.match(/^(.*?)(!?)=(.*)$/);
-    const decider = control(name);
-    const idle = decider.closest?.(".field").hidden;
-    node.hidden = idle || values.split("|").includes(decider.value) === Boolean(negated);
+    const alternatives = node.dataset.when.split(" or ");
+    node.hidden = !alternatives.some((each) => each.split(" and ").every(holds));
   }
 }
 
@@ -86,7 +138,7 @@ export function labelFields(root) {
     const input = field.querySelector("input, select");
     input.id ||= `field-${nextId++}`;
     field.querySelector("label").htmlFor = input.id;
-    const hint = field.querySelector(".hint");
+    const hint = field.querySelector("p.hint");
     if (hint) hint.id ||= `${input.id}-hint`;
     input.setAttribute("aria-describedby", `${input.id}-error ${hint?.id ?? ""}`);
   }

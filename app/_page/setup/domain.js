@@ -1,9 +1,10 @@
-// The domain: the sensors' extent with a margin, a box, a file, or what a request came with.
+// The domain: an open site, the sensors' extent with a margin, a box, a file, or what a request came with.
 
 import { byId, fromTemplate } from "../dom.js";
 import { toStep } from "../format.js";
 import { labelFields, parseValue } from "./controls.js";
 import { control, draft } from "./draft.js";
+import { isModel } from "./model.js";
 
 const AXES = ["x", "y", "z"];
 const boundsHost = byId("bounds");
@@ -46,11 +47,14 @@ const typedBounds = () =>
     [...row.querySelectorAll("input")].map((input) => parseValue(input.value)),
   );
 
-/** Starts from a request's `domain`, or without one from the sensors' extent. */
+/** Starts from a request's `domain`, or without one from an open site or the sensors' extent. */
 export function setDomain(domain) {
   given = domain?.outline || domain?.cells ? domain : null;
   byId("given-domain").hidden = !given;
-  control("domain").value = given ? "given" : domain?.bounds ? "box" : "extent";
+  byId("file-domain").hidden = Boolean(draft.source);
+  const usual = isModel() && !domain ? "open" : "extent";
+  control("domain").value = given ? "given" : domain?.bounds ? "box" : usual;
+  if (domain?.type === "extent") control("margin").value = 100 * (domain.margin ?? 0);
   setBounds(domain?.bounds ?? roundedExtent());
 }
 
@@ -75,6 +79,7 @@ export function domainSetting() {
 /** The domain as far as it can be drawn now: `{bounds}`, `{rings}` or neither. */
 export function domainShape() {
   const { extent, outline } = draft.preview;
+  if (kind() === "open") return {};
   if (kind() === "given" && given.outline)
     return { rings: [given.outline, ...(given.holes ?? [])] };
   if (kind() === "file" || kind() === "given")

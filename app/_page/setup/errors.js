@@ -6,7 +6,7 @@ import { sentence } from "./wording.js";
 
 function pointersOf(place) {
   const own = place.matches(".field") ? [place.querySelector("input, select").name] : [];
-  return [...own, ...(place.dataset.errors?.split(" ") ?? [])].filter(Boolean);
+  return [...own, place.dataset.setting, ...(place.dataset.errors?.split(" ") ?? [])].filter(Boolean);
 }
 
 /** The visible field or section with the longest pointer that leads to `pointer`. */
@@ -23,21 +23,21 @@ function placeFor(pointer) {
   return best;
 }
 
-export function clearErrors(root = form) {
-  for (const message of root.querySelectorAll(".field-error")) message.remove();
-  for (const input of root.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
+export function clearErrors(root = form, selector = ".field-error") {
+  for (const message of root.querySelectorAll(selector)) message.remove();
+  for (const input of root.querySelectorAll(".field:not(:has(.field-error)) [aria-invalid]")) {
+    input.ariaInvalid = null;
+  }
 }
 
-/** Shows the errors, and returns those that have no place in the form. */
-export function showErrors(errors) {
+/** Shows the errors, and returns those that have no place in the form. `origin` is a class for them. */
+export function showErrors(errors, origin = "") {
   return errors.filter(({ pointer, detail }) => {
     const place = placeFor(pointer);
     if (!place) return true;
-    const message = element(
-      "p",
-      { className: "error field-error", tabIndex: -1 },
-      sentence(detail),
-    );
+    const text = sentence(detail);
+    const message = element("p", { className: `error field-error ${origin}`, tabIndex: -1 }, text);
+    if ([...place.querySelectorAll(".field-error")].some((old) => old.textContent === text)) return false;
     if (place.matches(".field")) {
       const input = place.querySelector("input, select");
       input.ariaInvalid = "true";
@@ -47,7 +47,7 @@ export function showErrors(errors) {
       message.classList.add("notice", "bad");
       place.querySelector("h2").after(message);
     }
-    place.closest("details")?.setAttribute("open", "");
+    for (const fold of form.querySelectorAll("details")) fold.open ||= fold.contains(place);
     return false;
   });
 }

@@ -80,7 +80,7 @@ const PRESETS = {
 let written = new Map();
 
 function suggest(name, value) {
-  const input = control(name);
+  const input = byId("unit-labels").querySelector(`[name="${name}"]`) ?? control(name);
   if (input.value === "" || input.value === written.get(name)) input.value = value;
   written.set(name, value);
 }

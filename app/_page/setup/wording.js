@@ -7,7 +7,8 @@ const SETTING = /\{"(\w+)": \{"(\w+)": "([^"]+)"\}\}/g;
 function inFormTerms(json, section, key, value) {
   const list = control(`/${section}/${key}`);
   const choice = [...(list?.options ?? [])].find((option) => option.value === value);
-  return choice ? `“${choice.text}” under “${list.labels[0].textContent}”` : json;
+  const label = list?.labels?.[0]?.textContent;
+  return label ? `“${choice?.text ?? value}” under “${label}”` : json;
 }
 
 export const sentence = (message) =>
@@ -15,5 +16,8 @@ export const sentence = (message) =>
     .replace(/^[a-z](?=[a-z]| [a-z]{3})/, (first) => first.toUpperCase())
     .replace(/[.;] choose with a setting such as \{.*\}$/i, "")
     .replace(/ The columns are 1 .*$/, "")
+    .replace(/; add it, as "\w+": .*$/, "")
+    .replace(/, or set \{"units": .*\}$/, ", or choose its unit here")
+    .replace(/[,;:]? (?:such as|as in|with|by setting) \{"file": \{"where": .*?\}\}\}/, " here")
     .replace(SETTING, inFormTerms)
     .replace(/[^.?]$/, "$&.");

@@ -1,0 +1,87 @@
+// A field for places or an area's corners, which are typed or picked on the preview.
+
+import { element } from "../dom.js";
+import { defineControl } from "./controls.js";
+import { draft, form } from "./draft.js";
+import { startPicking } from "./picking.js";
+import { areaOf, isSound, onSite, parsePoints, pointsOf, pointsText, ringOf } from "./points.js";
+
+const fields = new WeakMap();
+let pending = Promise.resolve();
+
+/** Settles once all typed degrees have been projected. */
+export const placesSettled = () => pending;
+
+/** `mark` is how the preview draws it: an "area", the "search" area, a "place" or a "candidate". */
+export class Places {
+  #input = element("input");
+  #isArea;
+
+  constructor(pointer, { label, mark, optional = "", hint }) {
+    this.mark = mark;
+    this.#isArea = mark === "area" || mark === "search";
+    const verb = this.#isArea ? "Draw" : "Pick";
+    this.button = element("button", { type: "button", ariaLabel: `${verb}: ${label}` }, verb);
+    this.#input.placeholder = optional || "x, y; x, y; …";
+    this.node = element(
+      "div",
+      { className: "field wide places" },
+      element("label", {}, label),
+      element("div", { className: "entry" }, this.#input, this.button),
+      hint && element("p", { className: "hint" }, hint),
+    );
+    fields.set(this.node, this);
+    if (pointer) defineControl(this.node, pointer, this);
+    this.button.addEventListener("click", () => startPicking(this, this.#isArea));
+    this.#input.addEventListener("change", () => {
+      pending = Promise.allSettled([pending, this.#project()]);
+    });
+  }
+
+  get points() {
+    return parsePoints(this.#input.value);
+  }
+
+  /** As if the user had typed them. */
+  set points(points) {
+    this.#input.value = pointsText(points);
+    this.#input.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  read() {
+    const { points } = this;
+    if (points.length === 0) return undefined;
+    return this.#isArea ? areaOf(points) : points;
+  }
+
+  fill(value) {
+    this.#input.value = pointsText(pointsOf(value));
+  }
+
+  omission() {
+    const odd = this.points.find((point) => !isSound(point));
+    if (odd) return `“${odd.join(" ")}” is neither a place, such as 120, 45.5, nor a well’s name.`;
+    const { length } = this.points;
+    const isShort = this.#isArea && length < 2 && (length > 0 || this.mark === "area");
+    return isShort && "Give two opposite corners of a rectangle, or three corners or more.";
+  }
+
+  async #project() {
+    const [text, { points }] = [this.#input.value, this];
+    if (points.length === 0 || !points.every(isSound)) return;
+    // Meridians are not parallel to the grid's axes.
+    const typed = this.#isArea && points[0].length === 2 ? ringOf(points) : points;
+    const [moved] = await onSite([typed]);
+    if (moved !== typed && text === this.#input.value) this.points = moved;
+  }
+}
+
+/** What the preview draws of the fields that are shown: `{mark, name, points}` for each. */
+export function placesShown() {
+  const axes = Math.min(draft.preview.extent?.length ?? 2, 2);
+  return [...form.querySelectorAll(".places:not([hidden] *)")].map((node) => {
+    const { mark, points } = fields.get(node);
+    const name = node.closest(".zone")?.querySelector("input").value;
+    return { mark, name, points: points.filter((point) => isSound(point) && point.length >= axes) };
+  });
+}
