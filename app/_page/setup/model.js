@@ -19,10 +19,12 @@ export const isModel = () => question() !== "equation";
 
 const current = () => built[question()];
 
-/** Whether the readings have dates, and not times that are numbers. */
+/** Whether moments are dates, and not numbers. */
 export function isDated() {
   const { columns, chosen, dated } = draft.preview;
-  return dated ?? columns[chosen.time - 1]?.kind === "date";
+  const start = current()?.fields.find(({ spec }) => spec.key === "start").quantity;
+  const startsOnDate = start?.unit === "date" && start.read() !== undefined;
+  return startsOnDate || (dated ?? columns[chosen.time - 1]?.kind === "date");
 }
 
 function choiceField({ choice, label, options, errors }) {
@@ -108,6 +110,8 @@ export function showModel(units) {
     const found = !list.value && units[list.dataset.unit];
     list.options[0].text = found ? `${found}, as in the table` : "As in the table";
   }
+  const timeUnit = byId("time-unit");
+  timeUnit.hidden = site.course === "steady" && !timeUnit.querySelector("select").value;
   byId("solid-note").hidden = site.dimension < 3;
 }
 

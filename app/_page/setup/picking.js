@@ -15,7 +15,8 @@ const HINTS = {
   places: "Click each place. A click on a well takes that well.",
 };
 
-const [bar, plot] = [byId("picking"), byId("preview-plot")];
+const bar = byId("picking");
+const plot = byId("preview-plot");
 let picking = null;
 let drawn = null;
 
@@ -32,10 +33,12 @@ export function startPicking(field, isArea) {
 
 export function stopPicking({ undo = false } = {}) {
   if (!picking) return;
-  const { field, before } = picking;
+  const { field, isArea, before, points } = picking;
   picking = null;
   bar.hidden = true;
-  field.points = undo ? before : field.points;
+  // In 3D two corners would be a box that lacks its height; an outline holds at every one.
+  const isFlatBox = isArea && points.length === 2 && draft.preview.extent?.length === 3;
+  field.points = undo ? before : isFlatBox ? ringOf(points) : field.points;
   field.button.focus();
 }
 
@@ -66,13 +69,7 @@ byId("picking-undo").addEventListener("click", () => {
   picking.points.pop();
   picking.field.points = picking.points;
 });
-byId("picking-done").addEventListener("click", () => {
-  const { field, isArea, points } = picking;
-  const isSolid = draft.preview.extent?.length === 3;
-  // In 3D two corners would be a box that lacks its height; an outline holds at every one.
-  if (isArea && isSolid && points.length === 2) field.points = ringOf(points);
-  stopPicking();
-});
+byId("picking-done").addEventListener("click", () => stopPicking());
 addEventListener("keydown", ({ key }) => key === "Escape" && stopPicking({ undo: true }));
 
 function drawShape(context, frame, { mark, name, points }) {

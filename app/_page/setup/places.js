@@ -79,7 +79,7 @@ export class Places {
 /** What the preview draws of the fields that are shown: `{mark, name, points}` for each. */
 export function placesShown() {
   const axes = Math.min(draft.preview.extent?.length ?? 2, 2);
-  return [...form.querySelectorAll(".places:not([hidden] *)")].map((node) => {
+  return [...form.querySelectorAll(".places:not(form [hidden] *)")].map((node) => {
     const { mark, points } = fields.get(node);
     const name = node.closest(".zone")?.querySelector("input").value;
     return { mark, name, points: points.filter((point) => isSound(point) && point.length >= axes) };

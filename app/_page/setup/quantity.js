@@ -3,10 +3,10 @@
 import { element, option } from "../dom.js";
 import { number } from "../format.js";
 import { asText, defineControl, parseValue } from "./controls.js";
-import { ANGLE, DURATION, unitBeside } from "./units.js";
+import { ANGLE, DURATION, spelled, unitBeside } from "./units.js";
 
 const DATE = "date";
-const WITH_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*((?:[\p{L}°%]|1\/).*)$/iu;
+const WITH_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)(?!e[+-]?\d)\s*((?:[\p{L}°%]|(?<=\s)1\/).*)$/iu;
 const UNIT_NAMES = { "": "no unit", deg: "degrees" };
 const MOMENT_NAMES = { "": "table’s unit" };
 // How far a range first reaches around a value that was typed: a factor, and for a bearing degrees.
@@ -22,7 +22,8 @@ function split(value) {
   if (typeof value === "number") return [String(value), ""];
   if (typeof value?.formula === "string") return [value.formula, value.unit ?? ""];
   if (/^\d{4}-\d\d/.test(value)) return [value, DATE];
-  return (typeof value === "string" && value.match(WITH_UNIT)?.slice(1)) || [asText(value), null];
+  const [, text, unit] = (typeof value === "string" && value.match(WITH_UNIT)) || [];
+  return text ? [text, spelled(unit)] : [asText(value), null];
 }
 
 function joined(text, unit) {
@@ -104,7 +105,7 @@ export class Quantity {
     this.#optional = optional || (isLine && onLine) || (!dated && undated);
     if (!this.#unitIsChosen && this.#ends.every(({ value }) => !value)) {
       if (moment) this.#setUnit(dated ? DATE : this.#spec.bare ? "" : (units.time ?? ""));
-      else this.#setUnit(units[like] ?? this.#spec.unit ?? unitBeside(this.#spec.units, units.length));
+      else this.#setUnit(spelled(units[like]) ?? this.#spec.unit ?? unitBeside(this.#spec.units, units.length));
     }
     const unsure = this.#unsure.checked;
     const format = this.unit === DATE ? "YYYY-MM-DD" : "";
@@ -113,17 +114,19 @@ export class Quantity {
     this.#ends[0].placeholder = (!unsure && this.#optional) || (list && format ? `${format}; …` : format);
     this.#ends[1].placeholder = format;
     this.node.classList.toggle("wide", Boolean(list || (unsure && moment)));
-    this.#hint.textContent = [this.#spec.hint, this.#typicalText()].filter(Boolean).join(" ");
+    this.#hint.textContent = [this.#typicalText(), this.#spec.hint].filter(Boolean).join("\n");
   }
 
   #option(unit) {
     return option(unit, (this.#spec.moment ? MOMENT_NAMES : UNIT_NAMES)[unit] ?? unit);
   }
 
+  #lists(unit) {
+    return [...this.#unit.options].some(({ value }) => value === unit);
+  }
+
   #setUnit(unit) {
-    if (![...this.#unit.options].some(({ value }) => value === unit)) {
-      this.#unit.append(this.#option(unit));
-    }
+    if (!this.#lists(unit)) this.#unit.append(this.#option(unit));
     this.#unit.value = unit;
   }
 
@@ -141,7 +144,8 @@ export class Quantity {
   /** Shows a single value as it will be sent: a typed unit moves to the list, and a year gets its day. */
   #tidy() {
     const value = this.read();
-    if (value !== undefined && !this.#unsure.checked) this.fill(value);
+    const isListed = (each) => this.#lists(split(each)[1]);
+    if (value !== undefined && [value].flat().every(isListed)) this.fill(value);
   }
 
   /** In the chosen unit, or if that is not of the family, in its first. */
@@ -154,7 +158,7 @@ export class Quantity {
 
   #typicalText() {
     const { unit, ranges } = this.#typical();
-    const parts = ranges.map(([what, low, high]) => `${what} ${number(low)}–${number(high)}`.trim());
+    const parts = ranges.map(([what, low, high]) => `${what} ${number(low)} to ${number(high)}`.trim());
     return parts.length > 0 && `Typical: ${`${parts.join(", ")} ${unit}`.trim()}.`;
   }
 

@@ -165,7 +165,7 @@ const PLUME = {
       units: units.DURATION,
       unit: "yr",
       typical: [
-        ["benzene", 36, 730],
+        ["benzene", 36.5, 730],
         ["TCE", 365, 7300],
       ],
       optional: "No decay",
@@ -303,7 +303,7 @@ const HEAT = {
       ...temperature,
       key: "ambient",
       label: "Ambient temperature",
-      hint: "Of the air or the heat sink; a room has 20 °C (68 °F). If the readings are rises, 0.",
+      hint: "Of the air or the heat sink; a room has 20\u00a0°C, or 68\u00a0°F. If the readings are rises, 0.",
     },
     {
       key: "transfer_coefficient",

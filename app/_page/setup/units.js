@@ -52,3 +52,10 @@ export function unitBeside(family, length = "") {
   if (family === LENGTH && units.includes(length)) return length;
   return (/ft|foot|feet/i.test(length) && units.find((unit) => unit.startsWith("ft"))) || units[0];
 }
+
+/** A unit that was typed in ASCII, as these lists spell it. */
+export const spelled = (unit) =>
+  unit
+    ?.replace(/\^([23])(?![\d.])/g, (_, power) => "²³"[power - 2])
+    .replace(/^deg([CF])$/, "°$1")
+    .replace(/^u(?=g\/|m$)/, "µ");

@@ -1,10 +1,13 @@
 """Headless Chromium, kept to loopback, and a visitor who uses the page as a person would."""
 
+import json
 import re
+import shlex
 import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MILLISECONDS = 90_000
@@ -71,12 +74,41 @@ class Visitor:
     def choose(self, name):
         self.page.get_by_role("radio", name=name).check()
 
-    def upload(self, path):
-        self.open()
+    def give_file(self, button, path):
         with self.page.expect_file_chooser() as chooser:
-            self.press("Choose a file")
+            self.press(button)
         chooser.value.set_files(path)
+
+    def upload(self, path, button="Choose a file"):
+        self.open()
+        self.give_file(button, path)
         expect(self.page.locator("#setup")).to_be_visible()
+
+    def enter(self, label, text, unit=None):
+        """Types a property, and chooses its unit."""
+        if unit:
+            self.field(f"{label}, unit").select_option(unit)
+        self.field(label).fill(str(text))
+
+    def settings(self):
+        """Those that the form would send."""
+        command = shlex.split(self.page.locator("#setup-curl").text_content())
+        return json.loads(command[-1].removeprefix("settings="))
+
+    def click_map(self, *places):
+        """Clicks the preview at places on the site, which it finds by the map's own read-outs."""
+        canvas = self.page.locator("#preview-plot canvas")
+        box = canvas.bounding_box()
+        size = np.array([box["width"], box["height"]])
+        # Near the top, where an open site has no sensor to draw the read-out aside.
+        shares = np.array([[0.3, 0.04], [0.7, 0.045]])
+        tips = [self.hover("preview", *share)[0] for share in shares]
+        first, second = (np.array(numbers(f"{tip['x']} {tip['y']}")) for tip in tips)
+        pixels = (shares * size).round()
+        scale = (pixels[1, 0] - pixels[0, 0]) / (second[0] - first[0]) * np.array([1, -1])
+        for place in places:
+            across, down = pixels[0] + scale * (place - first)
+            canvas.click(position={"x": across, "y": down})
 
     def solve(self):
         """Submits the form, and returns the job's id once its result is shown."""

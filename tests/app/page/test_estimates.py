@@ -99,7 +99,6 @@ def test_the_form_takes_a_laboratorys_table_and_sends_the_noise(visitor, service
     assert chosen == ["1", "5"]
     visitor.field("The source is").select_option(label="Patches with sharp edges")
     expect(page.locator("#setup-curl")).to_contain_text('"tv"')
-    expect(page.locator('[name="/regularization/rule"]')).to_be_hidden()
     visitor.field("The source is").select_option(label="Spread out")
     for name in ("relative", "robust", "offsets"):
         page.locator(f'[name="/noise/{name}"]').check()

@@ -219,8 +219,8 @@ def test_a_request_with_a_model_is_sent_as_it_is_and_shown_in_its_units(visitor,
     (path := tmp_path / "board.json").write_text(json.dumps(request))
     visitor.upload(path)
     page = visitor.page
-    expect(page.locator("#as-given-note")).to_be_visible()
-    expect(page.locator("#setup section:visible")).to_have_count(1)
+    expect(visitor.field("Thermal conductivity")).to_have_value("20")
+    assert visitor.settings() == {}
     result = service.result(visitor.solve())
 
     total = page.locator(".tile", has_text="Total source").locator(".tile-value").inner_text()

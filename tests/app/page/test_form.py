@@ -1,0 +1,147 @@
+"""What the form would send, for what is typed, drawn and loaded. No job is solved here."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from pyproj import Transformer
+
+from app._sites import example_site
+from tests.app.page.tables import sine_readings, write_table
+from tests.support.service import Service
+
+pytestmark = pytest.mark.slow
+
+MARKUP = '<img src="x">=A1'
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("page")) as service:
+        yield service
+
+
+def test_an_example_is_one_click_away_and_a_doubt_becomes_a_range(visitor):
+    page = visitor.page
+    visitor.expected_statuses = {422}
+    page.set_viewport_size({"width": 360, "height": 740})
+    visitor.open()
+    visitor.press("Try a leak")
+    expect(visitor.field("Groundwater speed")).to_have_value("240")
+    given = example_site("plume").settings["model"]
+    assert visitor.settings()["model"] == given | {"background": "80 µg/L"}
+
+    visitor.field("I am not sure: Groundwater speed").check()
+    expect(visitor.field("Groundwater speed, at most")).to_have_value("720")
+    visitor.field("I am not sure: Start").check()
+    visitor.enter("Thickness of the plume", "")
+    visitor.press("Find the source")
+    expect(visitor.error_beside("Thickness of the plume")).to_contain_text("Give a value")
+    expect(visitor.error_beside("Start")).to_contain_text("both ends")
+    visitor.enter("Thickness of the plume", "8 m")
+    visitor.enter("Start, at most", "2020")
+    visitor.enter("Effective porosity", 25)
+    visitor.press("Find the source")
+    expect(visitor.error_beside("Effective porosity")).to_contain_text("at most 1")
+    expect(visitor.field("Thickness of the plume, unit")).to_have_value("m")
+
+    visitor.field("Forecast the readings").check()
+    visitor.enter("Forecast for", "2030; 2035-06")
+    visitor.enter("Places of the forecast", "mw-1; 2106000, 731700")
+    visitor.enter("Threshold", 5)
+    visitor.field("Advise me where to measure next").check()
+    visitor.enter("Number of new wells or sensors", 4)
+    sent = visitor.settings()
+    assert sent["model"]["speed"] == {"between": ["80 ft/yr", "720 ft/yr"]}
+    assert sent["model"]["start"] == {"between": ["2018-04-01", "2020-01-01"]}
+    assert sent["model"]["thickness"] == "8 m"
+    well = [float(cell) for cell in example_site("plume").table.splitlines()[1].split(",")[1:3]]
+    assert sent["forecast"] == {
+        "times": ["2030-01-01", "2035-06-01"],
+        "places": [well, [2106000, 731700]],
+        "threshold": "5 µg/L",
+    }
+    assert sent["next_sensors"] == {"count": 4, "target": "map"}
+    assert not visitor.scrolls_sideways()
+
+
+def test_areas_and_places_in_degrees_are_projected_as_the_sensors_are(visitor, tmp_path):
+    places, readings = sine_readings(30, [1, 1])
+    header = "Longitude,Latitude,Nitrate (mg/L),Water level (m)"
+    levels = 30 - places[:, 0]
+    visitor.upload(write_table(tmp_path / "a.csv", header, places / 100 + 9, 2 + readings, levels))
+    visitor.field("I am looking for").select_option("plume")
+    expect(visitor.page.locator("#preview-facts")).to_contain_text("30 readings")
+    assert visitor.settings()["model"] == {"type": "plume"}
+    visitor.field("The flow is known from").select_option("column")
+    expect(visitor.field("Water level")).to_have_value("4")
+
+    ring = [[9.002, 9.002], [9.006, 9.002], [9.004, 9.007], [9.002, 9.002]]
+    geometry = {"type": "Polygon", "coordinates": [ring]}
+    feature = {"type": "Feature", "properties": {"id": 7, "Name": MARKUP}, "geometry": geometry}
+    collection = {"type": "FeatureCollection", "features": [feature]}
+    (tmp_path / "zones.geojson").write_text(json.dumps(collection))
+    visitor.give_file("Load zones", tmp_path / "zones.geojson")
+    expect(visitor.field("Name of the zone")).to_have_value(MARKUP)
+    corners = "".join(f"{y};{x}\r\n".replace(".", ",") for x, y in ring)
+    (tmp_path / "area.csv").write_text(f"lat;lon\r\n{corners}", encoding="utf-16")
+    visitor.give_file("Load a search area", tmp_path / "area.csv")
+    expect(visitor.field("Search area")).not_to_have_value("")
+    visitor.field("Advise me where to measure next").check()
+    visitor.field("To learn most about").select_option(MARKUP)
+    visitor.enter("Places to choose among", "9.002, 9.002")
+    visitor.page.keyboard.press("Enter")
+    expect(visitor.field("Places to choose among")).not_to_have_value("9.002, 9.002")
+
+    utm = Transformer.from_crs(4326, 32632, always_xy=True).transform(*np.transpose(ring))
+    sent = visitor.settings()
+    for found in (sent["zones"][0]["outline"], sent["search_area"]["outline"]):
+        np.testing.assert_allclose(found, np.transpose(utm), rtol=0, atol=0.01)
+    assert sent["next_sensors"]["candidates"] == sent["zones"][0]["outline"][:1]
+    assert visitor.page.locator("#setup img").count() == 0
+
+    for text, cause in [("name,x,y\nA,50,50\nA,51,50\nA,51,51", "far from"), ("{", "no whole")]:
+        (tmp_path / "wrong.txt").write_text(text)
+        visitor.give_file("Load zones", tmp_path / "wrong.txt")
+        expect(visitor.page.locator("#areas-error")).to_contain_text(cause)
+    assert len(visitor.settings()["zones"]) == 1
+
+
+def test_a_change_to_a_request_leaves_the_rest_of_it_as_it_was(visitor, tmp_path):
+    places, readings = sine_readings(20, [1, 1])
+    samples = {"points": [[0, 0], [1, 0], [0, 1]], "values": [3, 2, 3]}
+    model = {
+        "type": "plume",
+        "porosity": samples,
+        "thickness": {"formula": "2 + x", "unit": "m"},
+        "longitudinal_dispersivity": {"between": ["1 m", "30 ft"]},
+        "transverse_dispersivity": "1e-1 yd",
+        "conductivity": "2.5e1 m/d",
+        "heads": samples,
+        "start": 0,
+    }
+    request = {
+        "sensors": places.tolist(),
+        "measurements": readings.tolist(),
+        "model": model,
+        "release": "unknown",
+        "units": {"length": "m", "measurement": "mol/L", "time": "week"},
+        "boundary": [{"on": "xmin", "value": "1 mol/L"}],
+        "noise": {"robust": False},
+    }
+    (tmp_path / "request.json").write_text(json.dumps(request))
+    visitor.upload(tmp_path / "request.json")
+    assert visitor.settings() == {}
+    visitor.enter("Retardation factor", 2)
+    visitor.page.get_by_text("Boundary, noise and method").click()
+    visitor.field("Larger readings scatter more").uncheck()
+    assert visitor.settings() == {
+        "model": model
+        | {"conductivity": "25 m/d", "transverse_dispersivity": "0.1 yd"}
+        | {"retardation": 2, "release": "unknown"},
+        "release": None,
+        "noise": {"relative": False, "robust": False},
+    }
+    visitor.field("I am looking for").select_option("equation")
+    assert visitor.settings()["model"] is None
