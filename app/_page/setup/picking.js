@@ -4,7 +4,7 @@ import { byId } from "../dom.js";
 import { INK } from "../plot/colors.js";
 import { nearestDot } from "../plot/dots.js";
 import { drawNames } from "../plot/marks.js";
-import { roundStep } from "../plot/scale.js";
+import { range, roundStep } from "../plot/scale.js";
 import { draft } from "./draft.js";
 import { ringOf } from "./points.js";
 
@@ -88,10 +88,10 @@ function drawShape(context, frame, { mark, name, points }) {
     context.fill();
     context.stroke();
     context.setLineDash([]);
-    const [left, highest] = corners.reduce((best, each) => (each[1] < best[1] ? each : best));
+    const highest = range(corners.map(([, y]) => y))[0];
     const middle = corners.reduce((sum, [x]) => sum + x / corners.length, 0);
     Object.assign(context, { fillStyle: INK, textAlign: "center" });
-    context.fillText(name ?? "Search area", name ? middle : (left + middle) / 2, highest + 14, 160);
+    context.fillText(name ?? "Search area", middle, highest + (mark === "area" || isBand ? 14 : -5), 160);
   }
   if (isArea && !picking && points.length > 1) return;
   for (const [x, y] of points.map(pixel)) {

@@ -13,6 +13,7 @@ function inFormTerms(json, section, key, value) {
 
 export const sentence = (message) =>
   message
+    .replace(/^(?=(is|must|has|needs|cannot|holds|differs|contradicts|belongs|would|lies) )/, "It ")
     .replace(/^[a-z](?=[a-z]| [a-z]{3})/, (first) => first.toUpperCase())
     .replace(/[.;] choose with a setting such as \{.*\}$/i, "")
     .replace(/ The columns are 1 .*$/, "")
