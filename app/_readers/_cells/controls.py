@@ -25,10 +25,14 @@ _OF_A_SAMPLE = word_set("""
 """)
 _VERDICTS = word_set("status validation validated validator review quality qc qa qaqc usability")
 _VALID = word_set("valid usable useable accepted reportable use include gultig")
-_ID_OF_A_BLANK = re.compile(r"\d[-_ ]?(?:fb|tb|eb|msd?)\d?$")
-_WELL = re.compile(r"^[a-z]{1,4}[-_ ]?\d+[a-z]?\b")
-# Each cell that can be marked under any heading holds one of these.
-STEMS = (*sorted({word[:4] for word in _CONTROLS | _REJECTED} - {"fiel", "ungu"}), "ltig", "fb")
+_WELL = re.compile(r"^[a-z]{1,4}[-_ ]?\d+[a-z]?(?![^-_ :(])")
+_ID_OF_A_BLANK = re.compile(rf"{_WELL.pattern}[-_](?:fb|tb|eb|msd?)\d?")
+# Under a heading that says nothing, each cell that marks its row holds one of these.
+STEMS = (
+    *sorted({word[:5] for word in _CONTROLS | _REJECTED} - {"field", "tripb", "feldb", "ungul"}),
+    *(gap + code for gap in "-_" for code in ("fb", "tb", "eb", "ms")),
+    *("ltig", "not use", ">", "≥"),
+)
 
 
 def mark_of(cell: str, heading: str) -> str | None:
@@ -40,24 +44,27 @@ def mark_of(cell: str, heading: str) -> str | None:
     text, headed = cell[:100].strip().lower(), set(words(heading))
     found = {word for word in words(_WELL.sub("", text).replace("_", " ")) if not word.isdigit()}
     rest = found - _BESIDE
-    is_type = bool(headed) and headed <= _OF_A_SAMPLE
-    is_verdict = names_qualifiers(heading) or bool(headed & _VERDICTS)
     if (
         (rest & _CONTROLS and rest <= _CONTROLS | _CODES)
-        or (is_type and text in _CODES)
-        or _ID_OF_A_BLANK.search(text)
+        or (text in _CODES and names_sample_types(heading))
+        or _ID_OF_A_BLANK.fullmatch(text)
         or (is_yes(text) and _asks(headed, _CONTROLS))
     ):
         return "blanks or spikes"
     if (
         (rest and rest <= _REJECTED)
         or re.match(r"(?:rejected|do not use)\b", text)
-        or (is_verdict and text in ("r", "ur", "rej", "bad", "fail", "failed"))
+        or (text in ("r", "ur", "rej", "bad", "fail", "failed") and _names_verdicts(heading))
         or (is_yes(text) and _asks(headed, _REJECTED))
         or (is_no(text) and _asks(headed, _VALID))
     ):
         return "rejected results"
     return "results above a limit" if text in (">", ">=", "≥") else None
+
+
+def explains_codes(heading: str) -> bool:
+    """Whether cells with none of the `STEMS` may mark their rows."""
+    return names_sample_types(heading) or _names_verdicts(heading) or asks_yes_or_no(heading)
 
 
 def asks_yes_or_no(heading: str) -> bool:
@@ -67,6 +74,10 @@ def asks_yes_or_no(heading: str) -> bool:
 
 def names_sample_types(heading: str) -> bool:
     return bool(words(heading)) and set(words(heading)) <= _OF_A_SAMPLE
+
+
+def _names_verdicts(heading: str) -> bool:
+    return names_qualifiers(heading) or bool(_VERDICTS.intersection(words(heading)))
 
 
 def _asks(headed: set[str], known: frozenset[str]) -> bool:

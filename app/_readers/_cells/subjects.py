@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from app._readers._cells.names import mentions_time, word_set, words
+from app._readers._cells.names import word_set, words
 
 # Of the elements, those that are analysed for and whose symbols are no common abbreviations.
 _ELEMENTS = word_set("ag al as ba ca cd cl cr cu fe hg li mg mn mo ni pb sb se sn sr tl zn")
@@ -92,11 +92,10 @@ MATRIX = Subject(
 )
 SUBJECTS = (CONSTITUENT, AQUIFER, DATUM, FRACTION, MATRIX)
 
-# What tells one sample of a quantity from another, and what only comes with a sample.
-_REPEATS = word_set("""
-    dup duplicate rep replicate replicates replica repeat repetition run trial round event campaign
-    survey visit period season quarter year month week aliquot bottle vial wiederholung replikat
-    doppelprobe herhaling duplo repeticion kampagne runde
+# What dates a sample, and what only comes with it.
+_ROUNDS = word_set("""
+    round event campaign survey visit period season quarter year month week day hour date time
+    datetime timestamp kampagne runde ronde jahr monat quartal zeit uhrzeit tijd fecha annee
 """)
 _REPEAT = re.compile(
     r"(?i)\b(?:dup\w*|fd|rep|repl\w+|split|spring|summer|autumn|fall|winter|round)(?![a-z])"
@@ -105,7 +104,8 @@ _REPEAT = re.compile(
 _CIRCUMSTANCES = word_set("""
     sampler sampled collector collected operator technician analyst observer crew initials by lab
     laboratory batch weather note notes comment comments remark remarks probenehmer bearbeiter labor
-    bemerkung preleveur opmerking dilution
+    bemerkung preleveur opmerking dilution dup duplicate rep replicate replicates replica repeat
+    repetition run trial aliquot bottle vial wiederholung replikat doppelprobe herhaling duplo
 """)
 # How a well is built, and where in it a sample was taken.
 _BUILD = word_set("""
@@ -149,8 +149,9 @@ def names_a_quantity(heading: str) -> bool:
     return len(rest) == 1 and rest[0] in _ELEMENTS
 
 
-def names_repeats(heading: str) -> bool:
-    return bool(_REPEATS.intersection(words(heading))) or mentions_time(heading)
+def names_rounds(heading: str) -> bool:
+    found = words(heading)
+    return any(word in _ROUNDS or word.endswith(("date", "time", "zeit")) for word in found)
 
 
 def marks_a_repeat(cell: str) -> bool:
@@ -159,7 +160,7 @@ def marks_a_repeat(cell: str) -> bool:
 
 
 def names_circumstances(heading: str) -> bool:
-    """Whether the column says by whom or how a sample was taken, or remarks on it."""
+    """Whether the column numbers replicates, says who took or analysed them, or remarks."""
     return bool(_CIRCUMSTANCES.intersection(words(heading)))
 
 

@@ -19,6 +19,8 @@ from app._readers._table.table import Column, Table
 from solver._contract.quantities import kind_of
 
 ROLES = ("name", "qualifier", "limit")
+# How many columns from the readings their flags may stand, if no heading names them.
+_NEAR = 8
 # Words that many headings of one table share, whatever each is about.
 _GENERAL = frozenset(["result", "value", "measure", "lab", "sample", "code", "method", "text"])
 
@@ -83,7 +85,8 @@ def find_companions(
         if is_analysed:
             # Among several analytes, a flag follows its number.
             rivals = [c for c in others if names_a_quantity(c.name or "")]
-            near = [c for c in free if not rivals or c.number == value.number + 1]
+            reach = (1,) if rivals else range(-_NEAR, _NEAR + 1)
+            near = [c for c in free if c.number - value.number in reach]
             near = [c for c in near if not _is_sign_of_another(c, others)]
             found.unheaded = _about(value, others, filter(_may_hold_flags, near))
     if "limit" in choices:

@@ -1,11 +1,18 @@
 """Columns whose headings or labels show that a table's rows are not all of one kind."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from app._readers._cells import names
-from app._readers._cells.controls import STEMS, asks_yes_or_no, mark_of
+from app._readers._cells.controls import STEMS, asks_yes_or_no, explains_codes, mark_of
 from app._readers._cells.numbers import Cells
-from app._readers._cells.subjects import AQUIFER, DATUM, SUBJECTS, Subject, marks_a_repeat
+from app._readers._cells.subjects import (
+    AQUIFER,
+    DATUM,
+    SUBJECTS,
+    Subject,
+    marks_a_repeat,
+    names_circumstances,
+)
 from app._readers._meaning.labels import Choice, Labels, UnsettledError, fold, listing, unsettled
 from app._readers._meaning.readings import Readings
 from app._readers._meaning.roles import Roles
@@ -13,7 +20,8 @@ from app._readers._meaning.selection import Selection
 from app._readers._table.table import Column, Table
 
 # A column with more values holds ids or remarks, unless its heading says otherwise.
-_MOST_KINDS = 300
+_MOST_KINDS = 60
+_MOST_SUSPECTS = 2_000
 _MOST_EXCLUDED = 20
 _UPPER_AND_LOWER = {"upper", "lower", "middle", "intermediate"}
 
@@ -46,8 +54,8 @@ def find_mixtures(
         if selection.settles(column) or column in roles.beside.values() or not is_label:
             continue
         texts = _few_texts(readings.unread[column])
-        marks = _marks(texts or _with_stems(readings.unread[column]), column)
-        if not (marks or headed or (texts and column != name and _subject_among(texts))):
+        marks = _marks(texts, readings.unread[column], column.name or "")
+        if not (marks or headed or (column != name and _subject_among(texts, column))):
             continue
         labels = Labels.of(column, readings).folded()
         choice = labels.choice()
@@ -55,7 +63,7 @@ def find_mixtures(
             told.append(labels)
             yield error
             continue
-        subject = headed or (_subject_among(choice.filled) if column != name else None)
+        subject = headed or (_subject_among(choice.filled, column) if column != name else None)
         if not subject or any(map(labels.follows, told)):
             continue
         # In three dimensions, z places each aquifer. Only a height depends on a vertical datum.
@@ -115,9 +123,12 @@ def _of_controls(choice: Choice, marks: dict[str, str], table: Table) -> Unsettl
     return unsettled(choice, table, cause, others[0] if is_plain else excluded)
 
 
-def _subject_among(texts: list[str]) -> Subject | None:
-    """Most of the labels are known ones. Remarks name a quantity only here and there."""
+def _subject_among(texts: list[str], column: Column) -> Subject | None:
+    """That of most of the labels, whatever their heading."""
     found = {fold(text): text.strip() for text in texts if text.strip()}
+    is_remark = names_circumstances(column.name or "") and any(" " in text for text in found)
+    if is_remark or len(found) > _MOST_KINDS:
+        return None
     if len(found) > 1 and found.keys() <= _UPPER_AND_LOWER | AQUIFER.values:
         return AQUIFER if found.keys() & AQUIFER.values else None
     texts = list(found.values())
@@ -139,14 +150,19 @@ def _few_texts(cells: Cells) -> list[str]:
     return list(found)
 
 
-def _with_stems(cells: Cells) -> list[str]:
+def _with_stems(blocks: Iterable[str]) -> list[str]:
     """Searching whole blocks spares a look at each of a million ids."""
     found: dict[str, None] = {}
-    for block in map(str.lower, cells.blocks):
+    for block in map(str.lower, blocks):
         for stem in (stem for stem in STEMS if stem in block):
             found.update(dict.fromkeys(cell for cell in block.split("\n") if stem in cell))
+        if len(found) > _MOST_SUSPECTS:
+            break
     return list(found)
 
 
-def _marks(texts: list[str], column: Column) -> dict[str, str]:
-    return {fold(text): mark for text in texts if (mark := mark_of(text, column.name or ""))}
+def _marks(few: list[str], cells: Cells, heading: str) -> dict[str, str]:
+    """What the cells that mark their rows say of them."""
+    if not (few and explains_codes(heading)):
+        few = _with_stems(["\n".join(few)] if few else cells.blocks)
+    return {fold(text): mark for text in few if (mark := mark_of(text, heading))}

@@ -14,7 +14,7 @@ from app._readers._cells.subjects import (
     is_well_data,
     marks_a_repeat,
     names_circumstances,
-    names_repeats,
+    names_rounds,
 )
 from app._readers._meaning.labels import Labels, listing, unsettled
 from app._readers._meaning.readings import Readings
@@ -43,7 +43,7 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
         if column.kind not in ("date", "clock")
         and column not in (*known, roles.chosen.get("qualifier"), roles.ignored_time)
         and column not in roles.beside.values()
-        and not names_repeats(column.name or "")
+        and not names_rounds(column.name or "")
         and names.role_of(column.name or "") != "time"
     ]
     if not columns or not (visits := _Visits.of(readings, roles)):

@@ -123,20 +123,24 @@ def _is_label(column: Column, table: Table) -> bool:
 def _is_hard_to_read(column: Column, table: Table) -> bool:
     """Whether a column that is not one of numbers was still meant to be."""
     heading = column.name or ""
-    if column.kind == "number" or names.rank_as_well(heading) or names.mentions_time(heading):
+    if column.kind == "number" or names.rank_as_well(heading) or names.names_units(heading):
         return False
-    if names_qualifiers(heading) or names_circumstances(heading) or names.names_units(heading):
+    is_measured = _is_measured(column, table) or measured_kind(column, table)
+    if not is_measured and (names.mentions_time(heading) or names_circumstances(heading)):
         return False
     if any(map(_BROKEN.fullmatch, column.samples)):
         return True
-    cells = [_NEARLY_A_NUMBER.fullmatch(tidy(c)) for c in column.samples if not is_missing(c)]
-    if _is_measured(column, table) or measured_kind(column, table):
-        return any(cells) or (column.kind == "text" and any(map(split_result, column.samples)))
-    # "12A" is an id, "10-20" an interval and "1.2.3" a version.
-    figures = [
-        cell[1] or kind_of(cell[3]) in _MEASURED[:2] or not cell[2].isdigit()
-        for cell in filter(None, cells)
-        if not re.match(r"[-–./:,]|to\b", cell[3])
-        and (cell[1] or len(cell[3]) != 1 or "." in cell[0])
-    ]
-    return column.kind == "text" and 2 * sum(map(bool, figures)) > len(cells)
+    cells = [cell for cell in column.samples if not is_missing(cell)]
+    if is_measured and not names_qualifiers(heading) and not names.names_a_date(heading):
+        starts = any(_NEARLY_A_NUMBER.fullmatch(tidy(cell)) or split_result(cell) for cell in cells)
+        return starts and (column.kind == "text" or not names.mentions_time(heading))
+    return column.kind == "text" and 2 * sum(map(_is_figure, cells)) > len(cells)
+
+
+def _is_figure(cell: str) -> bool:
+    """As ">500", "12 mg/l" and "1.5*" are. "12A" is an id, and "10-20" an interval."""
+    found = _NEARLY_A_NUMBER.fullmatch(tidy(cell))
+    if not found or re.match(r"[-–./:,]|to\b", found[3]):
+        return False
+    has_unit = len(found[3]) > 1 and kind_of(found[3]) in _MEASURED[:2]
+    return bool(found[1]) or has_unit or not found[2].isdigit()
