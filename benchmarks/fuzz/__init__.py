@@ -1,0 +1,1 @@
+"""A seeded fuzzer of the readers of uploads."""
