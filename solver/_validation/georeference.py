@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver._contract.distortion import warn_of_distortion
+from solver._contract.crs import names_a_file
 from solver._contract.errors import refuse
 from solver._contract.lengths import scale_to_crs
 from solver._contract.problem import Problem
@@ -19,9 +20,8 @@ def check_crs(text: str | None, region: Region) -> tuple[Notice, ...]:
         return ()
     if len(region.bounds) == 1:
         raise refuse("/crs", "places x and y on a map, but the domain is 1D; remove it")
-    # PROJ would open the file that "+init=" names.
-    if "init" in text.lower() and "[" not in text[:20]:
-        raise refuse("/crs", f'the form "+init=" is not read; {_EXAMPLE}')
+    if names_a_file(text):
+        raise refuse("/crs", f'"+init=" and the paths of grids are not read; {_EXAMPLE}')
 
     import pyproj
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._contract.distortion import FAITHFUL
+from solver._contract.crs import names_a_file
 from solver._contract.errors import refuse
 from solver._contract.wording import box, clip
 
@@ -16,8 +17,7 @@ WGS84 = "EPSG:4326"
 def parse_crs(name: Any, pointer: str = "/crs") -> Any:
     import pyproj
 
-    # PROJ would open the file that "+init=" names.
-    if isinstance(name, str) and len(name) <= 10_000 and "init" not in name.lower().split("[")[0]:
+    if isinstance(name, str) and len(name) <= 10_000 and not names_a_file(name):
         try:
             crs = pyproj.CRS.from_user_input(name)
             if crs.is_projected or crs.is_geographic or crs.is_engineering:

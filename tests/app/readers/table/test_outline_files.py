@@ -69,6 +69,15 @@ def test_an_outline_is_projected_from_its_own_system(form):
     assert region(problem).symmetric_difference(site).area < 1e-3
 
 
+def test_no_map_system_may_name_a_file(tmp_path):
+    crs = f"+proj=utm +zone=32 +ellps=GRS80 +nadgrids={tmp_path / 'shift.gsb'}"
+    assert "/crs" in refusal(WELLS, crs=crs)
+    outline = POLYGON | {"crs": {"properties": {"name": crs}}}
+    assert "not a known map system" in refusal(WELLS, outline, crs="EPSG:25832")
+    for text in (pyproj.CRS(25832).to_wkt(), pyproj.CRS(25832).to_json()):
+        assert read(WELLS, crs=text).settings.crs
+
+
 def test_a_shapefile_of_points_is_a_table():
     places = [[500_005, 5_400_005], [500_030, 5_400_025]]
     points = [{"type": "Point", "coordinates": place} for place in places]
