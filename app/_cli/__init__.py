@@ -50,7 +50,7 @@ Outputs = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help="A .json, .nc, .csv, .png, .tif or .geojson file; may be repeated.  "
+        help="A .json, .nc, .csv, .png, .tif, .geojson or .html file; may be repeated.  "
         "[default: JSON on stdout]",
     ),
 ]

@@ -15,9 +15,11 @@ from app._submission import read
 from app._writers import FORMATS, Format
 from app._writers._captions import findings
 from app._writers._estimates import estimate_lines, noise_lines, offset_lines, release_lines
+from app._writers._outlook import advice_lines, forecast_lines
 from solver._contract.errors import HeadwaterError
 from solver._contract.problem import Problem
 from solver._contract.result import Iteration, Result
+from solver._contract.summary import sentence
 from worker._face import load_config
 
 if TYPE_CHECKING:
@@ -92,9 +94,10 @@ def _plan(outputs: list[Path], residuals: Path | None, inputs: list[str]) -> dic
     """What to write where. A mistake in this should not wait for the end of a long solve."""
     targets = {}
     for path in outputs:
-        if (form := FORMATS.get("result" + path.suffix.lower().replace(".tiff", ".tif"))) is None:
+        ending = path.suffix.lower().replace(".tiff", ".tif")
+        if (form := FORMATS.get(f"result{ending}") or FORMATS.get(f"report{ending}")) is None:
             raise HeadwaterError(
-                f"{path}: the name must end in .json, .nc, .csv, .png, .tif or .geojson"
+                f"{path}: the name must end in .json, .nc, .csv, .png, .tif, .geojson or .html"
             )
         targets[path] = form
     if residuals is not None:
@@ -153,6 +156,7 @@ def _save(path: Path, write: Callable[[IO[bytes]], None]) -> None:
 
 
 def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
+    yield sentence(problem, result)
     account = problem.input or {}
     if columns := account.get("columns"):
         yield "Read " + ", ".join(
@@ -169,6 +173,8 @@ def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
     for heading, lines in (
         ("Estimated:", estimate_lines(problem, result)),
         ("Released:", release_lines(problem, result)),
+        ("Forecast:", forecast_lines(problem, result)),
+        ("Measure next at:", advice_lines(problem, result)),
         ("Noise:", noise_lines(problem, result)),
         ("Offsets:", offset_lines(problem, result)),
         ("Assumed:", result.assumptions),

@@ -19,6 +19,7 @@ _LINKS = {
     "geotiff": "/result.tif",
     "geojson": "/result.geojson",
     "residuals": "/residuals.csv",
+    "report": "/report.html",
 }
 
 

@@ -94,6 +94,6 @@ def _answer_to(error: BaseException) -> Refusal:
 
 def _add_headers(headers: MutableHeaders, path: str) -> None:
     headers.update(_HEADERS)
-    headers["Content-Security-Policy"] = _DOCS_POLICY if path == "/docs" else _POLICY
+    headers.setdefault("Content-Security-Policy", _DOCS_POLICY if path == "/docs" else _POLICY)
     # Files have an ETag to check, so that an upgrade never mixes old scripts with new.
     headers["Cache-Control"] = "no-cache" if "etag" in headers else "no-store"

@@ -13,7 +13,13 @@ from solver._contract.lengths import reconcile_length
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 
-__all__ = ["FORMATS", "Format", "write_document"]
+__all__ = ["FORMATS", "REPORT_POLICY", "Format", "write_document"]
+
+# The report's Content-Security-Policy: it runs nothing, and fetches nothing.
+REPORT_POLICY = (
+    "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-uri 'none'; "
+    "form-action 'none'"
+)
 
 
 @dataclass(frozen=True)
@@ -38,4 +44,5 @@ FORMATS = {
     "result.tif": Format("image/tiff", "_gis.geotiff"),
     "result.geojson": Format("application/geo+json", "_gis.geojson"),
     "residuals.csv": Format("text/csv; charset=utf-8", "_csv", "write_readings"),
+    "report.html": Format("text/html; charset=utf-8", "_report"),
 }

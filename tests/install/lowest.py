@@ -111,6 +111,7 @@ def test_the_main_job_in_each_format(service):
     )
     assert len(pd.read_csv(download("residuals.csv"))) == 2_000
     assert imread(download("result.png"))[..., :3].std() > 0.02
+    assert "data:image/png;base64," in download("report.html").read().decode()
 
 
 def test_the_other_routes(service):

@@ -27,6 +27,7 @@ _LATER = [
     "pyproj",
     "app._writers._netcdf",
     "app._writers._figure",
+    "app._writers._report",
 ]
 _QUIET_SECONDS = 2
 

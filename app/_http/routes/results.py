@@ -13,7 +13,7 @@ from app._http.responses import JSON
 from app._http.routes.common import JobId, Owner, Shared, refusals
 from app._http.schemas import answers, result
 from app._http.service import Service
-from app._writers import FORMATS
+from app._writers import FORMATS, REPORT_POLICY
 from worker._face import NotReadyError
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["Results"], responses=refusals(404, 410, 503))
@@ -96,6 +96,14 @@ async def get_geotiff(files: Files) -> Response:
 async def get_geojson(files: Files) -> Response:
     """Point sources, their regions, contours, wells and zones; in degrees if there is a `crs`."""
     return await files.download("result.geojson")
+
+
+@router.get("/report.html", **_file("report.html"))
+async def get_report(files: Files) -> Response:
+    """The answer, its figures, its inputs and its method, in one file that prints well."""
+    response = await files.download("report.html", "inline")
+    response.headers["Content-Security-Policy"] = f"{REPORT_POLICY}; frame-ancestors 'none'"
+    return response
 
 
 @router.get("/residuals.csv", **_file("residuals.csv"))

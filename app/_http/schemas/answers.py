@@ -72,6 +72,7 @@ class Links(Answer):
     geotiff: str
     geojson: str
     residuals: str
+    report: str
 
 
 class Job(Answer):

@@ -3,7 +3,8 @@
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import IO, TypeAlias
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -13,10 +14,13 @@ from app._writers._captions import choice_lines, headline
 from app._writers._figure import panels
 from app._writers._figure.drawing import Drawing
 from app._writers._figure.estimates import draw_estimates, height_of_estimates
+from app._writers._figure.forecast import draw_forecast, forecast_key, height_of_forecast
 from app._writers._figure.release import draw_release
 from app._writers._figure.residuals import draw_residuals
+from app._writers._outlook import Outlook
 from solver._contract.problem import Problem
 from solver._contract.result import Result
+from solver._contract.summary import sentence
 from solver._contract.wording import clip
 
 _Filler: TypeAlias = Callable[[FigureBase, Problem, Result], None]
@@ -30,9 +34,17 @@ _LOCK = threading.Lock()
 
 
 def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
+    with easel():
+        draw(problem, result).savefig(file, format="png", dpi=_DPI, facecolor="white")
+
+
+@contextmanager
+def easel() -> Iterator[None]:
+    """Within which figures are drawn and saved."""
     with _LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        draw(problem, result).savefig(file, format="png", dpi=_DPI, facecolor="white")
+        warnings.filterwarnings("ignore", "AutoDateLocator was unable")
+        yield
 
 
 def draw(problem: Problem, result: Result) -> Figure:
@@ -57,9 +69,18 @@ def _further_rows(problem: Problem, result: Result) -> list[tuple[float, _Filler
         rows.append((_RELEASE_HEIGHT, draw_release))
     if result.estimates:
         rows.append((height_of_estimates(len(result.estimates)), draw_estimates))
+    if result.forecast is not None and result.forecast.places:
+        rows.append((height_of_forecast(result) + 0.3, _draw_forecast))
     if problem.censored is not None and problem.censored.any():
         rows.append((_RESIDUALS_HEIGHT, draw_residuals))
     return rows
+
+
+def _draw_forecast(figure: FigureBase, problem: Problem, result: Result) -> None:
+    assert result.forecast is not None
+    key = forecast_key(Outlook(problem, result, result.forecast))
+    figure.suptitle(key, x=0.01, ha="left", fontsize=9.5, color=panels.INK, parse_math=False)
+    draw_forecast(figure, problem, result)
 
 
 def _frame(
@@ -77,7 +98,9 @@ def _frame(
     if (crs := problem.settings.crs) and len(crs) <= 20:
         figures.append(crs)
     lines = _in_lines(figures) + _in_lines(keys)
-    head, foot = 0.67 + 0.18 * len(lines), 0.12 + 0.16 * len(notes)
+    answer = textwrap.wrap(sentence(problem, result), 125)
+    above = 0.58 + 0.21 * len(answer)
+    head, foot = above + 0.14 + 0.18 * len(lines), 0.12 + 0.16 * len(notes)
     height = head + panel_height + foot
     figure.set_size_inches(_WIDTH, height)
     figure.set_layout_engine(
@@ -89,7 +112,8 @@ def _frame(
     title = clip(problem.settings.label or "Recovered source", 80)
     for text, level, size, weight, color in (
         (title, height - 0.2, 15, "bold", panels.INK),
-        ("\n".join(lines), height - 0.53, 9.5, "normal", panels.MUTED),
+        ("\n".join(answer), height - 0.53, 11.5, "normal", panels.INK),
+        ("\n".join(lines), height - above, 9.5, "normal", panels.MUTED),
         ("\n".join(notes), foot - 0.02, 8, "normal", panels.ALERT),
     ):
         style = {"fontsize": size, "weight": weight, "color": color}

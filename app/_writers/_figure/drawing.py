@@ -1,10 +1,11 @@
 """The panels that every result has: the source, the sensors and the search for λ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
+from matplotlib.patches import PathPatch
 from matplotlib.text import Annotation
 
 from app._outline import edge_of, ring_around
@@ -13,6 +14,7 @@ from app._writers._doubt import position_ellipse, position_margins
 from app._writers._figure import panels
 from app._writers._figure.labels import MOST_NAMED, Arranger, add_names
 from app._writers._json import units_of
+from app._writers._outlook import Outlook
 from solver._contract.arrays import AXES, Floats, Integers
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -28,16 +30,23 @@ _GREY_KEY = "Grey: the readings say little about the source there."
 _ELLIPSE_KEY = "Ellipse: where a point source lies, with 95% probability."
 _BAR_KEY = "Bar: where a point source lies, with 95% probability."
 _CENSORED_KEY = "Triangle: a reading below its limit of detection."
+_DOTS_KEY = "Dots: the {}readings, in the same colours."
+_ADVISED = ("Numbers: where to measure next, best first.", "circle,pad=0.25", "#704ea8")
+_FORECAST = ("F: a place of the forecast.", "square,pad=0.25", panels.MUTED)
+_MOST_FORECAST_PLACES = 20
 
 
 class Drawing:
     """Each layout fills the figure and returns the height that it needs, in inches.
 
-    `keys` gathers the sentences that explain what it has drawn.
+    `keys` gathers the sentences that explain what it has drawn. Beside a table that has their
+    figures, point sources are only `numbered`, and zones only named.
     """
 
-    def __init__(self, figure: FigureBase, problem: Problem, result: Result) -> None:
-        self.figure, self.problem, self.result = figure, problem, result
+    def __init__(
+        self, figure: FigureBase, problem: Problem, result: Result, *, numbered: bool = False
+    ) -> None:
+        self.figure, self.problem, self.result, self.numbered = figure, problem, result, numbered
         self.shown = _readings_to_show(problem)
         censored = problem.censored
         below = np.zeros(len(self.shown), bool) if censored is None else censored[self.shown]
@@ -49,8 +58,12 @@ class Drawing:
 
     def curves(self) -> float:
         axes = self.figure.subplot_mosaic("ff;mh", height_ratios=[1.25, 1])
+        self.profiles(axes["f"], axes["m"])
+        panels.draw_history(axes["h"], self.result)
+        return 6.0
+
+    def profiles(self, source: Axes, readings: Axes) -> None:
         x, result, across = self.result.grid["x"], self.result, self._label("x", "length")
-        source, readings = axes["f"], axes["m"]
         panels.dress(source, "Source", across, self._label("source", "source"))
         source.axhline(0, color=panels.MUTED, linewidth=0.6)
         source.plot(x, result.source, color="#cb4330", linewidth=2)
@@ -65,7 +78,8 @@ class Drawing:
                 panels.draw_region(source, np.pad(ends, ((0, 0), (0, 1))), width=4)
                 self.keys.add(_BAR_KEY)
         panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
-        panels.dress(readings, self._readings_title(), across, self._readings_label())
+        self._outlook(source)
+        panels.dress(readings, self._readings_title(), across, self.readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
         size = 4 if len(self.shown) < 500 else 1
         readings.plot(*points[self.detected].T, ".", color="#8fa3ad", markersize=size * 1.5)
@@ -79,8 +93,6 @@ class Drawing:
             panels.add_legend(panel)
         self._zones(source)
         source.add_artist(Arranger(source, points[:0], [], self._strengths(source)))
-        panels.draw_history(axes["h"], result)
-        return 6.0
 
     def maps(self) -> float:
         plane, result = self._plane(0, 1), self.result
@@ -105,20 +117,7 @@ class Drawing:
                 "fm;fh", width_ratios=[1.75, 1], height_ratios=[1.25 + (shape > 1) / 2, 1]
             )
             height = float(np.clip(5.7 * shape + 0.7, 4.8, 7.8))
-        scale = panels.signed_scale(result.source)
-        edge = panels.draw_plane(axes["f"], plane, "Source", 6)
-        panels.draw_field(axes["f"], plane, result.source, scale, edge)
-        if result.seen is not None and panels.veil_field(axes["f"], plane, result.seen, edge):
-            self.keys.add(_GREY_KEY)
-        panels.add_colorbar(axes["f"], scale, self._label("source", "source"))
-        if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
-            places = self.problem.sensors[self.detected]
-            panels.mark(axes["f"], places, "sensor", marker=".", markersize=2.5, color=panels.INK)
-            panels.mark_censored(axes["f"], self.problem.sensors[self.censored], 3.5)
-        self._zones(axes["f"])
-        self._points(axes["f"], [0, 1])
-        self._names(axes["f"], self.problem.sensors, self._strengths(axes["f"]))
-        panels.add_legend(axes["f"])
+        self.source_map(axes["f"])
         if result.source_std is not None:
             scale = panels.plain_scale(np.append(result.source_std, 0), "Purples")
             edge = panels.draw_plane(axes["s"], plane, "Uncertainty", 4)
@@ -128,8 +127,54 @@ class Drawing:
         panels.draw_history(axes["h"], result)
         return height
 
+    def source_map(self, axes: Axes) -> None:
+        plane, scale = self._plane(0, 1), panels.signed_scale(self.result.source)
+        edge = panels.draw_plane(axes, plane, "Source", 6)
+        panels.draw_field(axes, plane, self.result.source, scale, edge)
+        panels.add_colorbar(axes, scale, self._label("source", "source"))
+        if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
+            places = self.problem.sensors[self.detected]
+            panels.mark(axes, places, "sensor", marker=".", markersize=2.5, color=panels.INK)
+            panels.mark_censored(axes, self.problem.sensors[self.censored], 3.5)
+        self._findings(axes, edge)
+
+    def state_map(self, axes: Axes, *, with_findings: bool) -> None:
+        """The last readings on the fit, in one scale of colour, which is the readings'."""
+        plane, values = self._plane(0, 1), self.problem.measurements[self.detected]
+        state, sound = self.result.state, values[~self.result.suspect[self.detected]]
+        # Beside a point source the state has no bound.
+        scale = panels.state_scale(np.append(sound, np.nanquantile(state, [0.01, 0.99])), state)
+        edge = panels.draw_plane(axes, plane, "", 6)
+        panels.draw_field(axes, plane, state, scale, edge)
+        panels.add_colorbar(axes, scale, self.readings_label())
+        if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
+            area = float(np.clip(3000 / len(self.shown), 13, 24))
+            panels.mark_censored(axes, self.problem.sensors[self.censored], area**0.5)
+            panels.draw_readings(axes, self.problem.sensors[self.detected], values, scale, area)
+            self.keys.add(_DOTS_KEY.format("last " * (self.problem.times is not None)))
+        if with_findings:
+            self._findings(axes, edge)
+        else:
+            self._names(axes, self.problem.sensors)
+
+    def _findings(self, axes: Axes, edge: PathPatch | None) -> None:
+        seen = self.result.seen
+        if seen is not None and panels.veil_field(axes, self._plane(0, 1), seen, edge):
+            self.keys.add(_GREY_KEY)
+        self._zones(axes)
+        self._points(axes, [0, 1])
+        self._outlook(axes)
+        self._names(axes, self.problem.sensors, self._strengths(axes))
+        panels.add_legend(axes)
+
     def slices(self) -> float:
         axes = self.figure.subplot_mosaic("zyx;mhh", height_ratios=[1.15, 1])
+        self.sections(axes)
+        panels.draw_history(axes["h"], self.result)
+        return 7.2
+
+    def sections(self, axes: Mapping[str, Axes]) -> None:
+        """Across each axis, in the panel of its name, and the readings in "m"."""
         source, seen = self.result.source.T, self.result.seen
         peak = np.unravel_index(np.nan_to_num(np.abs(source), nan=-1).argmax(), source.shape)
         scale = panels.signed_scale(source)
@@ -144,12 +189,31 @@ class Drawing:
                 self.keys.add(_GREY_KEY)
             self._points(axes[name], kept)
         self._zones(axes["z"])
+        self._outlook(axes["z"])
         axes["z"].add_artist(Arranger(axes["z"], self.stars[:0], [], self._strengths(axes["z"])))
         panels.add_colorbar(axes["x"], scale, self._label("source", "source"))
         self._readings(axes["m"], self._plane(0, 1), self._readings_title() + ", from above")
         self._names(axes["m"], self.problem.sensors[:, :2])
-        panels.draw_history(axes["h"], self.result)
-        return 7.2
+
+    def _outlook(self, axes: Axes) -> None:
+        """The advised places, and those of the forecast where there is no sensor."""
+        result, advised = self.result, self.result.next_sensors or ()
+        marks = [(one.position, str(number), _ADVISED) for number, one in enumerate(advised, 1)]
+        if (forecast := result.forecast) and len(forecast.places) <= _MOST_FORECAST_PLACES:
+            outlook = Outlook(self.problem, result, forecast)
+            marks += [
+                (place, name, _FORECAST)
+                for place, name, well in zip(
+                    forecast.places, outlook.names, outlook.wells, strict=True
+                )
+                if not well
+            ]
+        for place, text, (key, box, color) in marks:
+            # A place beyond the map is left out, as matplotlib does with any annotation.
+            label = axes.annotate(text, (place[0], (*place, 0)[1]), ha="center", va="center")
+            label.set(fontsize=6.5, weight="bold", color="white", zorder=5.5, in_layout=False)
+            label.set_bbox({"boxstyle": box, "facecolor": color, "edgecolor": "white", "lw": 0.6})
+            self.keys.add(key)
 
     def _points(self, axes: Axes, kept: list[int]) -> None:
         panels.mark(axes, self.stars[:, kept], "point source", **_STAR)
@@ -167,12 +231,19 @@ class Drawing:
                 ring = np.array([[left, bottom], [left, top], [right, top], [right, bottom]])
             else:
                 ring = ring_around(zone)
-            label = f"{clip(zone.name, 24)}\n{with_interval(found.total, None, unit, digits=3)}"
+            label = clip(zone.name, 24)
+            if not self.numbered:
+                label += f"\n{with_interval(found.total, None, unit, digits=3)}"
             panels.draw_zone(axes, ring, label if len(zones) <= _MOST_ZONES_NAMED else "")
 
     def _strengths(self, axes: Axes) -> list[Annotation]:
         """On a curve or a slice, where there is less room, only those with an interval."""
         unit = clip(total_unit(self.problem), 24)
+        if self.numbered:
+            return [
+                panels.label_point(axes, (*place, 0), f"Source {number}")
+                for number, place in enumerate(self.stars, 1)
+            ]
         return [
             panels.label_point(axes, (*source.position, 0), point_source_label(source, unit))
             for source in (self.result.point_sources or ())[:_MOST_LABELS]
@@ -190,7 +261,7 @@ class Drawing:
         panels.draw_readings(axes, places[self.detected], values, scale, area)
         panels.mark(axes, places[self.suspects], "suspect", **panels.RING)
         if len(values):
-            panels.add_colorbar(axes, scale, self._readings_label())
+            panels.add_colorbar(axes, scale, self.readings_label())
         panels.add_legend(axes)
 
     def _names(self, axes: Axes, points: Floats, strengths: Sequence[Annotation] = ()) -> None:
@@ -218,7 +289,7 @@ class Drawing:
         unit = units_of(self.problem).get(quantity)
         return f"{name} ({clip(unit, 24)})" if unit else name
 
-    def _readings_label(self) -> str:
+    def readings_label(self) -> str:
         """The heading of the file's column, which may hold the unit already."""
         columns = (self.problem.input or {}).get("columns", {})
         name = clip(columns.get("value", {}).get("name") or "value", 40)

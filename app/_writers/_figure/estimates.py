@@ -23,17 +23,19 @@ _WIDE = 4
 _KEY = "Grey: the range that was given.  Bar: the 95% interval.  Line: the estimate."
 
 
-def height_of_estimates(count: int) -> float:
-    return _TITLE_HEIGHT + _ROW_HEIGHT * math.ceil(count / _COLUMNS)
+def height_of_estimates(count: int, columns: int = _COLUMNS) -> float:
+    return _TITLE_HEIGHT + _ROW_HEIGHT * math.ceil(count / columns)
 
 
-def draw_estimates(figure: FigureBase, problem: Problem, result: Result) -> None:
+def draw_estimates(
+    figure: FigureBase, problem: Problem, result: Result, columns: int = _COLUMNS
+) -> None:
     estimates, time_unit = result.estimates or {}, units_of(problem).get("time", "")
-    rows = math.ceil(len(estimates) / _COLUMNS)
+    rows = math.ceil(len(estimates) / columns)
     axes = figure.add_subplot()
     axes.set_title("Estimates", loc="left", fontsize=11, weight="bold", color=INK)
     axes.set_title(_KEY, loc="right", fontsize=8, color=MUTED)
-    axes.set(xlim=(-0.005, _COLUMNS * (1 + _GUTTER) - _GUTTER + 0.005), ylim=(rows, 0))
+    axes.set(xlim=(-0.005, columns * (1 + _GUTTER) - _GUTTER + 0.005), ylim=(rows, 0))
     axes.set_axis_off()
     for index, (name, estimate) in enumerate(estimates.items()):
         column, row = divmod(index, rows)

@@ -54,6 +54,13 @@ def signed_scale(values: Floats) -> ScalarMappable:
     return ScalarMappable(norm, LinearSegmentedColormap.from_list("source", colors, 511))
 
 
+def state_scale(values: Floats, state: Floats) -> ScalarMappable:
+    """Pale at the end that most of the site is nearer to, so that a plume or a cone stands out."""
+    low, high = _range(values)
+    colors = _WARM[:-1] if np.nanmedian(state) <= (low + high) / 2 else _COOL[1:]
+    return ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("state", colors))
+
+
 def plain_scale(values: Floats, colors: str) -> ScalarMappable:
     return ScalarMappable(Normalize(*_range(values)), colors)
 

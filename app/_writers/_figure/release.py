@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import FigureBase
 
 from app._writers._captions import with_interval
 from app._writers._figure import panels
+from app._writers._figure.dates import along_time, dress_dates
 from app._writers._json import result_units
 from app._writers._moments import line_of_times
 from solver._contract.problem import Problem
@@ -61,12 +61,7 @@ def _draw_one(axes: Axes, release: Release, color: str, label: str) -> None:
 
 
 def _times(release: Release) -> Any:
-    """Dates are shown as on the clock of the first one's time zone."""
-    line = line_of_times(release, "")
-    if line.origin is None:
-        return line.numbers
-    origin = np.datetime64(line.origin.replace(tzinfo=None), "us")
-    return origin + (1e6 * line.numbers).astype("timedelta64[us]")
+    return along_time(line_of_times(release, ""))
 
 
 def _dress_axes(axes: Axes, total: Release) -> None:
@@ -76,10 +71,7 @@ def _dress_axes(axes: Axes, total: Release) -> None:
         bottom, top = np.clip([min(axes.dataLim.y0, 0), max(axes.dataLim.y1, 0)], -reach, reach)
         axes.set_ylim(1.05 * bottom, 1.05 * top)
     if total.dates:
-        locator: Any = AutoDateLocator(minticks=4, maxticks=12)  # type: ignore[no-untyped-call]
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        axes.xaxis.get_offset_text().set(fontsize=8, color=panels.MUTED)
+        dress_dates(axes, 4, 12)
     axes.grid(color=panels.RULE, linewidth=0.6)
     axes.set_axisbelow(True)
     legend = axes.legend(

@@ -1,13 +1,12 @@
 """Every reading's residual, since a map shows only the last reading of a place."""
 
-import re
-
 import numpy as np
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from app._writers._figure import panels
 from app._writers._figure.labels import MOST_NAMED
+from app._writers._wells import in_order
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.wording import clip
@@ -25,7 +24,7 @@ def draw_residuals(figure: FigureBase, problem: Problem, result: Result) -> None
         ranks = np.random.default_rng(0).random(len(shown)) - result.suspect[shown]
         shown = np.sort(shown[np.argsort(ranks)[:_MOST_DOTS]])
     names = [problem.names[index] for index in shown] if problem.names else []
-    wells = {name: number for number, name in enumerate(sorted(set(names), key=_in_order))}
+    wells = {name: number for number, name in enumerate(sorted(set(names), key=in_order))}
     by_well = 1 < len(wells) <= MOST_NAMED
     panels.dress(axes, "Residuals", "" if by_well else "row", "standard deviations")
     if by_well:
@@ -54,8 +53,3 @@ def draw_residuals(figure: FigureBase, problem: Problem, result: Result) -> None
         axes.yaxis.set_minor_locator(NullLocator())
         axes.set_ylim(limits)
     panels.add_legend(axes)
-
-
-def _in_order(name: str) -> tuple[str, str]:
-    """MW-2 comes before MW-10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name), name

@@ -89,13 +89,14 @@ def add_offsets(file: Any, result: Result, units: dict[str, str], placement: Pla
     add_with_interval(file, "offset_value", along, long_name, sizes, intervals, shared)
 
 
-def add_times(file: Any, dimension: str, line: Line) -> None:
+def add_times(file: Any, name: str, line: Line, dimension: str = "") -> None:
+    """As an axis, or along another `dimension`."""
     times, attributes = _encoded(line)
     if line.origin is not None:
         # CF has a time axis only where there is a date to count from.
-        attributes |= {"standard_name": "time", "axis": "T"}
-    file.dimensions[dimension] = len(times)
-    add(file, dimension, (dimension,), times, {"long_name": "time", **attributes})
+        attributes |= {"standard_name": "time"} | ({} if dimension else {"axis": "T"})
+    file.dimensions[dimension or name] = len(times)
+    add(file, name, (dimension or name,), times, {"long_name": "time", **attributes})
 
 
 def _encoded(line: Line) -> tuple[Floats, dict[str, str]]:

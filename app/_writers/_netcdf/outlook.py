@@ -25,28 +25,33 @@ def add_forecast(file: Any, result: Result, units: dict[str, str], placement: Pl
     # CF wants an axis to rise, which the times of a request need not.
     line = line_of_times(forecast, units.get("time", ""))
     order = np.unique(line.numbers, return_index=True)[1]
-    add_times(file, "forecast_time", line.at(order))
+    # And it lets none but a map's axes follow one of dates.
+    is_axis = line.origin is None or set(placement.roles) == set(result.grid)
+    step = "" if is_axis else "forecast_step"
+    add_times(file, "forecast_time", line.at(order), step)
+    time, timed = step or "forecast_time", {} if is_axis else {"coordinates": "forecast_time"}
     unit = units.get("measurement")
 
     # One time after another, since a filled copy of them all would be large.
-    axes = ("forecast_time", *reversed(result.grid))
+    axes = (time, *reversed(result.grid))
     state = file.create_variable("forecast_state", axes, float, fillvalue=FILL)
     for row, index in enumerate(order):
         state[row] = np.nan_to_num(forecast.state[index], nan=FILL)
     stop = {"source_removed_at": forecast.stop}
-    annotate(state, described("forecast state", unit) | placement.on_grid | stop)
+    annotate(state, described("forecast state", unit) | placement.on_grid | timed | stop)
 
     if not forecast.places:
         return
     add_places(file, "forecast_place", forecast.places, "forecast's place", units, placement)
-    along = ("forecast_place", "forecast_time")
+    along = ("forecast_place", time)
     band = np.stack([forecast.low[order].T, forecast.high[order].T], axis=-1)
     values, long_name = forecast.values[order].T, "forecast state at the place"
-    add_with_interval(file, "forecast_value", along, long_name, values, band, unit_attributes(unit))
+    shared = unit_attributes(unit) | timed
+    add_with_interval(file, "forecast_value", along, long_name, values, band, shared)
     if forecast.threshold is not None and forecast.exceedance is not None:
         level = np.float64(forecast.threshold)
         add(file, "forecast_threshold", (), level, described("forecast's threshold", unit))
-        chance = described("chance of passing the threshold", "1")
+        chance = described("chance of passing the threshold", "1") | timed
         add(file, "forecast_exceedance", along, forecast.exceedance[order].T, chance)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver._contract.problem import Problem
 from solver._contract.result import PointSource, Release, Result
 from solver._contract.summary.digits import amount, to_digits, with_unit
-from solver._contract.summary.places import extent_of, peak_of, reach_of, whereabouts
+from solver._contract.summary.places import extent_of, peak_of, reach_of, whereabouts, zone_around
 from solver._contract.summary.times import period
 from solver._contract.wording import name_shown
 
@@ -97,7 +97,10 @@ def _points(
         # The warning's rival places lie outside the 95% region.
         is_ambiguous = "ambiguous_position" in codes
         rough = is_ambiguous or not reach
-        place = whereabouts(problem, source.position, reach or extent_of(result) / 100, rough=rough)
+        reach = reach or extent_of(result) / 100
+        place = whereabouts(problem, source.position, reach, rough=rough)
+        if zone := zone_around(problem, source.position, reach):
+            place = f"in {zone}{gap}{place}"
         return f"{size}{gap}{'perhaps ' * is_ambiguous}{place}"
 
     if len(sources) == 1:

@@ -54,24 +54,48 @@ def whereabouts(
     problem: Problem, position: Sequence[float] | Floats, reach: float, *, rough: bool = False
 ) -> str:
     """Of a place that is known to within `reach`: "14 m north-east of MW-7", or "at (3, 4) mm"."""
-    unit = length_unit(problem)
-    well = nearest_well(problem, position)
-    if well is None or not unit or not has_north(problem):
+    unit, bearings = length_unit(problem), from_well(problem, position, reach, rough=rough)
+    if not (bearings and unit and has_north(problem)):
         at = f"{'near' if rough else 'at'} {with_unit(coordinates(position, reach), unit)}"
-        return at if well is None else f"{at}, closest to {well[0]}"
-    name, offset = well
+        return f"{at}, {bearings}" if bearings else at
+    if len(position) == 3:
+        return f"{bearings} at z = {with_unit(_coordinate(position[2], reach), unit)}"
+    return bearings
+
+
+def from_well(
+    problem: Problem, position: Sequence[float] | Floats, reach: float, *, rough: bool = False
+) -> str:
+    """The way from the nearest named well, if there is one, as seen from above."""
+    if (well := _nearest_well(problem, position)) is None:
+        return ""
+    (name, offset), unit = well, length_unit(problem)
+    if not (unit and has_north(problem)):
+        return f"closest to {name}"
     distance = math.hypot(*offset)
     # Beyond this, the direction could be off by a whole point of the compass.
     if reach > distance * math.sin(math.pi / 4):
         radius = with_unit(to_digits(distance + reach, 2, ROUND_CEILING), unit)
-        words = f"near {name}" if rough else f"within {radius} of {name}"
-    else:
-        length = with_unit(to_power(distance, max(power_of(reach), power_of(distance) - 2)), unit)
-        direction = _COMPASS.split()[round(math.atan2(*offset) / (math.pi / 4)) % 8]
-        words = "about " * (rough or reach > distance / 4) + f"{length} {direction} of {name}"
-    if len(position) == 3:
-        words += f" at z = {with_unit(_coordinate(position[2], reach), unit)}"
-    return words
+        return f"near {name}" if rough else f"within {radius} of {name}"
+    length = with_unit(to_power(distance, max(power_of(reach), power_of(distance) - 2)), unit)
+    direction = _COMPASS.split()[round(math.atan2(*offset) / (math.pi / 4)) % 8]
+    return "about " * (rough or reach > distance / 4) + f"{length} {direction} of {name}"
+
+
+def zone_around(problem: Problem, position: Sequence[float], reach: float) -> str:
+    """The name of the first zone that holds all within `reach` of the position, if one does."""
+    for zone in problem.settings.zones:
+        if zone.bounds is not None:
+            ends = zip(zone.bounds, position, strict=False)
+            holds = all(low + reach < along < high - reach for (low, high), along in ends)
+        else:
+            import shapely
+
+            shape, point = shapely.Polygon(zone.outline), shapely.Point(position[:2])
+            holds = shape.contains(point) and shape.exterior.distance(point) > reach
+        if holds:
+            return name_shown(zone.name)
+    return ""
 
 
 def coordinates(position: Sequence[float] | Floats, reach: float) -> str:
@@ -83,7 +107,9 @@ def _coordinate(along: float, reach: float) -> str:
     return to_power(along, max(power_of(reach), power_of(along) - 9)).replace(",", "")
 
 
-def nearest_well(problem: Problem, position: Sequence[float] | Floats) -> tuple[str, Floats] | None:
+def _nearest_well(
+    problem: Problem, position: Sequence[float] | Floats
+) -> tuple[str, Floats] | None:
     """Its name, and the way from it to the position, as seen from above."""
     if not (names := problem.names):
         return None

@@ -1,0 +1,194 @@
+"""What was found, as tables and sentences."""
+
+import numpy as np
+
+from app._outline import is_open
+from app._writers._captions import seen_lines, total_unit
+from app._writers._doubt import UNSEEN_BELOW
+from app._writers._estimates import UNINFORMED, noise_lines, offset_lines, release_lines
+from app._writers._json import units_of
+from app._writers._moments import line_of_estimate
+from app._writers._outlook import (
+    LIKELY,
+    POSSIBLE,
+    Outlook,
+    bearings_of,
+    chance_text,
+    place_text,
+    target_text,
+)
+from app._writers._report.inputs import property_name
+from app._writers._report.parts import MOST_ROWS, Table, capital, headed
+from solver._contract.problem import Problem
+from solver._contract.result import Result
+from solver._contract.summary import total_interval
+from solver._contract.summary.digits import amount, figures, to_digits, with_unit
+from solver._contract.summary.places import coordinates, extent_of, from_well, length_unit, reach_of
+from solver._contract.wording import clip
+
+
+def limits(problem: Problem, result: Result) -> list[str]:
+    """What the answer cannot say, though no warning is due."""
+    found, estimates = [], result.estimates or {}
+    if total_interval(result) is None:
+        found.append("No intervals were asked for, so this report cannot say how sure a figure is.")
+    else:
+        whose = (
+            "the equation's coefficients" if problem.settings.model is None else "the properties"
+        )
+        whose = "properties that were given as one value" if estimates else whose
+        found.append(f"The intervals take {whose} as exact. If one is off, so is the answer.")
+    if loose := [
+        property_name(problem, name) for name, one in estimates.items() if not one.informed
+    ]:
+        found.append(f"The readings hardly narrowed the range of: {', '.join(loose).lower()}.")
+    if result.seen is not None and (result.seen < UNSEEN_BELOW).any():
+        found += [
+            f"{capital(line)}. A source in the rest, which is grey on the map, could be missed."
+            for line in seen_lines(result, "mapped area" if is_open(problem.settings) else "domain")
+        ]
+    return found
+
+
+def points(problem: Problem, result: Result) -> Table | None:
+    if not (sources := result.point_sources):
+        return None
+    length, rows = length_unit(problem), []
+    for number, source in enumerate(sources, 1):
+        reach = reach_of(source)
+        fine = reach or extent_of(result) / 100
+        rows.append(
+            [
+                str(number),
+                coordinates(source.position, fine),
+                to_digits(reach, 2) if reach else "",
+                from_well(problem, source.position, fine, rough=not reach),
+                *figures(source.strength, source.strength_interval),
+            ]
+        )
+    if len(sources) > 1:
+        rows.append(["All", "", "", "", *figures(result.source_total, total_interval(result))])
+    headings = ["Source", headed("Place", length), headed("95% within", length), "Nearest sensor"]
+    headings += [_rate_heading(problem, result), "95% interval"]
+    return _without_blanks(Table(headings, rows, (2, 4, 5), _sign_note(problem, result)))
+
+
+def zones(problem: Problem, result: Result) -> Table | None:
+    if not result.zones:
+        return None
+    rows = [
+        [clip(zone.name, 100), *figures(zone.total, zone.interval), to_digits(zone.mean, 2)]
+        for zone in result.zones
+    ]
+    rows.append(["The whole area", *figures(result.source_total, total_interval(result)), ""])
+    mean = headed("Mean", units_of(problem).get("source"))
+    headings = ["Zone", _rate_heading(problem, result), "95% interval", mean]
+    return _without_blanks(Table(headings, rows, (1, 2, 3), _sign_note(problem, result)))
+
+
+def releases(problem: Problem, result: Result) -> list[str]:
+    return [f"Released {line}." for line in release_lines(problem, result)]
+
+
+def estimates(problem: Problem, result: Result) -> Table | None:
+    rows = []
+    for name, estimate in (result.estimates or {}).items():
+        line = line_of_estimate(name, estimate, units_of(problem).get("time", ""))
+        value, low, high = line.numbers[:3].tolist()
+        shown = figures(value, (low, high))
+        if line.origin is not None:
+            dates = [line.text(each, high - low) for each in (value, low, high)]
+            shown = dates[0], f"{dates[1]} to {dates[2]}"
+        title = headed(property_name(problem, name), line.unit * (line.unit != "1"))
+        rows.append([title, *shown, UNINFORMED * (not estimate.informed)])
+    headings = ["Property", "Estimate", "95% interval", "Remark"]
+    return _without_blanks(Table(headings, rows, (1, 2))) if rows else None
+
+
+def forecast(problem: Problem, result: Result) -> Table | None:
+    if result.forecast is None or not result.forecast.places:
+        return None
+    outlook, rows = Outlook(problem, result, result.forecast), []
+    headings = ["Place", headed(f"At {outlook.when(-1)}", outlook.unit)]
+    has_course, chances = len(outlook.times) > 1, outlook.chances
+    note = "Brackets hold the 95% band."
+    headings += [headed("Highest", outlook.unit)] * has_course
+    if chances is None:
+        headings += ["When"] * has_course
+    else:
+        headings += ["Chance", "Possible by", "Likely by"]
+        note += (
+            f" The chance is that of passing {outlook.threshold()}, at the worst of the times "
+            "asked for. Possible is a chance of "
+            f"{POSSIBLE:.0%}, and likely one of {LIKELY:.0%}. Only those times were looked at."
+        )
+    for place in outlook.ranked[:MOST_ROWS]:
+        peak = int(outlook.values[:, place].argmax())
+        row = [outlook.title(place), outlook.level(-1, place)]
+        row += [outlook.level(peak, place)] * has_course
+        if chances is None:
+            row += [outlook.when(peak)] * has_course
+        else:
+            firsts = (outlook.first_at(place, chance) for chance in (POSSIBLE, LIKELY))
+            row.append(chance_text(chances[:, place].max()))
+            row += ["–" if first is None else outlook.when(first) for first in firsts]
+        rows.append(row)
+    if more := len(outlook.ranked[MOST_ROWS:]):
+        note += f" The result's data hold {more} more places."
+    return Table(headings, rows, range(1, len(headings)), note)
+
+
+def advice(problem: Problem, result: Result) -> Table | None:
+    if not result.next_sensors:
+        return None
+    rows = [
+        [
+            str(number),
+            place_text(result, one.position),
+            bearings_of(problem, result, one.position),
+            f"{one.remaining:.0%}",
+        ]
+        for number, one in enumerate(result.next_sensors, 1)
+    ]
+    place = headed("Place", length_unit(problem))
+    note = (
+        f"The places teach most about {target_text(problem)}. Each share is that of today's "
+        "uncertainty, once the place and those before it are measured."
+    )
+    headings = ["Order", place, "Nearest sensor", "Uncertainty left"]
+    return _without_blanks(Table(headings, rows, (3,), note))
+
+
+def fit(problem: Problem, result: Result) -> list[str]:
+    unit = units_of(problem).get("measurement", "")
+    misfit = with_unit(to_digits(result.residual_rms, 2), unit)
+    noise = "; ".join(noise_lines(problem, result)) or amount(result.noise_level, None, unit)
+    lines = [f"The fit misses the readings by {misfit}, as a root mean square. Noise: {noise}."]
+    if offsets := offset_lines(problem, result):
+        lines.append(f"How much too high each place reads: {'; '.join(offsets)}.")
+    return lines
+
+
+def _rate_heading(problem: Problem, result: Result) -> str:
+    model = problem.settings.model
+    name = "Strength" if model is None else "Power" if model.type == "heat" else "Rate"
+    return headed(f"Mean {name.lower()}" if result.release else name, total_unit(problem))
+
+
+def _sign_note(problem: Problem, result: Result) -> str:
+    model = problem.settings.model
+    rates = [one.strength for one in result.point_sources or ()]
+    rates += [zone.total for zone in result.zones or ()]
+    pumps = model is not None and model.type == "groundwater" and np.min(rates) < 0
+    return "A negative rate is pumping." * bool(pumps)
+
+
+def _without_blanks(table: Table) -> Table:
+    """Without the columns that have nothing in them."""
+    kept = [index for index in range(len(table.headings)) if any(row[index] for row in table.rows)]
+    return Table(
+        [table.headings[index] for index in kept],
+        [[row[index] for index in kept] for row in table.rows],
+        [new for new, old in enumerate(kept) if old in table.numeric],
+        table.note,
+    )
