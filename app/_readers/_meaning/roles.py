@@ -93,6 +93,7 @@ class _Assignment:
         if "value" in chosen:
             given = {role: chosen.get(role) for role in companions.ROLES if role in choices}
             free = [c for c in self._free() if c not in (roles.time_label, roles.clock)]
+            free = [column for column in free if not column.of_wells]
             roles.companions = find_companions(
                 self.table, chosen["value"], free, given, self.demands
             )
@@ -237,12 +238,13 @@ class _Assignment:
 
     def _readings(self) -> list[Column]:
         """The free columns that could hold what was measured."""
-        return value.possible_values(self._free(), self.table, self.demands)
+        own = [column for column in self._free() if not column.of_wells]
+        return value.possible_values(own, self.table, self.demands)
 
     def _value(self) -> None:
         if "x" not in self.roles.chosen:
             return self._pick("value", self._named("value")[:1])
-        if found := self._named("value"):
+        if found := [column for column in self._named("value") if not column.of_wells]:
             return self._pick("value", found)
         found = self._readings() + self.temperatures
         heights = self._named("z") + [
@@ -251,10 +253,11 @@ class _Assignment:
             if self.table.format == "geojson" and column.name == "altitude"
         ]
         found = [column for column in found if column not in heights] or found
+        own = [column for column in self._free() if not column.of_wells]
         if found:
-            found = value.likeliest(found, self._free(), self.table)
+            found = value.likeliest(found, own, self.table)
         else:
-            found = value.last_resort(self._free(), self.table, self.demands)
+            found = value.last_resort(own, self.table, self.demands)
         if self.demands and len(found) > 1:
             found = self.demands.narrow(found, self.table)
         # With none chosen, the message names the empty column.

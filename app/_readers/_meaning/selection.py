@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -82,7 +82,11 @@ class Selection:
         table.rows = rows = self._matching(table, table.rows)
         headings = [column.name or "" for column in table.columns]
         kept = table_of(headings, len(headings), take_sample(rows, "/data"), rows)
-        table.columns, table.rows = kept.columns, kept.rows
+        table.rows = kept.rows
+        table.columns = [
+            replace(old, kind=new.kind, samples=new.samples)
+            for old, new in zip(table.columns, kept.columns, strict=True)
+        ]
 
     def watch(self, table: Table, columns: list[Column]) -> None:
         self.watched = {column: Counter() for column in columns}

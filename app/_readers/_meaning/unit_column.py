@@ -36,7 +36,7 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind | Non
         column
         for column in readings.unread
         if column.kind == "text"
-        and not names_limits(column.name or "")
+        and not (column.of_wells or names_limits(column.name or ""))
         and not _subject(column) & others - _OF_A_RESULT
         and not (
             names.names_units(column.name or "")

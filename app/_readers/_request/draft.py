@@ -16,9 +16,10 @@ from app._readers._meaning.selection import Selection
 from app._readers._meaning.site import Site
 from app._readers._options import FileOptions, read_choices, read_section
 from app._readers._table.formats.geojson import is_geojson, read_points
+from app._readers._table.layouts.choosing import arrange
 from app._readers._table.opening import Reader
 from app._readers._table.table import Table
-from solver._contract.errors import refuse
+from solver._contract.errors import InputError, refuse
 from solver._contract.limits import Limits
 from solver._contract.parsing.settings import ARRAYS, read_settings
 from solver._contract.result import Notice
@@ -60,7 +61,14 @@ class Draft:
         self.demands: Demands | None = None
         self.assumptions: list[str] = []
         wanted = [choice for choice in self.choices.values() if isinstance(choice, str)]
+        self.wells: Table | None = None
+        self.wells_error: InputError | None = None
         found = self.reader.open(data.content, "/data", wanted)
+        try:
+            self.wells = self._open_wells(wells, wanted) if wells else None
+        except InputError as error:
+            # The readings' columns are still worth showing.
+            self.wells_error = error
         if isinstance(found, Table):
             self.table = found
         elif is_geojson(found):
@@ -73,6 +81,24 @@ class Draft:
                     'this JSON has no "sensors" and "measurements"; save a table as CSV instead, '
                     "and give settings as `settings`",
                 )
+        if self.table:
+            is_chosen = self.options.sheet is not None
+            self.table, self.wells = arrange(
+                self.table, self.wells, self.choices, is_sheet_chosen=is_chosen
+            )
+
+    def _open_wells(self, upload: Upload, wanted: list[str]) -> Table:
+        found = self.reader.open(upload.content, "/wells", wanted)
+        if not isinstance(found, Table):
+            if not is_geojson(found):
+                raise refuse("/wells", "must be a table of names and places, or GeoJSON points")
+            try:
+                found = read_points(found, self.reader.limits)
+            except InputError as error:
+                raise refuse("/wells", error.errors[0].detail) from None
+        for table in found.all():
+            table.file = f'"{clip(upload.name)}"' if upload.name else "the table of wells"
+        return found
 
     @property
     def steady(self) -> bool:
@@ -110,7 +136,7 @@ class Draft:
             chosen["time_of_day"] = self.roles.clock
         if readings and "time" not in readings.arrays:
             chosen = {role: column for role, column in chosen.items() if "time" not in role}
-        upload, file = self.domain_upload, self.domain_file
+        upload, file, wells = self.domain_upload, self.domain_file, self.wells_upload
         account = {
             "file": self.data.name and clip(self.data.name, 200),
             "format": table.format if table else "request",
@@ -120,6 +146,7 @@ class Draft:
             "steps": table and table.steps,
             "time": readings and readings.time,
             "censored": readings and account_of_censored(readings),
+            "wells_file": wells and wells.name and clip(wells.name, 200),
             "domain_file": upload and file and upload.name and clip(upload.name, 200),
             **(self.site.account if self.site else {}),
         }

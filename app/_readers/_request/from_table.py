@@ -13,6 +13,7 @@ from app._readers._meaning.roles import assign_roles
 from app._readers._request.draft import Draft
 from app._readers._request.places import find_site
 from app._readers._table.formats.matrix import ask_for_pixel_size
+from app._readers._table.layouts.joining import ask_for_wells
 from app._readers._table.table import Table
 from solver._contract.errors import InputError, refuse
 
@@ -46,7 +47,8 @@ def _choose_columns(draft: Draft, table: Table) -> None:
         table, draft.choices, draft.dimension(), steady=draft.steady, demands=demands
     )
     if draft.roles.errors:
-        raise InputError(draft.roles.errors)
+        wells = [] if draft.wells or "x" in draft.roles.chosen else ask_for_wells(table)
+        raise InputError(wells + draft.roles.errors)
     follow_brackets(draft.roles, table, may_swap=not {"x", "y"} & set(draft.choices))
     if demands:
         demands.check_levels(draft.roles.chosen, table)

@@ -7,6 +7,7 @@ from app._readers._request.draft import Draft
 from app._readers._request.from_json import take_request
 from app._readers._request.from_table import read_table
 from app._readers._request.kinds import noting_choices, selected_rows, settle_values
+from app._readers._request.layout import join_wells
 from app._readers._request.model import complete_model
 from solver._contract.errors import InputError
 from solver._contract.parsing.settings import ARRAYS
@@ -22,6 +23,7 @@ def complete(draft: Draft) -> None:
     own = {key: value for key, value in draft.request.items() if key not in ARRAYS}
     draft.settings = own | draft.settings
     draft.demands = Demands.of(draft.settings)
+    join_wells(draft)
     if draft.table is None:
         take_request(draft)
     else:

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from app._readers._cells.dates import is_clock, is_date
-from app._readers._cells.names import compass_letter, mentions_time, role_of
+from app._readers._cells.names import compass_letter, mentions_time, rank_as_well, role_of
 from app._readers._cells.non_detects import names_qualifiers, split_result
 from app._readers._cells.numbers import is_angle, is_missing, is_number
 from solver._contract.errors import refuse
@@ -24,6 +24,8 @@ Row: TypeAlias = tuple[int, list[str]]
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 400, 20_000
 _MOST_COLUMNS = 2_000
+# Of a cell that is copied into many rows.
+LONGEST_COPY = 200
 _FACTOR = re.compile(r"1(?:[eE][+-]?\d+)?")
 
 
@@ -58,6 +60,16 @@ class Table:
     header_row: int = 0
     # The rows between the header and the data, which may hold units.
     subheadings: list[list[str]] = field(default_factory=list)
+    # All the rows above the data, as they stand.
+    head: list[Row] = field(default_factory=list)
+    # The rows of numbers that are no readings, such as a mean, as far as `rows` has come.
+    skipped: list[int] = field(default_factory=list)
+    # The file's further tables. Those `below` a long one are known only once its rows have ended.
+    others: list["Table"] = field(default_factory=list)
+    below: Callable[[], list["Table"]] | None = None
+    is_beside: bool = False
+    # What messages call it, if it has a file of its own beside the readings'.
+    file: str | None = None
     sheet: str | None = None
     crs: str | None = None
     may_be_image: bool = False
@@ -68,6 +80,27 @@ class Table:
     @property
     def has_header(self) -> bool:
         return any(column.name for column in self.columns)
+
+    @property
+    def first_row(self) -> int:
+        return self.header_row or next((number for number, _ in self.head + self.peek(1)), 0)
+
+    @property
+    def title(self) -> str:
+        if self.file or (self.sheet and self.header_row < 2 and not self.is_beside):
+            return self.file or f'the sheet "{clip(self.sheet)}"'
+        start = next((c.number for c in self.columns if c.name or c.kind != "empty"), 1)
+        where = f"row {self.header_row or 1}" + f", column {start}" * self.is_beside
+        return f"the table in {where}" + f' of the sheet "{clip(self.sheet)}"' * bool(self.sheet)
+
+    def all(self) -> list["Table"]:
+        return [self, *self.others]
+
+    def peek(self, count: int = _SAMPLE_ROWS) -> list[Row]:
+        """The next rows that hold anything, which are not used up."""
+        found = list(islice((row for row in self.rows if any(row[1])), count))
+        self.rows = chain(found, self.rows)
+        return found
 
     def below_heading(self, column: Column) -> list[str]:
         cells = (row[column.number - 1] for row in self.subheadings if row[column.number - 1 :])
@@ -177,7 +210,8 @@ def find_table(
 
     first = next((number for number, cells in sample if is_data(cells)), sample[-1][0])
     candidates = [row for row in sample[:100] if known(row[1]) >= 2]
-    candidates += [row for row in headings(first, width) if known(row[1])]
+    commented = headings(first, width)
+    candidates += [row for row in commented if known(row[1]) or (not spaced and _is_named(row[1]))]
     candidates += [row for row in sample if row[0] < first and (known(row[1]) or is_heading(row))]
     line, names = max(candidates, key=rank, default=(0, []))
     if line:
@@ -202,12 +236,19 @@ def find_table(
                 f"the header in row {line} has {len(names)} names, but rows have {width} cells; "
                 "name every column, and quote any cell that holds the separator",
             )
+    head = {number: cells for number, cells in sample if number < first}
+    head |= {line: names} if line else {}
     names = [" ".join(name.split()).strip("\"'#\ufeff ") for name in trimmed(names)]
     table = table_of(names, width, [row for row in sample if row[0] >= first], rows)
-    table.header_row, table.aligned = line, spaced
+    table.header_row, table.aligned, table.head = line, spaced, sorted(head.items())
     between = (cells for number, cells in sample if 0 < line < number < first)
     table.subheadings = [cells for cells in between if not spaced or len(cells) == width][:3]
     return table
+
+
+def _is_named(names: list[str]) -> bool:
+    """Whether a comment heads a column of wells, or its "#" heads one that counts the rows."""
+    return not names[0].strip("#\"' ") or any(rank_as_well(name) > 2 for name in names[:3])
 
 
 def _widened(names: list[str], width: int, body: list[list[str]], spaced: bool) -> list[str]:

@@ -3,13 +3,15 @@
 import csv
 import io
 import re
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
-from itertools import compress, islice
+from itertools import chain, compress, islice
 
 from app._readers._bytes.json_request import too_many_readings
 from app._readers._cells.numbers import is_number
+from app._readers._table.layouts.stacked import find_tables
 from app._readers._table.table import (
     Row,
     Table,
@@ -80,10 +82,23 @@ def split_table(
             for names in _splits(line.lstrip("#%/! \t").rstrip("\n"), width):
                 yield number, names
 
+    def commented(number: int, width: int) -> Iterable[list[str]]:
+        at = bisect_left(comments, (number, ""))
+        lines = [line for row, line in comments[at : at + 1] if row == number]
+        return _splits(lines[0].lstrip("#%/! \t"), width) if lines else ()
+
+    def find(rows: Iterator[Row]) -> Table:
+        first = next(rows, (0, []))
+
+        def own(row: int, width: int) -> Iterator[Row]:
+            return (found for found in headings(row, width) if found[0] >= first[0])
+
+        table = find_table(chain([first], rows), pointer, wanted, own, spaced=spaced)
+        table.semicolons, table.comments = delimiter == ";", comments
+        return table
+
     rows = _split_rows(text, pointer, delimiter, comments, skip)
-    table = find_table(rows, pointer, wanted, headings, spaced=spaced)
-    table.semicolons, table.comments = delimiter == ";", comments
-    return table
+    return find(rows) if pointer == "/domain" else find_tables(rows, find, commented, spaced=spaced)
 
 
 def check_length(text: bytes, pointer: str, limits: Limits) -> None:

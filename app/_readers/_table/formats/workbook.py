@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Collection
 
 from app._readers._bytes.isolation import run_script
-from app._readers._cells.names import role_of
 from app._readers._table.formats.delimited import check_length, split_table
+from app._readers._table.layouts.columns import place_columns
 from app._readers._table.table import Table
 from solver._contract.errors import InputError, LimitError, refuse, too_large
 from solver._contract.limits import Limits
@@ -29,7 +29,7 @@ def read_workbook(
     max_unpacked_bytes: int,
     wanted: Collection[str],
 ) -> Table:
-    """The table on the given sheet, or on the only sheet that holds readings."""
+    """The tables on the visible sheets, after those on any given one."""
     if content.startswith(_ZIP):
         _check_archive(content, pointer, max_unpacked_bytes)
     dump = run_script("sheets", content, pointer, _DAMAGED, max_unpacked_bytes)
@@ -41,43 +41,42 @@ def read_workbook(
     if not (names := [name for name, _, _ in sheets]):
         raise refuse(pointer, _DAMAGED)
 
-    def read(name: str, text: bytes) -> Table:
-        check_length(text, pointer, limits)
-        table = split_table(text, pointer, ",", wanted)
-        table.format, table.sheet = "workbook", name
-        return table
-
-    if sheet is not None:
-        for number, (name, _, text) in enumerate(sheets, 1):
-            if sheet == number or str(sheet).lower() == name.lower():
-                return read(name, text)
-        raise refuse("/file/sheet", f"there is no such sheet; the sheets are {_listing(names)}")
-
-    tables = []
-    for name, text in [(name, text) for name, visible, text in sheets if visible and text][:100]:
+    chosen = _chosen(names, sheet) if sheet is not None else None
+    tables: list[Table] = []
+    shown = [(name, text) for name, visible, text in sheets if visible and text and name != chosen]
+    for name, text in [(name, text) for name, _, text in sheets if name == chosen] + shown[:100]:
         try:
-            tables.append(read(name, text))
-        except LimitError:
-            raise
-        except InputError:
-            if len(sheets) == 1:
+            check_length(text, pointer, limits)
+            found = split_table(text, pointer, ",", wanted).all()
+        except InputError as error:
+            is_fatal = isinstance(error, LimitError) and chosen is None
+            if is_fatal or name == chosen or len(sheets) == 1:
                 raise
-    tables = [table for table in tables if _has_places(table, wanted)] or tables
+            continue
+        for table in found:
+            table.format, table.sheet = "workbook", name
+        tables += found
     if not tables:
         raise refuse(pointer, f"no sheet has rows of numbers; the sheets are {_listing(names)}")
-    if len(tables) > 1:
-        found = [str(table.sheet) for table in tables]
-        raise refuse(
-            "/file/sheet",
-            f"the sheets {_listing(found)} each hold a table; choose with a setting such as "
-            f'{{"file": {{"sheet": "{clip(found[0])}"}}}}',
-        )
+    if pointer == "/domain":
+        return _outline(tables)
+    tables[0].others = tables[1:]
     return tables[0]
 
 
-def _has_places(table: Table, wanted: Collection[str]) -> bool:
-    names = [column.name or "" for column in table.columns]
-    return any(role_of(name) in ("x", "longitude") or name in wanted for name in names)
+def _chosen(names: list[str], sheet: str | int) -> str:
+    for number, name in enumerate(names, 1):
+        if sheet == number or str(sheet).lower() == name.lower():
+            return name
+    raise refuse("/file/sheet", f"there is no such sheet; the sheets are {_listing(names)}")
+
+
+def _outline(tables: list[Table]) -> Table:
+    tables = [table for table in tables if place_columns(table.columns, {})] or tables
+    if len(tables) > 1:
+        found = _listing([str(table.sheet) for table in tables])
+        raise refuse("/domain", f"the sheets {found} each hold a table; keep the outline's alone")
+    return tables[0]
 
 
 def _listing(names: list[str]) -> str:
