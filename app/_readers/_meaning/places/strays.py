@@ -89,7 +89,9 @@ def _keys(points: Floats) -> NDArray[np.complex128]:
 
 
 def _distinct(points: Floats) -> Floats:
-    keys = np.unique(_keys(points))
+    # np.unique hashes, which is several times slower than this for a million different places.
+    keys = np.sort(_keys(points))
+    keys = keys[np.append(True, keys[1:] != keys[:-1])]
     return np.column_stack([keys.real, keys.imag])[:, : points.shape[1]]
 
 
