@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
 from numpy.typing import ArrayLike
@@ -25,7 +25,6 @@ from solver._contract.result import Iteration, Notice, Result
 
 if TYPE_CHECKING:
     from app._submission.files import Origin
-    from solver._api import Options
 
 # Well within what proxies allow an answer; and short, where someone watches the steps.
 _WAIT_SECONDS, _WATCHED_SECONDS = 25, 0.5
@@ -50,7 +49,7 @@ class Client:
         *,
         on_iteration: Callable[[Iteration], None] | None = None,
         read_from: "Origin | None" = None,
-        **options: "Unpack[Options]",
+        **options: Any,
     ) -> Result:
         """What `headwater.reconstruct` returns or raises. An interruption cancels the job."""
         job = self.submit(sensors, measurements, read_from=read_from, **options)
@@ -63,7 +62,7 @@ class Client:
         measurements: ArrayLike,
         *,
         read_from: "Origin | None" = None,
-        **options: "Unpack[Options]",
+        **options: Any,
     ) -> str:
         """Start a job, and return its id."""
         request = {**options, "sensors": sensors, "measurements": measurements}

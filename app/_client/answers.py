@@ -115,10 +115,11 @@ def _typed(value: Any, kind: Any) -> Any:
         first = next(member for member in get_args(kind) if member is not NoneType)
         return None if value is None else _typed(value, first)
     if isinstance(value, dict) and is_dataclass(kind):
+        hints = _hints(kind)  # type: ignore[arg-type]
         # JSON leaves out what does not apply, and spells `lambda_` without its tail.
         return kind(  # type: ignore[operator]
             **{
-                field.name: _typed(value.get(field.name.rstrip("_")), _hints(kind)[field.name])
+                field.name: _typed(value.get(field.name.rstrip("_")), hints[field.name])
                 for field in fields(kind)
                 if field.name.rstrip("_") in value
                 or (field.default is MISSING and field.default_factory is MISSING)

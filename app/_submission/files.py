@@ -141,7 +141,7 @@ class Origin:
             problem_of(draft)
         clock = _clock(draft)
         if clock and stated.get("model") is None and holds_dates(stated["times"]):
-            stated["times"] = seconds_since(clock[0].item(), stated["times"]) / clock[1]
+            stated["times"] = seconds_since(clock[0], stated["times"]) / clock[1]
         return stated
 
 
@@ -175,11 +175,11 @@ def _arrays(draft: Draft) -> dict[str, Any]:
     arrays = {name: request[name] for name in ARRAYS if request.get(name) is not None}
     if (clock := _clock(draft)) and not draft.demands and "times" in arrays:
         gaps = (arrays["times"] * clock[1] * 1e6).round().astype("timedelta64[us]")
-        arrays["times"] = clock[0] + gaps
+        arrays["times"] = np.datetime64(clock[0], "us") + gaps
     return arrays
 
 
-def _clock(draft: Draft) -> tuple[np.datetime64, float] | None:
+def _clock(draft: Draft) -> tuple[datetime, float] | None:
     """The date from which the table's times are counted, and the seconds in their unit."""
     time = draft.readings and draft.readings.time
     if not (seconds := factor_between(member(time, "unit") or "", "s")):
@@ -189,7 +189,7 @@ def _clock(draft: Draft) -> tuple[np.datetime64, float] | None:
     except ValueError:
         # It is a time of day.
         return None
-    return np.datetime64(origin.replace(tzinfo=None), "us"), seconds
+    return origin.replace(tzinfo=None), seconds
 
 
 def _same(first: Any, second: Any) -> bool:
