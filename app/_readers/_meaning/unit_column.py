@@ -122,9 +122,12 @@ def commonest(labels: Labels, units: list[str]) -> str:
 
 
 def unit_among(labels: Labels, kind: Kind, stated: str | None) -> str:
-    """The column's spelling of the `stated` unit, or else its commonest of that `kind`."""
+    """The `stated` unit, unless all rows have one other, or else the commonest of that `kind`."""
     fitting = [text for text in labels.texts[:_MOST_UNITS] if kind_of(text) == kind]
-    return commonest(labels, [text for text in fitting if _is_one(text, stated or "")] or fitting)
+    same = [text for text in fitting if _is_one(text, stated or "")]
+    if stated and not same and len(_spellings(fitting)) > 1 and _conversion(fitting[0], stated):
+        return stated
+    return commonest(labels, same or fitting)
 
 
 def convert(
