@@ -53,7 +53,7 @@ _RESULTS = word_set("result results ergebnis resultat resultaat resultado risult
 # Numbers that label or qualify a reading, and so are not the reading.
 _IDS = word_set("""
     id ids fid objectid no nr num number index idx row record rec recno seq serial code cd epsg zone
-    flag quality qc qa status is name unnamed lfd
+    flag quality qc qa status is name unnamed lfd layer port replicate rep run round batch
 """)
 _CALENDAR = word_set("year month day hour minute second")
 _ERRORS = word_set("error err std stdev sd sigma uncertainty accuracy acy")

@@ -5,6 +5,7 @@ lean to one side from place to place, and twins must be nearer to each other tha
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 from scipy.special import stdtr
@@ -50,35 +51,37 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
         return
     every = {c: Labels.of(c, readings, visits.kept).folded() for c in columns}
     settled = [labels for column, labels in every.items() if selection.settles(column)]
-    ids = []
-    for column in sorted(columns, key=lambda c: (c == companions.name, c.kind != "text")):
+    found = []
+    for column in columns:
         # Rows that the user has listed together are compared only among their own kind.
         parts = visits.parts(every[column], settled)
-        if parts is None or not _tells_apart(parts, column):
-            continue
-        if parts.is_own and column != companions.name and not _is_depth(column):
-            ids.append(column)
-            continue
-        choice = Labels.of(column, readings).choice()
-        cause = (
-            "readings that share a place and a time disagree, and are told apart by "
-            f"{column.title}, which holds {listing(choice.rows)}"
-        )
-        otherwise = "If they are replicates, give a list of all its values, or delete the column"
-        if _is_depth(column):
-            otherwise = f'For three dimensions, set {{"columns": {{"z": {column.number}}}}}'
-        elif parts.is_own:
-            otherwise = (
-                'It takes a list too. If they are replicates, set {"columns": {"name": null}}'
-            )
-        raise unsettled(choice, table, cause, otherwise=otherwise)
-    if ids:
+        if parts and _tells_apart(parts, column):
+            is_id = parts.is_own and column != companions.name and not _is_depth(column)
+            # The cause parts the most readings with the fewest labels. Others do so by the way.
+            rank = (is_id, -parts.freedom, len(every[column].texts), column.kind != "text")
+            found.append((rank, column, parts))
+    if not found:
+        return
+    (is_id, *_), column, parts = min(found, key=itemgetter(0))
+    if is_id:
         message = (
             "Readings that share a place and a time were taken for replicates, but they disagree "
-            f"about as much as different places do, and {ids[0].title} tells them apart. If they "
+            f"about as much as different places do, and {column.title} tells them apart. If they "
             'are of several quantities or depths, keep one of them with "where" in "file".'
         )
         readings.notices.append(Notice("columns_assumed", message))
+        return
+    choice = Labels.of(column, readings).choice()
+    cause = (
+        "readings that share a place and a time disagree, and are told apart by "
+        f"{column.title}, which holds {listing(choice.rows)}"
+    )
+    otherwise = "If they are replicates, give a list of all its values, or delete the column"
+    if _is_depth(column):
+        otherwise = f'For three dimensions, set {{"columns": {{"z": {column.number}}}}}'
+    elif parts.is_own:
+        otherwise = 'It takes a list too. If they are replicates, set {"columns": {"name": null}}'
+    raise unsettled(choice, table, cause, otherwise=otherwise)
 
 
 def _is_depth(column: Column) -> bool:
