@@ -284,7 +284,8 @@ class _Assignment:
         elif wanted:
             example = dict(zip(("x", "y", "value"), (1, 2, len(self.table.columns)), strict=True))
             cause = f"there is no header to tell which of {len(numbers)} columns of numbers is what"
-            self._fail(wanted[0], cause + "; add one, such as x,y,value", example)
+            mend = "add one, such as x,y,value, or read an image with file.pixel_size"
+            self._fail(wanted[0], f"{cause}; {mend}", example)
         self.settled.update(wanted)
         if taken := [f"{c.title} as {role}" for role, c in chosen.items() if role not in before]:
             message = (

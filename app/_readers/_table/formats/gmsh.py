@@ -209,7 +209,7 @@ def _element_starts(
     numbers: Integers, count: int, is_binary: bool
 ) -> dict[tuple[int, int], list[int]]:
     """Where each element's tags begin, by its type and its number of tags."""
-    starts = defaultdict(list)
+    starts: dict[tuple[int, int], list[int]] = defaultdict(list)
     view, position = numbers.data, 0
     while count > 0:
         if is_binary:

@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -23,6 +22,7 @@ _SETTING = "/file/pixel_size"
 _HEAD_LINES, _MOST_PIXELS_ACROSS = 200, 20_000
 # A scale that follows a number belongs to a setting, such as the reflected temperature.
 _SCALE = re.compile(r"(?<![\d\s,;])[\s,;]*+(?:[°º]\s?([CF])\b|\b(?i:([cf])(?:elsius|ahrenheit)))")
+_CAMERA = re.compile(r"(?i)emissi(?:vit|onsgrad)|camera|kamera|thermogra|\bimage\b|\bpixels?\b")
 
 
 @dataclass
@@ -59,9 +59,12 @@ def looks_like_image(text: bytes) -> bool:
     if len(values) < 3 or values.shape[1] < 3:
         return False
     low, high = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
+    if any(_CAMERA.search(cell) for cells in above for cell in cells[:3]):
+        return True
     overlaps = (low[1:] <= high[:-1]) & (low[:-1] <= high[1:])
     if values.shape[1] > 4:
-        return values.shape[1] > 20 or bool(overlaps.mean() >= 0.75)
+        alike = overlaps | ((high[1:] / 2 < low[:-1]) & (high[:-1] / 2 < low[1:]))
+        return values.shape[1] > 20 or bool(alike.mean() >= 0.75)
     # Up to four columns make a table, whose ranges overlap in the unit box, but reach towards 0.
     return bool(overlaps.all() and 1 < low.min() > high.max() / 4)
 
@@ -77,7 +80,8 @@ def read_matrix(
     if _names_axes(titles[-1:], layout):
         raise refuse(_SETTING, "is for a matrix, but the file has columns x and y; remove it")
     cells, lines = _pixels(text, layout, pointer, limits)
-    width, mark = layout.width - layout.has_labels, options.decimal
+    width = layout.width - layout.has_labels
+    mark: str | None = options.decimal
     if layout.delimiter == ",":
         mark = None
     elif mark is None and layout.delimiter != ";":
@@ -112,7 +116,7 @@ def _lines(text: bytes) -> Iterator[tuple[int, str]]:
 
 def _cut(line: str, delimiter: str | None) -> list[str]:
     if delimiter == "," and '"' in line:
-        line = re.sub(r'"([^",]*),([^",]*)"', r"\1.\2", line)
+        line = re.sub(r'"[^"]*"', lambda quoted: quoted[0].replace(",", "."), line)
     return line.replace('"', "").split(delimiter, _MOST_PIXELS_ACROSS)
 
 
@@ -126,18 +130,24 @@ def _is_numeric(cells: list[str]) -> bool:
     return 2 * sum(is_number(cell) or is_missing(cell) for cell in found) > len(found)
 
 
+def _delimiter(head: list[tuple[int, str]]) -> str | None:
+    """The one that leaves the most digits in cells that are numbers. None stands for spaces."""
+
+    def score(delimiter: str | None) -> int:
+        rows = (_cut(line[:300], delimiter) for _, line in head[-30:])
+        cells = (cell for row in rows if row[1:] for cell in row if not cell.endswith(","))
+        return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
+
+    return max((";", "\t", None, ","), key=score)
+
+
 def _layout(head: list[tuple[int, str]]) -> _Layout | None:
-    for delimiter in (";", "\t", None, ","):
-        rows = [(number, trimmed(_cut(line, delimiter))) for number, line in head]
-        rows = [(number, cells) for number, cells in rows if _is_numeric(cells)]
-        if rows and 3 * len(rows) > len(head[20:]) and not rows[-1][1][0].endswith(","):
-            widths = Counter(len(cells) for _, cells in rows[len(rows) // 2 :])
-            # A row that ends in empty pixels is as long as the others, but for the trimming.
-            width = widths.most_common(1)[0][0] if delimiter is None else max(widths)
-            if width > 2 or delimiter == "," or len(rows) > len(head) / 2:
-                break
-    else:
+    delimiter = _delimiter(head)
+    rows = [(number, trimmed(_cut(line, delimiter))) for number, line in head]
+    if not (rows := [(number, cells) for number, cells in rows if _is_numeric(cells)]):
         return None
+    # Between delimiters a row may end in empty pixels, so the longest gives the width.
+    width = max(len(cells) for _, cells in rows[len(rows) // 2 :])
     # A title such as "Size;320;240" may be padded to the width of the image.
     rows = [row for row in rows if len(row[1]) > min(3, width - 1)]
     corner = rows[0][1][0].strip()
@@ -148,8 +158,14 @@ def _layout(head: list[tuple[int, str]]) -> _Layout | None:
     firsts = [cells[0] for _, cells in rows]
     has_labels = not any(map(is_number, firsts)) and not all(map(is_missing, firsts))
     has_labels |= _count_up(firsts) and not (is_number(corner) and _are_whole(rows[:3]))
-    pixels = (n for n, cells in rows if has_labels or is_number(cells[0]) or is_missing(cells[0]))
+    pixels = (n for n, cells in rows if has_labels or not _is_remark(cells, width))
     return _Layout(delimiter, next(pixels, rows[0][0]), width, has_labels)
+
+
+def _is_remark(cells: list[str], width: int) -> bool:
+    """Such as "Emissivity;0,95". A whole row of a wide image is none, whatever its first cell."""
+    is_whole_row = len(trimmed(cells)) == width > 4
+    return not (is_number(cells[0]) or is_missing(cells[0]) or is_whole_row)
 
 
 def _count_up(cells: list[str]) -> bool:
@@ -172,7 +188,7 @@ def _pixels(text: bytes, layout: _Layout, pointer: str, limits: Limits) -> tuple
     cells, lines = Cells("the image", pointer), list[int]()
     rows = _split(_lines(text), layout)
     for number, row in rows:
-        if not _is_numeric(row):
+        if not _is_numeric(row) or (not layout.has_labels and _is_remark(row, layout.width)):
             if any(map(str.strip, row)):
                 break
             continue

@@ -53,7 +53,7 @@ def read_wkt(text: bytes) -> dict[str, Any] | None:
 def read_bln(text: bytes) -> dict[str, Any] | None:
     """Each line of vertices follows their count and a flag, which is 1 to blank its inside."""
     lines = filter(bytes.strip, io.BytesIO(text if b"\n" in text else text.replace(b"\r", b"\n")))
-    rings, flags = [], []
+    rings, flags = list[Floats](), list[int]()
     for line in lines:
         if not (heading := _BLN_HEADING.fullmatch(line.rstrip(b"\r\n\x1a"))):
             if not rings or line.strip(b"\r\n\x1a"):

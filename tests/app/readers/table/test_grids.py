@@ -60,6 +60,9 @@ def test_a_broken_grid_says_what_is_wrong(text, cause):
     [
         matrix(),
         matrix(" "),
+        matrix(", "),
+        re.sub(r"[\d.]+", r'"\g<0>"', matrix()),
+        "Size;7;6\n" + "lens: wide\n" * 60 + matrix() + "Max,22\n",
         matrix("\t", ","),
         re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', matrix()),
         "File;plate.jpg\nEmissivity;0,95\nSize;6;7;;;\n\n" + matrix(";", ",").replace("\n", ";\n"),
@@ -102,6 +105,7 @@ def test_a_narrow_image_is_not_taken_for_x_y_and_value():
     [
         (matrix() + "\n" + matrix(), 1, "before line 9"),
         (matrix() + "Frame 2\n" + matrix(), 1, "before line 9"),
+        ("~" + matrix(), 1, "row 1, column 1"),
         (matrix()[:-7], 1, "line 7 has 5 cells"),
         ("x,y,value\n1,2,3\n4,5,6\n", 1, "has columns x and y"),
         (matrix(), "2 kg", "must be a positive number"),
