@@ -246,7 +246,9 @@ def test_real_exports_read_once_the_value_is_chosen(reference_data):
     path = reference_data / "exports" / "gslib_cluster.dat"
     problem = read(path.read_bytes(), columns={"value": "Primary"})
     np.testing.assert_array_equal(problem.measurements, np.loadtxt(path, skiprows=7)[:, 2])
-    sites = read(path.with_name("usgs_sites.rdb").read_bytes(), columns={"value": "alt_va"})
+    export, altitude = path.with_name("usgs_sites.rdb").read_bytes(), {"value": "alt_va"}
+    assert "several datums" in refusal(export, columns=altitude)
+    sites = read(export, columns=altitude, file={"where": {"alt_datum_cd": "NGVD29"}})
     assert columns_of(sites) == {"x": 6, "y": 5, "value": 9, "name": 2}
     assert sites.measurements[0] == 2550
     assert sites.settings.crs == "EPSG:32617"
