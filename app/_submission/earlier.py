@@ -129,7 +129,7 @@ def _times(old: Problem, physics: Settings) -> Any:
     if origin is None and is_wanted and member(old.input, "time", "unit"):
         # The origin may be a time of day.
         with suppress(ValueError):
-            origin = datetime.fromisoformat(member(old.input, "time", "origin"))
+            origin = datetime.fromisoformat(str(member(old.input, "time", "origin")))
     if origin is None:
         return old.times
     seconds = factor_between(old.settings.units.time or "d", "s") or 1

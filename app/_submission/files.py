@@ -185,9 +185,9 @@ def _clock(draft: Draft) -> tuple[datetime, float] | None:
     if not (seconds := factor_between(member(time, "unit") or "", "s")):
         return None
     try:
-        origin = datetime.fromisoformat(member(time, "origin"))
+        origin = datetime.fromisoformat(str(member(time, "origin")))
     except ValueError:
-        # It is a time of day.
+        # The times are numbers, or times of day.
         return None
     return origin.replace(tzinfo=None), seconds
 

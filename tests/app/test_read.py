@@ -55,6 +55,11 @@ def test_it_shows_what_the_table_holds(saved):
         assert each["times"][-1] == np.datetime64("2022-09-15")
 
 
+def test_numbered_times_stay_numbers():
+    lines = ["x,y,Time (h),value", "0.1,0.2,1,5", "0.5,0.6,2,6", "0.8,0.3,3,7"]
+    assert headwater.read(io.StringIO("\n".join(lines)))["times"].tolist() == [1, 2, 3]
+
+
 def test_reconstruct_has_the_readers_warnings_and_rows(saved):
     data = headwater.read(saved(table()), domain="extent")
     result = headwater.reconstruct(**data, equation=EQUATION["equation"], grid={"shape": [4, 4]})
