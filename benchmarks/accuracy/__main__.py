@@ -15,6 +15,7 @@ from benchmarks.accuracy import (
     laboratory,
     leaks,
     loggers,
+    outlook,
     ranges,
     reference,
 )
@@ -39,6 +40,8 @@ def main() -> None:
         "laboratory": lambda: laboratory.table(seeds),
         "loggers": lambda: loggers.table(seeds),
         "histories": lambda: histories.table(seeds),
+        "forecasts": lambda: outlook.forecasts(seeds[0]),
+        "sensors": lambda: outlook.sensors(seeds),
         "ranges": lambda: ranges.table(seeds[0], folder) + "\n\n" + hardware(),
     }
     if folder:

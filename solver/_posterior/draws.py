@@ -1,5 +1,6 @@
 """A posterior's source as `Sources`: the likeliest one, and draws."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,16 +35,15 @@ def likeliest(posterior: Posterior) -> Sources:
 
 
 def drawn(
-    posterior: Posterior, count: int, random: np.random.Generator, unseen: Floats | None = None
+    posterior: Posterior, count: int, random: np.random.Generator, further: Sequence[Floats] = ()
 ) -> Sources:
-    """Of a credible posterior. A field may be off by a further deviation `unseen` at each node."""
+    """Of a credible posterior. A field may have `further` errors, as dimensionless moments."""
     misfit, forward = posterior.misfit, posterior.misfit.forward
     if (sources := posterior.drawn_points(count, random)) is None:
-        errors = [posterior.error_moments(), forward.mass @ posterior.nodal_bias[:, None]]
-        if unseen is not None:
-            errors.append(forward.mass @ unseen[:, None] / misfit.to_user.source)
+        bias = forward.mass @ posterior.nodal_bias
+        errors = np.column_stack([posterior.error_moments(), bias, *further])
         sources = replace(likeliest(posterior), rates=np.ones((count, 1)))
-        sources = sources.widened(misfit.to_user.total * np.hstack(errors), random)
+        sources = sources.widened(misfit.to_user.total * errors, random)
         if course := posterior.course:
             sources = replace(sources, courses=random.choice(course.draws, count)[:, None])
     return with_edge(_with_knots(sources, posterior), posterior, random)

@@ -31,7 +31,8 @@ def with_next_sensors(inversion: Inversion, fields: dict[str, Any]) -> dict[str,
     if (advice := settings.next_sensors) is None:
         return {}
     zones = {each.name: each for each in zones_of(settings, len(inversion.grid.axes))}
-    part, prospects = zones.get(advice.target), prospects_of(inversion, fields)
+    part = zones.get(advice.target)
+    prospects = prospects_of(inversion, fields, part)
     places = candidates_for(inversion, part.area if part else None)
     if part or advice.target == "total":
         target, variance = _total(inversion, fields, prospects, part or WHOLE)

@@ -9,21 +9,30 @@ from solver._estimate.inversion import Inversion
 from solver._estimate.outlook.prospects import Prospects
 from solver._forward.sources import Sources
 from solver._posterior.draws import drawn, likeliest, with_edge
-from solver._posterior.parts import WHOLE
+from solver._posterior.parts import WHOLE, Part
 from solver._products.seen import blind_error
+from solver._products.steps import missed_step
 
 # The ends of a 95% interval are then known to a twelfth of a deviation.
 _DRAWS = 1024
 
 
-def prospects_of(inversion: Inversion, fields: dict[str, Any]) -> Prospects:
+def prospects_of(
+    inversion: Inversion, fields: dict[str, Any], zone: Part | None = None
+) -> Prospects:
+    """A field may also step at the edge of the `zone`, as that one's interval allows."""
     reference, random = inversion.reference, np.random.default_rng(0)
     assert reference is not None
     if reference.misfit.empty:
         sources = with_edge(_unnoticed(inversion, fields, random), reference, random)
     else:
-        unseen = blind_error(reference) if reference.extrapolates else None
-        sources = drawn(reference, _DRAWS, random, unseen)
+        further = []
+        if reference.extrapolates:
+            misfit = reference.misfit
+            further.append(misfit.forward.mass @ blind_error(reference) / misfit.to_user.source)
+            if zone and reference.fit.norm and zone.integrals(misfit.forward).any():
+                further.append(missed_step(reference, zone))
+        sources = drawn(reference, _DRAWS, random, further)
     return Prospects(inversion, sources)
 
 

@@ -45,6 +45,16 @@ def step_errors(field: Posterior, parts: Sequence[Part]) -> Floats:
     return np.asarray(misfit.to_user.total * np.sqrt(weights @ squares))
 
 
+def missed_step(field: Posterior, part: Part) -> Floats:
+    """The moments of what the field cannot imitate of a step that has one such error in it."""
+    misfit, forward = field.misfit, field.misfit.forward
+    moments = part.moments(forward)
+    blurred = field.response(misfit.operator.weigh(forward.respond(moments)))
+    move = misfit.to_user.total * _moves(moments[None], blurred[None], forward.shares).item()
+    size = step_errors(field, [part])[0] / move if move else 0
+    return np.asarray(size * (moments - forward.mass @ blurred))
+
+
 def _moves(moments: Floats, blurred: Floats, shares: Floats) -> Floats:
     """By how much the field misses each zone's total (rows) for a unit step in each (columns)."""
     sizes, shared = moments.sum(axis=1), np.empty((len(moments),) * 2)

@@ -76,6 +76,7 @@ OPTIONS = [
 
 @pytest.mark.parametrize("options", OPTIONS, ids=lambda each: "-".join(map(str, each.values())))
 @pytest.mark.parametrize("site", SITES)
+@pytest.mark.slow
 def test_every_option_fits_every_site(site, options):
     dimension, settings = SITES[site]
     random = np.random.default_rng(0)

@@ -35,6 +35,7 @@ def outcomes():
 
 
 @pytest.mark.parametrize(("sigma", "papers_lambda"), [(0.1, 2.3e-4), (0.01, 1.1e-5)])
+@pytest.mark.slow
 def test_the_best_lambda_is_within_a_decade_of_the_rules(outcomes, sigma, papers_lambda):
     rule = rule_lambda(best_lambda.SENSORS, sigma)
     assert rule == pytest.approx(papers_lambda, rel=0.05)
@@ -88,6 +89,7 @@ def test_the_mesh_and_the_step_are_the_papers():
 
 
 @pytest.mark.parametrize("name", PARTS)
+@pytest.mark.slow
 def test_each_part_writes_its_own_block_and_plot(outcomes, tmp_path, name):
     part, page, plot = PARTS[name], tmp_path / "paper.md", tmp_path / "plot.png"
     before = (DOCS / "paper.md").read_text(encoding="utf-8")

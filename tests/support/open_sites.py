@@ -89,6 +89,18 @@ def site(kind, seed, *, spread, count=None, sources=None, dimension=2, noise=0.0
     return Site(request, corner + places @ axes, rates, widths, truth)
 
 
+def ahead(site, *, removed=False):
+    """A forecast for places among and beyond the sensors, until three times the record's length."""
+    sensors, times = site.request["sensors"], site.request.get("times")
+    centre, end = sensors.mean(axis=0), 1 if times is None else times.max()
+    outwards = np.random.default_rng(0).choice(sensors, 8) - centre
+    forecast = {
+        "times": end * np.array([1, 1.5, 2, 3]),
+        "places": centre + outwards * np.linspace(1.1, 2.2, 8)[:, None],
+    }
+    return forecast | ({"stop": 1.4 * end} if removed and times is not None else {})
+
+
 def through_time(effect, places, ages, stop):
     """[time][place], from the `effect` of a source that is never removed."""
 

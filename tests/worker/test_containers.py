@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from tests.support.service import HEADWATER, Process, Service, small_request
@@ -64,6 +65,7 @@ def test_build_context_holds_what_is_copied():
                 assert f"!{source}" in kept
 
 
+@pytest.mark.slow
 def test_commands_run_a_job_that_outlasts_redis(tmp_path):
     assert json.loads(instruction("ENTRYPOINT")) == ["headwater"]
     assert REDIS["command"][0] == "redis-server"

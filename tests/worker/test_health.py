@@ -34,6 +34,7 @@ def health(service):
     return service.client.get("/health").json()
 
 
+@pytest.mark.slow
 def test_the_documented_acl_is_enough(service, server):
     job = service.client.post("/v1/jobs", json=small_request(), headers={"Prefer": "wait=30"})
     assert_right(service, job.json()["id"], small_request())
@@ -65,6 +66,7 @@ def test_a_job_whose_message_cannot_be_sent(service, server):
     service.wait_until_healthy()
 
 
+@pytest.mark.slow
 def test_worker_counts_only_while_it_consumes(service, server):
     wait_until(lambda: health(service)["workers"] == 1, "the worker")
     allow(server, *DOCUMENTED, "-brpop")

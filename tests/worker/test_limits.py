@@ -26,6 +26,7 @@ def strict(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 def test_cancel_stops_a_solver_in_mid_work(service):
     solver = warm_solver(service)
     idle = solver.cpu_times().user
@@ -97,6 +98,7 @@ def assert_failed_with_advice(strict, job_id, code, setting):
     assert strict.processes("worker") == [worker]
 
 
+@pytest.mark.slow
 def test_time_limit(strict):
     with paused(warm_solver(strict)):
         job_id = strict.submit(small_request())

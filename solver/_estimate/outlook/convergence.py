@@ -56,7 +56,7 @@ def converged(
         coarser, before = finer, (effect + rest)[:, :count]
         scale = float(np.quantile(np.abs(effect).max(axis=0), _STRONG))
         allowed = tolerance(effect[:, :count], scale)
-        shares = _shares(coarser, answer, 1 / allowed)
+        shares = _shares(coarser, answer, allowed.min() / allowed)
         other = graded(setup, mesh, shares, _LEFT, most)
         left, mesh = min(error_left(mesh, shares, other), 0.8), other
         terms = coarser.forward.timeline.cut_at

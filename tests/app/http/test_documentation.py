@@ -123,6 +123,7 @@ def test_the_manuals_commands_work_as_pasted(service, tmp_path):
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_generated_requests_get_described_answers_and_no_server_error(strict):
     described = schemathesis.openapi.from_dict(strict.client.get("/openapi.json").json())
     operations = [found.ok() for found in described.get_all_operations()]

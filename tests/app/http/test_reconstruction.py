@@ -105,6 +105,7 @@ def test_other_units_give_the_same_field(service):
     assert distance(converted, service.result(plain)["source"]) < 0.02
 
 
+@pytest.mark.slow
 def test_a_processors_power_map_is_recovered(service, reference_data):
     folder = reference_data / "chip"
     result = service.result(service.submit(json.loads((folder / "request.json").read_bytes())))

@@ -131,6 +131,7 @@ def test_the_settings_in_a_netcdf_make_it_again(site):
         (2, {"crs": "+proj=stere +lat_0=50.00 +lon_0=10.00 +datum=WGS84 +units=m"}),
     ],
 )
+@pytest.mark.slow
 def test_netcdf_follows_cf(boxes, tmp_path, dimension, changes):
     problem, result = boxes[dimension]
     result = in_doubt(result)

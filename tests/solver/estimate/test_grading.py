@@ -90,6 +90,7 @@ def test_a_cluster_of_sensors_in_a_vast_solid():
     assert np.linalg.norm(np.subtract(found.position, [1, -2, 0.5])) < 0.2 and holds(result, 1)
 
 
+@pytest.mark.slow
 def test_recharge_that_drains_into_a_small_well():
     radius, random = 0.002, np.random.default_rng(0)
     sensors = circle(1, 60) * random.uniform(0.1, 0.95, (60, 1))
@@ -106,6 +107,7 @@ def test_recharge_that_drains_into_a_small_well():
     assert result.source_total == pytest.approx(np.pi, rel=0.003) and holds(result, np.pi)
 
 
+@pytest.mark.slow
 def test_a_second_inlet_between_the_nodes_is_not_missed():
     """It lets in a total of 1, and there is no source. The state is a cosine series."""
     sensors, k = np.random.default_rng(0).uniform(0.05, 1, (80, 2)), np.arange(1, 300) * np.pi
@@ -123,6 +125,7 @@ def test_a_second_inlet_between_the_nodes_is_not_missed():
     assert abs(result.source_total) < 0.05 and holds(result, 0)
 
 
+@pytest.mark.slow
 def test_a_round_inclusion_that_conducts_poorly():
     """f = 1 in a disc has the flux r/2, whatever the diffusivity."""
     sensors = circle(1, 100) * np.random.default_rng(0).uniform(0, 0.97, (100, 1))
@@ -147,6 +150,7 @@ def test_an_initial_slug_narrower_than_a_cell_keeps_its_mass():
     assert abs(np.trapezoid(result.source[40:160], dx=0.005)) < 2
 
 
+@pytest.mark.slow
 def test_a_brief_release_in_a_fast_stream():
     x, times = np.repeat([900.0, 1500], 60), np.tile(np.linspace(100, 900, 60), 2)
     age = (times[:, None] - (np.arange(20) + 0.5) / 20).clip(1e-9)

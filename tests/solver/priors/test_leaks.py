@@ -35,6 +35,7 @@ def leak_readings(leaks, sensors, noise=2e-3):
 
 @pytest.mark.parametrize("count", [120, 3000])
 @pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.slow
 def test_sparse_counts_and_places_the_sources(number, count):
     sensors = np.random.default_rng(0).random((count, 2))
     result = reconstruct(sensors, leak_readings(LEAKS[:number], sensors), regularization=SPARSE)

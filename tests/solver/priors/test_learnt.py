@@ -88,6 +88,7 @@ def test_the_band_is_wide_where_there_are_no_sensors():
     assert result.source_std[50, 80] > 4 * result.source_std[50, 25]
 
 
+@pytest.mark.slow
 def test_the_chip(reference_data):
     request = json.loads((reference_data / "chip/request.json").read_text())
     result = reconstruct(**request, regularization=EVIDENCE)

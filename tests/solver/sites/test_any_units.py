@@ -57,6 +57,7 @@ def restated(model, pick, angle):
 )
 @settings(max_examples=2, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(st.data(), st.floats(10, 350), st.floats(-1e4, 1e4))
+@pytest.mark.slow
 def test_the_answer_is_the_same(kind, spread, data, angle, shift):
     def pick(table):
         return data.draw(st.sampled_from(list(table.items())))

@@ -76,6 +76,7 @@ def forward_errors(sensors, exact, discretizations, **options):
 
 
 @pytest.mark.parametrize("case", STEADY_CASES)
+@pytest.mark.slow
 def test_the_steady_state_is_of_second_order(case):
     domain, equation, boundary = STEADY_CASES[case]
     dimension = 3 if case == "tetrahedra" else 2

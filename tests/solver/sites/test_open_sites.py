@@ -15,6 +15,7 @@ def codes(result):
 
 @pytest.mark.parametrize("kind", ["heads", "leaky", "plate"])
 @pytest.mark.parametrize("spread", [False, True])
+@pytest.mark.slow
 def test_the_evidence_tells_points_from_a_field(kind, spread):
     made = site(kind, 1, spread=spread, count=50, sources=1)
     result = reconstruct(**made.request)

@@ -86,6 +86,7 @@ def test_relative_noise_discounts_the_poor_sensors():
     assert shapes.relative_error(rescaled.source, weighted.source) < 0.02
 
 
+@pytest.mark.slow
 def test_a_few_loggers_give_the_source_with_the_time_error_below_the_noise():
     """Under g = sin(ωt), a mode that fades at the rate μ follows a closed form."""
     random = np.random.default_rng(0)

@@ -40,6 +40,7 @@ def test_the_island_gives_its_recharge_with_no_boundary_heads(reference_data, se
 
 
 @pytest.mark.parametrize("seed", [IN_THE_REQUEST, 1, 3, A_WELL_ON_THE_LEAK])
+@pytest.mark.slow
 def test_the_plume_gives_its_leak(reference_data, seed):
     request, field = load(reference_data / "plume")
     if seed is not None:

@@ -180,6 +180,7 @@ def test_iterated_solves_in_3d_equal_factored_ones(monkeypatch):
 @pytest.mark.parametrize("lambda_", [1e-5, 1e-8])
 @pytest.mark.parametrize("final_time", [1, 0.02])
 @pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.slow
 def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
     oracle, sensors = Oracle(dimension, CELLS[dimension]), scattered(20_000, dimension)
     step = final_time / 20
