@@ -19,7 +19,7 @@ export function parseValue(text) {
 }
 
 // Semicolons part the items, because formulas hold commas.
-const parseList = (text) => text.split(";").map(parseValue);
+const parseList = (text) => (text === "[]" ? [] : text.split(";").map(parseValue));
 
 const PARSERS = {
   number: parseValue,

@@ -15,12 +15,17 @@ const FIXED_TARGETS = target.length;
 const PLACES_HINT = "Type x, y; x, y; … or wells’ names.";
 let quantities = [];
 
+const isSteady = () => control(isModel() ? "course" : "/equation/type").value === "steady";
+
+// A steady state is the same at every time, so any one will do.
+defineControl(byId("forecast-fields"), "/forecast", { read: () => (isSteady() ? { times: [0] } : {}) });
 // With every field at its default, advice is still asked for.
 defineControl(byId("advice-fields"), "/next_sensors", { read: () => ({}) });
 
 /** Builds the fields afresh, since their units are the question's. */
 export function placeOutlook() {
-  const moment = { moment: true, single: true, bare: !isModel() };
+  // Only a model has dates and real units.
+  const moment = { single: true, ...(isModel() ? { moment: true } : { units: BARE }) };
   quantities = [
     new Quantity("/forecast/times", {
       ...moment,
@@ -56,7 +61,9 @@ export function placeOutlook() {
 }
 
 export function showOutlook(units) {
-  for (const quantity of quantities) quantity.show({ units, dated: isModel() && isDated() });
+  for (const quantity of quantities) quantity.show({ units, dated: isDated() });
+  const [times, , stop] = quantities;
+  times.node.hidden = stop.node.hidden = isSteady();
   const names = zoneNames().filter(Boolean);
   const offered = [...target.options].slice(FIXED_TARGETS).map(({ value }) => value);
   if (names.join("\n") === offered.join("\n")) return;

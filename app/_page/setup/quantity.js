@@ -47,8 +47,8 @@ export class Quantity {
   #optional;
 
   constructor(pointer, spec) {
-    const { label, moment, single, list } = spec;
-    const names = moment ? [DATE, ...Object.keys(DURATION), ""] : Object.keys(spec.units);
+    const { label, single, list } = spec;
+    const names = spec.units ? Object.keys(spec.units) : [DATE, ...Object.keys(DURATION), ""];
     this.#spec = spec;
     this.#ends = [element("input"), element("input", { ariaLabel: `${label}, at most` })];
     this.#unit = element("select", { ariaLabel: `${label}, unit` });
@@ -104,7 +104,7 @@ export class Quantity {
     const { moment, like, list, optional, onLine, undated } = this.#spec;
     this.#optional = optional || (isLine && onLine) || (!dated && undated);
     if (!this.#unitIsChosen && this.#ends.every(({ value }) => !value)) {
-      if (moment) this.#setUnit(dated ? DATE : this.#spec.bare ? "" : (units.time ?? ""));
+      if (moment) this.#setUnit(dated ? DATE : (units.time ?? ""));
       else this.#setUnit(spelled(units[like]) ?? this.#spec.unit ?? unitBeside(this.#spec.units, units.length));
     }
     const unsure = this.#unsure.checked;

@@ -5,9 +5,9 @@ import { counted } from "../format.js";
 import { defineControl, labelFields } from "./controls.js";
 
 const host = byId("row-choices");
-// From a column's heading to the value that its rows must have.
+// From a column's heading to the value that its rows must have, or to a list of those they may.
 const kept = new Map();
-let shown;
+let shown = [];
 
 defineControl(host, "/file/where", {
   read: () => (kept.size > 0 ? Object.fromEntries(kept) : undefined),
@@ -18,20 +18,38 @@ defineControl(host, "/file/where", {
 
 export function forgetRows() {
   kept.clear();
-  shown = null;
+  shown = [];
+  host.replaceChildren();
 }
 
 function choiceField({ column, values }) {
-  const entries = values.map(({ value, rows }) => option(value, `${value} (${counted(rows, "row")})`));
-  const list = element("select", {}, option("", "All rows"), ...entries);
-  list.value = kept.get(column) ?? "";
-  list.addEventListener("input", () => (list.value ? kept.set(column, list.value) : kept.delete(column)));
-  return element("div", { className: "field" }, element("label", {}, column), list);
+  const names = values.map(({ value }) => value);
+  const texts = values.map(({ value, rows }) => `${value || "Empty"} (${counted(rows, "row")})`);
+  const entries = names.map((name, index) => option(name, texts[index]));
+  const several = option("", "Several…");
+  const list = element("select", {}, option("", "All rows"), ...entries, several);
+  const now = kept.get(column);
+  const boxes = names.map((name) => element("input", { type: "checkbox", checked: [now].flat().includes(name) }));
+  const ticks = element(
+    "div",
+    { className: "ticks", hidden: !Array.isArray(now) },
+    ...boxes.map((box, index) => element("label", { className: "switch" }, box, texts[index])),
+  );
+  if (Array.isArray(now)) several.selected = true;
+  else list.selectedIndex = names.indexOf(now) + 1;
+  const field = element("div", { className: "field" }, element("label", {}, column), list, ticks);
+  field.addEventListener("input", () => {
+    const ticked = names.filter((_, index) => boxes[index].checked);
+    ticks.hidden = !several.selected;
+    if (several.selected ? ticked.length === 0 : list.selectedIndex === 0) kept.delete(column);
+    else kept.set(column, several.selected ? ticked : list.value);
+  });
+  return field;
 }
 
 export function showRows({ choices = [], input }) {
   // One that is settled stays, or a refusal that lists none could never be mended.
-  const settled = (shown ?? []).filter(
+  const settled = shown.filter(
     ({ column }) => kept.has(column) && !choices.some((choice) => choice.column === column),
   );
   const all = [...choices, ...settled];

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from pyproj import Transformer
 
+from app._readers._options import ROLES, FileOptions
 from app._sites import example_site
 from tests.app.page.tables import sine_readings, write_table
 from tests.support.service import Service
@@ -28,19 +29,18 @@ def test_an_example_is_one_click_away_and_a_doubt_becomes_a_range(visitor):
     page.set_viewport_size({"width": 360, "height": 740})
     visitor.open()
     visitor.press("Try a leak")
-    expect(visitor.field("Groundwater speed")).to_have_value("240")
-    given = example_site("plume").settings["model"]
-    assert visitor.settings()["model"] == given | {"background": "80 µg/L"}
+    expect(visitor.field("Half-life")).to_have_value("6")
+    assert visitor.settings()["model"] == example_site("plume").settings["model"]
 
-    visitor.field("I am not sure: Groundwater speed").check()
-    expect(visitor.field("Groundwater speed, at most")).to_have_value("720")
-    visitor.field("I am not sure: Start").check()
+    visitor.field("I am not sure: Half-life").check()
+    expect(visitor.field("Half-life, at most")).to_have_value("18")
+    visitor.enter("Start, at most", "")
     visitor.enter("Thickness of the plume", "")
     visitor.press("Find the source")
     expect(visitor.error_beside("Thickness of the plume")).to_contain_text("Give a value")
     expect(visitor.error_beside("Start")).to_contain_text("both ends")
     visitor.enter("Thickness of the plume", "8 m")
-    visitor.enter("Start, at most", "2020")
+    visitor.enter("Start, at most", "2019")
     visitor.enter("Effective porosity", 25)
     visitor.press("Find the source")
     expect(visitor.error_beside("Effective porosity")).to_contain_text("at most 1")
@@ -53,8 +53,8 @@ def test_an_example_is_one_click_away_and_a_doubt_becomes_a_range(visitor):
     visitor.field("Advise me where to measure next").check()
     visitor.enter("Number of new wells or sensors", 4)
     sent = visitor.settings()
-    assert sent["model"]["speed"] == {"between": ["80 ft/yr", "720 ft/yr"]}
-    assert sent["model"]["start"] == {"between": ["2018-04-01", "2020-01-01"]}
+    assert sent["model"]["half_life"] == {"between": ["2 yr", "18 yr"]}
+    assert sent["model"]["start"] == {"between": ["2015-01-01", "2019-01-01"]}
     assert sent["model"]["thickness"] == "8 m"
     well = [float(cell) for cell in example_site("plume").table.splitlines()[1].split(",")[1:3]]
     assert sent["forecast"] == {
@@ -145,3 +145,43 @@ def test_a_change_to_a_request_leaves_the_rest_of_it_as_it_was(visitor, tmp_path
     }
     visitor.field("I am looking for").select_option("equation")
     assert visitor.settings()["model"] is None
+
+
+def test_refusals_name_the_forms_own_fields_and_those_settle_them(visitor, tmp_path):
+    page = visitor.page
+    rows = [
+        f"{x},{x * x % 7},{analyte},{(1 + x) * size}"
+        for x in range(8)
+        for analyte, size in [("TCE", 1), ("Trichloroethene", 1), (MARKUP.replace('"', ""), 50)]
+    ]
+    (tmp_path / "lab.csv").write_text("\n".join(["x (m),y (m),Analyte,Result (mg/L)", *rows]))
+    visitor.upload(tmp_path / "lab.csv")
+    expect(visitor.field("I am looking for")).to_have_value("plume")
+    expect(visitor.error_beside("Analyte")).to_contain_text("“TCE” under “Analyte”")
+    visitor.field("Analyte").select_option(label="Several…")
+    for name in ("TCE (8 rows)", "Trichloroethene (8 rows)"):
+        visitor.field(name).check()
+    expect(page.locator("#preview-facts")).to_contain_text("16 readings")
+    assert visitor.settings()["file"] == {"where": {"Analyte": ["TCE", "Trichloroethene"]}}
+    assert page.locator("#setup img").count() == 0
+
+    visitor.expected_statuses = {422}
+    np.savetxt(tmp_path / "image.csv", 30 + np.random.default_rng(0).random((20, 24)), "%.2f", ",")
+    visitor.upload(tmp_path / "image.csv", "Use my readings of heat")
+    expect(visitor.error_beside("Size of an image’s pixel")).not_to_contain_text("{")
+    visitor.enter("Size of an image’s pixel", "0.5 mm")
+    page.keyboard.press("Enter")
+    expect(visitor.error_beside("Readings are in")).to_be_visible()
+    visitor.field("Readings are in").select_option("°C")
+    expect(page.locator(".field-error")).to_have_count(0)
+    expect(page.locator("#preview-facts")).to_contain_text("480 readings")
+    expect(visitor.field("Thickness, unit")).to_have_value("mm")
+
+
+def test_every_option_of_a_file_has_a_control(visitor):
+    visitor.open()
+    for key in FileOptions.key_names():
+        control = f'[name="/file/{key}"], [data-setting="/file/{key}"]'
+        assert visitor.page.locator(control).count() == 1, key
+    roles = visitor.page.locator("[data-role]").evaluate_all("all => all.map(p => p.dataset.role)")
+    assert {*roles, "longitude", "latitude"} == set(ROLES)
