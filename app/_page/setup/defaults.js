@@ -8,7 +8,7 @@ import { forgetColumns } from "./columns.js";
 import { fillControls, resetSwitches } from "./controls.js";
 import { followSensors, setDomain } from "./domain.js";
 import { control, draft, form } from "./draft.js";
-import { chooseFor, forgetModels, isModel, placeModel, suggestChoice } from "./model.js";
+import { chooseFor, isModel, placeModel, removeModels, suggestChoice } from "./model.js";
 import { placeOutlook } from "./outlook.js";
 import { applyPreset, forgetPreset, presetDefaults } from "./presets.js";
 import { QUESTIONS } from "./questions.js";
@@ -21,14 +21,14 @@ export const settle = (part) => settled.add(part);
 
 const unitBox = () => ({ bounds: (draft.preview.extent ?? []).map(() => [0, 1]) });
 
-/** Empties the form, and asks `question`. */
-export function startAfresh(question) {
+/** Empties the form, but for a model's properties if they are `kept`, and asks `question`. */
+export function startAfresh(question, kept = false) {
+  removeModels(kept);
   form.reset();
   control("question").value = question;
   settled = new Set();
   forgetColumns();
   forgetRows();
-  forgetModels();
   forgetPreset();
   resetAreas();
   changeQuestion();
@@ -50,7 +50,7 @@ export function changeQuestion() {
 export function startFromRequest(settings) {
   const type = settings.model?.type;
   startAfresh(Object.hasOwn(QUESTIONS, type) ? type : "equation");
-  settled = new Set(["domain", "equation", "boundary", "course", "reading"]);
+  settled = new Set(["domain", "equation", "boundary"]);
   const { forecast, next_sensors: advice, release } = settings;
   const model = { release, ...settings.model };
   setDomain(settings.domain ?? (isModel() ? null : unitBox()));
@@ -69,14 +69,12 @@ function followForModel() {
   if (settled.has("domain")) followSensors();
   else setDomain(null);
   if (!settled.has("boundary")) setBoundary([]);
-  if (sensors.length > 0 && !settled.has("course")) {
+  if (sensors.length > 0) {
     const isRepeated = groupByPlace(sensors, values).length <= sensors.length / 2;
     suggestChoice("course", chosen.time && isRepeated ? "constant" : "steady");
   }
-  if (!settled.has("reading")) {
-    const isDrawdown = /drawdown/i.test(columns[chosen.value - 1]?.name);
-    suggestChoice("reading", isDrawdown ? "drawdown" : "head");
-  }
+  const isDrawdown = /drawdown/i.test(columns[chosen.value - 1]?.name);
+  suggestChoice("reading", isDrawdown ? "drawdown" : "head");
 }
 
 /**

@@ -14,8 +14,11 @@ export function keepGiven(settings, asShown) {
   shown = asShown;
 }
 
+// Under another question, an empty control means another default.
 const isUntouched = (key, now) =>
-  (given[key] ?? null) !== null && JSON.stringify(now[key]) === JSON.stringify(shown[key]);
+  now.model?.type === shown.model?.type &&
+  (given[key] ?? null) !== null &&
+  JSON.stringify(now[key]) === JSON.stringify(shown[key]);
 
 function withUnshown(key, value) {
   const old = given[key];
@@ -26,7 +29,8 @@ function withUnshown(key, value) {
 
 /** The top-level keys that replace the given ones, with null for those that were removed. */
 export function changes(now) {
-  const keys = new Set([...Object.keys(shown), ...Object.keys(now)]);
+  const controlled = Object.keys(given).filter((key) => hasControl(`/${key}`));
+  const keys = new Set([...controlled, ...Object.keys(shown), ...Object.keys(now)]);
   const changed = [...keys]
     .filter((key) => !isUntouched(key, now))
     .map((key) => [key, withUnshown(key, now[key]) ?? (key in given ? null : undefined)]);

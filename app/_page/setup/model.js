@@ -12,6 +12,8 @@ const host = byId("model-fields");
 let built = {};
 // Water levels that came as samples. The form keeps them, and has no field for them.
 let survey;
+// The choices that the user or given settings have made.
+const settled = new WeakSet();
 
 export const question = () => control("question").value;
 
@@ -29,7 +31,8 @@ export function isDated() {
 
 function choiceField({ choice, label, options, errors }) {
   const entries = Object.entries(options).map(([value, text]) => option(value, text));
-  const list = element("select", { name: choice, "data-part": choice }, ...entries);
+  const list = element("select", { name: choice }, ...entries);
+  list.addEventListener("input", () => settled.add(list));
   const field = element("div", { className: "field wide" }, element("label", {}, label), list);
   if (errors) field.dataset.errors = errors;
   return { node: field, list };
@@ -52,8 +55,10 @@ function build({ groups }) {
 
 const choices = () => (current()?.fields ?? []).filter(({ list }) => list);
 
-export function forgetModels() {
-  built = {};
+/** Takes the fields out of the form. They come back as they were if they are `kept`. */
+export function removeModels(kept) {
+  host.replaceChildren();
+  if (!kept) [built, survey] = [{}, undefined];
 }
 
 /** Puts the chosen question's fields into the form. */
@@ -80,13 +85,16 @@ export function placeModel() {
 /** Sets the choices that suit a model's settings. Its properties are filled like any control. */
 export function chooseFor(model = {}) {
   survey = model.heads;
-  for (const { spec, list } of choices()) offer(list, spec.of(model));
+  for (const { spec, list } of choices()) {
+    offer(list, spec.of(model));
+    settled.add(list);
+  }
 }
 
-/** Sets a choice, if this question has it. */
+/** Sets a choice, if this question has it and it is still open. */
 export function suggestChoice(name, value) {
   const choice = choices().find(({ spec }) => spec.choice === name);
-  if (choice) choice.list.value = value;
+  if (choice && !settled.has(choice.list)) choice.list.value = value;
 }
 
 export function showModel(units) {

@@ -49,7 +49,7 @@ function placeAt({ offsetX, offsetY }) {
   const well = picking.isArea ? -1 : nearestDot(frame, dots, offsetX, offsetY, SNAP_PIXELS);
   if (well >= 0) return places[well];
   // Digits finer than a pixel would only be noise.
-  const step = roundStep((frame.x.invert(1) - frame.x.invert(0)) / 4);
+  const step = roundStep(frame.x.invert(1) - frame.x.invert(0));
   const tidy = (value) => Number((Math.round(value / step) * step).toPrecision(13));
   const place = [frame.x.invert(offsetX), frame.y.invert(offsetY)].map(tidy);
   const { extent } = draft.preview;

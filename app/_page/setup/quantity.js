@@ -99,11 +99,12 @@ export class Quantity {
     return this.#spec.list ? "Give at least one." : "Give a value, or tick “I am not sure” for a range.";
   }
 
-  /** Brings the field up to date. Its unit follows the table's only while there is no number. */
+  /** Brings the field up to date. Its unit follows the table's only until there is a number. */
   show({ units, dated, isLine }) {
     const { moment, like, list, optional, onLine, undated } = this.#spec;
     this.#optional = optional || (isLine && onLine) || (!dated && undated);
-    if (!this.#unitIsChosen && this.#ends.every(({ value }) => !value)) {
+    this.#unitIsChosen ||= this.#ends.some(({ value }) => value);
+    if (!this.#unitIsChosen) {
       if (moment) this.#setUnit(dated ? DATE : (units.time ?? ""));
       else this.#setUnit(spelled(units[like]) ?? this.#spec.unit ?? unitBeside(this.#spec.units, units.length));
     }

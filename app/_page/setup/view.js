@@ -52,7 +52,8 @@ function begin(found, { title, question, settings, held }) {
   submissionKey = null;
   clearErrors();
   if (settings) startFromRequest(settings);
-  else startAfresh(question);
+  // A file that replaces another is most often the same one, mended.
+  else startAfresh(question, !byId("setup-view").hidden);
   byId("setup-title").textContent = draft.source ? "Change and run again" : "Set up the job";
   byId("file-name").textContent = title;
   byId("save-example").hidden = !settings || held;

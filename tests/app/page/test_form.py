@@ -176,6 +176,10 @@ def test_refusals_name_the_forms_own_fields_and_those_settle_them(visitor, tmp_p
     expect(page.locator(".field-error")).to_have_count(0)
     expect(page.locator("#preview-facts")).to_contain_text("480 readings")
     expect(visitor.field("Thickness, unit")).to_have_value("mm")
+    visitor.enter("Thickness", 2)
+    visitor.give_file("Use another file", tmp_path / "lab.csv")
+    expect(page.locator("#file-name")).to_have_text("lab.csv")
+    assert visitor.settings()["model"] == {"type": "heat", "thickness": "2 mm"}
 
 
 def test_every_option_of_a_file_has_a_control(visitor):

@@ -3,6 +3,7 @@
 The readings come from closed forms in SI, and the tables are in feet or millimetres.
 """
 
+import html
 from datetime import date
 
 import numpy as np
@@ -33,11 +34,12 @@ def scattered(random, across, up, shape):
 
 
 def shown_total(visitor, unit):
-    """The total on the page, once the report is known to say what the result's sentence does."""
-    text = visitor.page.locator(".tile", has_text="Total").locator(".tile-value").inner_text()
-    assert text.endswith(unit)
-    report = visitor.download("Report").decode()
-    assert report.lower().startswith("<!doctype html") and unit in report
+    """The total on the page, once the report is known to hold the page's sentence."""
+    page = visitor.page
+    text = page.locator(".tile", has_text="Total").locator(".tile-value").inner_text()
+    sentence = page.locator("#sentence").inner_text()
+    assert text.endswith(unit) and unit in sentence
+    assert sentence in html.unescape(visitor.download("Report").decode())
     return numbers(text)[0]
 
 
@@ -145,13 +147,18 @@ def test_a_chip_in_millimetres_gives_the_power_of_a_drawn_block(visitor, service
     visitor.enter("Ambient temperature", 45)
     visitor.enter("Heat transfer coefficient", 5000)
     visitor.press("Add a zone")
-    visitor.click_map((1, 5), (6, 11))
+    visitor.click_map((2, 6), (5, 10))
     visitor.press("Done")
     visitor.field("Name of the zone").fill("Core")
+    (tmp_path / "blocks.csv").write_text("Block,xmin,xmax,ymin,ymax\nCache,7,10,2,4\n")
+    visitor.give_file("Load zones", tmp_path / "blocks.csv")
+    expect(visitor.field("Name of the zone")).to_have_count(2)
+    visitor.field("The source is").select_option(label="Even within each zone")
     visitor.choose("A box")
     for label, end in {"x from": 0, "x to": 12, "y from": 0, "y to": 12}.items():
         visitor.enter(label, end)
-    [zone] = service.result(visitor.solve())["zones"]
+    zones = service.result(visitor.solve())["zones"]
 
-    assert shown_total(visitor, "W") == pytest.approx(8, rel=0.03)
-    assert (zone["name"], zone["total"]) == ("Core", pytest.approx(6, rel=0.06))
+    assert shown_total(visitor, "W") == pytest.approx(8, rel=0.02)
+    powers = {zone["name"]: zone["total"] for zone in zones}
+    assert powers == pytest.approx({"Core": 6, "Cache": 2}, rel=0.03)
