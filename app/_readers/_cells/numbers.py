@@ -128,18 +128,25 @@ class Cells:
         for block in self.blocks:
             yield from block.split("\n")
 
-    def find(self, mark: str, pattern: str) -> tuple[int, str] | None:
-        """The index and text of the first cell that holds `mark` and matches as a whole."""
+    def find(self, part: str, pattern: str) -> tuple[int, str] | None:
+        """The index and text of the first cell that matches as a whole.
+
+        `part` is a pattern that such a cell must hold, and that is far quicker to search for.
+        """
         whole = re.compile(rf"^[^\w\n.,]*(?:{pattern})[^\w\n]*$", re.MULTILINE)
         before = 0
         for block in self.blocks:
-            if mark in block and (found := whole.search(block)):
+            if re.search(part, block) and (found := whole.search(block)):
                 return before + block.count("\n", 0, found.start()), found[0].strip()
             before += block.count("\n") + 1
         return None
 
     def refuse(self, row: int, cell: str, fault: str) -> InputError:
         return refuse(self.pointer, f'"{clip(cell.strip())}" in row {row}, {self.title}, {fault}')
+
+
+def _thousands(mark: str) -> str:
+    return rf"{re.escape(mark)}\d{{3}}(?!\d)"
 
 
 def _doubtful(mark: str) -> str:
@@ -154,7 +161,7 @@ def _grouped(mark: str) -> str:
 
 def _proves(cells: Cells, mark: str) -> bool:
     pattern = rf"(?!{_doubtful(mark)}\b)(?:\d[\d ']*)?[{mark}]\d+(?:[eEdD][+-]?\d+)?"
-    return cells.find(mark, pattern) is not None
+    return cells.find(re.escape(mark), pattern) is not None
 
 
 def decimal_marks(
@@ -166,7 +173,7 @@ def decimal_marks(
     marks: dict[str, str | None] = {}
     for role, cells in columns.items():
         for mark, other in _OTHER.items():
-            if cells.find(other, rf"(?!{_doubtful(other)}[^\d.,]*$){_grouped(mark)}"):
+            if cells.find(_thousands(other), rf"(?!{_doubtful(other)}[^\d.,]*$){_grouped(mark)}"):
                 marks[role] = mark
                 (commas if mark == "," else points).add(role)
     for role, cells in columns.items():
@@ -179,7 +186,7 @@ def decimal_marks(
             and (role in points or not (commas or (semicolons > bool(points)))),
         }
         for mark in _OTHER:
-            if not trusted[mark] and (found := cells.find(mark, _doubtful(mark))):
+            if not trusted[mark] and (found := cells.find(_thousands(mark), _doubtful(mark))):
                 index, cell = found
                 raise refuse(
                     "/file/decimal",

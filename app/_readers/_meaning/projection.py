@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._contract.distortion import FAITHFUL
 from solver._contract.crs import names_a_file
+from solver._contract.distortion import FAITHFUL
 from solver._contract.errors import refuse
 from solver._contract.wording import box, clip
 

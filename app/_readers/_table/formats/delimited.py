@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from itertools import chain, compress, islice
+from operator import itemgetter
 
 from app._readers._bytes.json_request import too_many_readings
 from app._readers._cells.numbers import is_number
@@ -28,10 +29,11 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _SPACES = " "
 # Two spaces or more, where single ones lie within names such as "Old mill".
 _GUTTERS = "  "
-_LONGEST_LINE = 1 << 17
+_LONGEST_LINE, _CHUNK = 1 << 17, 1 << 14
 # Titles, comments and empty rows that a file at the limit may have besides.
 _SPARE_LINES = 100_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_COMMENT_STARTS = frozenset('#%/! "')
 # Excel's #N/A and a well called #12 begin like comments.
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/?[ABDV]\b|[A-Z/0]+[!?]|\d+"?[,;\t|])|%|//|!)')
 # So does one called "# 4", "#4a" or "%5", which only the table's shape tells from a comment.
@@ -111,11 +113,18 @@ def check_length(text: bytes, pointer: str, limits: Limits) -> None:
 
 
 def _lines(text: bytes, pointer: str) -> Iterator[str]:
+    return chain.from_iterable(_chunks(text, pointer))
+
+
+def _chunks(text: bytes, pointer: str) -> Iterator[list[str]]:
+    """The lines, many at a time, so that a plain one costs no step of Python."""
     stream = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", errors="replace")
-    while line := stream.readline(_LONGEST_LINE):
-        if len(line) == _LONGEST_LINE:
+    while start := stream.read(_CHUNK):
+        lines = io.StringIO(start + stream.readline(_LONGEST_LINE), newline="\n").readlines()
+        if len(lines[-1]) >= _LONGEST_LINE:
+            yield lines[:-1]
             raise refuse(pointer, f"a line has over {_LONGEST_LINE:,} characters: not a table")
-        yield line
+        yield lines
 
 
 def _split_rows(
@@ -125,21 +134,33 @@ def _split_rows(
 
     is_row = _numbered_rows(text, pointer, delimiter)
 
-    def uncommented() -> Iterator[str]:
-        for number, line in enumerate(_lines(text, pointer), 1):
-            if number <= skip:
-                yield "\n"
-            elif line[0] in '#%/! "' and _COMMENT.match(line) and not is_row(line):
-                if len(comments) < 10_000:
-                    comments.append((number, line.strip()))
-                yield "\n"
-            else:
-                yield line
+    def uncommented() -> Iterator[list[str]]:
+        before = 0
+        for lines in _chunks(text, pointer):
+            if before < skip or not _COMMENT_STARTS.isdisjoint(map(itemgetter(0), lines)):
+                for index, line in enumerate(lines):
+                    if before + index < skip:
+                        lines[index] = "\n"
+                    elif line[0] in _COMMENT_STARTS and _COMMENT.match(line) and not is_row(line):
+                        if len(comments) < 10_000:
+                            comments.append((before + index + 1, line.strip()))
+                        lines[index] = "\n"
+            before += len(lines)
+            yield lines
 
-    if delimiter in (_SPACES, _GUTTERS):
-        yield from enumerate(map(_words if delimiter == _SPACES else _phrases, uncommented()), 1)
-        return
-    reader = csv.reader(uncommented(), delimiter=delimiter, skipinitialspace=True)
+    lines, has_quotes = chain.from_iterable(uncommented()), b'"' in text
+    if delimiter == _GUTTERS:
+        return enumerate(map(_phrases, lines), 1)
+    if delimiter == _SPACES:
+        return enumerate(map(_words if has_quotes else str.split, lines), 1)
+    if has_quotes:
+        return _quoted_rows(lines, pointer, delimiter)
+    return enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1)
+
+
+def _quoted_rows(lines: Iterator[str], pointer: str, delimiter: str) -> Iterator[Row]:
+    """A quoted cell may span several lines."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
