@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 from typing import IO
 
 import orjson
@@ -102,8 +103,10 @@ class Helper:
             return isinstance(error, BlockingIOError)
 
     def growth(self) -> int:
-        """Its resident bytes beyond the nursery's."""
-        return _resident(self._process) - self._inherited if self._process else 0
+        """Its resident bytes beyond the nursery's, and those of any script that reads a file."""
+        if self._process is None:
+            return 0
+        return _resident(self._process) - self._inherited + _of_scripts(self._process)
 
     def dismiss(self) -> None:
         """Have it end once it is idle."""
@@ -120,6 +123,19 @@ def _resident(process: psutil.Process) -> int:
         return int(process.memory_info().rss)
     except psutil.Error:
         return 0
+
+
+def _of_scripts(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        # Linux lists a thread's children, which spares a search through every process.
+        listed = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        with suppress(OSError):
+            if not listed.read_bytes():
+                return 0
+        # Until a child has started its script, it shows its parent's memory.
+        children = [child for child in process.children() if child.cmdline() != process.cmdline()]
+        return sum(map(_resident, children))
+    return 0
 
 
 def _kill(process: psutil.Process) -> None:

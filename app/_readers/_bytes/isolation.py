@@ -20,15 +20,25 @@ _TOO_LARGE, _REFUSED = 3, 4
 
 
 def run_script(
-    name: str, content: bytes, pointer: str, failure: str, max_bytes: int, *arguments: str
+    name: str,
+    content: bytes,
+    pointer: str,
+    failure: str,
+    max_bytes: int,
+    *arguments: str,
+    memory: int | None = None,
 ) -> bytes:
-    """What the script prints, given the file's path, `max_bytes` and the further arguments."""
+    """What the script prints, given the file's path, `max_bytes` and the further arguments.
+
+    `memory` is the most that a sound file of this size could need.
+    """
+    cap = _BASE_MEMORY + min(6 * max_bytes, memory or 6 * max_bytes)
     script = Path(__file__).with_name("scripts") / f"{name}.py"
     # A file without a name, so that none is left behind when this process is killed.
     with tempfile.TemporaryFile() as upload:
         upload.write(content)
         upload.seek(0)
-        command = [sys.executable, "-P", "-c", _LAUNCH, str(_BASE_MEMORY + 6 * max_bytes)]
+        command = [sys.executable, "-P", "-c", _LAUNCH, str(cap)]
         try:
             done = subprocess.run(
                 [*command, str(script), "/dev/stdin", str(max_bytes), *arguments],
@@ -39,7 +49,10 @@ def run_script(
             )
         except subprocess.TimeoutExpired:
             raise too_large(pointer, f"the file was not read within {_SECONDS} s") from None
-    if done.returncode == _TOO_LARGE or b"memory allocation" in done.stderr:
+    if b"memory allocation" in done.stderr:
+        detail = "reading the file needs too much memory; delete any stray cells far from the table"
+        raise too_large(pointer, f"{detail}, or save it as xlsx or CSV")
+    if done.returncode == _TOO_LARGE:
         raise too_large(
             pointer,
             f"unpacked, the file is over the limit of {max_bytes:,} bytes; make it smaller",

@@ -70,9 +70,14 @@ def read_text_table(text: bytes, pointer: str, limits: Limits, wanted: Collectio
 
 
 def split_table(
-    text: bytes, pointer: str, delimiter: str, wanted: Collection[str], skip: int = 0
+    text: bytes,
+    pointer: str,
+    delimiter: str,
+    wanted: Collection[str],
+    skip: int = 0,
+    row_of: Callable[[int], int] | None = None,
 ) -> Table:
-    """The table in text whose delimiter is known."""
+    """The table in text whose delimiter is known. `row_of` numbers a sheet's lines."""
     comments: list[tuple[int, str]] = []
     spaced = delimiter in (_SPACES, _GUTTERS)
 
@@ -99,7 +104,9 @@ def split_table(
         table.semicolons, table.comments = delimiter == ";", comments
         return table
 
-    rows = _split_rows(text, pointer, delimiter, comments, skip)
+    rows = _split_rows(text, pointer, delimiter, comments, skip, row_of or int)
+    if row_of:
+        rows = ((row_of(line), cells) for line, cells in rows)
     return find(rows) if pointer == "/domain" else find_tables(rows, find, commented, spaced=spaced)
 
 
@@ -128,7 +135,12 @@ def _chunks(text: bytes, pointer: str) -> Iterator[list[str]]:
 
 
 def _split_rows(
-    text: bytes, pointer: str, delimiter: str, comments: list[tuple[int, str]], skip: int = 0
+    text: bytes,
+    pointer: str,
+    delimiter: str,
+    comments: list[tuple[int, str]],
+    skip: int = 0,
+    row_of: Callable[[int], int] = int,
 ) -> Iterator[Row]:
     """The rows and their line numbers. The first comments are put in `comments` on the way."""
 
@@ -143,7 +155,7 @@ def _split_rows(
                         lines[index] = "\n"
                     elif line[0] in _COMMENT_STARTS and _COMMENT.match(line) and not is_row(line):
                         if len(comments) < 10_000:
-                            comments.append((before + index + 1, line.strip()))
+                            comments.append((row_of(before + index + 1), line.strip()))
                         lines[index] = "\n"
             before += len(lines)
             yield lines

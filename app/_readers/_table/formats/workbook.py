@@ -1,67 +1,91 @@
 """Workbooks: xlsx, and the xls and ods that the same library reads."""
 
-import io
-import json
-import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
-from app._readers._bytes.isolation import run_script
+import numpy as np
+
+from app._readers._bytes.sheets import ZIP, Sheet, read_sheets
 from app._readers._table.formats.delimited import check_length, split_table
+from app._readers._table.formats.packed_sheet import unpack
 from app._readers._table.layouts.columns import place_columns
-from app._readers._table.table import Table
-from solver._contract.errors import InputError, LimitError, refuse, too_large
+from app._readers._table.table import Row, Table, is_datum
+from solver._contract.errors import InputError, LimitError, refuse
 from solver._contract.limits import Limits
-from solver._contract.wording import clip
+from solver._contract.result import Notice
+from solver._contract.wording import clip, rows_named
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGED = "the workbook is damaged or has a password; save it again as xlsx or CSV"
+_COMPOUND = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND))
+    return content.startswith((ZIP, _COMPOUND))
 
 
 def read_workbook(
     content: bytes,
     pointer: str,
-    sheet: str | int | None,
+    choice: str | int | None,
     limits: Limits,
     max_unpacked_bytes: int,
     wanted: Collection[str],
 ) -> Table:
-    """The tables on the visible sheets, after those on any given one."""
-    if content.startswith(_ZIP):
-        _check_archive(content, pointer, max_unpacked_bytes)
-    dump = run_script("sheets", content, pointer, _DAMAGED, max_unpacked_bytes)
-    sheets: list[tuple[str, bool, bytes]] = []
-    for part in dump.split(b"\0")[:-1]:
-        heading, _, text = part.partition(b"\n")
-        name, visible = json.loads(heading)
-        sheets.append((name, visible, text))
-    if not (names := [name for name, _, _ in sheets]):
-        raise refuse(pointer, _DAMAGED)
-
-    chosen = _chosen(names, sheet) if sheet is not None else None
+    """The tables on the visible sheets, after those on any chosen one."""
+    sheets = read_sheets(content, pointer, choice, max_unpacked_bytes)
+    names = [sheet.name for sheet in sheets]
+    chosen = [] if choice is None else [sheets[names.index(_chosen(names, choice))]]
+    shown = [sheet for sheet in sheets if sheet.is_visible and sheet.text and sheet not in chosen]
     tables: list[Table] = []
-    shown = [(name, text) for name, visible, text in sheets if visible and text and name != chosen]
-    for name, text in [(name, text) for name, _, text in sheets if name == chosen] + shown[:100]:
+    room = max_unpacked_bytes
+    for given in chosen + shown:
         try:
-            check_length(text, pointer, limits)
-            found = split_table(text, pointer, ",", wanted).all()
+            sheet, steps = (
+                (given, []) if given.survey.rows is None else unpack(given, pointer, room)
+            )
+            room -= len(sheet.text)
+            check_length(sheet.text, pointer, limits)
+            row_of = sheet.row_of if sheet.jumps or sheet.survey.jumps else None
+            found = split_table(sheet.text, pointer, ",", wanted, row_of=row_of)
         except InputError as error:
-            is_fatal = isinstance(error, LimitError) and chosen is None
-            if is_fatal or name == chosen or len(sheets) == 1:
+            if (
+                given in chosen
+                or len(sheets) == 1
+                or (isinstance(error, LimitError) and not chosen)
+            ):
                 raise
             continue
-        for table in found:
-            table.format, table.sheet = "workbook", name
-        tables += found
+        tables += _of_sheet(found.all(), sheet, steps)
     if not tables:
         raise refuse(pointer, f"no sheet has rows of numbers; the sheets are {_listing(names)}")
     if pointer == "/domain":
         return _outline(tables)
     tables[0].others = tables[1:]
     return tables[0]
+
+
+def _of_sheet(tables: list[Table], sheet: Sheet, steps: list[str]) -> list[Table]:
+    for table in tables:
+        table.format, table.sheet, table.steps = "workbook", sheet.name, list(steps)
+        if sheet.survey.hidden:
+            table.rows = _noting_hidden(table.rows, sheet, table.notices)
+    if tables and (below := tables[-1].below):
+        tables[-1].below = lambda: _of_sheet(below(), sheet, steps)
+    return tables
+
+
+def _noting_hidden(rows: Iterator[Row], sheet: Sheet, notices: list[Notice]) -> Iterator[Row]:
+    """A filter may be meant to exclude its rows, or be left over from a look at the data."""
+    found = []
+    for row in rows:
+        if row[0] in sheet.survey.hidden and any(map(is_datum, row[1])):
+            found.append(row[0])
+        yield row
+    if found:
+        message = (
+            f'The sheet "{clip(sheet.name)}" has hidden or filtered rows, which were read like the '
+            f"others: {rows_named(np.array(found), 10)}. To leave them out, delete them, or choose "
+            'rows with "where" in "file".'
+        )
+        notices.append(Notice("rows_hidden", message))
 
 
 def _chosen(names: list[str], sheet: str | int) -> str:
@@ -81,20 +105,3 @@ def _outline(tables: list[Table]) -> Table:
 
 def _listing(names: list[str]) -> str:
     return ", ".join(f'"{clip(name)}"' for name in names[:20])
-
-
-def _check_archive(content: bytes, pointer: str, max_unpacked_bytes: int) -> None:
-    """An archive that understates its sizes meets the memory cap of the process that reads it."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = archive.infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
-        raise refuse(pointer, _DAMAGED) from None
-    if (size := sum(member.file_size for member in members)) > max_unpacked_bytes:
-        raise too_large(
-            pointer,
-            f"unpacked, the workbook has {size:,} bytes, over the limit of "
-            f"{max_unpacked_bytes:,}; save the sheet of readings as CSV",
-        )
-    if not any(member.filename.lower().startswith(("xl", "content.xml")) for member in members):
-        raise refuse(pointer, "this is a zip archive, not a workbook; unpack it first")

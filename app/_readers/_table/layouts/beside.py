@@ -33,8 +33,6 @@ def split_beside(table: Table, choices: Choices) -> list[Table]:
                     head=part.head,
                     header_row=part.header_row,
                     subheadings=part.subheadings,
-                    steps=list(table.steps),
-                    notices=list(table.notices),
                     is_beside=True,
                 )
                 for side, (part, rows) in enumerate(

@@ -57,11 +57,11 @@ def join(
     by_number = {column.number: column for column in added}
     extra = range(width + 1, max(numbers, default=width) + 1)
     table = replace(readings, aligned=False, crs=readings.crs or wells.crs)
-    table.steps += wells.steps
+    table.steps += [step for step in wells.steps if step not in table.steps]
     table.steps.append(
         f"Each reading got its place from {wells.title}, by the name in {keys.of_readings.title}."
     )
-    table.notices += wells.notices
+    table.notices += [notice for notice in wells.notices if notice not in table.notices]
     slots = [numbers.index(number) if number in by_number else None for number in extra]
     table.rows = _Join(readings, keys.of_readings, known, slots, wells.title).rows()
     first = [cells for _, cells in table.peek(5)]

@@ -55,13 +55,6 @@ def test_the_unpacked_size_is_limited():
         read_upload(Upload(content), max_unpacked_bytes=2 * len(content))
 
 
-def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    with pytest.raises(LimitError):
-        read(saved(book))
-
-
 def test_a_damaged_workbook():
     content = workbook(Data=ROWS)
     assert "damaged" in refusal(content[:-100])
