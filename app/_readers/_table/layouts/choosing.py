@@ -15,6 +15,7 @@ from app._readers._table.layouts.columns import (
 )
 from app._readers._table.layouts.first_rows import fill_down
 from app._readers._table.layouts.keys import find_keys, name_candidates
+from app._readers._table.layouts.sections import with_sections
 from app._readers._table.layouts.well_names import WellNames, texts_of
 from app._readers._table.layouts.wide import lengthen
 from app._readers._table.table import Row, Table
@@ -69,7 +70,12 @@ def _may_stand_alone(parts: list[Table], choices: Choices) -> bool:
 
 
 def _examine(table: Table, known: WellNames, choices: Choices, *, is_alone: bool) -> _Found:
-    table = lengthen(table, known, choices) or fill_down(table, choices)
+    if wide := lengthen(table, known, choices):
+        table = wide
+    else:
+        table = fill_down(table, choices)
+        if header := dict(table.head).get(table.header_row):
+            table = with_sections(table, table.head, (table.header_row, header)) or table
     has_places = bool(place_columns(table.columns, choices if is_alone else by_name(choices)))
     return _Found(table, has_places, Claim.UNKNOWN if is_alone else claim_of(table, choices))
 

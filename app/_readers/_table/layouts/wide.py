@@ -18,10 +18,11 @@ from app._readers._table.layouts.columns import (
     time_column,
 )
 from app._readers._table.layouts.first_rows import fill_down
+from app._readers._table.layouts.sections import HEADING, with_sections
 from app._readers._table.layouts.well_names import WellNames, texts_of
 from app._readers._table.layouts.wide_headings import Group, Headings
 from app._readers._table.rows import whole_rows
-from app._readers._table.table import LONGEST_COPY, Row, Table, is_datum, table_of
+from app._readers._table.table import LONGEST_COPY, Row, Table, is_datum, table_of, trimmed
 from solver._contract.errors import refuse
 from solver._contract.result import Notice
 from solver._contract.wording import clip, counted
@@ -45,7 +46,11 @@ def lengthen(table: Table, known: WellNames, choices: Choices) -> Table | None:
         return None
     if (flat := _flat(table, top)) is None or not _is_meant(table, flat, top, labels, choices):
         return None
-    return _stacked(fill_down(flat, by_name(choices)), top, labels)
+    flat = fill_down(flat, by_name(choices))
+    if parted := with_sections(flat, top.rows, (across.row, top.key_cells)):
+        # The first title holds for its own part only.
+        flat, top.stub[top.width], top.titles = parted, HEADING, []
+    return _stacked(_without_repeats(flat, top), top, labels)
 
 
 def _across(table: Table, grid: list[Row], known: WellNames, choices: Choices) -> Across | None:
@@ -58,20 +63,29 @@ def _across(table: Table, grid: list[Row], known: WellNames, choices: Choices) -
 
 def _flat(table: Table, top: Headings) -> Table | None:
     """The rows of readings as they stand, with names for the columns that hold for a whole row."""
-    keys = [(index, top.key_cells[index]) for index in list(top.across.keys)[:20]]
 
-    def is_heading(number: int, cells: list[str]) -> bool:
-        if number <= top.across.row or number in top.used:
-            return True
-        return all(index < len(cells) and cells[index].strip() == key for index, key in keys)
+    def is_below(row: Row) -> bool:
+        return row[0] > top.across.row and row[0] not in top.used
 
     # `table` stays whole, in case it proves not to be wide.
-    sample = [row for row in [*table.head, *table.peek()] if not is_heading(*row)]
-    if not sample:
+    if not (sample := list(filter(is_below, [*table.head, *table.peek()]))):
         return None
-    rows = (row for row in chain(table.head, table.rows) if not is_heading(*row))
+    rows = filter(is_below, chain(table.head, table.rows))
     columns = table_of([top.stub.get(i, "") for i in range(top.width)], top.width, sample, rows)
     return replace(table, columns=columns.columns, rows=rows, head=[], subheadings=[])
+
+
+def _without_repeats(flat: Table, top: Headings) -> Table:
+    """Of the rows at the top, as on each page of a report."""
+    repeated = {tuple(trimmed(cells)) for _, cells in top.rows}
+    firsts = {cells[0] for cells in repeated if cells}
+
+    def is_new(row: Row) -> bool:
+        if "".join(row[1][:1]).strip() not in firsts:
+            return True
+        return tuple(trimmed([cell.strip() for cell in row[1][: top.width]])) not in repeated
+
+    return replace(flat, rows=filter(is_new, flat.rows))
 
 
 def _is_meant(
@@ -101,6 +115,7 @@ def _is_meant(
 def _stacked(flat: Table, top: Headings, labels: list[str]) -> Table:
     across, stub = top.across, list(top.stub)
     headings, has_units = _headings_of(top, labels)
+    own_stub = [index for index in stub if index < top.width]
     keyed = [across.heading] if across.heading else []
     own = [*keyed, *top.facts, *["unit"] * has_units]
     groups = [
@@ -111,7 +126,8 @@ def _stacked(flat: Table, top: Headings, labels: list[str]) -> Table:
     def rows() -> Iterator[Row]:
         for number, cells in whole_rows(flat):
             shared = [cells[index][:LONGEST_COPY] for index in stub]
-            if not any(map(is_datum, cells)):
+            # A footnote may stand below the readings.
+            if not any(cells[index] for index in own_stub) and not any(map(is_datum, cells)):
                 continue
             padded = [*cells, ""]
             for fixed, indices in groups:

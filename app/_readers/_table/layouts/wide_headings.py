@@ -34,7 +34,7 @@ class Headings:
         grid = [(n, [cell.strip() for cell in cells] + [""] * self.width) for n, cells in grid]
         self._first = min(across.keys)
         self.key_cells = dict(grid)[across.row]
-        top = self._top(grid)
+        self.rows = top = self._top(grid)
         self.used = {number for number, _ in top}
         self._body = [cells for number, cells in grid if number not in self.used]
         self.facts: dict[str, list[str]] = {}

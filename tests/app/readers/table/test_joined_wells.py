@@ -163,3 +163,12 @@ def test_a_repeated_header_and_a_dry_well_begin_no_table():
 def test_a_header_may_begin_with_a_hash(first):
     rows = [[first, "Well", "Date", "Result"], *([n, *row] for n, row in enumerate(BY_NAME[1:]))]
     assert readings(read([["Logger 7"], *rows], WELLS)) == CLEAN
+
+
+def test_the_wells_other_columns_may_change_the_meaning():
+    wells = [[*WELLS[0], "Aquifer"], *([*row, "upper"] for row in WELLS[1:])]
+    wells += [[f"{row[0]}D", *row[1:], "lower"] for row in WELLS[1:]]
+    data = BY_NAME + [[f"{row[0]}D", row[1], 0.1] for row in BY_NAME[1:]]
+    pointer, message = refusal(data, wells)
+    assert (pointer, '"Aquifer" of "wells.csv"' in message) == ("/file/where", True)
+    assert readings(read(data, wells, file={"where": {"aquifer": "upper"}})) == CLEAN

@@ -182,3 +182,17 @@ def test_a_lost_place_or_a_total_is_not_filled_in():
         [*([t, t * t] if t % 2 else ["", ""]), t, 1] for t in range(1, 9)
     ]
     assert read(track, file={"time_origin": None}).times.tolist() == [1, 3, 5, 7]
+
+
+@pytest.mark.parametrize("rows", [BY_NAME, [["Date", *NAMES], *BY_DATE]], ids=["long", "wide"])
+def test_parts_with_one_header_are_told_apart_by_their_titles(rows):
+    other = [rows[0], *([c if isinstance(c, str) else 9 * c for c in row] for row in rows[1:])]
+    both = [["Toluene"], *other, [], ["Benzene"], *rows]
+    with pytest.raises(InputError, match=r"section.*Toluene"):
+        read(both, WELLS)
+    assert readings(read(both, WELLS, file={"where": {"section": "benzene"}})) == CLEAN
+
+
+def test_a_title_may_name_each_well():
+    parts = [[[w], ["Date", "Result"], *zip(DATES, VALUES[w], strict=True)] for w in NAMES]
+    assert readings(read([row for part in parts for row in part], WELLS)) == CLEAN
