@@ -254,7 +254,7 @@ const GROUNDWATER = {
   "Leakage through an aquitard": [
     {
       key: "resistance",
-      label: "Resistance of the aquitard",
+      label: "Its resistance",
       units: units.DURATION,
       typical: [["", 100, 10000]],
       hint: "Its thickness over its vertical conductivity.",
@@ -264,7 +264,7 @@ const GROUNDWATER = {
     {
       ...level,
       key: "outer_head",
-      label: "Water level beyond the aquitard",
+      label: "Water level beyond it",
       optional: "Only with a resistance",
       when: (site) => layer(site) && site.reading === "head",
     },

@@ -37,7 +37,7 @@ function choiceField({ column, values }) {
   );
   if (Array.isArray(now)) several.selected = true;
   else list.selectedIndex = names.indexOf(now) + 1;
-  const field = element("div", { className: "field" }, element("label", {}, column), list, ticks);
+  const field = element("div", { className: "field wide" }, element("label", {}, column), list, ticks);
   field.addEventListener("input", () => {
     const ticked = names.filter((_, index) => boxes[index].checked);
     ticks.hidden = !several.selected;

@@ -49,6 +49,8 @@ export const HEAT_CAPACITY = {
 /** The family's unit that people would use on a site whose places are in `length`. */
 export function unitBeside(family, length = "") {
   const units = Object.keys(family);
+  // A gradient is a bare number on any site.
+  if ("" in family) return "";
   if (family === LENGTH && units.includes(length)) return length;
   return (/ft|foot|feet/i.test(length) && units.find((unit) => unit.startsWith("ft"))) || units[0];
 }

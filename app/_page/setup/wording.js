@@ -40,6 +40,7 @@ export const sentence = (message) =>
     .replace(/ The columns are 1 .*$/, "")
     .replace(/; add it, as "\w+": .*$/, "")
     .replace(/, or set \{"units": .*\}$/, ", or choose its unit here")
+    .replace(" as `wells`,", " here,")
     .replace(/ with a setting such as (?=\{)/, ", such as ")
     .replace(SETTING, settingInFormTerms)
     .replace(/[^.?]$/, "$&.");
