@@ -29,9 +29,10 @@ export function areaOf(points) {
   return { bounds: first.map((end, axis) => [end, second[axis]].sort((a, b) => a - b)) };
 }
 
+/** Of an area or a list of places. A request's may be malformed, which the service then says. */
 export function pointsOf(area) {
-  if (!area.bounds) return Array.isArray(area) ? area : (area.outline ?? []);
-  return [0, 1].map((end) => area.bounds.map((ends) => ends[end]));
+  if (Array.isArray(area.bounds)) return [0, 1].map((end) => area.bounds.map((ends) => ends?.[end]));
+  return [area, area.outline].find(Array.isArray) ?? [];
 }
 
 /** The corners of the area that `points` stand for, as seen from above. */

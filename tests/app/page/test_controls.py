@@ -129,6 +129,13 @@ def test_job_that_fails_says_why_and_its_form_is_kept(visitor, tmp_path):
     expect(visitor.field("Diffusivity, a")).to_have_value(formula)
     expect(visitor.error_beside("Diffusivity, a")).to_contain_text("everywhere")
 
+    visitor.page.go_back()
+    visitor.page.reload()
+    visitor.page.get_by_role("link", name="Change and run again").click()
+    expect(visitor.error_beside("Diffusivity, a")).to_contain_text("everywhere")
+    visitor.field("Diffusivity, a").fill("2")
+    assert list(visitor.settings()) == ["equation"]
+
 
 def test_key_is_asked_for_and_goes_with_downloads(stranger, service):
     visitor, page = stranger, stranger.page

@@ -86,7 +86,8 @@ def test_a_laboratorys_table_and_its_wells_in_feet_give_the_leak(visitor, servic
     visitor.field("Forecast the readings").check()
     visitor.enter("Forecast for", "2026")
     visitor.press("Pick: Places of the forecast")
-    visitor.click_map((1580, 2000))
+    visitor.press("Zoom out")
+    visitor.click_map((1650, 2000))
     visitor.press("Done")
     visitor.enter("Threshold", 5)
     result = service.result(visitor.solve())
@@ -94,7 +95,7 @@ def test_a_laboratorys_table_and_its_wells_in_feet_give_the_leak(visitor, servic
     assert shown_total(visitor, "lb/yr") == pytest.approx(40, rel=0.05)
     assert result["point_sources"][0]["position"] == pytest.approx([1000, 2000], abs=10)
     age = (date(2026, 1, 1) - date(2019, 6, 1)).days * DAY
-    later = 1e6 * rate * quad(puff, 0, age, (580 * FOOT, 0))[0]
+    later = 1e6 * rate * quad(puff, 0, age, (650 * FOOT, 0))[0]
     assert result["forecast"]["values"][0] == pytest.approx([later], rel=0.1)
 
 
