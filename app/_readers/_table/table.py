@@ -210,8 +210,11 @@ def find_table(
 
     first = next((number for number, cells in sample if is_data(cells)), sample[-1][0])
     candidates = [row for row in sample[:100] if known(row[1]) >= 2]
-    commented = headings(first, width)
-    candidates += [row for row in commented if known(row[1]) or (not spaced and _is_named(row[1]))]
+    for row in headings(first, width):
+        # Above columns of numbers alone, unknown names are of less use than their order.
+        is_last = row[0] == first - 1 and len(data) < width and not any(map(is_datum, row[1]))
+        if known(row[1]) or (not spaced and (is_last or _is_named(row[1]))):
+            candidates.append(row)
     candidates += [row for row in sample if row[0] < first and (known(row[1]) or is_heading(row))]
     line, names = max(candidates, key=rank, default=(0, []))
     if line:

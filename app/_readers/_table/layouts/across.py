@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app._readers._cells import names
+from app._readers._cells.dates import is_date, is_day_number
 from app._readers._cells.non_detects import names_limits, names_qualifiers
-from app._readers._table.layouts.columns import axis_of, is_well_data
+from app._readers._table.layouts.columns import axis_of, is_known_heading, is_well_data
 from app._readers._table.layouts.well_names import WellNames
 from app._readers._table.table import Row, is_datum, kind_of
 from solver._contract import quantities
@@ -33,9 +34,10 @@ class Across:
 
 def times_across(grid: list[Row]) -> Across | None:
     for at, (number, cells) in enumerate(grid[:ROWS_OF_HEADINGS]):
-        if "number" in map(kind_of, cells):
+        numbers = {i: (c.strip(), "") for i, c in enumerate(cells) if kind_of(c) == "number"}
+        if numbers and not _are_dates(cells, list(numbers)):
             continue
-        dates = {i: date for i, cell in enumerate(cells) if (date := _date_in(cell))}
+        dates = numbers or {i: date for i, cell in enumerate(cells) if (date := _date_in(cell))}
         elapsed = {i: m for i, cell in enumerate(cells) if (m := _ELAPSED.fullmatch(cell.strip()))}
         units = {(m["unit"] or m["word"]).lower().rstrip("= ") for m in elapsed.values()}
         if len(dates) > 1:
@@ -144,10 +146,19 @@ def _cuts(cell: str) -> list[tuple[str, str]]:
     return [(cell, ""), *sorted(heads + tails, key=lambda cut: -len(cut[0]))]
 
 
+def _are_dates(cells: list[str], indices: list[int]) -> bool:
+    """Whether numbers such as 20240301, or a spreadsheet's 45352, stand in a header."""
+    texts = [cells[index].strip() for index in indices]
+    is_dated = all(is_date(text, compact=True) or is_day_number(text) for text in texts)
+    return is_dated and any(map(is_known_heading, cells[: indices[0]]))
+
+
 def _date_in(cell: str) -> tuple[str, str] | None:
     if not re.search(r"\d\d", cell):
         return None
     name, unit = _without_brackets(cell)
+    # R and databases allow no heading to begin with a digit, or to hold a dash.
+    name = re.sub(r"(?:^X)?(\d{4})[._](\d\d)[._](\d\d)", r"\1-\2-\3", name)
     cuts = ((text.strip("()[]"), rest) for text, rest in _cuts(name))
     found = (cut for cut in cuts if kind_of(cut[0]) == "date")
     return next(((date, f"{rest} {unit}".strip()) for date, rest in found), None)

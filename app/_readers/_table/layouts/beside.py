@@ -6,11 +6,13 @@ from itertools import chain, tee
 
 from app._readers._cells import names
 from app._readers._table.layouts.columns import Choices, by_name, name_column, place_columns
-from app._readers._table.layouts.well_names import WellNames, plain, texts_of
+from app._readers._table.layouts.well_names import WellNames, loose, texts_of
 from app._readers._table.table import Column, Row, Table, find_table, trimmed
 from solver._contract.errors import InputError
 
-_MOST_CUTS = 6
+_MOST_CUTS, _MOST_COMPARED = 6, 20
+# Of points strewn at random, about 72% are the nearest to another.
+_MOST = 0.85
 _ROWS_COMPARED = 5_000
 
 
@@ -43,11 +45,19 @@ def split_beside(table: Table, choices: Choices) -> list[Table]:
 
 
 def _cuts(table: Table, sample: list[Row]) -> list[int]:
-    """Where a second table may begin: after an empty column, or at a second heading of names."""
+    """Where a second table may begin: after an empty column, or where names appear again."""
     used = {index for _, cells in sample for index, cell in enumerate(cells) if cell.strip()}
-    gaps = [index for index in sorted(used)[1:] if index - 1 not in used]
-    named = [c.number - 1 for c in table.columns if names.rank_as_well(c.name or "")]
-    return list(dict.fromkeys(gaps + [index for index in named if index > min(used) + 1]))
+    cuts = [index for index in sorted(used)[1:] if index - 1 not in used]
+    seen: set[tuple[str, ...]] = set()
+    for column in list(filter(_may_hold_names, table.columns))[:_MOST_COMPARED]:
+        own = set(map(loose, texts_of(table, column, 400)))
+        cuts += [column.number - 1] * (len(own & seen) > 1)
+        seen |= own
+    return list(dict.fromkeys(cuts))
+
+
+def _may_hold_names(column: Column) -> bool:
+    return column.kind == "text" or bool(names.rank_as_well(column.name or ""))
 
 
 def _side(rows: Iterator[Row], cut: int, side: int) -> Iterator[Row]:
@@ -76,21 +86,18 @@ def _are_apart(table: Table, parts: list[Table], choices: Choices) -> bool:
 
     if any(count(cells) > 1 for _, cells in [*other.head, *other.peek(1)]):
         return True
-    for column in other.columns:
-        is_name = column.kind == "text" or names.rank_as_well(column.name or "")
-        if is_name and count(own := texts_of(other, column)) > (len(own) > 1):
-            pairs = (
-                [plain("".join(cells[c.number - 1 : c.number])) for c in (name, column)]
-                for _, cells in table.peek(_ROWS_COMPARED)
-            )
-            # A column such as "Duplicate of" holds names too, but under no heading of names.
-            is_headed = names.rank_as_well(column.name or "") or column.name == name.name
-            is_parted = not any(c.name or c.kind != "empty" for c in _between(table, parts))
-            if is_headed or is_parted:
-                return any(second and first != second for first, second in pairs)
-    return False
-
-
-def _between(table: Table, parts: list[Table]) -> list[Column]:
+    rows = table.peek(_ROWS_COMPARED)
+    wells_named = count(texts_of(wells, name))
     first = next(c.number for c in parts[1].columns if c.name or c.kind != "empty")
-    return table.columns[first - 2 : first - 1]
+    is_parted = all(c.kind == "empty" and not c.name for c in table.columns[first - 2 : first - 1])
+    for column in filter(_may_hold_names, other.columns):
+        matched = count(own := texts_of(other, column))
+        is_headed = names.rank_as_well(column.name or "") or column.name == name.name
+        # A column such as "Duplicate of" or "Nearest well" holds names too, but only some of them.
+        if matched > (len(own) > 1) and (is_headed or is_parted or matched >= _MOST * wells_named):
+            pairs = (
+                [loose("".join(cells[c.number - 1 : c.number])) for c in (name, column)]
+                for _, cells in rows
+            )
+            return any(theirs and ours != theirs for ours, theirs in pairs)
+    return False

@@ -23,6 +23,9 @@ from solver._contract.errors import InputError, refuse
 from solver._contract.result import Notice
 from solver._contract.wording import clip
 
+# Tables are compared in pairs.
+_MOST_COMPARED = 12
+
 
 @dataclass(frozen=True, eq=False)
 class _Found:
@@ -44,7 +47,7 @@ def arrange(
     offered = [part for table in given.all() for part in split_beside(table, {})] if given else []
     lists = [t for t in offered or parts if place_columns(t.columns, by_name(choices))] or offered
     # Only a table with no places of its own can have the names of wells as its headings.
-    named = lists if offered or len(parts) > 1 else []
+    named = lists[:_MOST_COMPARED] if offered or len(parts) > 1 else []
     known = WellNames(
         name for t in named for c in name_candidates(t, choices)[:3] for name in texts_of(t, c)
     )
@@ -55,7 +58,7 @@ def arrange(
         readings = _one([f for f in eligible if not f.has_places] or eligible)
         wells = _wells_for(readings.table, lists, choices) or lists[0]
     else:
-        placed = [each.table for each in found if each.has_places]
+        placed = [each.table for each in sorted(found, key=lambda f: f.claim) if each.has_places]
         readings = _readings(eligible, placed, choices)
         wells = None if readings.has_places else _wells_for(readings.table, placed, choices)
     _leave_out([f for f in found if f is not readings and f.table is not wells], readings, choices)
@@ -80,9 +83,14 @@ def _examine(table: Table, known: WellNames, choices: Choices, *, is_alone: bool
     return _Found(table, has_places, Claim.UNKNOWN if is_alone else claim_of(table, choices))
 
 
+def _share_names(readings: Table, wells: Table, choices: Choices) -> bool:
+    keys = find_keys(readings, wells, choices)
+    return keys is not None and keys.matched > 0
+
+
 def _wells_for(readings: Table, tables: list[Table], choices: Choices) -> Table | None:
     """Of those that share names with the readings, a mere list of wells before other readings."""
-    sharing = [t for t in tables if (keys := find_keys(readings, t, choices)) and keys.matched]
+    sharing = [t for t in tables[:_MOST_COMPARED] if _share_names(readings, t, choices)]
     least = min((claim_of(table, choices) for table in sharing), default=0)
     best = [table for table in sharing if claim_of(table, choices) == least]
     if len(best) > 1:
@@ -97,25 +105,27 @@ def _readings(found: list[_Found], placed: list[Table], choices: Choices) -> _Fo
     if len(picked := [each for each in found if each.claim == Claim.CHOSEN]) == 1:
         return picked[0]
     whole = [each for each in found if each.has_places and each.claim]
+    unplaced = sorted((f for f in found if f.claim and not f.has_places), key=lambda f: -f.claim)
     joinable = [
         each
-        for each in found
-        if each.claim
-        and not each.has_places
-        and any((keys := find_keys(each.table, t, choices)) and keys.matched for t in placed[:10])
+        for each in unplaced[:_MOST_COMPARED]
+        if any(_share_names(each.table, t, choices) for t in placed[:_MOST_COMPARED])
     ]
     if not (whole and joinable):
         return _one(whole or joinable or [each for each in found if each.has_places] or found)
-    own, rival = _one(whole), max(each.claim for each in joinable)
-    if own.claim >= max(rival, Claim.MEASURED):
+    own, rival = _one(whole), max(joinable, key=lambda each: each.claim)
+    if own.claim == Claim.NAMED or (own.claim >= Claim.MEASURED and own.claim > rival.claim):
         return own
-    if own.claim >= Claim.MEASURED or rival < Claim.MEASURED:
-        raise _undecided([own, *joinable])
-    readings = _one(joinable)
-    column = max(own.table.columns, key=claim_of_column)
+    if own.claim == rival.claim == Claim.MEASURED:
+        readings, other = own, rival
+    elif rival.claim > own.claim < Claim.MEASURED:
+        readings, other = _one(joinable), own
+    else:
+        raise _undecided([*joinable, own])
+    column = max(other.table.columns, key=claim_of_column)
     message = (
-        f"The readings were taken from {readings.table.title}, and only the wells' places from "
-        f"{own.table.title}. If its {column.title} holds the readings, set "
+        f"The readings were taken from {readings.table.title}. If they are in {column.title} of "
+        f"{other.table.title} instead, set "
         f"{json.dumps({'columns': {'value': clip(column.name)}}, ensure_ascii=False)}."
     )
     readings.table.notices.append(Notice("columns_assumed", message))
@@ -142,7 +152,7 @@ def _undecided(found: list[_Found]) -> InputError:
             f"the sheets {listing} each hold a table; choose with a setting such as "
             f'{{"file": {{"sheet": "{clip(sheets[0])}"}}}}',
         )
-    return _second_table(found[0].table, found[1].table)
+    return _second_table(*sorted((each.table for each in found[:2]), key=lambda t: t.first_row))
 
 
 def _second_table(first: Table, table: Table) -> InputError:

@@ -109,7 +109,7 @@ def claim_of(table: Table, choices: Choices) -> Claim:
         return max(best, Claim(has_z))
     wells = [cells[name.number - 1] for _, cells in table.peek() if cells[name.number - 1 :]]
     is_series = time is not None and 2 * len(set(wells)) <= len(wells)
-    return Claim.MEASURED if is_series and best < Claim.LEVEL else best
+    return max(best, Claim.MEASURED) if is_series else best
 
 
 def claim_of_column(column: Column) -> Claim:

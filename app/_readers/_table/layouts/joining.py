@@ -24,6 +24,8 @@ _WELLS_NAMED = 30
 
 def ask_for_wells(table: Table) -> list[FieldError]:
     """For a table without coordinates: an error if it names wells, which another could place."""
+    if place_columns(table.columns, {}):
+        return []
     if name := name_column(table, {}):
         cause = f"{name.title} names the wells"
     elif looks_like_wells([c.name or "" for c in table.columns if c.kind == "number"]):

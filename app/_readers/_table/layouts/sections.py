@@ -13,6 +13,7 @@ def with_sections(table: Table, above: list[Row], header: Row) -> Table | None:
     """With the titles as a last column, if they differ. `above` are the rows above the data.
 
     Each stands as the first does: before the header, which is then repeated, or after it.
+    So may a line after an empty row.
     """
     width, names = len(table.columns), _plain(header[1])
     titles = [(number, title) for number, cells in above if (title := _title(cells))]
@@ -22,11 +23,17 @@ def with_sections(table: Table, above: list[Row], header: Row) -> Table | None:
     def marked(rows: Iterator[Row]) -> Iterator[tuple[Row, str | None]]:
         """Each row, with the title of a section if it is that."""
         held: Row | None = None
+        last, is_apart = header[0], False
         for row in rows:
             if not (count := len(row[1]) - row[1].count("")):
                 continue
             if held:
-                yield held, _title(held[1]) if is_inner or _plain(row[1]) == names else None
+                is_title = is_inner or _plain(row[1]) == names
+                yield held, _title(held[1]) if is_title or is_apart else None
+                if is_apart and not is_title:
+                    # It may be a mere note, of which the user is told.
+                    yield held, None
+            is_apart, last = row[0] > last + 1, row[0]
             held = row if count == 1 and _title(row[1]) else None
             if not held:
                 yield row, None

@@ -11,6 +11,7 @@ from app._readers._table.table import Row, Table, is_datum, kind_of, trimmed
 from solver._contract.errors import InputError
 
 _FIGURE = re.compile(r"[ <+-]*+[.,]?\d[\d.,:/ eET+-]*+")
+_YEAR = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d)?")
 _BRACKETED = re.compile(r"[(\[].{0,80}")
 # A longer table is not held in memory to see what follows it.
 _ROWS_AHEAD = 5_000
@@ -162,10 +163,11 @@ class _Block:
 
 
 def _heads_dates(cells: list[str]) -> bool:
-    kinds = [kind_of(cell) for cell in cells[:30]]
+    kinds = ["date" if _YEAR.fullmatch(cell) else kind_of(cell) for cell in cells[:30]]
     if "date" not in kinds or "number" in kinds:
         return False
-    return any(names.rank_as_well(cell) or axis_of(cell) for cell in cells[: kinds.index("date")])
+    before = cells[: kinds.index("date")]
+    return any(map(names.rank_as_well, before)) or {"x", "y"} <= set(map(axis_of, before))
 
 
 def _repeats(cells: list[str], header: list[str]) -> bool:

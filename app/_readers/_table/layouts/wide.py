@@ -175,7 +175,8 @@ def _headings_of(top: Headings, labels: list[str]) -> tuple[list[str], bool]:
 def _cells_of(group: Group, top: Headings, has_units: bool) -> list[str]:
     indices = list(group.columns.values())
     # Under a merged heading, a well's place may stand above its first column only.
-    alike = [i for other in top.groups if other.key == group.key for i in other.columns.values()]
+    others = [other for other in top.groups if other.key == group.key] if top.facts else []
+    alike = [index for other in others for index in other.columns.values()]
     cells = [group.key] if top.across.heading else []
     cells += [next((row[i] for i in indices + alike if row[i]), "") for row in top.facts.values()]
     cells += [next((top.units[i] for i in indices if top.units[i]), "")] * has_units

@@ -53,6 +53,10 @@ def renamed(rows, **names):
         (beside(BY_NAME, WELLS), None),
         (beside(BUILT, NITRATE), None),
         (beside(WELLS, BY_NAME, gap=0), None),
+        (
+            beside([["Puits", *BY_NAME[0][1:]], *BY_NAME[1:]], [["Code", "x", "y"], *WELLS[1:]], 0),
+            None,
+        ),
         ([*BY_NAME, [], ["The wells"], *BUILT], None),
         ([*BUILT, [], [], *NITRATE], None),
         ([*WELLS, *BY_NAME], None),
@@ -132,6 +136,12 @@ def test_a_sheet_with_readings_and_places_needs_no_other():
     problem = read(book(Wells=unknown, Lab=BY_NAME))
     assert readings(problem) == CLEAN
     assert '"value": "Kappa"' in warning(problem, "columns_assumed")
+
+
+def test_a_column_that_names_other_wells_is_no_table():
+    near = ["Nearest", *["MW-2"] * 3, *["MW-1"] * 6, *["MW-2"] * 3]
+    rows = [[*row[:3], other, *row[3:]] for row, other in zip(LONG, near, strict=True)]
+    assert readings(read(rows)) == CLEAN
 
 
 def test_the_chosen_sheet_is_joined_too():

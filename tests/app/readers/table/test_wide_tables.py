@@ -61,6 +61,11 @@ LAYOUTS = {
         [*WELLS, [], ["Well", *DATES], *([r[0], *r[3:]] for r in BY_WELL)],
         None,
     ),
+    "dates as numbers": ([["Well", "x", "y", 45301, 45331, 45391], *BY_WELL], None),
+    "dates as R writes them": (
+        [["Well", "x", "y", *("X" + date.replace("-", ".") for date in DATES)], *BY_WELL],
+        None,
+    ),
     "labelled dates": ([["#Well", "x", "y", *(f"TCE {d}" for d in DATES)], *BY_WELL], None),
     "dates in a second row": (
         [["Well", "x", "y", "Nitrate", None, None], [None] * 3 + DATES, *BY_WELL],
