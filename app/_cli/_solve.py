@@ -13,7 +13,7 @@ from app._cli._terminal import progress, say
 from app._readers import Upload
 from app._submission import read
 from app._writers import FORMATS, Format
-from app._writers._captions import findings
+from app._writers._captions import findings, step_lines
 from app._writers._estimates import estimate_lines, noise_lines, offset_lines, release_lines
 from app._writers._outlook import advice_lines, forecast_lines
 from solver._contract.errors import HeadwaterError
@@ -164,9 +164,9 @@ def _summary(problem: Problem, result: Result, seconds: float) -> Iterator[str]:
             + (f' "{column["name"]}"' if column["name"] else "")
             for role, column in columns.items()
         )
-    for topic in ("projection", "time", "censored"):
-        if topic in account:
-            yield account[topic]["description"]
+    yield from step_lines(problem)
+    if "censored" in account:
+        yield account["censored"]["description"]
     yield f"Solved in {seconds:.1f} s on {result.discretization.nodes:,} nodes"
     for line in findings(problem, result):
         yield f"  {line}"

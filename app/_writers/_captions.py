@@ -42,6 +42,14 @@ def findings(problem: Problem, result: Result) -> list[str]:
     ]
 
 
+def step_lines(problem: Problem) -> list[str]:
+    """What was done to the table."""
+    account = problem.input or {}
+    told = [account[key]["description"] for key in ("projection", "time") if key in account]
+    lines = dict.fromkeys(line.rstrip(".") + "." for line in [*(account.get("steps") or ()), *told])
+    return list(lines)
+
+
 def total_unit(problem: Problem) -> str:
     """The unit of the total, of strengths and of zones' totals, where it is known."""
     return units_of(problem).get("total", "")

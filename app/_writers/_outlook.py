@@ -4,6 +4,7 @@ import numpy as np
 
 from app._writers._json import units_of
 from app._writers._moments import line_of_times
+from solver._contract.dates import is_date
 from solver._contract.problem import Problem
 from solver._contract.result import Forecast, Result
 from solver._contract.summary.digits import amount, power_of, to_power, with_unit
@@ -75,7 +76,8 @@ class Outlook:
         if (asked := self._problem.settings.forecast) is None or asked.stop is None:
             return "with the source left as it is"
         if isinstance(asked.stop, str):
-            return f"with the source removed at {clip(asked.stop)}"
+            when = f"{'on' if is_date(asked.stop) else 'at'} {clip(asked.stop)}"
+            return f"with the source removed {when}"
         unit = units_of(self._problem).get("time", "")
         return f"with the source removed at t = {with_unit(f'{asked.stop:g}', unit)}"
 
@@ -120,9 +122,12 @@ def forecast_lines(problem: Problem, result: Result) -> list[str]:
     for place in outlook.ranked[:_MOST_LINES]:
         line = f"{outlook.title(place)}: {outlook.level(-1, place, outlook.unit)}"
         line += f" at {outlook.when(-1)}"
+        peak = int(outlook.values[:, place].argmax())
+        if outlook.level(peak, place) != outlook.level(-1, place):
+            line += f", down from {outlook.level(peak, place)} at {outlook.when(peak)}"
         if outlook.chances is not None:
             chance = chance_text(outlook.chances[:, place].max())
-            line += f"; highest chance of passing {outlook.threshold()}: {chance}"
+            line += f"; highest chance of being above {outlook.threshold()}: {chance}"
             if (first := outlook.first_at(place, LIKELY)) is not None:
                 line += f", likely by {outlook.when(first)}"
         lines.append(line)

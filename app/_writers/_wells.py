@@ -11,6 +11,7 @@ from solver._contract.arrays import Floats, Integers
 from solver._contract.dates import first_date
 from solver._contract.problem import Problem
 from solver._contract.quantities import factor_between
+from solver._contract.result import Result
 from solver._contract.wording import clip
 
 
@@ -44,6 +45,12 @@ class Wells:
 
     def by_name(self, wells: Integers) -> list[int]:
         return sorted(wells.tolist(), key=lambda well: in_order(self.name(well)))
+
+
+def misses(problem: Problem, result: Result) -> Floats:
+    """Measured minus fitted. A fit under the limit of a non-detect does not miss it."""
+    gaps = problem.measurements - result.fitted
+    return gaps if problem.censored is None else np.where(problem.censored, gaps.clip(max=0), gaps)
 
 
 def in_order(name: str) -> tuple[str, str]:

@@ -61,6 +61,8 @@ def test_finished_job_is_served_as_it_was(service, served):
     assert [int(row.split(",")[0]) for row in table[1:]] == [2, 3, 4, 5, *range(7, 42)]
     assert service.client.get(f"/v1/jobs/{job_id}/result.nc").content.startswith(b"\x89HDF")
     assert service.client.get(f"/v1/jobs/{job_id}/result.png").content.startswith(b"\x89PNG")
+    report = service.client.get(f"/v1/jobs/{job_id}/report.html").text
+    assert service.result(job_id)["summary"] in report
     assert service.client.get(f"/v1/jobs/{job_id}/result.csv").text.startswith("x,y,source,state")
     assert not {"seen", "source_total_interval"} & service.result(job_id).keys()
 

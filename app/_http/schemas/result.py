@@ -121,7 +121,7 @@ class Forecast(Answer):
     high: list[Row]
     threshold: float | None = None
     exceedance: list[Row] | None = None
-    """With a `threshold`: the chance of passing it, indexed [time][place]."""
+    """With a `threshold`: the chance of being above it, indexed [time][place]."""
     stop: float | None = None
     """When the source is removed, on the clock of `times`."""
     state: list[GridValues]

@@ -78,7 +78,6 @@ class Drawing:
                 panels.draw_region(source, np.pad(ends, ((0, 0), (0, 1))), width=4)
                 self.keys.add(_BAR_KEY)
         panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
-        self._outlook(source)
         panels.dress(readings, self._readings_title(), across, self.readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
         size = 4 if len(self.shown) < 500 else 1
@@ -92,6 +91,8 @@ class Drawing:
             panel.grid(color=panels.RULE, linewidth=0.6)
             panels.add_legend(panel)
         self._zones(source)
+        self._outlook(source)
+        readings.set_xlim(source.get_xlim())
         source.add_artist(Arranger(source, points[:0], [], self._strengths(source)))
 
     def maps(self) -> float:
@@ -131,7 +132,8 @@ class Drawing:
         plane, scale = self._plane(0, 1), panels.signed_scale(self.result.source)
         edge = panels.draw_plane(axes, plane, "Source", 6)
         panels.draw_field(axes, plane, self.result.source, scale, edge)
-        panels.add_colorbar(axes, scale, self._label("source", "source"))
+        if np.nan_to_num(self.result.source).any():
+            panels.add_colorbar(axes, scale, self._label("source", "source"))
         if len(self.shown) <= _MOST_DOTS_ON_SOURCE:
             places = self.problem.sensors[self.detected]
             panels.mark(axes, places, "sensor", marker=".", markersize=2.5, color=panels.INK)
@@ -209,9 +211,10 @@ class Drawing:
                 if not well
             ]
         for place, text, (key, box, color) in marks:
-            # A place beyond the map is left out, as matplotlib does with any annotation.
+            if not _takes_in(axes, result, place):
+                continue
             label = axes.annotate(text, (place[0], (*place, 0)[1]), ha="center", va="center")
-            label.set(fontsize=6.5, weight="bold", color="white", zorder=5.5, in_layout=False)
+            label.set(fontsize=6.5, weight="bold", color="white", zorder=6.5, in_layout=False)
             label.set_bbox({"boxstyle": box, "facecolor": color, "edgecolor": "white", "lw": 0.6})
             self.keys.add(key)
 
@@ -299,6 +302,20 @@ class Drawing:
         if len(self.shown) == _MOST_DOTS < self.result.sensor_count:
             return f"{_MOST_DOTS:,} readings"
         return "Readings" if self.problem.times is None else "Last readings"
+
+
+def _takes_in(axes: Axes, result: Result, place: tuple[float, ...]) -> bool:
+    """Widens a map for a place just beyond it. One farther out would shrink the site to a blot."""
+    edges = np.array([axis[[0, -1]] for axis in result.grid.values()])[:2]
+    sizes, along = np.ptp(edges, axis=1), np.array(place[:2])
+    if (np.abs(along - edges.mean(axis=1)) > sizes).any():
+        return False
+    for index, set_limits in enumerate((axes.set_xlim, axes.set_ylim)[: len(along)]):
+        if not edges[index, 0] <= along[index] <= edges[index, 1]:
+            low, high = (axes.get_xlim(), axes.get_ylim())[index]
+            room = sizes[index] / 25
+            set_limits(min(low, along[index] - room), max(high, along[index] + room))
+    return True
 
 
 def _readings_to_show(problem: Problem) -> Integers:

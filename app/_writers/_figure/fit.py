@@ -19,7 +19,7 @@ from solver._contract.wording import clip
 
 _MOST_SERIES, _MOST_IN_SERIES, _MOST_IN_CLOUD = 30, 300, 3000
 # In inches: a row of panels, the gap between rows, and the room left of them and below.
-_ROW, _GAP, _LEFT, _FOOT = 1.1, 0.28, 0.62, 0.42
+_ROW, _GAP, _LEFT, _FOOT = 0.92, 0.26, 0.62, 0.42
 # In noise levels. On a scale of its own, a well that shows only noise would look badly fitted.
 _LEAST_SPAN = 12
 
@@ -41,7 +41,7 @@ def draw_series(
     shown = series_to_show(problem, result, wells)
     columns = min(len(shown), 3 if len(shown) <= 9 else 4 if len(shown) <= 20 else 5)
     rows, width = math.ceil(len(shown) / columns), figure.get_figwidth()
-    height = rows * (_ROW + 0.3 * (columns < 4)) + _FOOT
+    height = rows * (_ROW + 0.2 * (5 - columns)) + _FOOT
     figure.set_size_inches(width, height)
     figure.set_layout_engine("none")
     edges = {"left": _LEFT / width, "bottom": _FOOT / height, "top": 1 - 0.22 / height}

@@ -27,9 +27,10 @@ def height_of_forecast(result: Result, columns: int = 4, most: int = 4) -> float
 def forecast_key(outlook: Outlook, most: int = 4) -> str:
     count = len(outlook.ranked)
     key = f"Forecast with its 95% band, {outlook.course()}"
+    key += " (dotted)" * _shows_stop(outlook)
     key += f", at {most} of {count} places" * (count > most) + "."
     if outlook.chances is not None:
-        key += f" Dashed: {outlook.threshold()}. Below: the chance of passing it."
+        key += f" Dashed: {outlook.threshold()}. Below: the chance of being above it."
     return key
 
 
@@ -71,14 +72,19 @@ def _draw_levels(axes: Axes, outlook: Outlook, place: int) -> None:
     axes.plot(times, outlook.values[:, place], style, color=panels.ACCENT, markersize=4)
     if forecast.threshold is not None:
         axes.axhline(forecast.threshold, color=panels.ALERT, linewidth=0.9, linestyle="--")
-    if forecast.stop is not None and outlook.times[0] < forecast.stop < outlook.times[-1]:
+    if forecast.stop is not None and _shows_stop(outlook):
         moment = np.interp([forecast.stop], outlook.times, outlook.line.numbers)
         stop = along_time(replace(outlook.line, numbers=moment))[0]
         axes.axvline(stop, color=panels.MUTED, linewidth=0.8, linestyle=":")
-    axes.yaxis.set_major_locator(MaxNLocator(4))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(color=panels.RULE, linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def _shows_stop(outlook: Outlook) -> bool:
+    stop = outlook.forecast.stop
+    return stop is not None and bool(outlook.times[0] < stop < outlook.times[-1])
 
 
 def _draw_chances(axes: Axes, outlook: Outlook, chances: np.ndarray) -> None:

@@ -51,7 +51,7 @@ def add_forecast(file: Any, result: Result, units: dict[str, str], placement: Pl
     if forecast.threshold is not None and forecast.exceedance is not None:
         level = np.float64(forecast.threshold)
         add(file, "forecast_threshold", (), level, described("forecast's threshold", unit))
-        chance = described("chance of passing the threshold", "1") | timed
+        chance = described("chance of being above the threshold", "1") | timed
         add(file, "forecast_exceedance", along, forecast.exceedance[order].T, chance)
 
 

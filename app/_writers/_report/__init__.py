@@ -7,16 +7,16 @@ from functools import cache
 from typing import IO
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from app._writers import REPORT_POLICY
+from app._writers._captions import step_lines
 from app._writers._report import findings, inputs, method
 from app._writers._report.pictures import pictures
 from app._writers._text import plain_name
 from app._writers._wells import Wells
 from solver._contract.problem import Problem
 from solver._contract.result import Result
-from solver._contract.summary import sentence, total_interval
+from solver._contract.summary import is_detected, sentence, total_interval
 
 
 def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
@@ -27,7 +27,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         title=(problem.settings.label or "").strip() or inputs.subject(problem),
         scope=inputs.scope(problem, result, wells),
         sentence=sentence(problem, result),
-        has_intervals=total_interval(result) is not None,
+        has_intervals=is_detected(result) and total_interval(result) is not None,
         warnings=result.warnings,
         limits=findings.limits(problem, result),
         pictures=pictures(problem, result, wells),
@@ -39,7 +39,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         advice=findings.advice(problem, result),
         fit=findings.fit(problem, result),
         readings=inputs.readings(problem, result, wells),
-        steps=inputs.steps(problem),
+        steps=step_lines(problem),
         properties=inputs.properties(problem),
         site=inputs.site(problem),
         wells=inputs.each_well(problem, result, wells),
@@ -58,5 +58,5 @@ def _templates() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: value if isinstance(value, Markup) else plain_name(str(value)),
+        finalize=lambda value: value if hasattr(value, "__html__") else plain_name(str(value)),
     )

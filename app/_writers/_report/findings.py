@@ -19,12 +19,16 @@ from app._writers._outlook import (
 )
 from app._writers._report.inputs import property_name
 from app._writers._report.parts import MOST_ROWS, Table, capital, headed
+from app._writers._wells import misses
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.summary import total_interval
 from solver._contract.summary.digits import amount, figures, to_digits, with_unit
 from solver._contract.summary.places import coordinates, extent_of, from_well, length_unit, reach_of
 from solver._contract.wording import clip
+
+# A share of the uncertainty. Intervals that differ by less look alike.
+_LITTLE_HELP = 0.9
 
 
 def limits(problem: Problem, result: Result) -> list[str]:
@@ -118,7 +122,7 @@ def forecast(problem: Problem, result: Result) -> Table | None:
     else:
         headings += ["Chance", "Possible by", "Likely by"]
         note += (
-            f" The chance is that of passing {outlook.threshold()}, at the worst of the times "
+            f" The chance is that of being above {outlook.threshold()}, at the worst of the times "
             "asked for. Possible is a chance of "
             f"{POSSIBLE:.0%}, and likely one of {LIKELY:.0%}. Only those times were looked at."
         )
@@ -155,15 +159,20 @@ def advice(problem: Problem, result: Result) -> Table | None:
         f"The places teach most about {target_text(problem)}. Each share is that of today's "
         "uncertainty, once the place and those before it are measured."
     )
+    if result.next_sensors[-1].remaining > _LITTLE_HELP:
+        note += " So further readings of this kind would help little."
     headings = ["Order", place, "Nearest sensor", "Uncertainty left"]
     return _without_blanks(Table(headings, rows, (3,), note))
 
 
 def fit(problem: Problem, result: Result) -> list[str]:
     unit = units_of(problem).get("measurement", "")
-    misfit = with_unit(to_digits(result.residual_rms, 2), unit)
+    # Not `residual_rms`, which is weighted wherever the noise is.
+    gaps = np.nanquantile(np.abs(misses(problem, result)), [0.5, 0.95])
+    usual, most = (with_unit(to_digits(gap, 2), unit) for gap in gaps)
     noise = "; ".join(noise_lines(problem, result)) or amount(result.noise_level, None, unit)
-    lines = [f"The fit misses the readings by {misfit}, as a root mean square. Noise: {noise}."]
+    lines = [f"Half of the readings lie within {usual} of the fit, and 95% within {most}."]
+    lines.append(f"Noise: {noise}.")
     if offsets := offset_lines(problem, result):
         lines.append(f"How much too high each place reads: {'; '.join(offsets)}.")
     return lines

@@ -7,7 +7,7 @@ from app._outline import is_open
 from app._writers._captions import rounded
 from app._writers._json import units_of
 from app._writers._report.parts import MOST_ROWS, Table, capital, headed
-from app._writers._wells import Wells, line_of_readings
+from app._writers._wells import Wells, line_of_readings, misses
 from solver._contract.arrays import AXES
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -90,10 +90,10 @@ def readings(problem: Problem, result: Result, wells: Wells) -> Table:
         for role, column in (account.get("columns") or {}).items()
     )
     censored = np.zeros(len(values), bool) if problem.censored is None else problem.censored
-    detected = values[np.isfinite(values) & ~censored]
+    detected, limits = (values[np.isfinite(values) & kind] for kind in (~censored, censored))
     unit = units_of(problem).get("measurement", "")
     counts = {
-        "Below the detection limit": (censored & np.isfinite(values)).sum(),
+        "Below the detection limit": len(limits),
         "Missing": np.isnan(values).sum(),
         "Suspect": result.suspect.sum(),
     }
@@ -106,18 +106,9 @@ def readings(problem: Problem, result: Result, wells: Wells) -> Table:
             "Period": _period(problem),
             "Values": with_unit(_span(detected), unit) if len(detected) else "",
             **{name: f"{count:,}" * bool(count) for name, count in counts.items()},
+            "Detection limits": with_unit(_span(limits), unit) if len(limits) else "",
         }
     )
-
-
-def steps(problem: Problem) -> list[str]:
-    """What was done to the table."""
-    account = problem.input or {}
-    told = [
-        account[key]["description"] for key in ("projection", "time", "censored") if key in account
-    ]
-    lines = dict.fromkeys(line.rstrip(".") + "." for line in [*(account.get("steps") or ()), *told])
-    return list(lines)
 
 
 def properties(problem: Problem) -> Table:
@@ -169,7 +160,7 @@ def each_well(problem: Problem, result: Result, wells: Wells) -> Table | None:
     """Only where they have names, and are few."""
     if not problem.names or len(wells) > MOST_ROWS:
         return None
-    rows = []
+    rows, gaps = [], misses(problem, result)
     for well in wells.by_name(np.arange(len(wells))):
         own = wells.readings(well)
         values = problem.measurements[own]
@@ -178,10 +169,7 @@ def each_well(problem: Problem, result: Result, wells: Wells) -> Table | None:
             "< " * int(below[at]) + rounded(values[at], 6)
             for at in (values.argmin(), values.argmax())
         ]
-        misses = values - result.fitted[own]
-        # A fit under the limit of a non-detect does not miss it.
-        misses = np.where(below, misses.clip(max=0), misses)
-        misfit = to_digits(float(np.sqrt(np.mean(misses**2))), 2)
+        misfit = to_digits(float(np.sqrt(np.mean(gaps[own] ** 2))), 2)
         rows.append(
             [clip(wells.name(well)), place(wells.position(well)), f"{len(own):,}", *ends, misfit]
         )

@@ -19,6 +19,7 @@ from app._writers._report.parts import Picture
 from app._writers._wells import Wells, line_of_readings
 from solver._contract.problem import Problem
 from solver._contract.result import Result
+from solver._contract.summary import is_detected
 
 # In inches. The highest map leaves room for the answer on the first page.
 _WIDTH, _HIGHEST_MAP, _DPI = 7.2, 4.4, 180
@@ -53,7 +54,7 @@ def _figures(problem: Problem, result: Result, wells: Wells) -> Iterator[tuple[s
         draw_forecast(figure, problem, result, **_FORECASTS)
         key = forecast_key(Outlook(problem, result, forecast), _FORECASTS["most"])
         yield "forecast", figure, key
-    if len(result.grid) == 2 and not result.point_sources:
+    if len(result.grid) == 2 and not result.point_sources and is_detected(result):
         drawing.keys.clear()
         figure = _sheet(0.8 * _map_height(result))
         drawing.state_map(figure.add_subplot(), with_findings=False)
@@ -71,10 +72,13 @@ def _draw_map(figure: Figure, drawing: Drawing) -> str:
         return "Three sections through the strongest place, and the readings as seen from above."
     if not result.point_sources:
         drawing.source_map(figure.add_subplot())
-        return "Colours: the source."
+        return (
+            "Colours: the source." if np.nan_to_num(result.source).any() else "The source is zero."
+        )
     # A map of points alone would be blank, so they are shown on what they cause.
     drawing.state_map(figure.add_subplot(), with_findings=True)
-    return f"Colours: {_state(drawing.problem)}. Star: a point source, which may hide its ellipse."
+    hidden = ", which can hide a small ellipse" * bool(result.point_sources[0].position_covariance)
+    return f"Colours: {_state(drawing.problem)}. Star: a point source{hidden}."
 
 
 def _state(problem: Problem) -> str:

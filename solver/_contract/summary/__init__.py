@@ -12,7 +12,7 @@ from solver._contract.summary.places import extent_of, peak_of, reach_of, wherea
 from solver._contract.summary.times import period
 from solver._contract.wording import name_shown
 
-__all__ = ["sentence", "total_interval"]
+__all__ = ["is_detected", "sentence", "total_interval"]
 
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 # The warnings under which the answer may be off by more than it shows, the gravest first.
@@ -47,7 +47,7 @@ def sentence(problem: Problem, result: Result) -> str:
     """
     codes = {warning.code for warning in result.warnings}
     doubt = next((f", but {words}" for code, words in _DOUBTS.items() if code in codes), "")
-    if "no_signal" in codes or result.point_sources == () or not _has_source(result):
+    if not is_detected(result):
         return _nothing(problem, result) + doubt
     if result.point_sources:
         found, details = _points(problem, result, result.point_sources, codes)
@@ -65,7 +65,9 @@ def total_interval(result: Result) -> tuple[float, float] | None:
     return result.source_total - margin, result.source_total + margin
 
 
-def _has_source(result: Result) -> bool:
+def is_detected(result: Result) -> bool:
+    if result.point_sources == () or any(each.code == "no_signal" for each in result.warnings):
+        return False
     return bool(result.point_sources or result.source_total or np.nan_to_num(result.source).any())
 
 

@@ -1,6 +1,9 @@
 from html import escape
 
+import pytest
 
+
+@pytest.mark.slow
 def test_the_report_is_served_with_a_policy_that_runs_and_fetches_nothing(service, solved):
     job, _ = solved
     response = service.client.get(job["links"]["report"])

@@ -73,8 +73,8 @@ def test_the_terminal_has_the_sentence_first():
     lines = list(_summary(problem, result, 1))
     assert lines[0] == sentence(problem, result)
     assert (
-        "  F1 at (210, 210): 10.0 µg/L (6–14) at 2027-08-18; highest chance of passing 5 µg/L: "
-        "over 99%, likely by 2023-07-10"
+        "  F1 at (210, 210): 10.0 µg/L (6–14) at 2027-08-18; highest chance of being above "
+        "5 µg/L: over 99%, likely by 2023-07-10"
     ) in lines
     advice = "  (120, 120) m, 28 m north-east of MW-7: leaves 60% of the uncertainty in the map"
     assert advice in lines
@@ -91,10 +91,12 @@ def test_places_have_their_wells_names_and_the_likeliest_to_pass_comes_first():
 @pytest.mark.slow
 def test_the_picture_has_them():
     problem, result = ahead()
-    figure = draw(problem, result)
+    beyond = replace(result.forecast, places=((210.0, 210.0), (400.0, 270.0)))
+    figure = draw(problem, replace(result, forecast=beyond))
     panels = {axes.get_title("left"): axes for axes in figure.axes}
     marks = {text.get_text(): text.xy for text in panels["Source"].texts}
-    assert (marks["1"], marks["F2"]) == ((120, 120), (270, 270))
+    assert (marks["1"], marks["F2"]) == ((120, 120), (400, 270))
+    assert panels["Source"].get_xlim()[1] > 400
     curve, threshold = panels["F1 at (210, 210)"].lines
     np.testing.assert_equal(curve.get_ydata(), result.forecast.values[:, 0])
     assert threshold.get_ydata() == [5, 5]

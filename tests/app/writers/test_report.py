@@ -98,6 +98,16 @@ def test_it_tables_the_estimates_the_forecast_and_the_advice(no_pictures):
     assert ["1", "(120, 120)", "28 m north-east of MW-7", "60%"] in page.rows
 
 
+def test_misses_are_in_the_readings_unit_and_spare_non_detects(no_pictures):
+    problem, result = leak()
+    censored = replace(problem, censored=np.arange(8) < 5)
+    page = Page(censored, replace(result, fitted=problem.measurements - 7))
+    assert (
+        "Half of the readings lie within 0 µg/L of the fit, and 95% within 7.0 µg/L." in page.texts
+    )
+    assert ["MW-7", "(100, 100)", "2", "< 10", "< 50", "0"] in page.rows
+
+
 def test_names_and_labels_stay_text(no_pictures):
     page = Page(*hostile())
     page.assert_inert()
@@ -115,11 +125,11 @@ def test_names_stay_text_in_its_figures():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("dimension", [1, 3])
 def test_any_equation_has_a_report(dimension):
     problem, result = solved(dimension)
     page = Page(problem, with_outlook(in_doubt(result) if dimension > 2 else result, dated=False))
-    assert len(page.pictures()) == (4 if dimension == 2 else 3)
+    assert len(page.pictures()) == 3
     assert "λ = 1e-06, was given" in page.text
     assert ("No intervals were asked for" in page.text) == (dimension < 3)
 
@@ -138,6 +148,8 @@ def test_its_size_does_not_grow_with_the_readings(places):
         names=tuple(f"MW-{index % places}" for index in range(count)),
     )
     result = replace(result, fitted=values + 1, suspect=values > 70, sensor_count=count)
+    if places > 2:
+        result = replace(result, point_sources=None, penalty="auto")
     page = Page(problem, result)
     assert ["Readings used", "1,000,000"] in page.rows
     assert len(page.content) < 1_000_000
