@@ -52,7 +52,8 @@ class Outlook:
     def when(self, time: int) -> str:
         numbers = self.line.numbers
         gap = np.diff(numbers).min() if len(numbers) > 1 else 86400
-        return with_unit(self.line.text(numbers[time], gap), self.line.unit)
+        text = with_unit(self.line.text(numbers[time], gap), self.line.unit)
+        return text if self.line.origin or self.line.unit else f"t = {text}"
 
     def level(self, time: int, place: int, unit: str = "") -> str:
         three = (float(each[time, place]) for each in (self.values, self.low, self.high))

@@ -61,6 +61,12 @@ _NAMES: dict[str | tuple[str | None, str], str] = {
     "release": "Rate over time",
     "time_profile": "The source's course in time",
 }
+_FILES = {
+    "file": "File",
+    "sheet": "Sheet",
+    "wells_file": "File of wells",
+    "domain_file": "File of the domain",
+}
 _ROLES = {"value": "reading", "name": "name of the sensor", "limit": "detection limit"}
 _CONDITIONS = {
     "dirichlet": "a fixed value",
@@ -99,7 +105,7 @@ def readings(problem: Problem, result: Result, wells: Wells) -> Table:
     }
     return _facts(
         {
-            "File": clip(account.get("file") or "", _MOST_LETTERS),
+            **{name: clip(account.get(key) or "", _MOST_LETTERS) for key, name in _FILES.items()},
             "Columns": "; ".join(columns),
             "Readings used": f"{result.sensor_count:,}",
             "Places": f"{len(wells):,}",

@@ -75,7 +75,9 @@ def hostile():
 def test_it_has_the_answer_the_inputs_and_the_method(no_pictures):
     problem, result = leak()
     result = replace(result, assumptions=("The site is open.",))
-    page = Page(replace(problem, input={"steps": ["Kept 8 rows of TCE."]}), result)
+    account = {"wells_file": "wells.csv", "steps": ["Kept 8 rows of TCE."]}
+    page = Page(replace(problem, input=account), result)
+    assert ["File of wells", "wells.csv"] in page.rows
     assert sentence(problem, result) + "." in page.texts
     assert ["1", "(110, 110)", "2.4", "14 m north-east of MW-7", "146", "120–175"] in page.rows
     assert ["Effective porosity", "0.25"] in page.rows
