@@ -74,7 +74,7 @@ export function showResult(result, readings, job) {
   byId("slicer").hidden = grid.length < 3;
   byId("spread-plot").hidden = !spread;
   const reason = result.source_total_interval
-    ? "Point sources have no map of it. Their 95% intervals are beside the map."
+    ? "Point sources have no map of it. Their 95% intervals are in their table, above."
     : "Not estimated for this job. Tick “Estimate the uncertainty” to get it.";
   say(byId("spread-absent"), !spread && reason);
   byId("zoom-choice").hidden = !view.closeUp;

@@ -11,7 +11,8 @@ const CLOCK_STEPS = [
   ...[1, 2, 7, 14].map((days) => days * DAY),
 ];
 
-export const onClock = (date) => Date.parse(date.length > 10 ? `${date.slice(0, 19)}Z` : date);
+export const onClock = (date) =>
+  Date.parse(`${date.slice(0, 10)}T${date.match(/\d\d:\d\d(:\d\d)?/)?.[0] ?? "00:00"}Z`);
 
 const tick = (value, length) => ({
   value,
