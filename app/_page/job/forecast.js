@@ -61,7 +61,9 @@ function conclusion(places, level, first) {
     return `${reaches(possible, "possible", "5%")} Nowhere does it reach 50%.`;
   const more = possible.length - likely.length;
   const rest = more ? ` It reaches 5% at ${counted(more, "more place")}.` : "";
-  return reaches(likely, "likely", "50%") + rest;
+  const coming = likely[0].likely === 0 && likely.find((place) => place.likely > 0);
+  const next = coming ? ` Next is ${coming.name}, ${first(coming.likely)}.` : "";
+  return reaches(likely, "likely", "50%") + next + rest;
 }
 
 function showPlace({ values, band, chances }, { axis, times, threshold, stop, level, units }) {
@@ -115,13 +117,18 @@ function stateDrawing(state, places, { scale, threshold, level, bounds }, view, 
   }
   const plane = planeOf(view, choices, bounds);
   const shown = places.filter(plane.holds);
+  const isBeyond = ({ position }) =>
+    grid.some((line, axis) => position[axis] < line[0] || position[axis] > line.at(-1));
   const [least, most] = range(plane.cut(state).values);
   const crosses = least < threshold && threshold < most;
   return plane.drawing(state, {
     quantity,
     contourStep: roundStep((scale.limits[1] - scale.limits[0]) / CONTOURS),
     level: crosses ? threshold : undefined,
-    keys: [crosses && `Red line: where the forecast equals ${level}.`],
+    keys: [
+      crosses && `Red line: where the forecast equals ${level}.`,
+      shown.some(isBeyond) && "The colours end with the site’s map; the curves hold beyond it.",
+    ],
     dots: {
       x: shown.map(plane.x),
       y: shown.map(plane.y),
@@ -202,7 +209,11 @@ export function showForecast({ forecast }, view) {
   const largest = Math.max(...range(...forecast.values).map(Math.abs));
   const negligible = Math.min(1e-4 * largest, 1e-2 * Math.abs(threshold) || Infinity);
   Object.assign(slider, { max: times.length - 1, hidden: times.length === 1 });
-  slider.value = slider.max;
+  // After a source is removed, the last time may have nothing left to show.
+  const weights = times.map((_, time) =>
+    places.reduce((sum, { values, chances }) => sum + Math.abs((chances ?? values)[time]), 0),
+  );
+  slider.value = weights.lastIndexOf(Math.max(...weights));
   return (choices) => {
     const time = slider.valueAsNumber;
     byId("forecast-when").textContent = when[time];
@@ -215,7 +226,7 @@ export function showForecast({ forecast }, view) {
       const [, , value, share] = rows[index].cells;
       value.replaceChildren(
         number(middle, Math.min(digitsWithin(ends), 6)),
-        element("small", {}, interval(ends)),
+        element("small", {}, ends[0] < ends[1] && interval(ends)),
       );
       share?.replaceChildren(percent(chances[time]));
     });

@@ -1,7 +1,7 @@
 // Each place's readings over time, with the fit through them: all in small, and one in full.
 
 import { byId, element, option, say } from "../dom.js";
-import { count, interval, number, withUnit } from "../format.js";
+import { count, digitsWithin, number, withUnit } from "../format.js";
 import { ACCENT } from "../plot/colors.js";
 import { curveDrawing } from "../plot/curve.js";
 import { range, widen } from "../plot/scale.js";
@@ -11,12 +11,31 @@ import { Surface } from "../plot/surface.js";
 const MOST_LISTED = 500;
 const MOST_SKETCHED = 40;
 // In deviations of the noise. On a tighter scale a quiet well's scatter would look like a misfit.
-const LEAST_SPAN = 10;
+const LEAST_SPAN = 8;
 
 const surface = new Surface(byId("series-plot"));
 const picker = byId("series-sensor");
 
-function seriesOf(sensor, { times, measured, fitted, suspect, rows, censored }, noise) {
+/** The noise at one place, which may grow with the value, from its standardized residuals. */
+function noiseAt({ members }, { measured, fitted, censored, standardized_residuals: scaled }) {
+  const deviations = members
+    .filter((index) => scaled?.[index] && !censored?.[index])
+    .map((index) => Math.abs((measured[index] - fitted[index]) / scaled[index]))
+    .sort((first, second) => first - second);
+  return deviations[Math.floor((deviations.length - 1) / 2)];
+}
+
+function rangeText({ dots, censored }) {
+  const ends = range(dots);
+  if (censored.every(Boolean)) return `all < ${number(ends[1])}`;
+  const below = (end) => (censored[dots.indexOf(end)] ? "< " : "");
+  return [...new Set(ends)].map((end) => below(end) + number(end, digitsWithin(ends))).join(" to ");
+}
+
+function seriesOf(sensor, readings, usualNoise) {
+  const { times, measured, fitted, suspect, rows, censored } = readings;
+  const noise = noiseAt(sensor, readings) ?? usualNoise;
+  const [least, most] = range(sensor.members.map((index) => fitted[index]));
   const order = sensor.members.toSorted((first, second) => times[first] - times[second]);
   const pick = (list) => order.map((index) => list?.[index]);
   const [x, dots, values, faulty] = [times, measured, fitted, suspect].map(pick);
@@ -32,7 +51,7 @@ function seriesOf(sensor, { times, measured, fitted, suspect, rows, censored }, 
     suspect: faulty,
     censored: pick(censored),
     rows: pick(rows),
-    swing: high - low,
+    swing: most - least,
     limits: widen([bottom, bottom + high - low + 2 * margin], 0.08),
   };
 }
@@ -44,7 +63,7 @@ export function showSeries(readings, { sensors, units, place, clock, noise, susp
   byId("series").hidden = !times || !sensors.some(logged);
   if (byId("series").hidden) return false;
 
-  // Those with a faulty reading come first, and then those that saw the most.
+  // Those with a faulty reading come first, and then those whose fit changes most.
   const listed = (sensors.length > MOST_SKETCHED ? sensors.filter(logged) : sensors)
     .map((sensor) => seriesOf(sensor, readings, noise))
     .sort((first, second) => second.sensor.suspect - first.sensor.suspect || second.swing - first.swing)
@@ -63,7 +82,7 @@ export function showSeries(readings, { sensors, units, place, clock, noise, susp
       { tabIndex: -1, title: label, onclick },
       element("b", {}, label),
       sketch({ ...series, span: axis.limits }),
-      element("small", {}, interval(range(series.dots))),
+      element("small", {}, rangeText(series)),
     );
   });
   byId("series-sketches").replaceChildren(...buttons);
@@ -71,7 +90,7 @@ export function showSeries(readings, { sensors, units, place, clock, noise, susp
   say(
     byId("series-note"),
     (some
-      ? `${buttons.length} of ${count(sensors.length)} places: those that look faulty, and those that changed most. `
+      ? `${buttons.length} of ${count(sensors.length)} places: those that look faulty, and those whose fit changes most. `
       : "") + "Each has its own scale; under it is the range of its readings.",
   );
 
