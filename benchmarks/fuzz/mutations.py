@@ -28,6 +28,7 @@ CELLS = [
 PIECES = [*",;|\t \n\r\"'#%.-:()[]{}<>/\\$\0\x1aé\u2028\ufeff", "", "\n\n", "null", "\\ud800"]
 VALUES = [None, True, -1, 0, 4, 1e308, 10**400, 1e-320, "", "x", "Point", "GeometryCollection"]
 VALUES += [[], {}, [[]], [None], [[1, 2]], [1, 2, 3, 4], {"a": 1}, "2024-01-01", "1e300 km"]
+_EXTREMES = ["1e308", "-1e308", "1e200", "-1e160", "1e29", "5e-324", "inf", "0", "<1e308"]
 _INTEGERS = [0, 1, -1, -4, 2, 3, 5, 15, 255, 2**16, 2**31 - 1, -(2**31)]
 _REALS = [0.0, float("nan"), float("inf"), 1e308, -1e308, 5e-324, 1e15]
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
@@ -112,8 +113,9 @@ def _columns(rows: list[list], chance: Random) -> list[list]:
     if chance.random() < 0.5:
         order = _items(list(range(width)), chance)[:200]
         return [[row[index] for index in order if index < len(row)] for row in rows]
-    index, cell = chance.randrange(width + 1), chance.choice(NUMBERS + CELLS)
-    return rows[:1] + [[*row[:index], cell, *row[index + 1 :]] for row in rows[1:]]
+    index = chance.randrange(width + 1)
+    cells = chance.choices(chance.choice([NUMBERS + CELLS, _EXTREMES]), k=2)
+    return rows[:1] + [[*row[:index], chance.choice(cells), *row[index + 1 :]] for row in rows[1:]]
 
 
 def _binary(content: bytes, chance: Random) -> bytes:

@@ -31,8 +31,8 @@ def gather(
     for batch in batches(table, pointer):
         if (count := count + len(batch)) > limits.readings + 100_000:
             raise too_many_readings(pointer, limits)
-        lines, rows = zip(*batch, strict=True)
-        numbers.append(np.array(lines))
+        rows = tuple(map(itemgetter(1), batch))
+        numbers.append(np.fromiter(map(itemgetter(0), batch), np.int64, len(batch)))
         for role, column in chosen.items():
             cells[role].extend(_texts(rows, column, roles.clock if role == "time" else None))
         for column, kept in unread.items():

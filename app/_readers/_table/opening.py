@@ -1,8 +1,9 @@
 """Tells a file's format from its bytes, and opens it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from app._readers._bytes.json import decode
@@ -56,7 +57,9 @@ class Reader:
         if is_workbook(content):
             sheet = self.options.sheet if pointer == "/data" else None
             limits, most = self.limits, self.max_unpacked_bytes
-            return read_workbook(content, pointer, sheet, limits, most, wanted)
+            return read_workbook(
+                content, pointer, sheet, limits, most, wanted, self._table_or_image
+            )
         for signature, what in _FOREIGN.items():
             if content.startswith(signature):
                 raise refuse(pointer, f"this is {what}")
@@ -67,17 +70,18 @@ class Reader:
             return decode(text, pointer, self.max_depth)
         if pointer == "/domain" and (outline := read_wkt(text) or read_bln(text)):
             return outline | {"converted": True}
-        if pointer == "/data":
-            return self._readings(text, wanted)
-        return read_text_table(text, pointer, self.limits, wanted)
+        if pointer == "/data" and is_esri_grid(text):
+            return read_esri_grid(text, pointer, self.options, self.limits)
+        split = partial(read_text_table, text, pointer, self.limits, wanted)
+        return self._table_or_image(text, pointer, split)
 
-    def _readings(self, text: bytes, wanted: Collection[str]) -> Table:
-        if is_esri_grid(text):
-            return read_esri_grid(text, "/data", self.options, self.limits)
+    def _table_or_image(self, text: bytes, pointer: str, split: Callable[[], Table]) -> Table:
+        if pointer != "/data":
+            return split()
         if self.options.pixel_size is not None:
-            return read_matrix(text, "/data", self.options, self.limits, self.length_unit)
+            return read_matrix(text, pointer, self.options, self.limits, self.length_unit)
         try:
-            table = read_text_table(text, "/data", self.limits, wanted)
+            table = split()
         except InputError as error:
             if isinstance(error, LimitError) or not looks_like_image(text):
                 raise

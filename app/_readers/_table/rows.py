@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from operator import itemgetter
 
 from app._readers._table.table import Row, Table, is_datum, trimmed
@@ -31,8 +31,10 @@ def whole_rows(table: Table, pointer: str = "/data") -> Iterator[Row]:
 
 
 def _has_oddities(batch: list[Row]) -> bool:
-    firsts = [cells[0].strip() for _, cells in batch]
-    return not all(firsts) or any(map(SUMMARY.fullmatch, firsts))
+    firsts = {cells[0].strip() for _, cells in batch}
+    # Few names and no numbers are all letters, as a summary's label is.
+    labels = filter(str.isalpha, map(str.rstrip, firsts, repeat(": \t\xa0")))
+    return "" in firsts or any(map(SUMMARY.fullmatch, labels))
 
 
 def _regular(batch: Iterable[Row], table: Table, pointer: str) -> list[Row]:

@@ -1,6 +1,7 @@
 """Workbooks: xlsx, and the xls and ods that the same library reads."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -28,8 +29,12 @@ def read_workbook(
     limits: Limits,
     max_unpacked_bytes: int,
     wanted: Collection[str],
+    read: Callable[[bytes, str, Callable[[], Table]], Table],
 ) -> Table:
-    """The tables on the visible sheets, after those on any chosen one."""
+    """The tables on the visible sheets, after those on any chosen one.
+
+    `read` is given a sheet's text and the way to split it, and may take it for an image instead.
+    """
     sheets = read_sheets(content, pointer, choice, max_unpacked_bytes)
     names = [sheet.name for sheet in sheets]
     chosen = [] if choice is None else [sheets[names.index(_chosen(names, choice))]]
@@ -44,7 +49,8 @@ def read_workbook(
             room -= len(sheet.text)
             check_length(sheet.text, pointer, limits)
             row_of = sheet.row_of if sheet.jumps or sheet.survey.jumps else None
-            found = split_table(sheet.text, pointer, ",", wanted, row_of=row_of)
+            split = partial(split_table, sheet.text, pointer, ",", wanted, row_of=row_of)
+            found = read(sheet.text, pointer, split)
         except InputError as error:
             if (
                 given in chosen
@@ -64,9 +70,9 @@ def read_workbook(
 
 def _of_sheet(tables: list[Table], sheet: Sheet, steps: list[str]) -> list[Table]:
     for table in tables:
-        table.format, table.sheet, table.steps = "workbook", sheet.name, list(steps)
-        if sheet.survey.hidden:
+        if sheet.survey.hidden and table.format != "grid":
             table.rows = _noting_hidden(table.rows, sheet, table.notices)
+        table.format, table.sheet, table.steps = "workbook", sheet.name, steps + table.steps
     if tables and (below := tables[-1].below):
         tables[-1].below = lambda: _of_sheet(below(), sheet, steps)
     return tables

@@ -1,8 +1,10 @@
 """ESRI grids, images as matrices, GeoEAS names and Fortran's numbers."""
 
+import io
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 
 from app._readers import Upload, preview
@@ -77,6 +79,16 @@ def test_a_matrix_is_an_image_with_its_first_row_at_the_top(text):
     expected = [[2 * j + 1, 13 - 2 * i, value] for (i, j), value in np.ndenumerate(IMAGE)]
     assert readings(read(text, file={"pixel_size": 2})) == expected
     assert "/file/pixel_size" in refusal(text)
+
+
+def test_a_matrix_may_be_on_a_sheet():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [["Plate 4"], *IMAGE.tolist()]:
+        book.active.append(row)
+    book.save(file)
+    sized = {"pixel_size": 2}
+    assert readings(read(file.getvalue(), file=sized)) == readings(read(matrix(), file=sized))
+    assert "/file/pixel_size" in refusal(file.getvalue())
 
 
 def test_a_pixel_has_its_unit_and_the_title_gives_the_scale():
