@@ -27,18 +27,8 @@ from threadpoolctl import threadpool_limits
 
 from app._readers import Upload, read_upload
 from benchmarks._shared import hardware, publish, table
+from benchmarks.fuzz.targets import PLUME, STEADY
 
-STEADY = {"domain": {"type": "extent"}, "equation": {"type": "steady"}}
-PLUME = {
-    "type": "plume",
-    "porosity": 0.25,
-    "thickness": "8 m",
-    "speed": "0.2 m/d",
-    "bearing": "55 deg",
-    "longitudinal_dispersivity": "10 m",
-    "transverse_dispersivity": "1 m",
-    "start": "2000-01-01",
-}
 _DATES, _ANALYTES = 100, ("TCE", "Benzene")
 
 
@@ -77,7 +67,7 @@ def laboratory(rows: int) -> Files:
                 lines.append(
                     f"S{len(lines)},MW-{number},{date},{analyte},{result},{unit},{flag},{limit:g}"
                 )
-    settings = {"model": PLUME, "file": {"where": {"Analyte": "TCE"}}}
+    settings = {"model": PLUME | {"start": "2000-01-01"}, "file": {"where": {"Analyte": "TCE"}}}
     return Files("\n".join(lines).encode(), settings, count * _DATES, "\n".join(wells).encode())
 
 

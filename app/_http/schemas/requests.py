@@ -54,7 +54,10 @@ _FORM = {
             "It may also hold `columns` and `file`, which say how to read the table.",
             "example": '{"label": "from a file"}',
         },
-        "domain": {**_FILE, "description": "An outline, as GeoJSON or a table, or a Gmsh mesh."},
+        "domain": {
+            **_FILE,
+            "description": "An outline as GeoJSON, a zipped shapefile, WKT, BLN or a table; or a Gmsh mesh.",
+        },
         "wells": {**_FILE, "description": "Names and coordinates, joined to `data` by name."},
     },
 }
