@@ -205,7 +205,9 @@ def test_quarter_of_a_million_sensors_are_drawn_from_a_sample(visitor, tmp_path)
     assert "Residual" in visitor.hover("residuals", 0.5, 0.5)[0]
 
 
-def test_a_request_with_a_model_is_sent_as_it_is_and_shown_in_its_units(visitor, service, tmp_path):
+def test_a_request_with_a_model_fills_the_form_and_is_shown_in_its_units(
+    visitor, service, tmp_path
+):
     site = example_site("heat")
     rows = np.loadtxt(site.table.splitlines()[1:], delimiter=",")
     request = site.settings | {
