@@ -7,7 +7,7 @@ from app._readers._cells.non_detects import is_no, is_yes, names_qualifiers
 
 _CONTROLS = word_set("""
     blank blanks fieldblank tripblank spike spiked spikes rinsate blanc blanco blindprobe blindwert
-    feldblindwert feldblindprobe leerprobe
+    feldblindwert feldblindprobe feldblank leerprobe equipmentblank
 """)
 _REJECTED = word_set("""
     rejected reject invalid unusable discarded discard excluded exclude void verworfen ungultig
@@ -19,17 +19,22 @@ _BESIDE = word_set("""
     transport sample samples quality control qc qa duplicate dup water result data value reviewed
     and by validator de du terrain campo probe wert
 """)
-_CODES = word_set("fb tb eb rb mb lb ab ms msd lcs lcsd blk qc")
+_CODES = word_set("fb tb eb eqb rb mb lb ab ms msd lcs lcsd blk qc")
 _OF_A_SAMPLE = word_set("""
     sample samp type typ code cd qc qa qaqc purpose kind category class activity probenart art
+    probentyp
 """)
 _VERDICTS = word_set("status validation validated validator review quality qc qa qaqc usability")
 _VALID = word_set("valid usable useable accepted reportable use include gultig")
+_VERDICT = re.compile(r"^(?:u?r|rej|bad|fail|failed)$|^r[,;/ ]+[a-z]{1,2}$|^[a-z]{1,2}[,;/ ]+r$")
+_ROUTINE = word_set("n normal reg regular routine primary fd dup")
 _WELL = re.compile(r"^[a-z]{1,4}[-_ ]?\d+[a-z]?(?![^-_ :(])")
 _ID_OF_A_BLANK = re.compile(rf"{_WELL.pattern}[-_](?:fb|tb|eb|msd?)\d?")
 # Under a heading that says nothing, each cell that marks its row holds one of these.
 STEMS = (
-    *sorted({word[:5] for word in _CONTROLS | _REJECTED} - {"field", "tripb", "feldb", "ungul"}),
+    *sorted(
+        {word[:5] for word in _CONTROLS | _REJECTED} - {"field", "tripb", "feldb", "equip", "ungul"}
+    ),
     *(gap + code for gap in "-_" for code in ("fb", "tb", "eb", "ms")),
     *("ltig", "not use", ">", "≥"),
 )
@@ -47,6 +52,7 @@ def mark_of(cell: str, heading: str) -> str | None:
     if (
         (rest & _CONTROLS and rest <= _CONTROLS | _CODES)
         or (text in _CODES and names_sample_types(heading))
+        or re.match(r"(?:field|trip|equipment|method) blank ?[-,(]", text)
         or _ID_OF_A_BLANK.fullmatch(text)
         or (is_yes(text) and _asks(headed, _CONTROLS))
     ):
@@ -54,12 +60,18 @@ def mark_of(cell: str, heading: str) -> str | None:
     if (
         (rest and rest <= _REJECTED)
         or re.match(r"(?:rejected|do not use)\b", text)
-        or (text in ("r", "ur", "rej", "bad", "fail", "failed") and _names_verdicts(heading))
+        or (_VERDICT.search(text) and _names_verdicts(heading))
         or (is_yes(text) and _asks(headed, _REJECTED))
         or (is_no(text) and _asks(headed, _VALID))
     ):
         return "rejected results"
     return "results above a limit" if text in (">", ">=", "≥") else None
+
+
+def are_sample_types(texts: list[str]) -> bool:
+    """Whether codes such as FB stand beside those of routine samples, whatever their heading."""
+    found = {text.strip().lower() for text in texts} - {""}
+    return bool(found & _ROUTINE) and found <= _ROUTINE | _CODES
 
 
 def explains_codes(heading: str) -> bool:

@@ -112,7 +112,9 @@ def narrowed(name: str) -> str:
 
 def words(name: str) -> list[str]:
     """The heading's words, in lower case, without accents or anything in brackets."""
-    plain = unicodedata.normalize("NFKD", _BRACKETS.sub(" ", narrowed(name[:200])))
+    plain = unicodedata.normalize(
+        "NFKD", _BRACKETS.sub(" ", narrowed(name[:200]).replace("ß", "ss"))
+    )
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     return [word.lower() for word in _WORDS.findall(plain)]
 

@@ -48,7 +48,7 @@ _LIMIT_HEADING = re.compile(
     r"\b(?:(?:detect\w*|det|report\w*|rep|quant\w*) ?lim(?:it)?s?"
     r"|limit of (?:detect|quant|report)\w*"
     r"|[mi]?dl|lo[dqr]|m?rl|[pe]ql|lloq|nwg|nachweisgrenze|bestimmungsgrenze|detectiegrens"
-    r"|rapportagegrens)\b|^limit(?: units?)?$"
+    r"|rapportagegrens|limite de (?:detec|quanti|cuanti)\w+)\b|^(?:limit(?: units?)?|bg|l[dq])$"
 )
 
 

@@ -63,7 +63,7 @@ CONSTITUENT = Subject(
         analyte analytes analyt analito parameter parameters param parm pcode constituent chemical
         constituents compound substance substanz contaminant pollutant determinand determinant
         characteristic characteristicname variable quantity measurand cas casrn stoff schadstoff
-        messgroße messgroesse kenngroße stof grootheid parametre parametro sustancia compose
+        messgrosse messgroesse kenngrosse stof grootheid parametre parametro sustancia compose
     """),
     _ANALYTES,
 )
@@ -77,8 +77,8 @@ AQUIFER = Subject(
 )
 DATUM = Subject(
     "datums",
-    word_set("datum datums vdatum hohenbezug hohensystem bezugssystem"),
-    word_set("navd ngvd nad wgs etrs"),
+    word_set("datum datums vdatum hohenbezug hohensystem bezugssystem bezug"),
+    word_set("navd ngvd nad wgs etrs msl amsl asl aod ahd nap nhn toc btoc bgl bgs gok rok"),
 )
 FRACTION = Subject(
     "fractions",
@@ -109,11 +109,13 @@ _CIRCUMSTANCES = word_set("""
 """)
 # How a well is built, and where in it a sample was taken.
 _BUILD = word_set("""
-    depth depths td screen screened screens casing stickup riser wellhead diameter interval gok rok
-    mpok pok profondeur profundidad profondita crepine maaiveld
+    depth depths td screen screened screens casing stickup riser intake wellhead diameter interval
+    gok rok mpok pok profondeur profundidad profondita crepine maaiveld
 """)
 _COMPOUND_BUILD = re.compile(r"\w*(?:tiefe|teufe|diepte|[rt]kante)|gela?e?nde\w*|filter\w*[^ed]")
-_PARTS = word_set("ground surface land well borehole filter sample measuring reference ref mp pump")
+_PARTS = word_set(
+    "z toc ground surface land well borehole filter sample measuring reference ref mp pump"
+)
 _EXTENTS = word_set("top bottom bot base mid middle from length elevation elev height altitude alt")
 _WATER = word_set("water groundwater gw wl dtw swl wasser grundwasser eau nappe agua")
 
@@ -132,7 +134,7 @@ def is_well_data(heading: str) -> bool:
         or any(map(_COMPOUND_BUILD.fullmatch, found))
         or (found & _PARTS and found & _EXTENTS)
         or ({"ground", "level"} <= found)
-        or (found and found - {"m", "ft"} in ({"top"}, {"bottom"}, {"from"}, {"to"}))
+        or (found and found - {"m", "ft"} in ({"top"}, {"bottom"}, {"from"}, {"to"}, {"ground"}))
     )
 
 

@@ -68,6 +68,9 @@ class NonDetects:
                 return cell, _LEFT_OUT
             if cell.strip() == UNSAVED or is_above_limit(cell):
                 return cell, _UNSAVED if cell.strip() == UNSAVED else _ABOVE
+            # With no limit to go with it, this is more likely "no data".
+            if tidy(cell) == "n/d" and roles.companions.limits:
+                return "", _BELOW
             number, is_limit = split_result(cell) or (cell, False)
             return number, _BELOW if is_limit else _PLAIN
 

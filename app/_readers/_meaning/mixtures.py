@@ -3,7 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from app._readers._cells import names
-from app._readers._cells.controls import STEMS, asks_yes_or_no, explains_codes, mark_of
+from app._readers._cells.controls import (
+    STEMS,
+    are_sample_types,
+    asks_yes_or_no,
+    explains_codes,
+    mark_of,
+)
 from app._readers._cells.numbers import Cells
 from app._readers._cells.subjects import (
     AQUIFER,
@@ -23,7 +29,8 @@ from app._readers._table.table import Column, Table
 _MOST_KINDS = 60
 _MOST_SUSPECTS = 2_000
 _MOST_EXCLUDED = 20
-_UPPER_AND_LOWER = {"upper", "lower", "middle", "intermediate"}
+_UPPER_AND_LOWER = AQUIFER.values | {"upper", "lower", "middle", "intermediate"}
+_STACKED = AQUIFER.values | AQUIFER.headings | names.word_set("screen screened layer horizon hydro")
 
 
 def subject_of(column: Column) -> Subject | None:
@@ -129,8 +136,11 @@ def _subject_among(texts: list[str], column: Column) -> Subject | None:
     is_remark = names_circumstances(column.name or "") and any(" " in text for text in found)
     if is_remark or len(found) > _MOST_KINDS:
         return None
-    if len(found) > 1 and found.keys() <= _UPPER_AND_LOWER | AQUIFER.values:
-        return AQUIFER if found.keys() & AQUIFER.values else None
+    said = [set(names.words(text)) for text in found]
+    if len(found) > 1 and all(each & _UPPER_AND_LOWER for each in said):
+        # An upper and a lower field lie side by side.
+        is_stacked = set(names.words(column.name or "")).union(*said) & _STACKED
+        return AQUIFER if is_stacked else None
     texts = list(found.values())
     return next((s for s in SUBJECTS if s.known_among(texts) >= max(2, len(texts) / 2)), None)
 
@@ -163,6 +173,7 @@ def _with_stems(blocks: Iterable[str]) -> list[str]:
 
 def _marks(few: list[str], cells: Cells, heading: str) -> dict[str, str]:
     """What the cells that mark their rows say of them."""
+    heading = "sample type" if are_sample_types(few) else heading
     if not (few and explains_codes(heading)):
         few = _with_stems(["\n".join(few)] if few else cells.blocks)
     return {fold(text): mark for text in few if (mark := mark_of(text, heading))}

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from app._readers._cells import names
+from app._readers._cells.non_detects import is_lab_flag
 from app._readers._cells.subjects import (
     is_well_data,
     marks_a_repeat,
@@ -37,14 +38,13 @@ _MOST_ROWS = 20_000
 def check_replicates(table: Table, readings: Readings, roles: Roles, selection: Selection) -> None:
     """The readings must have one unit by now."""
     companions = roles.companions
-    known = (*companions.qualifiers, *companions.limits, companions.limit_units, roles.time_label)
+    known = (*companions.limits, companions.limit_units, roles.time_label)
     columns = [
         column
         for column in readings.unread
         if column.kind not in ("date", "clock")
-        and column not in (*known, roles.chosen.get("qualifier"), roles.ignored_time)
+        and column not in (*known, roles.ignored_time)
         and column not in roles.beside.values()
-        and not names_rounds(column.name or "")
         and names.role_of(column.name or "") != "time"
     ]
     if not columns or not (visits := _Visits.of(readings, roles)):
@@ -53,21 +53,25 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
     settled = [labels for column, labels in every.items() if selection.settles(column)]
     found = []
     for column in columns:
+        if all(map(is_lab_flag, every[column].texts)) and column in companions.qualifiers:
+            continue
         # Rows that the user has listed together are compared only among their own kind.
         parts = visits.parts(every[column], settled)
         if parts and _tells_apart(parts, column):
-            is_id = parts.is_own and column != companions.name and not _is_depth(column)
+            # Ids tell any two rows apart, and rounds with no dates may be of different times.
+            is_doubt = parts.is_own and column != companions.name and not _is_depth(column)
+            is_doubt = is_doubt or (names_rounds(column.name or "") and not visits.are_dated)
             # The cause parts the most readings with the fewest labels. Others do so by the way.
-            rank = (is_id, -parts.freedom, len(every[column].texts), column.kind != "text")
+            rank = (is_doubt, -parts.freedom, len(every[column].texts), column.kind != "text")
             found.append((rank, column, parts))
     if not found:
         return
-    (is_id, *_), column, parts = min(found, key=itemgetter(0))
-    if is_id:
+    (is_doubt, *_), column, parts = min(found, key=itemgetter(0))
+    if is_doubt:
         message = (
             "Readings that share a place and a time were taken for replicates, but they disagree "
             f"about as much as different places do, and {column.title} tells them apart. If they "
-            'are of several quantities or depths, keep one of them with "where" in "file".'
+            'are of several quantities, depths or times, keep one with "where" in "file".'
         )
         readings.notices.append(Notice("columns_assumed", message))
         return
@@ -95,7 +99,8 @@ def _tells_apart(parts: "_Parts", column: Column) -> bool:
         return False
     # Of few pairs, one may lie far apart by chance.
     is_wide = parts.width > _WIDE * max(1, 2 / np.sqrt(parts.freedom))
-    is_incidental = names_circumstances(column.name or "") or not parts.are_usual
+    heading = column.name or ""
+    is_incidental = names_circumstances(heading) or names_rounds(heading) or not parts.are_usual
     if is_incidental or (parts.is_own and not _is_depth(column)):
         is_unrelated = parts.width > _UNRELATED and parts.freedom >= 8 and not parts.is_noise
         return bool(parts.leans and parts.size > _WIDE) or is_unrelated
@@ -132,6 +137,7 @@ class _Visits:
     visits: Integers
     values: Floats
     ranks: Floats
+    are_dated: bool
 
     @classmethod
     def of(cls, readings: Readings, roles: Roles) -> "_Visits | None":
@@ -160,7 +166,8 @@ class _Visits:
         ordered, own = np.sort(values), values[kept]
         ranks = (np.searchsorted(ordered, own) + np.searchsorted(ordered, own, "right")) / 2
         places = _grouped(*(axis[kept] for axis in axes))
-        return cls(kept, places, visits[kept], own / values.std(), ranks * 12**0.5 / len(values))
+        ranks *= 12**0.5 / len(values)
+        return cls(kept, places, visits[kept], own / values.std(), ranks, bool(times))
 
     def parts(self, labels: Labels, settled: list[Labels]) -> _Parts | None:
         """None if no visit has two labels, apart from those that mark duplicates and rounds."""

@@ -1,5 +1,7 @@
 """A laboratory's column of units, which says for each row what its reading is in."""
 
+import re
+
 import numpy as np
 
 from app._readers._cells import names
@@ -22,6 +24,10 @@ _OF_A_RESULT = names.word_set("""
     result value measure measurement reading of code cd name lab reported report original conc
     concentration parameter analyte de la der
 """)
+# Such a text is a unit under any heading, even one that is not known.
+_PER_AMOUNT = re.compile(
+    r"(?i)\s*[nµμumkp]?(?:g|mol|bq|ci|s) ?/ ?(?:[mkd]?l|k?g|c?m)[3³]?(?: as \w+| \w+)?\s*"
+)
 _OF_PLACES = names.word_set("xy coord coords coordinate horizontal map")
 
 
@@ -49,6 +55,7 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind | Non
     )
     for column in found:
         is_named = names.names_units(column.name or "")
+        is_named = is_named or any(map(_PER_AMOUNT.fullmatch, column.samples))
         if not is_named and not all(is_missing(cell) or kind_of(cell) for cell in column.samples):
             continue
         labels = Labels.of(column, readings)
@@ -67,15 +74,17 @@ def find_units(table: Table, value: Column, readings: Readings, kind: Kind | Non
 def _may_be_of(value: Column, column: Column, texts: list[str], table: Table) -> bool:
     """Whether these are units, and of the readings, though nothing says what those measure."""
     kinds = {kind_of(text) for text in texts if not text.isdigit()}
-    if not names.names_units(column.name or ""):
+    subject, own = _subject(column) - _OF_A_RESULT, set(names.words(value.name or ""))
+    if "concentration" in kinds or any(map(_PER_AMOUNT.fullmatch, texts)):
+        is_ours = True
+    elif names.names_units(column.name or ""):
+        is_ours = not subject or bool(subject & own) or column.number == value.number + 1
+    else:
         # Initials and codes are in capitals.
         is_plain = any(not text.isupper() and len(text) > 1 for text in texts)
-        if None in kinds or not is_plain or not kinds - {"time", "other"}:
-            return False
-    elif _subject(column) - _OF_A_RESULT - set(names.words(value.name or "")):
-        return "concentration" in kinds
-    if kinds <= {None, "time"} or all(len(t) == 1 and t not in "CFKm" for t in texts[:1]):
-        return any("/" in text for text in texts)
+        is_ours = is_plain and kinds <= {"length", "temperature"}
+    if not is_ours or (kinds <= {None, "time"} and not any("/" in text for text in texts)):
+        return False
     if all(len(text) == 1 and text.isupper() for text in texts) and not set(texts) <= set("CFK"):
         return False
     if (headed := _headed(value, table)) and kind_of(headed) not in kinds:

@@ -101,15 +101,15 @@ def _is_whole(column: Column) -> bool:
 def _is_of_the_well(column: Column, table: Table) -> bool:
     """TOC is a top of casing or organic carbon, by its unit."""
     kind = measured_kind(column, table)
-    if "toc" in names.words(column.name or "")[:1]:
-        return kind == "length" or is_well_data((column.name or "")[3:])
+    if names.words(column.name or "") == ["toc"]:
+        return kind == "length"
     return is_well_data(column.name or "") and kind in (None, "length")
 
 
 def _is_label(column: Column, table: Table) -> bool:
     """A word such as "no" or "year" makes none of a quantity, or of numbers with decimals."""
     heading = column.name or ""
-    if not names.is_label(heading):
+    if not (names.is_label(heading) or names.rank_as_well(heading)):
         return False
     if names.is_error(heading) or names.is_housekeeping(heading):
         return True

@@ -42,6 +42,10 @@ def shown(data, **settings):
         ("Aquifer name", ("Chalk", "Gravel")),
         ("zz", ("shallow", "deep")),
         ("Horizontal datum", ("NAD27", "NAD83")),
+        ("zz", ("Upper aquifer", "Lower aquifer")),
+        ("Messgröße", ("A", "B")),
+        ("zz", ("N", "FB")),
+        ("Qual", ("J", "J;R")),
         ("Fraction", ("T", "D")),
         ("Matrix", ("WG", "SO")),
         ("Sample type", ("N", "TB")),
@@ -84,8 +88,9 @@ def test_harmless_labels(heading, labels):
     assert problem.measurements.tolist() == LEVELS.tolist()
 
 
-def test_heights_depend_on_their_datum():
-    data = by_well("Datum", ("NAVD 1988", "NGVD 1929")).replace("Result (mg/L)", "head (ft)")
+@pytest.mark.parametrize("datums", [("NAVD 1988", "NGVD 1929"), ("m bgl", "m AHD")])
+def test_heights_depend_on_their_datum(datums):
+    data = by_well("Reference", datums).replace("Result (mg/L)", "head (ft)")
     assert "several datums" in refusal(data, **STEADY)
 
 
@@ -105,6 +110,7 @@ def test_a_blank_among_many_names_is_found_and_one_with_no_place_is_no_matter():
         ("zz", "1", "2", LEVELS / 10),
         ("zz", "2.5", "7.5", LEVELS / 10),
         ("zz", "", "q", 100 + LEVELS[:2]),
+        ("Flag", "p", "q", LEVELS / 10),
         ("Run", "1", "2", LEVELS / 10),
         ("Comment", "p", "q", LEVELS / 10),
         ("Screen top", "1{}.5", "4{}.5", LEVELS * 0.8),
@@ -220,6 +226,8 @@ def test_all_open_choices_are_listed_at_once_but_not_their_codes():
         ("Units", "mg/l", "µg/L", 1000 * LEVELS[:5], None, "mg/l", 1),
         ("zz", "mg/l", "ug/l", 1000 * LEVELS[:5], "ng/L", "ng/L", 1e6),
         ("Einheit", "ug/l", "µg/L", LEVELS[:5], "mg/L", "mg/L", 1e-3),
+        ("zz", "MG/KG", "UG/KG", 1000 * LEVELS[:5], None, "MG/KG", 1),
+        ("Water level units", "m", "cm", 100 * LEVELS[:5], None, "m", 1),
         ("unit", "m", "ft", LEVELS[:5] / 0.3048, None, "m", 1),
         ("unit", "°C", "°F", LEVELS[:5] * 1.8 + 32, None, "°C", 1),
     ],
