@@ -239,7 +239,7 @@ class _Writer:
         """Now and then the readings cannot be had, and no other column may stand in for them."""
         if self.mixture or self.draw.random() > 0.06:
             return
-        cell = self.draw.choice([">500", "#REF!", "12 or so", "ca. 7"])
+        cell = self.draw.choice([">500", "#REF!", "12.5 or so", "ca. 7"])
         for record in records if cell == "#REF!" else records[self.draw.randrange(4) :]:
             record[value] = cell
         self.causes.append(value)

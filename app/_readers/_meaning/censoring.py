@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app._readers._cells.figures import UNSAVED
 from app._readers._cells.markers import find_markers
 from app._readers._cells.non_detects import (
     are_lab_flags,
@@ -22,7 +23,6 @@ from app._readers._cells.non_detects import (
 )
 from app._readers._cells.numbers import Cells, is_missing, tidy, to_numbers
 from app._readers._meaning.roles import Roles
-from app._readers._meaning.value import UNSAVED
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import Flags, Floats, Integers

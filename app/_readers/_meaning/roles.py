@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app._readers._cells import names
+from app._readers._cells.figures import UNSAVED
 from app._readers._cells.subjects import is_well_data
 from app._readers._cells.times import names_a_clock
 from app._readers._meaning import companions, value
@@ -149,7 +150,7 @@ class _Assignment:
             shown = " and ".join(column.title for column in candidates[:4])
             shown += " and others" if candidates[4:] else ""
             cause = f"{shown} could each be the {role}"
-            if unsaved := [column for column in candidates if value.UNSAVED in column.samples]:
+            if unsaved := [column for column in candidates if UNSAVED in column.samples]:
                 cause += f", and {unsaved[0].title} holds formulas with no saved values"
             self._fail(role, cause, {role: self._key(candidates[0])})
         else:
@@ -261,7 +262,7 @@ class _Assignment:
         if self.demands and len(found) > 1:
             found = self.demands.narrow(found, self.table)
         # With none chosen, the message names the empty column.
-        is_empty = all(c.kind == "empty" and value.UNSAVED not in c.samples for c in found)
+        is_empty = all(c.kind == "empty" and UNSAVED not in c.samples for c in found)
         return self._pick("value", [] if is_empty else found)
 
     def _by_position(self) -> None:

@@ -4,18 +4,15 @@ import re
 from itertools import pairwise
 
 from app._readers._cells import names
+from app._readers._cells.figures import begins_as_number, is_broken_formula, is_figure
 from app._readers._cells.non_detects import names_qualifiers, split_result
-from app._readers._cells.numbers import is_missing, tidy
+from app._readers._cells.numbers import is_missing
 from app._readers._cells.subjects import is_well_data, names_a_quantity, names_circumstances
 from app._readers._meaning import companions
 from app._readers._meaning.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import Kind, kind_of
 
-# How a workbook's formula with no saved value reaches the table.
-UNSAVED = "=?"
-_BROKEN = re.compile(r"=\?|#(?!N/?[ABDV]$)[A-Z/0]+[!?]")
-_NEARLY_A_NUMBER = re.compile(r"([<>≤≥~≈]=?|ca\.?|approx\.?)? ?[+-]?(\d*[.,]\d+|\d+) ?(.*)")
 _WHOLE = re.compile(r"[+-]?\d+(?:[.,]0*)?")
 _MEASURED: tuple[Kind, ...] = ("concentration", "temperature", "length")
 
@@ -128,19 +125,10 @@ def _is_hard_to_read(column: Column, table: Table) -> bool:
     is_measured = _is_measured(column, table) or measured_kind(column, table)
     if not is_measured and (names.mentions_time(heading) or names_circumstances(heading)):
         return False
-    if any(map(_BROKEN.fullmatch, column.samples)):
+    if any(map(is_broken_formula, column.samples)):
         return True
     cells = [cell for cell in column.samples if not is_missing(cell)]
     if is_measured and not names_qualifiers(heading) and not names.names_a_date(heading):
-        starts = any(_NEARLY_A_NUMBER.fullmatch(tidy(cell)) or split_result(cell) for cell in cells)
+        starts = any(begins_as_number(cell) or split_result(cell) for cell in cells)
         return starts and (column.kind == "text" or not names.mentions_time(heading))
-    return column.kind == "text" and 2 * sum(map(_is_figure, cells)) > len(cells)
-
-
-def _is_figure(cell: str) -> bool:
-    """As ">500", "12 mg/l" and "1.5*" are. "12A" is an id, and "10-20" an interval."""
-    found = _NEARLY_A_NUMBER.fullmatch(tidy(cell))
-    if not found or re.match(r"[-–./:,]|to\b", found[3]):
-        return False
-    has_unit = len(found[3]) > 1 and kind_of(found[3]) in _MEASURED[:2]
-    return bool(found[1]) or has_unit or not found[2].isdigit()
+    return column.kind == "text" and 2 * sum(map(is_figure, cells)) > len(cells)

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import TypeAlias
 
 from app._readers._cells import names, subjects
+from app._readers._cells.figures import is_broken_formula, is_figure
 from app._readers._cells.non_detects import names_limits, split_result
 from app._readers._cells.subjects import CONSTITUENT
 from app._readers._cells.units import unit_in
@@ -116,7 +117,9 @@ def claim_of_column(column: Column) -> Claim:
     heading = column.name or ""
     if names.role_of(heading) == "value":
         return Claim.NAMED
-    if (column.kind != "number" and "=?" not in column.samples) or names_limits(heading):
+    # Readings that are hard to read must not yield to the numbers of another table.
+    is_meant = any(is_broken_formula(cell) or is_figure(cell) for cell in column.samples)
+    if (column.kind != "number" and not is_meant) or names_limits(heading):
         return Claim.NONE
     kind = kind_of(unit_of_readings(heading) or "")
     if kind in ("concentration", "temperature") or any(map(split_result, column.samples)):

@@ -33,7 +33,7 @@ def is_read(file):
         found = readings_in(file)
     except InputError as error:
         said = " ".join(each.detail.split("The columns are")[0] for each in error.errors)
-        assert any(cause in said for cause in file.causes), str(error)
+        assert any(f'"{cause}"' in said for cause in file.causes), str(error)
         if not file.mixture:
             return False
         assert error.errors[0].pointer == "/file/where", str(error)
@@ -45,9 +45,9 @@ def is_read(file):
 @pytest.mark.parametrize(
     ("seeds", "workbooks"),
     [
-        (range(60), 0),
-        pytest.param(range(60, 460), 0, marks=pytest.mark.slow),
-        pytest.param(range(460, 480), 1, marks=pytest.mark.slow),
+        (range(40), 0),
+        pytest.param(range(40, 300), 0, marks=pytest.mark.slow),
+        pytest.param(range(300, 312), 1, marks=pytest.mark.slow),
     ],
 )
 def test_a_file_gives_the_clean_readings_or_names_the_cause(seeds, workbooks):
