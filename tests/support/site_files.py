@@ -227,7 +227,7 @@ class _Writer:
         headings, own, other = self.draw.choice(MIXTURES)
         heading, factor = self.draw.choice(headings), self.draw.choice([0.3, 4, 25])
         self.mixture = {self.draw.choice([heading, heading.upper()]): own}
-        self.causes.append(heading)
+        self.causes.append(f'"{heading}"')
         mixed = [
             (well, day, round(level * scale, 2), {heading: label})
             for well, day, level, _ in samples
@@ -242,7 +242,7 @@ class _Writer:
         cell = self.draw.choice([">500", "#REF!", "12.5 or so", "ca. 7"])
         for record in records if cell == "#REF!" else records[self.draw.randrange(4) :]:
             record[value] = cell
-        self.causes.append(value)
+        self.causes += [f'"{value}"', "no rows of numbers"]
 
     def _wide(self):
         days = sorted({day for _, day in self.truth})

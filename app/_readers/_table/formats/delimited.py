@@ -283,6 +283,11 @@ def _delimiter(text: bytes, pointer: str) -> str:
     scores = {mark: score(rows) for mark, rows in tables.items()}
     best = max(scores, key=scores.__getitem__)
     spaced = score(map(_words, sample))
+    # Where no cell is a plain number, a header with no spaces still shows the separator.
+    for mark, rows in tables.items() if spaced > scores[best] else ():
+        widths = {len(cells) for cells in rows[:5] if not re.search(r"[\s\d]", "".join(cells))}
+        if len(rows[-1]) > 2 and len(rows[-1]) in widths:
+            return mark
     if not scores[best]:
         return _SPACES if spaced else ","
     if best == "\t":

@@ -33,7 +33,7 @@ def is_read(file):
         found = readings_in(file)
     except InputError as error:
         said = " ".join(each.detail.split("The columns are")[0] for each in error.errors)
-        assert any(f'"{cause}"' in said for cause in file.causes), str(error)
+        assert any(cause in said for cause in file.causes), str(error)
         if not file.mixture:
             return False
         assert error.errors[0].pointer == "/file/where", str(error)
