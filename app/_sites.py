@@ -99,15 +99,15 @@ def _groundwater(random: np.random.Generator) -> ExampleSite:
     model = {
         "type": "groundwater",
         "reading": "drawdown",
-        "transmissivity": f"{transmissivity:g} m^2/d",
+        "transmissivity": f"{transmissivity:g} m²/d",
         "storativity": storativity,
     }
     return ExampleSite(
         table=_table("Well,x (m),y (m),Time (h),Drawdown (m)", lines),
-        settings={"label": "Example: a pump", "model": model, "units": {"total": "m^3/d"}},
+        settings={"label": "Example: a pump", "model": model, "units": {"total": "m³/d"}},
         places=[pump],
         strengths=[-rate],
-        unit="m^3/d",
+        unit="m³/d",
     )
 
 
@@ -125,8 +125,8 @@ def _heat(random: np.random.Generator) -> ExampleSite:
         "type": "heat",
         "conductivity": f"{conductivity:g} W/(m K)",
         "thickness": "1.6 mm",
-        "transfer_coefficient": f"{transfer:g} W/(m^2 K)",
-        "ambient": f"{ambient:g} degC",
+        "transfer_coefficient": f"{transfer:g} W/(m² K)",
+        "ambient": f"{ambient:g} °C",
     }
     zones = [
         {"name": "Processor", "bounds": [[20, 45], [33, 58]]},

@@ -29,6 +29,8 @@ from solver._priors import Prior
 
 _MESHES_KEPT = 4
 _MARGIN_OF_POINTS = 0.1
+# In widths of the site. On a wider map, the source would be a speck.
+_REACH_OF_MAP = 2
 # From fifty widths away, a source does the same to all sensors, and has no place to be found.
 _WIDENING, _WIDEST = 5, 25
 # A rough mesh's cells are so many times as large.
@@ -72,7 +74,7 @@ class Setup:
         self._weights: Weights | None = None
         self._relative_noise = problem.relative_noise
         self._censored, self._time_labels = problem.censored, problem.time_labels
-        self._names = problem.names
+        self._names, self._forecast = problem.names, settings.forecast
 
     def serving(self, prior: Prior) -> "Setup":
         """With the area in which this prior's sources are sought."""
@@ -116,14 +118,16 @@ class Setup:
         return self.at(point) if self.suits(point) else self.about(point)
 
     def grid_for(self, posterior: Posterior) -> Grid:
-        """The map of an open site takes in the points that were found beyond its sensors."""
-        if not (self.site.chose_areas and posterior.point_sources):
-            return self.grid
-        places = np.array([each.position for each in posterior.point_sources])
+        """The map of an open site takes in the points that were found, and a forecast's places."""
         low, high = self.site.bounds.T
-        margin = _MARGIN_OF_POINTS * (high - low)
-        low = np.minimum(low, places.min(axis=0) - margin)
-        high = np.maximum(high, places.max(axis=0) + margin)
+        margin, reach = _MARGIN_OF_POINTS * (high - low), _REACH_OF_MAP * (high - low).max()
+        places = [each.position for each in posterior.point_sources or () if self.site.chose_areas]
+        if self.site.is_open and self._forecast:
+            places += [np.clip(at, low - reach, high + reach) for at in self._forecast.places or ()]
+        if not places:
+            return self.grid
+        low = np.minimum(low, np.min(places, axis=0) - margin)
+        high = np.maximum(high, np.max(places, axis=0) + margin)
         return Grid(np.column_stack([low, high]), self._shape, self.limits)
 
     def network(self, measurements: Floats, censored: Flags | None = None) -> Network:

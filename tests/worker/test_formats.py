@@ -14,7 +14,7 @@ from solver._contract.result import Choice, Notice, PointSource, PriorShape, Zon
 from solver._contract.settings import Box, Settings
 from solver._contract.settings.values import Section
 from solver._validation import validate
-from tests.support.estimates import with_estimates
+from tests.support.estimates import with_estimates, with_outlook
 from tests.support.service import small_request
 from worker._errors import StoredDataError
 from worker._store import settings as stored_settings
@@ -68,8 +68,10 @@ def assert_same(found, expected, absent=()):
             assert ours is None, field.name
             continue
         assert theirs is not None, f"give {field.name} a value, to show that it is stored"
-        np.testing.assert_equal(ours, theirs, err_msg=field.name)
         assert isinstance(theirs, type(ours)), field.name
+        if field.name == "forecast":
+            ours, theirs = vars(ours), vars(theirs)
+        np.testing.assert_equal(ours, theirs, err_msg=field.name)
 
 
 def problem_with(settings):
@@ -153,7 +155,7 @@ def test_result():
         assumptions=("The site is open.",),
         units={"total": "kg/yr"},
     )
-    full = with_estimates(full)
+    full = with_outlook(with_estimates(full))
     found = decode_result(blob(encode_result(full)))
     assert_same(found, full)
     assert found.point_sources[1].release.dates[0] == "2019-06-01"

@@ -29,7 +29,7 @@ def test_the_command_that_is_shown_finds_the_source(run):
     assert (code, result["warnings"]) == (0, [])
     assert result["source_total"] == pytest.approx(site.strengths[0], rel=0.03)
     np.testing.assert_allclose(result["point_sources"][0]["position"], site.places[0], atol=5)
-    for text in ("m^3/d (95%: ", "point sources chosen over a field", *result["assumptions"]):
+    for text in ("m³/d (95%: ", "point sources chosen over a field", *result["assumptions"]):
         assert text in summary
 
 
