@@ -58,7 +58,8 @@ def read_sheets(
 ) -> list[Sheet]:
     by_name: dict[str, Survey] = {}
     in_order: list[Survey] = []
-    size = len(content)
+    # An xls sheet is not packed, and its largest rectangle needs over a gigabyte.
+    size = max_bytes
     if content.startswith(ZIP):
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:

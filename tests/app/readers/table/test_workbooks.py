@@ -1,30 +1,17 @@
-import io
 from datetime import datetime
 
-import openpyxl
 import pytest
 
 from app._readers import Upload, read_upload
 from solver._contract.errors import LimitError
+from tests.support.layouts import book, upload
 from tests.support.uploads import columns_of, read, refusal, warning
 
 ROWS = [["x", "y", "value"], [1, 2, 1.234], [3, 5, 987], [4, 4, "0,5"]]
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return saved(book)
-
-
-def saved(book):
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    return upload(book(**sheets)).content
 
 
 def test_the_sheet_with_readings_is_found_and_keeps_its_rows_and_columns():
