@@ -1,6 +1,7 @@
 """A column of labels: which each reading has, and the choice among them that `file.where` makes."""
 
 import json
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress, islice
@@ -19,8 +20,8 @@ _VALUES_NAMED, _VALUES_OFFERED, _LONGEST = 12, 200, 500
 
 
 def fold(text: str) -> str:
-    """Labels that differ only in case and spaces are one."""
-    return " ".join(text.split()).casefold()
+    """Labels that differ only in case, spaces, a full stop or their letters' codes are one."""
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold().removesuffix(".")
 
 
 def listing(texts: Iterable[str]) -> str:

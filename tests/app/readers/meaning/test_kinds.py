@@ -161,6 +161,7 @@ def test_readings_of_other_dates_are_not_compared():
         {"Analyte": "Benzene"},
         {"ANALYTE": " benzene "},
         {"constituent": ["BENZENE"]},
+        {"Analyte": "\uff22enzene."},
         {"4": {"not": "Toluene"}},
     ],
 )
