@@ -8,7 +8,7 @@ in a process that it can stop.
 With files, the settings are a JSON request without its arrays, and may also hold:
 
     "columns": {"x" | "y" | "z" | "longitude" | "latitude" | "time" | "value" | "relative_noise" |
-                "head" | "name" | "qualifier" | "limit":
+                "head" | "name" | "unit" | "qualifier" | "limit":
                 a column's name, its number counted from 1, or null for "there is none"}
     "file":    {"decimal": "." | ",", "date_order": "day-first" | "month-first" | "year-first",
                 "time_zone": "America/Chicago" | "-06:00",

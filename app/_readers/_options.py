@@ -26,6 +26,7 @@ ROLES = (
     "relative_noise",
     "head",
     "name",
+    "unit",
     "qualifier",
     "limit",
 )

@@ -1,4 +1,4 @@
-"""The columns that go with the readings: their wells' names, their qualifiers and their limits."""
+"""The columns that go with the readings: their wells' names, units, qualifiers and limits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from app._readers._meaning.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import kind_of
 
-ROLES = ("name", "qualifier", "limit")
+ROLES = ("name", "unit", "qualifier", "limit")
 # How many columns from the readings their flags may stand, if no heading names them.
 _NEAR = 8
 # Words that many headings of one table share, whatever each is about.
@@ -33,6 +33,7 @@ class Companions:
     """
 
     name: Column | None = None
+    unit: Column | None = None
     qualifiers: list[Column] = field(default_factory=list)
     signs: list[Column] = field(default_factory=list)
     unheaded: list[Column] = field(default_factory=list)
@@ -42,7 +43,14 @@ class Companions:
 
     @property
     def columns(self) -> list[Column]:
-        found = (self.name, *self.qualifiers, *self.signs, *self.limits[:1], self.limit_units)
+        found = (
+            self.name,
+            self.unit,
+            *self.qualifiers,
+            *self.signs,
+            *self.limits[:1],
+            self.limit_units,
+        )
         return list(dict.fromkeys(filter(None, found)))
 
 
@@ -67,7 +75,7 @@ def find_companions(
     demands: Demands | None,
 ) -> Companions:
     """Among the `free` columns, for the roles that `choices` leaves open."""
-    found = Companions(name=choices.get("name"), given=frozenset(choices))
+    found = Companions(name=choices.get("name"), unit=choices.get("unit"), given=frozenset(choices))
     if "name" not in choices:
         ranked = [c for c in free if c.kind in ("text", "number") and _rank(c)]
         found.name = max(ranked, key=_rank, default=None)

@@ -11,6 +11,7 @@ from app._readers._cells.subjects import is_well_data
 from app._readers._meaning.labels import Labels, UnsettledError, unsettled
 from app._readers._meaning.model import unit_of
 from app._readers._meaning.readings import Readings
+from app._readers._meaning.roles import Roles
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 from solver._contract.quantities import Kind, factor_between, kind_of, measure_like, measures
@@ -31,11 +32,24 @@ _PER_AMOUNT = re.compile(
 _OF_PLACES = names.word_set("xy coord coords coordinate horizontal map")
 
 
-def find_units(table: Table, value: Column, readings: Readings, kind: Kind | None) -> Labels | None:
-    """Of several, the one that is named after the readings, or else the next after them.
+def find_units(table: Table, roles: Roles, readings: Readings, kind: Kind | None) -> Labels | None:
+    """The user's choice, if there is one. `kind` is what the readings measure, if that is known."""
+    if "unit" not in roles.companions.given:
+        labels = _likeliest(table, roles.chosen["value"], readings, kind)
+        roles.chosen |= {"unit": labels.column} if labels else {}
+        return labels
+    if (column := roles.companions.unit) is None:
+        return None
+    labels = Labels.of(column, readings)
+    kinds = set(map(kind_of, labels.texts[:_MOST_UNITS])) - {None}
+    if not kinds or (kind and kind not in kinds):
+        detail = f"{column.title} holds {labels.listing()}, and so no unit of {kind or 'anything'}"
+        raise refuse("/columns/unit", f"{detail}; choose another, or leave the setting out")
+    return labels
 
-    `kind` is what the readings measure, if that is known.
-    """
+
+def _likeliest(table: Table, value: Column, readings: Readings, kind: Kind | None) -> Labels | None:
+    """Of several, the one that is named after the readings, or else the next after them."""
     own = set(names.words(value.name or ""))
     others = {word for c in table.columns if c.kind == "number" for word in _subject(c)} - own
     found = [
@@ -96,10 +110,11 @@ def _may_be_of(value: Column, column: Column, texts: list[str], table: Table) ->
 
 
 def convert_under_equation(
-    table: Table, value: Column, readings: Readings, stated: str | None
+    table: Table, roles: Roles, readings: Readings, stated: str | None
 ) -> str | None:
     """An equation takes any unit, but only one. Returns it if any reading was converted."""
-    if (labels := find_units(table, value, readings, None)) is None:
+    value = roles.chosen["value"]
+    if (labels := find_units(table, roles, readings, None)) is None:
         return None
     texts = [text for text in labels.texts if not is_missing(text)]
     headed = _headed(value, table)

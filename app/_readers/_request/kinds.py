@@ -52,8 +52,8 @@ def settle_values(draft: Draft, table: Table) -> None:
     stated = member(units, "measurement")
     unit = stated if isinstance(stated, str) else None
     if not draft.demands and isinstance(units, dict):
-        value = draft.roles.chosen["value"]
-        if converted := convert_under_equation(table, value, draft.readings, unit):
+        converted = convert_under_equation(table, draft.roles, draft.readings, unit)
+        if converted:
             draft.settings["units"] = units | {"measurement": (unit := converted)}
     take_limits(draft.readings, draft.roles, table, unit)
     check_replicates(table, draft.readings, draft.roles, draft.selection)

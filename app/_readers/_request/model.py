@@ -14,8 +14,7 @@ def complete_model(draft: Draft, demands: Demands) -> None:
     stated = read_settings({"units": draft.settings.get("units")}).units
     units = RealUnits(draft.table, draft.roles.chosen, {k: text for k, text in stated if text})
     if draft.table:
-        value = draft.roles.chosen["value"]
-        units.by_row = find_units(draft.table, value, draft.readings, demands.kind)
+        units.by_row = find_units(draft.table, draft.roles, draft.readings, demands.kind)
     draft.assumptions += draft.roles.assumptions
     draft.assumptions += units.read(demands.kind, draft.site, draft.readings)
     draft.settings["units"] = units.known

@@ -215,3 +215,14 @@ def test_a_well_whose_name_begins_like_a_comment_is_kept(others, mark):
 def test_a_row_of_numbers_that_is_commented_out_stays_out():
     problem = read(table("value", *map(str, VALUES)) + "\n# 12,14,9.9\n%13,15,9.9")
     assert problem.measurements.tolist() == VALUES
+
+
+@pytest.mark.parametrize("physics", [{}, {"model": PLUME}])
+def test_the_column_of_units_can_be_chosen(physics):
+    data = table("TCE,Units,as sent", "4.2,mg/L,µg/L", "0.5,mg/L,µg/L", "0.0017,mg/L,mg/L")
+    problem = read(data, columns={"unit": "as sent"}, **physics)
+    assert problem.measurements == pytest.approx(VALUES)
+    assert (problem.settings.units.measurement, columns_of(problem)["unit"]) == ("µg/L", 5)
+    assert columns_of(read(data, columns={"name": None}, **physics))["unit"] == 4
+    data = table("TCE (µg/L),by", "4.2,Ann", "0.5,Ann", "1.7,Bo")
+    assert "no unit" in refusal(data, columns={"unit": "by"}, **physics)
