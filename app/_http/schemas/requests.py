@@ -56,7 +56,7 @@ _FORM = {
         },
         "domain": {
             **_FILE,
-            "description": "An outline as GeoJSON, a zipped shapefile, WKT, BLN or a table; or a Gmsh mesh.",
+            "description": "A Gmsh mesh, or an outline: GeoJSON, shapefile, WKT, BLN or a table.",
         },
         "wells": {**_FILE, "description": "Names and coordinates, joined to `data` by name."},
     },
