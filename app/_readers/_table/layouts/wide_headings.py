@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from app._readers._cells import names
 from app._readers._cells.non_detects import names_limits, names_qualifiers, split_result
 from app._readers._cells.subjects import CONSTITUENT
+from app._readers._cells.numbers import is_missing
 from app._readers._table.layouts.across import ROWS_OF_HEADINGS, Across, axis_in, label_of
 from app._readers._table.layouts.columns import axis_of, is_well_data, unit_of_readings
 from app._readers._table.table import Row, is_datum, kind_of, trimmed
@@ -47,6 +48,7 @@ class Headings:
         for number, cells in top:
             self._read(number, cells)
         self.groups = self._groups()
+        self._part_labels()
         taken = {index for group in self.groups for index in group.columns.values()}
         self.stub = {i: self._stub_name(i) for i in range(self.width) if i not in taken}
 
@@ -134,7 +136,7 @@ class Headings:
         found = re.search(r"[(\[]([^()\[\]]+)[)\]]$", text)
         if found and quantities.kind_of(found[1]):
             self.units[index], text = found[1], text[: found.start()].strip()
-        if text != self._labels[index]:
+        if text != self._labels[index] and not is_missing(text):
             self._labels[index] = f"{self._labels[index]} {text}".strip()
 
     def _groups(self) -> list[Group]:
@@ -169,6 +171,14 @@ class Headings:
                 latest[key] = groups[-1]
             latest[key].columns[label] = index
         return groups
+
+    def _part_labels(self) -> None:
+        """Labels that differ only from key to key, such as aquifers, describe one quantity."""
+        own = [[label for label in g.columns if not _qualifies(label)] for g in self.groups]
+        if {len(labels) for labels in own} == {1} and len({labels[0] for labels in own}) > 1:
+            self.facts.setdefault("heading", self._labels)
+            for group, (label,) in zip(self.groups, own, strict=True):
+                group.columns = {"": group.columns.pop(label)} | group.columns
 
     def _stub_name(self, index: int) -> str:
         if self._names[index] or index >= self._first:

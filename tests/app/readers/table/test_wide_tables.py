@@ -44,6 +44,7 @@ LAYOUTS = {
     "no heading for the dates": ([["Site 4"], [None, *NAMES], *BY_DATE], WELLS),
     "wells across, on a sheet": (book(W=WELLS, R=[["Date", *NAMES], *BY_DATE]), None),
     "wells across, above the wells": ([["Date", *NAMES], *BY_DATE, [], *WELLS], None),
+    "a row with no label": ([["Date", *NAMES], [None, "old", "new", "-", None], *BY_DATE], WELLS),
     "labelled wells": ([["Date", *(f"{n} nitrate" for n in NAMES)], *BY_DATE], WELLS),
     "places below names": ([["Well", *NAMES], EAST, NORTH, *BY_DATE], None),
     "places above names": ([EAST, NORTH, ["Date", *NAMES], *BY_DATE], None),
