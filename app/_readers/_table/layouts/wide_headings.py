@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from app._readers._cells import names
 from app._readers._cells.non_detects import names_limits, names_qualifiers, split_result
-from app._readers._cells.subjects import CONSTITUENT
 from app._readers._cells.numbers import is_missing
+from app._readers._cells.subjects import CONSTITUENT
 from app._readers._table.layouts.across import ROWS_OF_HEADINGS, Across, axis_in, label_of
 from app._readers._table.layouts.columns import axis_of, is_well_data, unit_of_readings
 from app._readers._table.table import Row, is_datum, kind_of, trimmed
