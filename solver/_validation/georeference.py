@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver._contract.distortion import warn_of_distortion
 from solver._contract.crs import names_a_file
+from solver._contract.distortion import warn_of_distortion
 from solver._contract.errors import refuse
 from solver._contract.lengths import scale_to_crs
 from solver._contract.problem import Problem
