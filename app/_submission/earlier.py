@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from app._readers._bytes.json_request import member
-from app._readers._meaning.degrees import project_settings
-from app._readers._meaning.model import Demands
-from app._readers._meaning.projection import transform
-from app._readers._meaning.real_units import alike
-from app._readers._meaning.site import Site
+from app._readers._meaning.columns.model import Demands
+from app._readers._meaning.places.degrees import project_settings
+from app._readers._meaning.places.projection import transform
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.units.real_units import alike
 from solver import _validate
 from solver._contract.dates import first_date, is_date
 from solver._contract.errors import InputError, refuse

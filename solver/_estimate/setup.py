@@ -123,7 +123,8 @@ class Setup:
         margin, reach = _MARGIN_OF_POINTS * (high - low), _REACH_OF_MAP * (high - low).max()
         places = [each.position for each in posterior.point_sources or () if self.site.chose_areas]
         if self.site.is_open and self._forecast:
-            places += [np.clip(at, low - reach, high + reach) for at in self._forecast.places or ()]
+            asked = self._forecast.places or ()
+            places += [tuple(np.clip(at, low - reach, high + reach)) for at in asked]
         if not places:
             return self.grid
         low = np.minimum(low, np.min(places, axis=0) - margin)

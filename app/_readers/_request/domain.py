@@ -1,10 +1,10 @@
 """The domain: read from its file, placed among the sensors, and what lies outside it."""
 
 from app._readers._bytes.json_request import member
-from app._readers._meaning.domain_file import read_domain_file
-from app._readers._meaning.outlines import place_outline
-from app._readers._meaning.projection import parse_crs
-from app._readers._meaning.real_units import alike
+from app._readers._meaning.domain.domain_file import read_domain_file
+from app._readers._meaning.domain.outlines import place_outline
+from app._readers._meaning.places.projection import parse_crs
+from app._readers._meaning.units.real_units import alike
 from app._readers._request.draft import Draft
 from solver import _region_of
 from solver._contract.errors import refuse

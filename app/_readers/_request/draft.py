@@ -6,14 +6,14 @@ from app._readers._bytes.json import decode
 from app._readers._bytes.json_request import as_request, member, plain
 from app._readers._bytes.upload import Upload
 from app._readers._cells.times import Counting, counting_of
-from app._readers._meaning.clock import counting_for
-from app._readers._meaning.detection_limits import account_of_censored
-from app._readers._meaning.domain_file import DomainFile
-from app._readers._meaning.model import Demands
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
-from app._readers._meaning.selection import Selection
-from app._readers._meaning.site import Site
+from app._readers._meaning.columns.model import Demands
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.domain.domain_file import DomainFile
+from app._readers._meaning.kinds.selection import Selection
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.readings.arrays import Readings
+from app._readers._meaning.times.clock import counting_for
+from app._readers._meaning.units.detection_limits import account_of_censored
 from app._readers._options import FileOptions, read_choices, read_section
 from app._readers._table.formats.geojson import is_geojson, read_points
 from app._readers._table.layouts.choosing import arrange

@@ -4,9 +4,9 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from app._readers._meaning.projection import WGS84
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.site import Site
+from app._readers._meaning.places.projection import WGS84
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._request.draft import Draft
 from app._readers._request.pointers import ROLE_OF_ARRAY
 from solver import _validate

@@ -2,14 +2,14 @@
 
 from app._readers._bytes.json_request import member
 from app._readers._cells.zoned_times import home_zone
-from app._readers._meaning.checks import (
+from app._readers._meaning.columns.roles import assign_roles
+from app._readers._meaning.places.axes import follow_brackets
+from app._readers._meaning.readings.arrays import Readings, read_readings
+from app._readers._meaning.readings.checks import (
     warn_of_unused_dates,
 )
-from app._readers._meaning.clock import convert_times, count_from_start, has_numeric_clock
-from app._readers._meaning.day_numbers import with_dates_marked
-from app._readers._meaning.places.axes import follow_brackets
-from app._readers._meaning.readings import Readings, read_readings
-from app._readers._meaning.roles import assign_roles
+from app._readers._meaning.times.clock import convert_times, count_from_start, has_numeric_clock
+from app._readers._meaning.times.day_numbers import with_dates_marked
 from app._readers._request.draft import Draft
 from app._readers._request.places import find_site
 from app._readers._table.formats.matrix import ask_for_pixel_size

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app._readers._bytes.json_request import member
-from app._readers._meaning.detection_limits import take_limits
-from app._readers._meaning.labels import UnsettledError
-from app._readers._meaning.mixtures import find_mixtures, find_mixtures_in_counts, subject_of
-from app._readers._meaning.replicates import check_replicates
-from app._readers._meaning.unit_column import convert_under_equation
-from app._readers._meaning.value import may_be_heights
+from app._readers._meaning.columns.value import may_be_heights
+from app._readers._meaning.kinds.labels import UnsettledError
+from app._readers._meaning.kinds.mixtures import find_mixtures, find_mixtures_in_counts, subject_of
+from app._readers._meaning.kinds.replicates import check_replicates
+from app._readers._meaning.units.detection_limits import take_limits
+from app._readers._meaning.units.unit_column import convert_under_equation
 from app._readers._request.draft import Draft
 from app._readers._table.table import Table
 from solver._contract.errors import MOST_ERRORS, InputError, LimitError

@@ -1,10 +1,10 @@
 """What a table supplies to a model: its units, and any water levels."""
 
-from app._readers._meaning.degrees import note_grid_north
-from app._readers._meaning.model import Demands
-from app._readers._meaning.real_units import RealUnits
-from app._readers._meaning.survey import heads_of
-from app._readers._meaning.unit_column import find_units
+from app._readers._meaning.columns.model import Demands
+from app._readers._meaning.places.degrees import note_grid_north
+from app._readers._meaning.units.real_units import RealUnits
+from app._readers._meaning.units.survey import heads_of
+from app._readers._meaning.units.unit_column import find_units
 from app._readers._request.draft import Draft
 from solver._contract.parsing.settings import read_settings
 

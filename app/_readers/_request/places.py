@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from app._readers._bytes.json_request import member
-from app._readers._meaning.checks import check_places, drop_level_z, warn_of_line
-from app._readers._meaning.model import unit_of
+from app._readers._meaning.columns.model import unit_of
 from app._readers._meaning.places.angles import apply_hemispheres, doubt_lengths, unpack
 from app._readers._meaning.places.depths import settle_heights
+from app._readers._meaning.places.projection import extent_of, parse_crs
+from app._readers._meaning.places.site import Site
 from app._readers._meaning.places.strays import check_rows, drop_origin
 from app._readers._meaning.places.utm import into_one_zone
-from app._readers._meaning.projection import extent_of, parse_crs
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.site import Site
+from app._readers._meaning.readings.arrays import Readings
+from app._readers._meaning.readings.checks import check_places, drop_level_z, warn_of_line
 from app._readers._request.draft import Draft
 from app._readers._table.table import Table
 from solver._contract.arrays import Floats

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from app._outline import rings_of
-from app._readers._meaning.projection import extent_of
+from app._readers._meaning.places.projection import extent_of
 from app._readers._request.draft import Draft
 from app._readers._request.steps import complete
 from solver import _region_of

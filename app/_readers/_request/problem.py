@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from app._readers._meaning.checks import (
+from app._readers._meaning.readings.checks import (
     warn_of_default_equation,
 )
-from app._readers._meaning.clock import as_dates
-from app._readers._meaning.mismatch import warn_of_mismatches
-from app._readers._meaning.time_labels import time_labels
+from app._readers._meaning.times.clock import as_dates
+from app._readers._meaning.times.time_labels import time_labels
+from app._readers._meaning.units.mismatch import warn_of_mismatches
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import is_dated
 from app._readers._request.pointers import ROLE_OF_ARRAY, in_terms_of_file

@@ -1,7 +1,7 @@
 """The steps from opened files to a request, in their order. A preview can stop at any."""
 
-from app._readers._meaning.degrees import project_settings
-from app._readers._meaning.model import Demands
+from app._readers._meaning.columns.model import Demands
+from app._readers._meaning.places.degrees import project_settings
 from app._readers._request.domain import open_domain, place_domain
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import take_request

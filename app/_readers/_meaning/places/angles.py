@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from app._readers._cells.numbers import is_missing
-from app._readers._meaning.beside import SIDES
-from app._readers._meaning.projection import could_be_degrees, extent_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.beside import SIDES
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.places.projection import could_be_degrees, extent_of
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse

@@ -3,7 +3,7 @@
 import re
 
 from app._readers._cells.names import compass_letter, narrowed, role_of
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.roles import Roles
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 

@@ -7,10 +7,10 @@ import numpy as np
 from app._readers._cells.markers import find_markers
 from app._readers._cells.names import words
 from app._readers._cells.numbers import decimal_marks, to_numbers
-from app._readers._meaning.beside import GROUND
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.beside import GROUND
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import Floats

@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from app._readers._meaning.places.projection import extent_of
 from app._readers._meaning.places.slips import find_strays
-from app._readers._meaning.projection import extent_of
-from app._readers._meaning.readings import Readings
+from app._readers._meaning.readings.arrays import Readings
 from solver._contract.arrays import Flags, Floats
 from solver._contract.errors import refuse
 from solver._contract.result import Notice

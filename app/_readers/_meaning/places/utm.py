@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from app._readers._cells.numbers import is_missing
-from app._readers._meaning.beside import SIDES, UTM_ZONE
-from app._readers._meaning.projection import parse_crs, transform
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.beside import SIDES, UTM_ZONE
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.places.projection import parse_crs, transform
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Table
 from solver._contract.errors import refuse
 from solver._contract.result import Notice

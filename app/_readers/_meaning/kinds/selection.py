@@ -11,7 +11,7 @@ from app._readers._cells import names
 from app._readers._cells.controls import names_sample_types
 from app._readers._cells.non_detects import names_qualifiers
 from app._readers._cells.subjects import SUBJECTS
-from app._readers._meaning.labels import Choice, fold, listing, unsettled
+from app._readers._meaning.kinds.labels import Choice, fold, listing, unsettled
 from app._readers._options import Exclusion, Wanted
 from app._readers._table.table import Column, Row, Table, is_datum, table_of, take_sample
 from solver._contract.errors import InputError, refuse

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from app._readers._cells.names import names_a_date, words
 from app._readers._cells.times import Counting, names_a_duration
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.real_units import alike
-from app._readers._meaning.time_cells import heading_of
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.readings.arrays import Readings
+from app._readers._meaning.readings.time_cells import heading_of
+from app._readers._meaning.units.real_units import alike
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import Floats

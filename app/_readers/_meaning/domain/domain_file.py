@@ -7,10 +7,10 @@ import numpy as np
 
 from app._readers._bytes.json_request import plain
 from app._readers._cells import names
-from app._readers._meaning.mesh_file import mesh_domain
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.domain.mesh_file import mesh_domain
 from app._readers._meaning.places.axes import follow_brackets
-from app._readers._meaning.readings import read_columns
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.readings.arrays import read_columns
 from app._readers._table.formats.geojson import declared_crs, is_geojson, read_polygons
 from app._readers._table.formats.gmsh import is_msh, read_msh
 from app._readers._table.opening import Reader

@@ -8,10 +8,10 @@ from app._readers._cells import names
 from app._readers._cells.figures import UNSAVED
 from app._readers._cells.subjects import is_well_data
 from app._readers._cells.times import names_a_clock
-from app._readers._meaning import companions, value
-from app._readers._meaning.beside import find_beside
-from app._readers._meaning.companions import Companions, find_companions
-from app._readers._meaning.model import Demands, level_of
+from app._readers._meaning.columns import companions, value
+from app._readers._meaning.columns.beside import find_beside
+from app._readers._meaning.columns.companions import Companions, find_companions
+from app._readers._meaning.columns.model import Demands, level_of
 from app._readers._table.table import Column, Table
 from solver._contract.errors import FieldError
 from solver._contract.result import Notice

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from app._readers._cells.numbers import is_missing
-from app._readers._meaning.labels import Labels
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.kinds.labels import Labels
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from app._readers._cells.numbers import is_missing
-from app._readers._meaning.readings import Readings
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import Flags, Integers
 from solver._contract.errors import FieldError, InputError

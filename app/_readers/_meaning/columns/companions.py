@@ -14,7 +14,7 @@ from app._readers._cells.non_detects import (
 )
 from app._readers._cells.numbers import is_missing
 from app._readers._cells.subjects import names_a_quantity
-from app._readers._meaning.model import Demands, unit_of
+from app._readers._meaning.columns.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import kind_of
 

@@ -14,10 +14,10 @@ from app._readers._cells.markers import find_markers
 from app._readers._cells.names import role_of, same_name
 from app._readers._cells.numbers import Cells, decimal_marks, is_number, to_numbers
 from app._readers._cells.times import Counting, read_times
-from app._readers._meaning.censoring import NonDetects
-from app._readers._meaning.gathering import gather
-from app._readers._meaning.roles import Roles
-from app._readers._meaning.time_cells import heading_of, with_half_of_day
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.readings.censoring import NonDetects
+from app._readers._meaning.readings.gathering import gather
+from app._readers._meaning.readings.time_cells import heading_of, with_half_of_day
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from app._readers._cells.names import is_label, words
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Table
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse

@@ -5,12 +5,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from app._readers._meaning.labels import Labels
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.projection import parse_crs
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.site import Site
-from app._readers._meaning.unit_column import convert, unit_among
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.kinds.labels import Labels
+from app._readers._meaning.places.projection import parse_crs
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.readings.arrays import Readings
+from app._readers._meaning.units.unit_column import convert, unit_among
 from app._readers._table.table import Column, Table
 from solver._contract.errors import FieldError, InputError, refuse
 from solver._contract.quantities import Kind, factor_between, kind_of

@@ -19,10 +19,17 @@ from app._readers._cells.subjects import (
     marks_a_repeat,
     names_circumstances,
 )
-from app._readers._meaning.labels import Choice, Labels, UnsettledError, fold, listing, unsettled
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
-from app._readers._meaning.selection import Selection
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.kinds.labels import (
+    Choice,
+    Labels,
+    UnsettledError,
+    fold,
+    listing,
+    unsettled,
+)
+from app._readers._meaning.kinds.selection import Selection
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 
 # A column with more values holds ids or remarks, unless its heading says otherwise.

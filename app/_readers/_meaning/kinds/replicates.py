@@ -18,10 +18,10 @@ from app._readers._cells.subjects import (
     names_circumstances,
     names_rounds,
 )
-from app._readers._meaning.labels import Labels, listing, unsettled
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
-from app._readers._meaning.selection import Selection
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.kinds.labels import Labels, listing, unsettled
+from app._readers._meaning.kinds.selection import Selection
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers
 from solver._contract.result import Notice

@@ -8,10 +8,10 @@ from app._readers._cells import names
 from app._readers._cells.non_detects import names_limits
 from app._readers._cells.numbers import is_missing
 from app._readers._cells.subjects import is_well_data
-from app._readers._meaning.labels import Labels, UnsettledError, unsettled
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.kinds.labels import Labels, UnsettledError, unsettled
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 from solver._contract.quantities import Kind, factor_between, kind_of, measure_like, measures

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from app._readers._cells.names import is_change
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.site import Site
-from app._readers._meaning.unit_column import COLDEST_KELVIN
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.units.unit_column import COLDEST_KELVIN
 from app._readers._options import FileOptions
 from app._readers._table.table import Column, Table
 from solver._contract.problem import Problem

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._meaning.projection import as_points, could_be_degrees, extent_of
-from app._readers._meaning.site import Site
+from app._readers._meaning.places.projection import as_points, could_be_degrees, extent_of
+from app._readers._meaning.places.site import Site
 from solver._contract.settings import Model, Plume
 
 

@@ -8,8 +8,8 @@ from app._readers._cells.figures import begins_as_number, is_broken_formula, is_
 from app._readers._cells.non_detects import names_qualifiers, split_result
 from app._readers._cells.numbers import is_missing
 from app._readers._cells.subjects import is_well_data, names_a_quantity, names_circumstances
-from app._readers._meaning import companions
-from app._readers._meaning.model import Demands, unit_of
+from app._readers._meaning.columns import companions
+from app._readers._meaning.columns.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import Kind, kind_of
 

@@ -22,7 +22,7 @@ from app._readers._cells.non_detects import (
     split_result,
 )
 from app._readers._cells.numbers import Cells, is_missing, tidy, to_numbers
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns.roles import Roles
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import Flags, Floats, Integers

@@ -7,8 +7,8 @@ import numpy as np
 
 from app._readers._bytes.json_request import too_many_readings
 from app._readers._cells.numbers import Cells, is_missing
-from app._readers._meaning import companions
-from app._readers._meaning.roles import Roles
+from app._readers._meaning.columns import companions
+from app._readers._meaning.columns.roles import Roles
 from app._readers._table.rows import batches
 from app._readers._table.table import Column, Table, is_datum
 from solver._contract.arrays import Integers

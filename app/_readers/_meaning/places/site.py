@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._meaning.places.strays import check_vertices
-from app._readers._meaning.projection import (
+from app._readers._meaning.places.projection import (
     WGS84,
     as_points,
     choose_projection,
@@ -17,6 +16,7 @@ from app._readers._meaning.projection import (
     parse_crs,
     transform,
 )
+from app._readers._meaning.places.strays import check_vertices
 from app._readers._options import Extent, read_section
 from app._readers._table.table import Table
 from solver._contract.arrays import AXES, Floats

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._meaning.model import unit_of
-from app._readers._meaning.readings import Readings
-from app._readers._meaning.site import Site
+from app._readers._meaning.columns.model import unit_of
+from app._readers._meaning.places.site import Site
+from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
 

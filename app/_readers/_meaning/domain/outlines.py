@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from app._readers._meaning.domain_file import DomainFile
-from app._readers._meaning.projection import WGS84, could_be_degrees, extent_of, parse_crs
-from app._readers._meaning.site import Site, in_unit_box, share_within
+from app._readers._meaning.domain.domain_file import DomainFile
+from app._readers._meaning.places.projection import WGS84, could_be_degrees, extent_of, parse_crs
+from app._readers._meaning.places.site import Site, in_unit_box, share_within
 from app._readers._options import FileOptions
 from solver._contract.arrays import Floats
 from solver._contract.errors import refuse

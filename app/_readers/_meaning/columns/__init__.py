@@ -1,0 +1,1 @@
+"""Which column is read as what."""

@@ -1,0 +1,1 @@
+"""The file that gives the domain."""

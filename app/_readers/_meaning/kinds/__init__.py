@@ -1,0 +1,1 @@
+"""Rows of several kinds, which must not be solved as one."""

@@ -1,0 +1,1 @@
+"""The chosen columns' cells as arrays."""

@@ -1,0 +1,1 @@
+"""From when, and in what, the times are counted."""
