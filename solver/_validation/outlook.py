@@ -18,7 +18,7 @@ from solver._contract.settings.outlook import (
     MOST_NEXT_SENSORS,
     TARGETS,
 )
-from solver._contract.wording import box, clip, place, suggestion
+from solver._contract.wording import box, clip, counted, place, suggestion
 from solver._mesh import Region
 from solver._mesh.grid import DEFAULT_POINTS
 from solver._models import TIMED_BY, elapsed, forecast_stop, forecast_threshold, forecast_times
@@ -35,6 +35,7 @@ def check_outlook_counts(request: Mapping[str, Any]) -> None:
     for section, name, most in (
         ("forecast", "times", MOST_FORECAST_TIMES),
         ("forecast", "places", MOST_FORECAST_PLACES),
+        ("forecast", "names", MOST_FORECAST_PLACES),
         ("next_sensors", "candidates", MOST_CANDIDATES),
     ):
         if isinstance(given := request.get(section), Mapping):
@@ -46,6 +47,7 @@ def check_forecast(
 ) -> None:
     """For a problem whose model is sound. An open site has no `region`."""
     _check_places(problem, forecast.places, region, "/forecast/places")
+    _check_names(forecast)
     count, dimension = len(forecast.times), problem.sensors.shape[1]
     if (values := count * len(forecast.places or ())) > MOST_FORECAST_VALUES:
         raise too_large(
@@ -98,6 +100,20 @@ def check_next_sensors(problem: Problem, advice: NextSensors, region: Region | N
         raise refuse(
             f"{pointer}/target",
             'only point sources have a "position"; use the penalty "sparse", or the target "map"',
+        )
+
+
+def _check_names(forecast: Forecast) -> None:
+    if forecast.names is None:
+        return
+    if forecast.places is None:
+        raise refuse("/forecast/names", 'has no use without "places"; give those, or remove it')
+    if len(forecast.names) != len(forecast.places):
+        raise refuse(
+            "/forecast/names",
+            f"has {counted(len(forecast.names), 'name', 'names')} for "
+            f"{counted(len(forecast.places), 'place', 'places')}; give one for each, "
+            'with "" for a place that has none',
         )
 
 

@@ -41,6 +41,10 @@ class Forecast(Section):
         description=f"Up to {MOST_FORECAST_PLACES:,}, as [[x, y], …], and {MOST_FORECAST_VALUES:,} "
         "with all times. Default: the sensors' places.",
     )
+    names: Items[Annotated[str, Field(strict=True, max_length=100)]] | None = Field(
+        default=None,
+        description='One for each of `places`, such as "Town well". An empty one names nothing.',
+    )
     threshold: Single | None = Field(
         default=None,
         description="The level whose chance of being passed is given: a number in the readings' "
