@@ -11,10 +11,9 @@ from solver._forward.courses import course_kernel, lags_for, switched_on
 from solver._forward.operator import Forward
 from solver._forward.scales import Scales
 from solver._forward.sensors import Sensors
-from solver._forward.sources import Edge, Sources
+from solver._forward.sources import Sources
 from solver._forward.system import System
 from solver._forward.timeline import Timeline
-from solver._mesh.interpolation import interpolation
 
 _USERS_UNITS = Scales(measure=1, length=1, gain=1, time=1)
 _HELD_AT_ONCE = 4_000_000
@@ -24,7 +23,8 @@ class Projection:
     """In the user's units. `times` count from the source's start; a steady state has just one.
 
     For sources with a course that is known at `knots`, the equation's g only says when they stop.
-    Past the last knot they keep their last rate. The rest is as for `Forward`.
+    Past the last knot they keep their last rate. An `edge` must be on the system's own mesh. The
+    rest is as for `Forward`.
     """
 
     def __init__(
@@ -66,10 +66,8 @@ class Projection:
         loads, amounts = sources.loads_on(forward.mesh)
         is_many = loads.shape[1] > len(self.places)
         responses = self._at_places((forward.respond if is_many else forward.solved)(loads))
-        known, patterns = self._shapes @ self._at_places(forward.background), None
-        if sources.edge:
-            channels = forward.drifts_from(self.edge_values(sources.edge))
-            patterns = np.tensordot(self._shapes, self._at_places(channels), 1)
+        known = self._shapes @ self._at_places(forward.background)
+        patterns = self.of_edge(sources.edge.patterns) if sources.edge else None
         courses = self._courses(sources)
         width = max(1, _HELD_AT_ONCE // (amounts.shape[0] * max(self._shapes.shape)))
         for start in range(0, len(self.places), width):
@@ -83,14 +81,9 @@ class Projection:
                 rest = rest + np.tensordot(sources.edge.amounts, patterns[:, some], (1, 2))
             yield some, effect if courses is None else effect.sum(axis=1), rest
 
-    def edge_values(self, edge: Edge) -> Floats:
-        """Its patterns on this mesh, which has the same boundary."""
-        mesh, unknown = self.forward.system.mesh, self.forward.system.boundary.unknown
-        values = np.zeros((len(mesh.points), edge.patterns.shape[1]))
-        values[unknown] = (
-            interpolation(edge.mesh, mesh.points[unknown] + mesh.origin) @ edge.patterns
-        )
-        return values
+    def of_edge(self, patterns: Floats) -> Floats:
+        """(times, places, patterns)"""
+        return np.tensordot(self._shapes, self._at_places(self.forward.drifts_from(patterns)), 1)
 
     def _courses(self, sources: Sources) -> Floats | None:
         """(draws, points or 1, times, shapes)"""

@@ -15,7 +15,10 @@ from solver._mesh.support import Support
 
 @dataclass(frozen=True, eq=False)
 class Edge:
-    """An unknown boundary: columns of `patterns` on the nodes of `mesh`, and (draws, patterns)."""
+    """An unknown boundary: columns of `patterns` on the nodes of `mesh`, and (draws, patterns).
+
+    They hold on that mesh alone: far from the sensors they are vast, and all but cancel there.
+    """
 
     mesh: Mesh
     patterns: Floats

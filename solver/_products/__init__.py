@@ -16,11 +16,11 @@ from solver._products.discretization import discretization
 from solver._products.doubts import doubts
 from solver._products.estimates import estimates
 from solver._products.extent import extent, framed
-from solver._products.forecast import with_forecast
 from solver._products.learnt import learnt
 from solver._products.maps import maps
-from solver._products.next_sensors import with_next_sensors
 from solver._products.offsets import offsets
+from solver._products.outlook.forecast import with_forecast
+from solver._products.outlook.next_sensors import with_next_sensors
 from solver._products.points import points
 from solver._products.release import with_releases
 from solver._products.residuals.diagnosis import residuals

@@ -29,9 +29,16 @@ SMALL = {
 }
 
 
+class Outcomes(dict):
+    """Each part is measured when it is first asked for."""
+
+    def __missing__(self, part):
+        return self.setdefault(part, part.measure(**SMALL[part]))
+
+
 @pytest.fixture(scope="module")
 def outcomes():
-    return {part: part.measure(**sizes) for part, sizes in SMALL.items()}
+    return Outcomes()
 
 
 @pytest.mark.parametrize(("sigma", "papers_lambda"), [(0.1, 2.3e-4), (0.01, 1.1e-5)])

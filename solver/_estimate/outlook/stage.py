@@ -1,6 +1,7 @@
 """A site that holds further places, and its equation until a later time."""
 
 import math
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -59,6 +60,12 @@ class Stage:
             region = self._site.region
             self.mesh = region.mesh(coarsest_size(region, self._setup.limits))
 
+    def at(self, times: Floats) -> "Stage":
+        """For other times, which are no later."""
+        other = copy(self)
+        other._times = times
+        return other
+
     def projection(
         self,
         mesh: Mesh,
@@ -69,7 +76,11 @@ class Stage:
         terms: int | None = None,
         like: Timeline | None = None,
     ) -> Projection:
-        """For sources like these, at another `point` of the unknowns, or `further` places too."""
+        """For sources like these, at another `point` of the unknowns, or `further` places too.
+
+        Sources with an edge take that one's mesh.
+        """
+        mesh = sources.edge.mesh if sources.edge else mesh
         equation, times = self._stated(self._setup.point if point is None else point)
         equation, step = replace(self._site.placed(equation), support=None), self._step
         if step and (final := equation.final_time):

@@ -1,5 +1,6 @@
 """Forecasts against series and closed forms."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -23,8 +24,8 @@ def check(forecast, truth, error, held=0.9):
     assert inside.mean() >= held
 
 
-def codes(result):
-    return {each.code for each in result.warnings}
+def doubts(result):
+    return " ".join(each.message for each in result.warnings if each.code == "forecast_doubtful")
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,7 @@ def test_a_field_runs_on_or_is_removed(square, regularization, stop):
     result = reconstruct(**request, regularization=regularization, forecast=asked)
     check(result.forecast, truth(stop or np.inf), 0.03)
     assert np.max(result.forecast.high - result.forecast.low) < 0.1 * truth().max()
-    assert "forecast_doubtful" not in codes(result)
+    assert not doubts(result)
     assert result.forecast.state[1] == pytest.approx(result.state, abs=0.01 * result.state.max())
 
 
@@ -151,7 +152,7 @@ def test_a_stop_before_the_last_reading_is_a_what_if():
     site = open_sites.site("leaky", 2, spread=False, count=12, dimension=1)
     result = reconstruct(**site.request, forecast={"times": [2, 3], "stop": 1})
     check(result.forecast, site.state(result.forecast.places, [2, 3], 1), 0.02)
-    assert "forecast_doubtful" in codes(result)
+    assert "might have been" in doubts(result)
 
 
 @pytest.mark.parametrize("width", [0, pytest.param(0.1, marks=pytest.mark.slow)])
@@ -180,7 +181,7 @@ def test_with_nothing_detected_the_band_is_that_of_a_source_that_was_missed():
     asked = {"forecast": {"times": [0], "places": [downstream]}, "next_sensors": {"count": 2}}
     result = reconstruct(**site.request | limits, **asked)
     assert result.forecast.values == 0 and result.forecast.high > 1
-    assert "forecast_doubtful" in codes(result) and len(result.next_sensors) == 2
+    assert "No source" in doubts(result) and len(result.next_sensors) == 2
 
 
 @pytest.mark.slow
@@ -206,3 +207,40 @@ def test_a_range_that_the_readings_leave_open_spans_the_band():
     low, high = (site.state(place, [202 + 5 / 10**share], 202).item() for share in (0.025, 0.975))
     assert forecast.high.item() == pytest.approx(high, rel=0.1)
     assert forecast.low.item() == pytest.approx(low, abs=0.02 * high)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_far_place_under_a_trend_of_heads_spoils_no_other(seed):
+    def heads(at):
+        return 50 + at @ [-0.002, 0.001] + 0.4 * np.log(np.hypot(*(at - [40, -20]).T))
+
+    random = np.random.default_rng(seed)
+    wells = random.uniform(-200, 200, (35, 2))
+    places = np.vstack([wells, [0, 2500]])
+    result = reconstruct(
+        wells,
+        heads(wells) + random.normal(0, 0.01, 35),
+        model={"type": "groundwater", "transmissivity": "200 m2/d"},
+        units={"length": "m", "measurement": "m"},
+        forecast={"times": [0], "places": places},
+    )
+    assert result.forecast.values[0, :-1] == pytest.approx(result.fitted, abs=0.005)
+    assert result.forecast.low[0, -1] < heads(places)[-1] < result.forecast.high[0, -1]
+    assert "trend" in doubts(result)
+
+
+@pytest.mark.parametrize("threshold", [None, 5])
+def test_a_pulse_that_passes_between_two_times_is_named(threshold):
+    site = open_sites.site("plume", 0, spread=False, count=12, sources=1, dimension=1)
+    asked = {"places": site.places + 900, "stop": 1800, "threshold": threshold}
+    comb = np.linspace(1800, 20_000, 40)
+    peak = site.state(asked["places"], comb, 1800).max()
+    message = doubts(reconstruct(**site.request, forecast=asked | {"times": [1800, 20_000]}))
+    assert float(re.search(r"reaches about (\S+)", message)[1]) == pytest.approx(peak, rel=0.1)
+    assert not doubts(reconstruct(**site.request, forecast=asked | {"times": comb}))
+
+
+def test_times_that_look_like_years_are_questioned():
+    site = open_sites.site("plume", 0, spread=False, count=12, dimension=1)
+    request = site.request | {"model": site.request["model"] | {"start": "2015-01-01"}}
+    assert '"2030-01-01"' in doubts(reconstruct(**request, forecast={"times": [2030, 2035]}))

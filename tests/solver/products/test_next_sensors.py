@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from headwater import reconstruct
-from solver._products.next_sensors import _greedy
+from solver._products.outlook.next_sensors import _greedy
 from tests.support import advice
 from tests.support.sources import point_state
 

@@ -109,7 +109,7 @@ class Site:
         """Before it is projected."""
         if (np.abs(ring) < 1e100).all():
             given = self.sensors if self.unprojected is None else self.unprojected
-            self.notices += check_vertices(ring, given)
+            self.notices += check_vertices(ring, given, degrees=self.unprojected is not None)
 
     def _from_degrees(self, domain: dict[str, Any]) -> dict[str, Any]:
         key = next(key for key in ("bounds", "outline", "points", "") if key in domain or not key)

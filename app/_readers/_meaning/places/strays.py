@@ -14,6 +14,7 @@ from solver._contract.result import Notice
 from solver._contract.wording import box
 
 _STRAYS_NAMED = 5
+STRAY_VERTEX = "Far from the rest of the outline"
 
 
 def drop_origin(readings: Readings) -> None:
@@ -66,8 +67,12 @@ def check_rows(
         readings.notices.append(Notice("distant_place", message))
 
 
-def check_vertices(ring: Floats, sensors: Floats) -> list[Notice]:
-    """`sensors` give the site's size, if they are in the ring's coordinates."""
+def check_vertices(ring: Floats, sensors: Floats, *, degrees: bool) -> list[Notice]:
+    """`sensors` give the site's size, if they are in the ring's coordinates.
+
+    Validation refuses a vertex that is surely astray, and the preview can still draw it. Only one
+    in degrees is refused here, since it may have no projection.
+    """
     (low, high), (first, last) = extent_of(sensors[:, :2]).T, extent_of(ring).T
     is_among = ((low <= last) & (first <= high)).all()
     span = float(np.linalg.norm(high - low)) if is_among else 0
@@ -78,9 +83,9 @@ def check_vertices(ring: Floats, sensors: Floats) -> list[Notice]:
         f"vertex {(ring == stray.point).all(axis=1).argmax() + 1} at {stray}"
         for stray in strays[:_STRAYS_NAMED]
     )
-    if any(stray.is_sure for stray in strays):
+    if degrees and any(stray.is_sure for stray in strays):
         raise refuse("/domain", f"far from the rest of the outline: {listing}. Correct it")
-    message = f"Far from the rest of the outline: {listing}. If mistyped, it distorts the domain."
+    message = f"{STRAY_VERTEX}: {listing}. If mistyped, it distorts the domain."
     return [Notice("distant_place", message)]
 
 

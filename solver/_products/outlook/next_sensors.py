@@ -20,8 +20,8 @@ from solver._mesh.interpolation import interpolation
 from solver._posterior.base import NOISE_FREE
 from solver._posterior.parts import WHOLE, Part
 from solver._priors import zones_of
-from solver._products.candidates import candidates_for
-from solver._products.possible import prospects_of
+from solver._products.outlook.candidates import candidates_for
+from solver._products.outlook.possible import prospects_of
 
 _MAP_SAMPLE = 400
 

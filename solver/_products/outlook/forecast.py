@@ -10,21 +10,24 @@ from scipy.ndimage import maximum_filter1d
 from solver._contract.arrays import Floats, evenly
 from solver._contract.dates import is_date
 from solver._contract.problem import Problem
-from solver._contract.result import Forecast, Notice
+from solver._contract.result import Forecast
 from solver._contract.settings.outlook import MOST_FORECAST_PLACES, MOST_FORECAST_VALUES
-from solver._contract.wording import about, place
 from solver._estimate.inversion import Inversion
 from solver._estimate.outlook.convergence import Converged, converged
 from solver._estimate.outlook.stage import Stage
 from solver._forward.sensors import distinct
 from solver._models import dates_of, forecast_stop, forecast_threshold, forecast_times
 from solver._posterior.draws import likeliest
-from solver._products.possible import prospects_of
+from solver._products.outlook.doubts import doubts_about
+from solver._products.outlook.possible import prospects_of
 
 _TAILS = (0.025, 0.975)
 # The mesh may err by this share of the most that the source adds at a place. No property of a
 # site is known more closely.
 _TOLERANCE = 0.02
+# The fit's own mesh and the one that measured its error leave about this share, which no
+# comparison here can show.
+_UNMEASURED = _TOLERANCE / 4
 # Of what it adds where it is strong: a place that gets less is reached only by the front's toe.
 _TOE = 0.02
 # An error of so many tolerances is worth a warning, if it is also most of the band.
@@ -40,9 +43,9 @@ def with_forecast(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any
     # In order and each once, so that neighbours in time are neighbours in the arrays.
     ordered, which = np.unique(times, return_inverse=True)
     which *= problem.settings.transient
-    stage, answer = Stage(inversion, places, ordered, stop), likeliest(inversion.posterior)
+    stage = Stage(inversion, places, ordered, stop)
     tolerance = partial(_tolerance, _margin(inversion, threshold))
-    best = converged(inversion.setup, stage, answer, grid.points, tolerance)
+    best = converged(inversion, stage, grid.points, tolerance)
     values = _bounded(inversion, best.effect) + best.rest
 
     low, high, chance = np.empty((3, *values.shape))
@@ -63,7 +66,7 @@ def with_forecast(inversion: Inversion, fields: dict[str, Any]) -> dict[str, Any
         dates=_dates(problem, times),
     )
     poor = best.error > np.maximum(_POOR * tolerance(best.effect, best.scale), (high - low) / 6)
-    warnings = (*_about_mesh(places, best.error * poor), *_about_premises(inversion, stop))
+    warnings = tuple(doubts_about(inversion, forecast, stage, best, best.error * poor))
     return {"forecast": forecast, "warnings": warnings, "assumptions": tuple(_assumed(inversion))}
 
 
@@ -75,24 +78,27 @@ def _draws(
     assert inversion.reference is not None
     sharing, count = inversion.reference.misfit.working.sharing, len(prospects.sources)
     centre, apart = (best.effect, best.rest), None
+    cheap = stage.projection(best.mesh, prospects.sources, terms=best.terms)
     if inversion.reference is not inversion.posterior:
         # The answer is not the credible posterior's own, and either may be the nearer one.
-        own = np.array(best.cheap.state(likeliest(inversion.posterior)))
-        apart = own - best.cheap.state(prospects.centre)
+        answer = likeliest(inversion.posterior)
+        own = stage.projection(best.mesh, answer, terms=best.terms) if answer.edge else cheap
+        apart = np.subtract(own.state(answer), cheap.state(prospects.centre))
         centre = best.effect - apart[0], best.rest - apart[1]
-    of_mesh, of_model = random.standard_normal((2, count, 1, 1))
+    of_mesh, of_model, of_trend = random.standard_normal((3, count, 1, 1))
     # The change between two meshes can vanish by chance, but hardly at the times beside it too.
     error = maximum_filter1d(best.error, 3, axis=0) * np.abs(best.effect)
     error /= maximum_filter1d(np.abs(best.effect), 3, axis=0) + 1e-300
-    error = np.maximum(error, best.error)
+    error = np.hypot(np.maximum(error, best.error), _UNMEASURED * best.effect)
     is_answer = np.arange(count)[:, None, None] % 2
-    for some, effects, rests in prospects.states(stage, best.cheap, centre):
+    for some, effects, rests in prospects.states(stage, cheap, centre):
         if apart is not None:
             effects = effects + is_answer * apart[0][:, some]
             rests = rests + is_answer * apart[1][:, some]
         if sharing is not None:
             # What the model gets wrong at each sensor, it gets wrong at any other place.
             effects = effects * np.exp(sharing.size * of_model)
+        rests = rests + of_trend * best.guess[some]
         yield some, _bounded(inversion, effects + of_mesh * error[:, some]) + rests
 
 
@@ -158,34 +164,3 @@ def _assumed(inversion: Inversion) -> Iterator[str]:
         f"In the forecast the source goes on {course}{until}. The properties hold beyond the "
         "sensors too, and neither they nor the boundary change."
     )
-
-
-def _about_mesh(places: Floats, errors: Floats) -> Iterator[Notice]:
-    if not (poor := errors.any(axis=0)).any():
-        return
-    worst, others = int(errors.max(axis=0).argmax()), int(poor.sum()) - 1
-    yield Notice(
-        "forecast_doubtful",
-        f"The mesh leaves the forecast off by about {about(errors.max())} at {place(places[worst])}"
-        + f", and by less at {others} more of its places" * bool(others)
-        + ". The band allows for that. A place may lie too near a point source, or too far down a "
-        "narrow plume; fewer places get a finer mesh.",
-    )
-
-
-def _about_premises(inversion: Inversion, stop: float | None) -> Iterator[Notice]:
-    problem = inversion.problem
-    last = problem.settings.final_time if problem.times is None else problem.times.max()
-    if stop is not None and last is not None and stop < last * (1 - np.sign(last) * 1e-9):
-        cure = '"stop" in the model' if problem.settings.model else "a time_profile that ends then"
-        yield Notice(
-            "forecast_doubtful",
-            "forecast.stop is before the last reading, but the source was fitted as if it had run "
-            f"on. So the forecast tells what might have been. If it did stop then, give {cure}.",
-        )
-    if not inversion.posterior.fit.acting_moments.any():
-        yield Notice(
-            "forecast_doubtful",
-            "No source was found, so the forecast has none. Its band is that of one point source "
-            "that could have been missed.",
-        )

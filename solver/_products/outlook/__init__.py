@@ -1,0 +1,1 @@
+"""The products that look ahead."""
