@@ -1,13 +1,18 @@
 """The domain: read from its file, placed among the sensors, and what lies outside it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
 from app._readers._bytes.json_request import member
 from app._readers._meaning.domain.domain_file import read_domain_file
 from app._readers._meaning.domain.outlines import place_outline
 from app._readers._meaning.places.projection import parse_crs
+from app._readers._meaning.places.strays import STRAY_VERTEX
 from app._readers._meaning.units.real_units import alike
 from app._readers._request.draft import Draft
 from solver import _region_of
-from solver._contract.errors import refuse
+from solver._contract.errors import InputError, refuse
 from solver._contract.parsing.settings import read_settings
 from solver._contract.units import read_unit
 from solver._contract.wording import clip
@@ -41,6 +46,22 @@ def place_domain(draft: Draft) -> None:
     is_open = draft.demands and draft.settings["domain"] is None
     if not is_open and (outside == "drop" or (outside is None and file and file.polygons)):
         _drop_outside(draft, 1 if outside else _SHARE_OUTSIDE)
+
+
+@contextmanager
+def naming_slips(draft: Draft) -> Iterator[None]:
+    """A mistyped vertex is the likely cause of a fault of the outline, or of sensors outside."""
+    try:
+        yield
+    except InputError as error:
+        slips = [each.message for each in draft.notices() if each.message.startswith(STRAY_VERTEX)]
+        errors = [
+            replace(each, detail=". ".join([each.detail, *slips]))
+            if each.pointer.startswith(("/domain", "/sensors"))
+            else each
+            for each in error.errors
+        ]
+        raise type(error)(errors) from None
 
 
 def _label_projected(draft: Draft, name: str) -> None:

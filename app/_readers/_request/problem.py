@@ -3,17 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-from app._readers._meaning.places.strays import STRAY_VERTEX
 from app._readers._meaning.readings.checks import warn_of_default_equation
 from app._readers._meaning.times.clock import as_dates
 from app._readers._meaning.times.time_labels import time_labels
 from app._readers._meaning.units.mismatch import warn_of_mismatches
+from app._readers._request.domain import naming_slips
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import is_dated
 from app._readers._request.pointers import ROLE_OF_ARRAY, in_terms_of_file
 from solver import _validate
 from solver._contract import distortion
-from solver._contract.errors import FieldError, InputError
+from solver._contract.errors import InputError
 from solver._contract.problem import Problem
 
 
@@ -39,10 +39,10 @@ def problem_of(draft: Draft) -> Problem:
     request = request_of(draft)
     rows = draft.readings.rows if draft.table or draft.readings.notices else None
     try:
-        problem = _validate(request, draft.reader.limits, rows=rows)
+        with naming_slips(draft):
+            problem = _validate(request, draft.reader.limits, rows=rows)
     except InputError as error:
-        errors = [_with_slips(one, draft) for one in error.errors]
-        errors = [in_terms_of_file(one, draft.table, draft.roles.chosen) for one in errors]
+        errors = [in_terms_of_file(one, draft.table, draft.roles.chosen) for one in error.errors]
         raise type(error)(errors) from None
     if draft.table and not draft.demands:
         if draft.settings.get("equation") is None:
@@ -63,11 +63,3 @@ def problem_of(draft: Draft) -> Problem:
         input=draft.account(),
         assumptions=(*draft.assumptions, *problem.assumptions),
     )
-
-
-def _with_slips(error: FieldError, draft: Draft) -> FieldError:
-    """A mistyped vertex is the likely cause of any fault of the outline, or of sensors outside it."""
-    slips = [each.message for each in draft.notices() if each.message.startswith(STRAY_VERTEX)]
-    if not error.pointer.startswith(("/domain", "/sensors")):
-        return error
-    return replace(error, detail=". ".join([error.detail, *slips]))

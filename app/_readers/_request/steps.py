@@ -2,7 +2,7 @@
 
 from app._readers._meaning.columns.model import Demands
 from app._readers._meaning.places.degrees import project_settings
-from app._readers._request.domain import open_domain, place_domain
+from app._readers._request.domain import naming_slips, open_domain, place_domain
 from app._readers._request.draft import Draft
 from app._readers._request.from_json import take_request
 from app._readers._request.from_table import read_table
@@ -38,4 +38,5 @@ def complete(draft: Draft) -> None:
             complete_model(draft, draft.demands)
         if draft.table:
             settle_values(draft, draft.table)
-    place_domain(draft)
+    with naming_slips(draft):
+        place_domain(draft)

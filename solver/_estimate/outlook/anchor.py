@@ -48,9 +48,8 @@ class Anchor:
         self._of_edge, self._without = rest - known, effect + known
         patterns = own.of_edge(misfit.operator.nuisance.boundary)[0]
         self._fitting = np.linalg.pinv(patterns[self._wanted :]).T
-        self._patterns = (patterns @ posterior.calming).T * (
-            not inversion.problem.settings.transient
-        )
+        is_steady = not inversion.problem.settings.transient
+        self._patterns = is_steady * (patterns @ posterior.calming).T
 
         planes = np.column_stack([np.ones(len(own.places)), own.places - sensors.mean(axis=0)])
         trend = self._of_edge[0]
