@@ -1,8 +1,9 @@
 """What a sheet's XML holds that the library for workbooks does not tell, or tells at great cost.
 
-That library fills the whole rectangle around a sheet's cells, and takes a formula with no saved
-value for an empty cell. So the cells of such a sheet are packed side by side for it to read, and
-their places are kept here. Every pattern stops at the next "<", which keeps the search linear.
+That library fills the whole rectangle around a sheet's cells, takes an error or a formula with no
+saved value for an empty cell, and drops the "<" of a number format. So the cells of such a sheet
+are packed side by side for it to read, and their places are kept here.
+Every pattern stops at the next "<", which keeps the search linear.
 """
 
 import re
@@ -10,12 +11,19 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from html import escape
+
+from app._readers._bytes.number_formats import NumberFormat
 
 # The cells that the library may fill in for each that holds something, and for any sheet.
 _FILLED_IN, _SPARE = 8, 20_000
 _WIDEST = 2_000
 _PACKED_WIDTH = 1_000
-_UNSAVED = b'<c t="inlineStr"><is><t>=?</t></is></c>'
+_TEXT = b'<c t="inlineStr"><is><t>%b</t></is></c>'
+_BROKEN = re.compile(rb"<v>(#(?!N/A)[A-Z/0]{1,12}[!?])</v>")
+_NUMBER = re.compile(rb"<v>(-?\d{1,30}(?:\.\d{1,30})?(?:[eE][+-]?\d{1,3})?)</v>")
+_STYLE = re.compile(rb"""\ss=["'](\d{1,7})["']""")
+_NO_NUMBER = re.compile(rb"""\st=["'](?!n["'])""")
 _DATA = re.compile(rb"<(\w{1,20}:|)sheetData[^<>]*+>")
 _CELL = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,7})["']""")
 _ROW = re.compile(rb"""\sr=["'](\d{1,7})["']""")
@@ -44,16 +52,18 @@ class Survey:
     columns: "array[int]" = field(default_factory=lambda: array("i"))
 
 
-def survey_xlsx(xml: bytes, *, is_uncalculated: bool) -> tuple[Survey, bytes | None]:
+def survey_xlsx(
+    xml: bytes, styles: dict[bytes, NumberFormat], *, is_uncalculated: bool
+) -> tuple[Survey, bytes | None]:
     """Also the packed sheet, if it needs to be. Each of its rows begins with a cell to skip."""
     if (data := _DATA.search(xml)) is None:
         return Survey(), None
-    sheet = _Sheet(xml, data[1], is_uncalculated)
+    sheet = _Sheet(xml, data[1], styles, is_uncalculated)
     survey = Survey(hidden=sheet.hidden_rows())
     for found in _MERGED.finditer(xml, max(xml.rfind(b"sheetData"), 0)):
         survey.merged.append((int(found[2]), _index(found[1]), int(found[4]), _index(found[3])))
     is_merged = any(last > first for first, _, last, _ in survey.merged)
-    if not (is_merged or sheet.is_sparse() or sheet.has_unsaved()):
+    if not (is_merged or sheet.is_sparse() or sheet.has_unsaved() or sheet.hides_text()):
         return survey, None
     survey.rows = array("i")
     packed = bytearray(b"<worksheet><sheetData><row><c><v>0</v></c>")
@@ -67,7 +77,10 @@ def survey_xlsx(xml: bytes, *, is_uncalculated: bool) -> tuple[Survey, bytes | N
 
 
 class _Sheet:
-    def __init__(self, xml: bytes, prefix: bytes, is_uncalculated: bool) -> None:
+    def __init__(
+        self, xml: bytes, prefix: bytes, styles: dict[bytes, NumberFormat], is_uncalculated: bool
+    ) -> None:
+        self._styles = styles
         self._xml = xml = xml.replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
         # A program that cannot calculate may save 0 for every formula.
         self._are_zeros = is_uncalculated and 0 < xml.count(b"</f>") == xml.count(b"</f><v>0</v>")
@@ -97,6 +110,20 @@ class _Sheet:
         found = re.finditer(empty, self._xml)
         return self._are_zeros or any(not (cell[2] and _OF_TEXT.search(cell[1])) for cell in found)
 
+    def hides_text(self) -> bool:
+        used = set(_STYLE.findall(self._xml)) if self._styles else set()
+        return bool(used & self._styles.keys() or _BROKEN.search(self._xml))
+
+    def _hidden_text(self, attributes: bytes, body: bytes) -> bytes | None:
+        if broken := _BROKEN.search(body):
+            return broken[1]
+        style = _STYLE.search(attributes) if self._styles else None
+        if not style or style[1] not in self._styles or _NO_NUMBER.search(attributes):
+            return None
+        number = _NUMBER.search(body)
+        shown = self._styles[style[1]].qualified(float(number[1])) if number else None
+        return escape(shown).encode() if shown else None
+
     def cells(self) -> Iterator[tuple[int, int, bytes]]:
         """Those that hold anything, with their rows and columns, and without their addresses."""
         row, column = 0, -1
@@ -119,7 +146,9 @@ class _Sheet:
                 or not (has_value or (b"<v" in body and _OF_TEXT.search(attributes)))
             )
             if is_unsaved:
-                yield row, column, _UNSAVED
+                yield row, column, _TEXT % b"=?"
+            elif text := self._hidden_text(attributes, body):
+                yield row, column, _TEXT % text
             elif has_value:
                 yield row, column, b"<c%b>%b</c>" % (attributes, body)
 

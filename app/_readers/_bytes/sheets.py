@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from xml.etree import ElementTree
 
 from app._readers._bytes.isolation import run_script
+from app._readers._bytes.number_formats import qualifying_styles
 from app._readers._bytes.sheet_xml import Survey, survey_ods, survey_xlsx
 from solver._contract.errors import InputError, refuse, too_large
 
@@ -29,7 +30,7 @@ _FAULTS = (
 )
 # The library's memory for each byte of a sound workbook, at the most.
 _GROWTH = 40
-_LINKS = "xl/_rels/workbook.xml.rels"
+_LINKS, _STYLES = "xl/_rels/workbook.xml.rels", "xl/styles.xml"
 
 
 @dataclass(eq=False)
@@ -118,6 +119,7 @@ def _survey(archive: zipfile.ZipFile, content: bytes) -> tuple[dict[str, Survey]
     book, links = map(ElementTree.fromstring, map(read, ("xl/workbook.xml", _LINKS)))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     is_uncalculated = any(part.get("fullCalcOnLoad") in ("1", "true") for part in book)
+    styles = qualifying_styles(read(_STYLES)) if _STYLES in members else {}
     surveys: dict[str, Survey] = {}
     found: dict[str, tuple[Survey, bytes | None]] = {}
     for sheet in book.iterfind(".//{*}sheet"):
@@ -125,7 +127,7 @@ def _survey(archive: zipfile.ZipFile, content: bytes) -> tuple[dict[str, Survey]
         target = targets.get(link, "").lower().removeprefix("/").removeprefix("xl/")
         if (path := posixpath.normpath("xl/" + target)) in members:
             if path not in found:
-                found[path] = survey_xlsx(read(path), is_uncalculated=is_uncalculated)
+                found[path] = survey_xlsx(read(path), styles, is_uncalculated=is_uncalculated)
             surveys[sheet.get("name", "")] = found[path][0]
     packed = {members[path].filename: xml for path, (_, xml) in found.items() if xml}
     return surveys, _copy(archive, packed) if packed else content

@@ -141,6 +141,15 @@ class Cells:
             before += block.count("\n") + 1
         return None
 
+    def few(self, most: int) -> list[str]:
+        """The different cells, or none if there are more."""
+        found: dict[str, None] = {}
+        for block in self.blocks:
+            found.update(dict.fromkeys(block.split("\n")))
+            if len(found) > most:
+                return []
+        return list(found)
+
     def refuse(self, row: int, cell: str, fault: str) -> InputError:
         return refuse(self.pointer, f'"{clip(cell.strip())}" in row {row}, {self.title}, {fault}')
 

@@ -30,6 +30,7 @@ _BESIDE = word_set("""
     result lab measured observed reported national local unit water bearing vertical horizontal
     coord coordinate coordinates reference alt altitude elevation elev level lev group class rn
     dec lat lon xy map naam omschrijving nom nombre du de del bezeichnung activity field
+    screened
 """)
 
 
@@ -72,8 +73,12 @@ AQUIFER = Subject(
     word_set("""
         aquifer aquifers aqfr aquifere acuifero aquifero acquifero nappe grundwasserleiter
         grundwasserstockwerk stockwerk watervoerend pakket wvp hsu hydrostratigraphic wbz
+        formation formacion formazione formatie hydrogeologic hydrogeological
     """),
-    word_set("shallow deep perched confined unconfined flach tief ondiep diep"),
+    word_set("""
+        shallow deep perched confined unconfined overburden bedrock flach tief ondiep diep
+        festgestein lockergestein profond profundo somero profondo
+    """),
 )
 DATUM = Subject(
     "datums",

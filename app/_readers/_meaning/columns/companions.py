@@ -5,22 +5,20 @@ from dataclasses import dataclass, field
 
 from app._readers._cells import names
 from app._readers._cells.non_detects import (
-    is_lab_flag,
     is_less_than,
     is_yes_or_no,
     means_censored,
     names_limits,
     names_qualifiers,
+    other_subject,
 )
 from app._readers._cells.numbers import is_missing
-from app._readers._cells.subjects import names_a_quantity
+from app._readers._cells.subjects import is_well_data, names_circumstances
 from app._readers._meaning.columns.model import Demands, unit_of
 from app._readers._table.table import Column, Table
 from solver._contract.quantities import kind_of
 
 ROLES = ("name", "unit", "qualifier", "limit")
-# How many columns from the readings their flags may stand, if no heading names them.
-_NEAR = 8
 # Words that many headings of one table share, whatever each is about.
 _GENERAL = frozenset(["result", "value", "measure", "lab", "sample", "code", "method", "text"])
 
@@ -29,14 +27,16 @@ _GENERAL = frozenset(["result", "value", "measure", "lab", "sample", "code", "me
 class Companions:
     """`signs` may hold a "<", but no other qualifier. The `given` roles were the user's choice.
 
-    The `unheaded` are qualifiers if all their cells show it.
+    The `possible` are qualifiers only if the numbers that they mark show it.
     """
 
     name: Column | None = None
     unit: Column | None = None
     qualifiers: list[Column] = field(default_factory=list)
     signs: list[Column] = field(default_factory=list)
-    unheaded: list[Column] = field(default_factory=list)
+    possible: list[Column] = field(default_factory=list)
+    # Those of all three that have flagged a row.
+    counted: list[Column] = field(default_factory=list)
     limits: list[Column] = field(default_factory=list)
     limit_units: Column | None = None
     given: frozenset[str] = frozenset()
@@ -84,19 +84,19 @@ def find_companions(
     if "qualifier" in choices:
         found.qualifiers = list(filter(None, [choices["qualifier"]]))
     else:
-        flags = _about(value, others, filter(_holds_qualifiers, free))
+        rivals = [c for c in others if _is_rival(c, value, table)]
+        headed = list(filter(_holds_qualifiers, free))
+        about = _about(value, others, headed)
+        flags = [c for c in about if _is_own(c, value, rivals, headed)]
         beside = [c for c in free if abs(c.number - value.number) == 1 and _holds_signs(c)]
         beside = [c for c in beside if not _is_sign_of_another(c, others)]
         # The U of a logger's flag is "unchecked".
         found.qualifiers = flags if is_analysed else []
         found.signs = beside + ([] if is_analysed else flags)
         if is_analysed:
-            # Among several analytes, a flag follows its number.
-            rivals = [c for c in others if names_a_quantity(c.name or "")]
-            reach = (1,) if rivals else range(-_NEAR, _NEAR + 1)
-            near = [c for c in free if c.number - value.number in reach]
-            near = [c for c in near if not _is_sign_of_another(c, others)]
-            found.unheaded = _about(value, others, filter(_may_hold_flags, near))
+            rest = [c for c in free if c not in (*headed, *beside, found.name, found.unit)]
+            rest = [c for c in rest if not _is_sign_of_another(c, others) and not _qualifies(c)]
+            found.possible = [c for c in about if c not in flags] + _about(value, others, rest)
     if "limit" in choices:
         found.limits = list(filter(None, [choices["limit"]]))
     elif is_analysed:
@@ -137,10 +137,36 @@ def _is_sign_of_another(column: Column, others: list[Column]) -> bool:
     return _holds_signs(column) and any(other.number == column.number + 1 for other in others)
 
 
-def _may_hold_flags(column: Column) -> bool:
-    is_other = names_qualifiers(column.name or "") or "state" in names.words(column.name or "")
-    is_text = column.kind in ("text", "empty")
-    return is_text and not is_other and all(map(is_lab_flag, column.samples))
+def _is_rival(column: Column, value: Column, table: Table) -> bool:
+    """Whether the numbers may be another analyte's."""
+    heading = column.name or ""
+    if unit_of(column, "concentration", table):
+        return kind_of(unit_of(column, "concentration", table) or "") == "concentration"
+    is_other = names.is_label(heading) or is_well_data(heading) or names_circumstances(heading)
+    is_alike = not unit_of(value, "concentration", table)
+    return is_alike and not is_other and bool(other_subject(heading))
+
+
+def _is_own(flag: Column, value: Column, rivals: list[Column], headed: list[Column]) -> bool:
+    """Whether it is named after the readings, or names nothing and stands with them."""
+    if subject := other_subject(flag.name or ""):
+        return subject <= set(names.words(value.name or ""))
+    return bool(_subject(value) & _subject(flag)) or (
+        _nearest([value, *rivals], flag, -_side(headed, [value, *rivals])) == value
+    )
+
+
+def _side(companions: list[Column], numbers: list[Column]) -> int:
+    """-1 where the first stands before all the numbers, so that each belongs to those after it."""
+    return -1 if companions[0].number < min(each.number for each in numbers) else 1
+
+
+def _nearest(columns: list[Column], start: Column, side: int) -> Column:
+    return min(columns, key=lambda each: side * (each.number - start.number) % 10**6)
+
+
+def _subject(column: Column) -> set[str]:
+    return set(names.words(column.name or "")) - _GENERAL
 
 
 def _holds_signs(column: Column) -> bool:
@@ -155,18 +181,22 @@ def _about(value: Column, others: list[Column], candidates: Iterable[Column]) ->
     Of a heading that is repeated beside each of several analytes, the nearest counts.
     """
 
-    def subject(column: Column) -> set[str]:
-        return set(names.words(column.name or "")) - _GENERAL
+    def stem(column: Column) -> list[str]:
+        """Programs number a repeated heading, as in "Qual.1"."""
+        return [word for word in names.words(column.name or "") if not word.isdigit()]
 
     def is_foreign(column: Column) -> bool:
-        if any(subject(other) and subject(other) <= subject(column) for other in others):
+        named = (number for number, subject in foreign if subject and subject <= subjects[column])
+        if any(number != column.number for number in named):
             return True
-        twins = [each for each in found if each.name == column.name]
-        # Where the first stands before all the numbers, each belongs to those after it.
-        side = -1 if twins[0].number < min(each.number for each in (value, *others)) else 1
-        nearest = min(twins, key=lambda each: side * (each.number - value.number) % 10**6)
-        return column != nearest
+        twins = alike[tuple(stem(column))]
+        is_shared = len(twins) > 1 and (bool(others) or twins[0].name == twins[1].name)
+        return is_shared and column != _nearest(twins, value, _side(twins, [value, *others]))
 
-    found = list(candidates)
-    own = [c for c in found if subject(value) and subject(value) <= subject(c)]
-    return own or [column for column in found if not is_foreign(column)]
+    subjects = {column: _subject(column) for column in candidates}
+    foreign, wanted = [(c.number, _subject(c)) for c in others], _subject(value)
+    alike: dict[tuple[str, ...], list[Column]] = {}
+    for column in subjects:
+        alike.setdefault(tuple(stem(column)), []).append(column)
+    own = [column for column, subject in subjects.items() if wanted and wanted <= subject]
+    return own or [column for column in subjects if not is_foreign(column)]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app._readers._cells import names
-from app._readers._cells.figures import UNSAVED
+from app._readers._cells.figures import UNSAVED, is_broken_formula
 from app._readers._cells.subjects import is_well_data
 from app._readers._cells.times import names_a_clock
 from app._readers._meaning.columns import companions, value
@@ -329,8 +329,10 @@ class _Assignment:
             if depths := [c for c in self._free() if is_well_data(c.name or "")]:
                 cause += f" ({depths[0].title} describes the well)"
             if empty := [c for c in self._free() if c.kind == "empty" and c.name]:
-                cause += f", and {empty[0].title} is empty"
-                if self.table.sheet:
+                broken = next(filter(is_broken_formula, empty[0].samples), None)
+                cause += f", and {empty[0].title} "
+                cause += f"holds errors such as {broken}" if broken else "is empty"
+                if self.table.sheet and not broken:
                     cause += " (formulas have no values until a spreadsheet program saves them)"
             self._fail("value", cause, {"value": "its name"})
 

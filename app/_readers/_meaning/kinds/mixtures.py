@@ -2,14 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from app._readers._cells import names
 from app._readers._cells.controls import (
+    ABOVE_A_LIMIT,
+    BLANK_OR_BORING,
     STEMS,
     are_sample_types,
     asks_yes_or_no,
     explains_codes,
     mark_of,
 )
+from app._readers._cells.non_detects import other_subject
 from app._readers._cells.numbers import Cells
 from app._readers._cells.subjects import (
     AQUIFER,
@@ -67,8 +72,12 @@ def find_mixtures(
         is_label = headed or column.kind in ("text", "empty") or asks_yes_or_no(column.name or "")
         if selection.settles(column) or column in roles.beside.values() or not is_label:
             continue
-        texts = _few_texts(readings.unread[column])
+        texts = readings.unread[column].few(_MOST_KINDS)
         marks = _marks(texts, readings.unread[column], column.name or "")
+        if column == name:
+            marks |= _guests(column, readings)
+        if ABOVE_A_LIMIT in marks.values() and not _is_about_readings(column, readings, roles):
+            marks = {text: mark for text, mark in marks.items() if mark != ABOVE_A_LIMIT}
         if not (marks or headed or (column != name and _subject_among(texts, column))):
             continue
         labels = Labels.of(column, readings).folded()
@@ -157,14 +166,26 @@ def _is_vertical(choice: Choice) -> bool:
     return not said & {"horizontal", "coord", "coordinate", "lat", "xy", "nad", "wgs", "etrs", "ed"}
 
 
-def _few_texts(cells: Cells) -> list[str]:
-    """The different cells, or none if there are many."""
-    found: dict[str, None] = {}
-    for block in cells.blocks:
-        found.update(dict.fromkeys(block.split("\n")))
-        if len(found) > _MOST_KINDS:
-            return []
-    return list(found)
+def _guests(column: Column, readings: Readings) -> dict[str, str]:
+    """Names such as FB-1 that have only the places of other wells."""
+    if not any(map(BLANK_OR_BORING.search, readings.unread[column].blocks)):
+        return {}
+    labels = Labels.of(column, readings)
+    coded = np.array([bool(BLANK_OR_BORING.fullmatch(text)) for text in labels.texts])
+    places = np.unique(readings.sensors, axis=0, return_inverse=True)[1].ravel()
+    is_shared = np.isin(places, places[~coded[labels.codes]])
+    coded[labels.codes[~is_shared]] = False
+    return {fold(labels.texts[code]): "blanks or spikes" for code in np.flatnonzero(coded)}
+
+
+def _is_about_readings(column: Column, readings: Readings, roles: Roles) -> bool:
+    """Whether a ">" is. Under a heading such as "Trend", it must mark only high readings."""
+    own = (*roles.companions.qualifiers, *roles.companions.counted)
+    if column in own or not other_subject(column.name or ""):
+        return True
+    labels, values = Labels.of(column, readings), readings.arrays["value"]
+    marked = np.array([mark_of(text, "") == ABOVE_A_LIMIT for text in labels.texts])[labels.codes]
+    return bool((values[marked] >= np.median(values)).all())
 
 
 def _with_stems(blocks: Iterable[str]) -> list[str]:

@@ -25,6 +25,7 @@ from app._readers._meaning.readings.arrays import Readings
 from app._readers._table.table import Column, Table
 from solver._contract.arrays import AXES, Flags, Floats, Integers
 from solver._contract.result import Notice
+from solver._contract.wording import clip
 
 # Distances of readings from their visit's mean, in spreads of all readings. Unrelated pairs are at
 # √½. Replicates scatter by less than a third, unless the survey shows next to nothing.
@@ -51,9 +52,9 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
         return
     every = {c: Labels.of(c, readings, visits.kept).folded() for c in columns}
     settled = [labels for column, labels in every.items() if selection.settles(column)]
-    found = []
+    found, flags = [], (*companions.qualifiers, *companions.counted)
     for column in columns:
-        if all(map(is_lab_flag, every[column].texts)) and column in companions.qualifiers:
+        if all(map(is_lab_flag, every[column].texts)) and column in flags:
             continue
         # Rows that the user has listed together are compared only among their own kind.
         parts = visits.parts(every[column], settled)
@@ -65,6 +66,8 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
             rank = (is_doubt, -parts.freedom, len(every[column].texts), column.kind != "text")
             found.append((rank, column, parts))
     if not found:
+        if companions.name in every and not selection.settles(companions.name):
+            _warn_of_strangers(readings, visits, every[companions.name], settled)
         return
     (is_doubt, *_), column, parts = min(found, key=itemgetter(0))
     if is_doubt:
@@ -86,6 +89,30 @@ def check_replicates(table: Table, readings: Readings, roles: Roles, selection: 
     elif parts.is_own:
         otherwise = 'It takes a list too. If they are replicates, set {"columns": {"name": null}}'
     raise unsettled(choice, table, cause, otherwise=otherwise)
+
+
+def _warn_of_strangers(
+    readings: Readings, visits: "_Visits", labels: Labels, settled: list[Labels]
+) -> None:
+    """A single blank under a name of its own is too rare to show in the spread of all visits."""
+    every = readings.arrays["value"]
+    values, groups = every[visits.kept], _grouped(visits.visits, *(each.codes for each in settled))
+    order = np.lexsort((values, groups))
+    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    low, high = order[starts], order[np.append(starts[1:], len(order)) - 1]
+    are_exact = ~readings.notes.get("censored", np.zeros(len(every), bool))[visits.kept]
+    # Duplicates agree within a factor of two or so, except among the lowest readings.
+    apart = (values[high] / 10 > values[low]) & (values[high] > np.quantile(every, 0.1))
+    apart &= (labels.codes[low] != labels.codes[high]) & are_exact[high]
+    if every.min() >= 0 and apart.any():
+        pair = low[apart][0], high[apart][0]
+        first, second = (clip(labels.texts[labels.codes[index]]) for index in pair)
+        message = (
+            f'"{first}" and "{second}" in {labels.column.title} share a place and a time and were '
+            f"taken for replicates, but read {values[pair[0]]:g} and {values[pair[1]]:g}. If one "
+            'is a blank, a spike or another screen, leave it out with "where" in "file".'
+        )
+        readings.notices.append(Notice("columns_assumed", message))
 
 
 def _is_depth(column: Column) -> bool:

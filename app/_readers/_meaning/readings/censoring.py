@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -12,21 +13,14 @@ from numpy.typing import NDArray
 
 from app._readers._cells.figures import UNSAVED
 from app._readers._cells.markers import find_markers
-from app._readers._cells.non_detects import (
-    are_lab_flags,
-    flags_non_detect,
-    is_above_limit,
-    is_less_than,
-    is_yes_or_no,
-    means_censored,
-    split_result,
-)
-from app._readers._cells.numbers import Cells, is_missing, tidy, to_numbers
+from app._readers._cells.non_detects import is_above_limit, split_result
+from app._readers._cells.numbers import Cells, tidy, to_numbers
 from app._readers._meaning.columns.roles import Roles
+from app._readers._meaning.readings.flags import Evidence, find_flagged
 from app._readers._options import FileOptions
 from app._readers._table.table import Column
 from solver._contract.arrays import Flags, Floats, Integers
-from solver._contract.errors import InputError, refuse
+from solver._contract.errors import InputError
 
 _NO_PART_OF_A_NUMBER = re.compile(r"[^0-9eE.,+\-\s]")
 _LEFT_OUT, _PLAIN, _BELOW, _ABOVE, _UNSAVED = range(-1, 4)
@@ -41,7 +35,7 @@ _FAULTS = {
 
 @dataclass(frozen=True, eq=False)
 class NonDetects:
-    """For each row: the `kind` of its result, and whether a qualifier has `flagged` it as one.
+    """For each row: the `kind` of its result.
 
     `results` are the cells as they were, and `numbers` the same without their qualifiers.
     """
@@ -49,7 +43,6 @@ class NonDetects:
     results: Cells
     numbers: Cells
     kind: NDArray[np.int8]
-    flagged: Flags
     beside: Mapping[Column, Cells]
     roles: Roles
     options: FileOptions
@@ -58,7 +51,7 @@ class NonDetects:
     def find(
         cls, results: Cells, beside: Mapping[Column, Cells], roles: Roles, options: FileOptions
     ) -> "NonDetects":
-        """A result that is listed as missing is none. Qualifiers that count join the `roles`."""
+        """A result that is listed as missing is none."""
         gaps = {tidy(word) for word in options.missing or () if isinstance(word, str)}
 
         @cache
@@ -87,8 +80,7 @@ class NonDetects:
                 kinds.append(np.zeros(block.count("\n") + 1, np.int8))
             blocks.append(block)
         kind = np.concatenate(kinds)
-        flagged = _flagged(beside, roles, len(kind)) & (kind == _PLAIN)
-        return cls(results, replace(results, blocks=blocks), kind, flagged, beside, roles, options)
+        return cls(results, replace(results, blocks=blocks), kind, beside, roles, options)
 
     def censor(
         self, values: Floats, rows: Integers, used: Flags, mark_of: Callable[[Cells], str | None]
@@ -105,31 +97,45 @@ class NonDetects:
         written = self.kind == _BELOW
         markers = find_markers(values, missing, is_value=True)[0]
         used = used if missing is None else used & ~markers
-        if not (censored := (written | self.flagged) & used).any():
+        plain = (self.kind == _PLAIN) & used
+        limits = self._limits(plain, mark_of, is_needed=False)
+        evidence = Evidence(values, plain & ~markers, limits)
+        flagged = find_flagged(self.beside, roles, evidence) & plain
+        # Some databases store a non-detect as minus its limit. Noise would give other numbers too.
+        negative = plain & ~markers & (values < 0)
+        negative &= bool((values == -limits)[negative].all())
+        if not (censored := (written | flagged | negative) & used).any():
             return {}
-        unstated = censored & (np.isnan(values) | (values == 0) | markers)
+        unstated = censored & (np.isnan(values) | (values == 0) | markers | negative)
         # Beside a flag, the number may be a stand-in, such as half the limit.
-        wanted, limits = unstated | (censored & self.flagged), np.full(len(values), np.nan)
-        if wanted.any() and len(columns := roles.companions.limits) == 1:
-            cells = _bare_limits(self.beside[columns[0]], wanted)
-            limits = to_numbers(cells, mark_of(cells))[0]
-            limits[~(limits > 0)] = np.nan
+        limits = self._limits(unstated | flagged, mark_of, is_needed=True)
         known = ~np.isnan(limits)
         # A flag beside no number at all is left out, with a warning, like any other gap.
         if (lacking := unstated & ~known & (written | (values == 0))).any():
-            raise self._refusal(lacking, rows)
+            raise self._refusal(lacking, flagged, rows)
         if not known.any():
             return {"censored": censored}
         roles.chosen["limit"] = roles.companions.limits[0]
         np.copyto(values, limits, where=unstated & known)
         return {"censored": censored, "limit": limits, "unstated": unstated & known}
 
+    def _limits(
+        self, wanted: Flags, mark_of: Callable[[Cells], str | None], *, is_needed: bool
+    ) -> Floats:
+        """NaN for the other rows, so that a fault in them is of no account."""
+        limits = np.full(len(wanted), np.nan)
+        if wanted.any() and len(columns := self.roles.companions.limits) == 1:
+            cells = _bare_limits(self.beside[columns[0]], wanted)
+            with nullcontext() if is_needed else suppress(InputError):
+                limits = to_numbers(cells, mark_of(cells))[0]
+        return np.where(limits > 0, limits, np.nan)
+
     def _first(self, chosen: Flags) -> tuple[str, str]:
         """The first of these results, and a remark on the others."""
         more = f" ({chosen.sum() - 1:,} more like it)" * int(chosen.sum() > 1)
         return next(islice(self.results, int(np.argmax(chosen)), None)), more
 
-    def _refusal(self, lacking: Flags, rows: Integers) -> InputError:
+    def _refusal(self, lacking: Flags, flagged: Flags, rows: Integers) -> InputError:
         roles = self.roles
         index, limits = int(np.argmax(lacking)), roles.companions.limits
         cell, more = self._first(lacking)
@@ -148,36 +154,13 @@ class NonDetects:
             "is a non-detect",
             'To leave such rows out, list it in {"file": {"missing": ["…"]}}',
         )
-        if self.flagged[index]:
+        if flagged[index]:
             what = f"is flagged as a non-detect in {roles.chosen['qualifier'].title}"
             other = 'To take the numbers as they are, set {"columns": {"qualifier": null}}'
         return self.results.refuse(rows[index], cell, f"{what}{more}, but {cause}. {other}")
 
 
 def _bare_limits(cells: Cells, wanted: Flags) -> Cells:
-    """Only the `wanted` cells, so that a fault in another is of no account."""
     number = cache(lambda cell: (split_result(cell) or (cell,))[0])
     kept = (number(cell) if keep else "" for cell, keep in zip(cells, wanted.tolist(), strict=True))
     return replace(cells, blocks=["\n".join(kept)])
-
-
-def _flagged(beside: Mapping[Column, Cells], roles: Roles, count: int) -> Flags:
-    companions, flagged = roles.companions, np.zeros(count, bool)
-    companions.qualifiers += [c for c in companions.unheaded if are_lab_flags(set(beside[c]))]
-    for column in dict.fromkeys([*companions.qualifiers, *companions.signs]):
-        texts, heading = set(beside[column]), column.name or ""
-        test: Callable[[str], bool] = is_less_than
-        if column in companions.qualifiers:
-            test = partial(flags_non_detect, heading=heading)
-        filled = [text for text in texts if not is_missing(text)]
-        is_silent = filled and means_censored(heading) is None and all(map(is_yes_or_no, filled))
-        if is_silent and "qualifier" in companions.given:
-            raise refuse(
-                "/columns/qualifier",
-                f"{column.title} holds yes and no, but not which is a non-detect; head it "
-                '"detected" or "censored", or write "<" for each non-detect',
-            )
-        if marks := set(filter(test, texts)):
-            flagged |= np.fromiter(map(marks.__contains__, beside[column]), bool, count)
-            roles.chosen.setdefault("qualifier", column)
-    return flagged

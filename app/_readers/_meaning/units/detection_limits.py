@@ -25,9 +25,8 @@ def take_limits(readings: Readings, roles: Roles, table: Table, unit: str | None
     if (limits := readings.notes.pop("limit", None)) is not None:
         _join_limits(limits, readings, roles, table, unit)
     if (count := int(np.sum(readings.notes.get("censored", 0)))) > 0:
-        sources = [
-            roles.chosen[role].title for role in ("qualifier", "limit") if role in roles.chosen
-        ]
+        columns = [*roles.companions.counted, *filter(None, [roles.chosen.get("limit")])]
+        sources = [column.title for column in columns]
         by = f", with the help of {' and '.join(sources)}" * bool(sources)
         what = counted(count, "non-detect was", "non-detects were")
         table.steps.append(f"{what} taken to lie below the limit of detection{by}.")
@@ -51,6 +50,10 @@ def _join_limits(
                 "/columns/limit",
                 f'{column.title} has limits in "{clip(own)}", which no factor takes to the '
                 f"{clip(unit)} of the readings; give both in one unit",
+            )
+        if factor not in (None, 1):
+            table.steps.append(
+                f"The limits in {column.title} were converted from {clip(own)} to {unit}."
             )
         if factor is not None:
             factors[labels.codes == code] = factor

@@ -86,7 +86,7 @@ def test_columns_can_be_chosen_or_declined():
     data = table("value,flag,well", "4.2,,A", "0.5,U,B", "1.7,,C")
     problem = read(data, columns={"qualifier": None, "name": None})
     assert results(problem) == (VALUES, False) and problem.names is None
-    data = table("value,a", "4.2,Y", "0.5,N", "1.7,Y")
+    data = table("value,a", "4.2,Y", "0.5,N", "0.5,Y", "9,N", "1.7,Y")
     assert "yes and no" in refusal(data, columns={"qualifier": "a"})
 
 

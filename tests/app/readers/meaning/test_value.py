@@ -122,5 +122,8 @@ def test_further_spellings_of_a_non_detect(spelling):
     ],
 )
 def test_flags_under_any_heading(cells, is_flag):
-    problem = read(table(Kennung=cells, depth=DECIMALS, TCE=VALUES))
-    assert problem.censored.tolist() == [0, 1, 0, 1, 0] if is_flag else problem.censored is None
+    problem = read(table(Kennung=cells, depth=DECIMALS, TCE=[3, 0.5, 9, 0.5, 4]))
+    assert problem.censored.tolist() == [0, 1, 0, 1, 0]
+    problem = read(table(Kennung=cells, depth=DECIMALS, TCE=[3, 5, 9, 2, 1]))
+    assert problem.censored is None
+    assert any("may be non-detects" in notice.message for notice in problem.notices) == is_flag
