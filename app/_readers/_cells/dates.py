@@ -38,6 +38,11 @@ _CLOCK = (
     r"(?::(?P<second>\d\d))?(?:[.,](?P<fraction>\d+))?"
     rf" ?(?P<half>{HALF_OF_DAY})? ?\(?(?P<zone>{ZONE})?\)?"
 )
+# As in "12h50", "12.50 Uhr" and "12:50 hrs". With a capital, "12H50" is more likely a name.
+_HOUR_MARK = re.compile(r"(?<![\w.,:])(\d\d?)(?: ?h ?|u|\.(?=\d\d ?(?:[Uu]hr|uur)))(\d\d)\b")
+_OCLOCK = re.compile(r"(?<=:\d\d) ?(?:uhr|uur|u|h|hr?s|horas)\.?$")
+_PACKED_CLOCK = re.compile(r"(?:[01]?\d|2[0-3])?[0-5]\d|\d|2400")
+_PART_OF_DAY = re.compile(r"0(?:[.,]\d+)?")
 _IS_CLOCK = re.compile(_CLOCK)
 _DATE = re.compile(
     r"(?:[a-z]{3,9},? )??(?P<first>\d{1,4}|[a-zä]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/.]|\.? )"
@@ -59,11 +64,30 @@ class OrderNeeded(Exception):
 
 
 def _tidy(cell: str) -> str:
-    return " ".join(cell[:80].lower().split()).strip("\"'")
+    text = " ".join(_HOUR_MARK.sub(r"\1:\2", cell[:80]).lower().split()).strip("\"'")
+    return _OCLOCK.sub("", text)
 
 
 def is_clock(cell: str) -> bool:
-    return ":" in cell and _IS_CLOCK.fullmatch(_tidy(cell)) is not None
+    return ":" in (text := _tidy(cell)) and _IS_CLOCK.fullmatch(text) is not None
+
+
+def has_clock(cell: str) -> bool:
+    return ":" in _tidy(cell)
+
+
+def as_clock(cell: str) -> str:
+    """A time of day that is kept as a number, with colons. Any other cell stays as it is.
+
+    >>> [as_clock(cell) for cell in ("1250", "45", "0.75", "1275")]
+    ['12:50', '00:45', '18:00:00', '1275']
+    """
+    if _PACKED_CLOCK.fullmatch(cell):
+        return f"{cell[:-2]:0>2}:{cell[-2:]:0>2}"
+    if _PART_OF_DAY.fullmatch(cell):
+        minutes, second = divmod(round(float(cell.replace(",", ".")) * 86_400), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+    return cell
 
 
 def is_date(cell: str, *, compact: bool = False) -> bool:

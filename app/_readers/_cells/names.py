@@ -26,23 +26,32 @@ _SYSTEM = re.compile(
 _TIME_FILLERS = word_set("""
     s sec secs seconds min mins minutes h hr hrs hours d day days elapsed since start utc gmt
     local of reading sample sampling measurement obs observation ms wk weeks yr yrs years
+    sekunden minuten stunden std tage tagen secondes heures jours segundos minutos horas dias
+    seconden uren uur dagen secondi minuti ore giorni en
 """)
 _COORDINATES = {
     "x": word_set(
-        "x easting eastings east rechtswert ostwert ost xcoord xloc xlocation xpos utmx utme"
+        "x easting eastings east este rechtswert ostwert ost xcoord xloc xlocation xpos utmx utme"
     ),
     "y": word_set(
-        "y northing northings north hochwert nordwert nord ycoord yloc ylocation ypos utmy utmn"
+        "y northing northings north norte hochwert nordwert nord ycoord yloc ylocation ypos utmy "
+        "utmn"
     ),
     "z": word_set("z zcoord zloc zlocation zpos"),
-    "longitude": word_set("lon long lng longitude longitud langengrad geolaenge lengtegraad"),
-    "latitude": word_set("lat latitude latitud breitengrad geobreite breedtegraad"),
+    "longitude": word_set(
+        "lon long lng longitude longitud longitudine langengrad geolaenge lengtegraad"
+    ),
+    "latitude": word_set("lat latitude latitud latitudine breitengrad geobreite breedtegraad"),
 }
 _ANGLES = _COORDINATES["longitude"] | _COORDINATES["latitude"]
+# With a unit of length, these are the sides of something.
+_GERMAN_ANGLE = re.compile(r"(?:geogr?|geogra(?:f|ph)ische)?(?:(lae?nge)|breite)")
+_LENGTH_UNIT = re.compile(r"(?<![a-z])[ckm]?m\b")
+_COMPASS = dict.fromkeys(["e", "est", "oost"], "x") | dict.fromkeys(["n", "nord", "noord"], "y")
 _SIDES = word_set("e w n s east west north south")
-_TIMES = word_set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo")
+_TIMES = word_set("t time times date datetime timestamp datum zeit tijd temps fecha tiempo tempo")
 _DURATIONS = word_set("seconds minutes hours days")
-_DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha")
+_DATE_PARTS = re.compile("date|time|datum|zeit|tijd|fecha|(?<![a-z])dt$")
 _VALUES = word_set("""
     value values val measurement measurements measured reading readings observed observation
     measuredvalue wert messwert waarde meetwaarde numeriekewaarde valeur valor valore
@@ -86,7 +95,8 @@ _LEVELS = (
         "depth",
         word_set("""
             depth dtw below bgs bgl bls bmp btoc mbgl mbgs mbtoc fbgs ftbgs flurabstand abstich
-            tiefe profondeur profundidad diepte
+            tiefe profondeur profundidad diepte profondita soggiacenza unter onder beneden sous bajo
+            sotto
         """),
     ),
     (
@@ -96,6 +106,11 @@ _LEVELS = (
             wasserstand grundwasserstand stijghoogte niveau nivel
         """),
     ),
+)
+# A length from the ground or the casing, as in "m u. GOK" or "m-mv", is a depth too.
+_FROM_THE_TOP = re.compile(
+    r"(?<![^\W_])(?:(?:c?m|ft|feet)[ _./-]*(?:u|from|dal?)?|u)[ _./-]*"
+    r"(?:[gpr]ok|mp(?:ok|h)?|toc|mv|maaiveld|bkb|ground|casing|p\.?c)\b"
 )
 # The textbooks' symbols for drawdown count only where they are all that the heading says.
 _DRAWDOWN_SYMBOL = re.compile(r"(?:s|dd|δs)(?: (?:\d+|obs|observed|corr|in|c?m|mm|ft|feet))*")
@@ -139,6 +154,15 @@ def role_of(name: str) -> str | None:
         for role, names in (*_COORDINATES.items(), ("value", _VALUES), ("relative_noise", _NOISE)):
             if key in names:
                 return role
+    if (angle := _GERMAN_ANGLE.fullmatch(_core(name))) and not _LENGTH_UNIT.search(name):
+        return "longitude" if angle[1] else "latitude"
+    # In "X_North", the direction counts.
+    letter, *rest = words(name) or [""]
+    if letter in ("x", "y") and rest:
+        direction = _core(" ".join(rest))
+        for role, names in _COORDINATES.items():
+            if direction in names and len(direction) > 2:
+                return role
     if _core(name, _TIME_FILLERS) in _TIMES and not _TEMPERATURE_UNIT.search(name):
         return "time"
     elapsed = words(name)[:1] == ["elapsed"] or _core(name) in _DURATIONS
@@ -147,11 +171,16 @@ def role_of(name: str) -> str | None:
 
 def compass_letter(name: str) -> str | None:
     """x for "E" and y for "N", which mean that only as a pair."""
-    return {"e": "x", "n": "y"}.get(_core(name))
+    return _COMPASS.get(_core(name))
 
 
 def mentions_time(name: str) -> bool:
     return _DATE_PARTS.search(name.lower()) is not None
+
+
+def only_times(text: str) -> bool:
+    """Whether no word says more than that these are times, as in "elapsed since start"."""
+    return set(words(text)) <= _TIMES | _TIME_FILLERS | _UNITS
 
 
 def names_a_date(name: str) -> bool:
@@ -168,6 +197,10 @@ def names_results(name: str) -> bool:
     return bool(found & _RESULTS) and found <= _RESULTS | {"value", "va", "measure", "numeric"}
 
 
+def mentions_results(name: str) -> bool:
+    return bool(_RESULTS.intersection(words(name)))
+
+
 def is_height(name: str) -> bool:
     return _core(name) in _HEIGHTS
 
@@ -178,6 +211,8 @@ def level_kind(name: str) -> str | None:
     if {"draw", "down"} <= found or _DRAWDOWN_SYMBOL.fullmatch(" ".join(words(name))):
         return "drawdown"
     kind = next((kind for kind, known in _LEVELS if found & known), None)
+    if kind != "drawdown" and _FROM_THE_TOP.search(name[:200].lower()):
+        return "depth"
     of_water = found & {"water", "groundwater", "gw"} and found & (_DATUMS | {"table"})
     return kind or ("head" if of_water else None)
 

@@ -95,7 +95,12 @@ MATRIX = Subject(
     word_set("matrix medium media matrice matriz"),
     word_set("groundwater soil sediment vapor vapour grundwasser boden"),
 )
-SUBJECTS = (CONSTITUENT, AQUIFER, DATUM, FRACTION, MATRIX)
+SYSTEM = Subject(
+    "systems of coordinates",
+    word_set("epsg srid wkid crs srs projection koordinatensystem lagesystem coordinatenstelsel"),
+    frozenset(),
+)
+SUBJECTS = (CONSTITUENT, AQUIFER, DATUM, FRACTION, MATRIX, SYSTEM)
 
 # What dates a sample, and what only comes with it.
 _ROUNDS = word_set("""
@@ -115,9 +120,12 @@ _CIRCUMSTANCES = word_set("""
 # How a well is built, and where in it a sample was taken.
 _BUILD = word_set("""
     depth depths td screen screened screens casing stickup riser intake wellhead diameter interval
-    gok rok mpok pok profondeur profundidad profondita crepine maaiveld
+    gok rok mpok pok profondeur profundidad profondita crepine maaiveld rim collar mph bovenkant
+    bkb margelle tubage repere brocal boccapozzo
 """)
-_COMPOUND_BUILD = re.compile(r"\w*(?:tiefe|teufe|diepte|[rt]kante)|gela?e?nde\w*|filter\w*[^ed]")
+_COMPOUND_BUILD = re.compile(
+    r"\w*(?:tiefe|teufe|diepte|[rt]kante)|gela?e?nde\w*|filter\w*[^ed]|(?:messpunkt|rohr)hoe?he"
+)
 _PARTS = word_set(
     "z toc ground surface land well borehole filter sample measuring reference ref mp pump"
 )

@@ -102,6 +102,11 @@ class Table:
         self.rows = chain(found, self.rows)
         return found
 
+    def first_cells(self, column: Column) -> list[str]:
+        """More of them than its `samples`, for as long as no row has been read."""
+        rows = (cells for _, cells in self.peek() if any(map(is_datum, cells)))
+        return ["".join(cells[column.number - 1 : column.number]).strip() for cells in rows]
+
     def below_heading(self, column: Column) -> list[str]:
         cells = (row[column.number - 1] for row in self.subheadings if row[column.number - 1 :])
         return [cell.strip() for cell in cells if cell.strip()]

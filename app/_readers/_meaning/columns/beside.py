@@ -1,12 +1,13 @@
-"""Columns that complete a time or a place: AM or PM, a time zone, a hemisphere, a depth."""
+"""Columns that complete a time or a place: AM or PM, a time zone, a unit, a hemisphere, a depth."""
 
 import re
 from collections.abc import Callable, Mapping
 
-from app._readers._cells.dates import HALF_OF_DAY
-from app._readers._cells.names import words
+from app._readers._cells.dates import HALF_OF_DAY, has_clock
+from app._readers._cells.names import mentions_time, names_units, only_times, word_set, words
 from app._readers._cells.numbers import is_missing
 from app._readers._cells.time_zones import is_zone
+from app._readers._cells.units import unit_named
 from app._readers._table.table import Column
 
 UTM_ZONE = re.compile(r"(?:utm|mga)?[ _]?(?:zone)? ?([0-5]?\d|60)(?:\.0)? ?([c-x]|north|south)?")
@@ -30,7 +31,8 @@ _OF_SIDE = re.compile(
     r"\b(?:hem\w*|halbkugel|[ns] ?[ns]|[eow] ?[eow]|north (?:or )?south|east (?:or )?west"
     r"|lat|latitude|lon|long|lng|longitude)\b"
 )
-_OF_UTM_ZONE = re.compile(r"\b(?:utm|utmzone|mga|huso|fuso|fuseau)\b")
+OF_UTM_ZONE = re.compile(r"\b(?:utm|utmzone|mga|huso|fuso|fuseau)\b")
+_OF_PLACES = word_set("xy x y coord coords coordinate coordinates horizontal map easting northing")
 
 
 def find_beside(
@@ -40,12 +42,21 @@ def find_beside(
     found: dict[str, list[Column]] = {}
     if time and time.kind in ("date", "clock"):
         found["time_zone"] = [column for column in free if _holds_time_zones(column)]
-        clocks = [column for column in (time, *free) if ":" in "".join(column.samples)]
-        if any(column.kind in ("date", "clock") for column in clocks):
+        clocks = [column for column in (time, *free) if column.kind in ("date", "clock")]
+        if any(c.kind == "clock" or any(map(has_clock, c.samples)) for c in clocks):
             found["half_of_day"] = [c for c in free if _all(c, re.compile(HALF_OF_DAY).fullmatch)]
         for columns in found.values():
             columns.sort(key=lambda column: abs(column.number - time.number - 0.5))
+    units = [c for c in free if c.kind == "text" and names_units(c.name or "")]
+    if time and time.kind == "number" and "time" in chosen:
+        found["time_unit"] = [column for column in units if _holds_time_units(column, time)]
     if "x" in chosen and "y" in chosen:
+        found["length_unit"] = [
+            column
+            for column in units
+            if _OF_PLACES.intersection(words(column.name or ""))
+            and any(unit_named(cell, "length") for cell in column.samples)
+        ]
         found |= _sides(free, {"east_west": chosen["x"], "north_south": chosen["y"]})
         found["utm_zone"] = [
             column
@@ -83,13 +94,21 @@ def _holds_time_zones(column: Column) -> bool:
     )
 
 
+def _holds_time_units(column: Column, time: Column) -> bool:
+    heading = _heading(column)
+    if only_times(heading) and mentions_time(heading):
+        return True
+    is_ours = only_times(heading) or column.number == time.number + 1
+    return is_ours and all(unit_named(c, "time") or is_missing(c) for c in column.samples)
+
+
 def _holds_utm_zones(column: Column) -> bool:
     heading = _heading(column)
     if not _all(column, UTM_ZONE.fullmatch) or _OF_TIME_ZONE.search(heading):
         return False
     # A site numbers its own zones from 1, and UTM's first nine are mostly ocean.
     is_high = _all(column, lambda cell: re.search(r"[1-6]\d", cell))
-    return bool(_OF_UTM_ZONE.search(heading) or (is_high and re.search(r"\bzon[ae]\b", heading)))
+    return bool(OF_UTM_ZONE.search(heading) or (is_high and re.search(r"\bzon[ae]\b", heading)))
 
 
 def _is_depth(heading: str) -> bool:

@@ -1,9 +1,12 @@
 """What a `model` asks of a table. Its settings have not been validated yet."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
-from app._readers._cells.names import is_change, level_kind
+from app._readers._cells.names import is_change, level_kind, names_units, words
+from app._readers._cells.numbers import is_missing
+from app._readers._cells.subjects import CONSTITUENT
 from app._readers._cells.units import unit_in
 from app._readers._table.table import Column, Table
 from solver._contract.errors import refuse
@@ -14,6 +17,11 @@ from solver._contract.wording import clip
 
 _KINDS: dict[str, Kind] = {"groundwater": "length", "plume": "concentration", "heat": "temperature"}
 _FLOWS = ("speed", "bearing", "gradient", "velocity", "heads")
+_SUBTRACT = {
+    "head": "it from the elevation of the point that it was measured from",
+    "drawdown": "the depth before pumping from it",
+}
+_OF_WATER = re.compile(r"(?i)water|wasser|dtw|abstich|flurabstand|\beau|nappe|agua|falda")
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,7 @@ class Demands:
             _check_level(chosen["head"], table, "head", "/columns/head")
         if isinstance(self.model, Groundwater):
             _check_level(chosen["value"], table, self.model.reading, "/columns/value")
+            _check_labels(chosen["value"], table, self.model.reading)
 
     def check_rise(self, column: Column, unit: str) -> None:
         """The model subtracts the ambient temperature, which must not happen twice."""
@@ -103,12 +112,10 @@ def _check_level(column: Column, table: Table, wanted: str, pointer: str) -> Non
     if (found := level_of(column, table)) in (None, wanted):
         return
     if found == "depth":
-        earlier = "the depth before pumping from it"
-        mend = "it from the elevation of the point that it was measured from"
         raise refuse(
             pointer,
             f"{column.title} is a depth to water, which is no {wanted}; subtract "
-            f'{mend if wanted == "head" else earlier}, and head the column "{wanted}"',
+            f'{_SUBTRACT[wanted]}, and head the column "{wanted}"',
         )
     if pointer == "/columns/head":
         raise refuse(pointer, f"{column.title} is a drawdown, but the flow needs heads")
@@ -117,3 +124,38 @@ def _check_level(column: Column, table: Table, wanted: str, pointer: str) -> Non
         f'is "{wanted}", but {column.title} is headed as a {found}, which has the other sign; set '
         f'"reading": "{found}", or head the column "{wanted}"',
     )
+
+
+def _check_labels(value: Column, table: Table, wanted: str) -> None:
+    """In a long table, a row's parameter or its unit says what a heading otherwise would."""
+    for column in table.columns:
+        if column.kind != "text" or column.of_wells or not any(map(level_kind, column.samples)):
+            continue
+        labels = sorted({cell for cell in table.first_cells(column) if not is_missing(cell)})
+        found, *others = {level_kind(label) for label in labels} or {None}
+        if others or found in (None, wanted) or not _describes(column, value, table, labels[0]):
+            continue
+        cause = f'{column.title} holds "{clip(labels[0])}", so {value.title} is a'
+        if found == "depth":
+            raise refuse(
+                "/columns/value",
+                f"{cause} depth to water, which is no {wanted}; subtract {_SUBTRACT[wanted]}, "
+                "and label it so",
+            )
+        raise refuse(
+            "/model/reading",
+            f'is "{wanted}", but {cause} {found}, which has the other sign; set '
+            f'"reading": "{found}"',
+        )
+
+
+def _describes(column: Column, value: Column, table: Table, label: str) -> bool:
+    heading = column.name or ""
+    if names_units(heading):
+        is_bare = len(words(heading)) == 1 or bool(
+            set(words(heading)) & set(words(value.name or ""))
+        )
+        before = table.columns[max(column.number - 2, 0)]
+        return before == value or (is_bare and level_of(before, table) != "depth")
+    is_plain = level_kind(label) == "drawdown" or _OF_WATER.search(label) is not None
+    return CONSTITUENT.heads(heading) or (is_plain and level_of(value, table) is None)

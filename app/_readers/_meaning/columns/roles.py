@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from app._readers._cells import names
 from app._readers._cells.figures import UNSAVED, is_broken_formula
 from app._readers._cells.subjects import is_well_data
-from app._readers._cells.times import names_a_clock
-from app._readers._meaning.columns import companions, value
+from app._readers._meaning.columns import companions, rivals, time, value
 from app._readers._meaning.columns.beside import find_beside
 from app._readers._meaning.columns.companions import Companions, find_companions
 from app._readers._meaning.columns.model import Demands, level_of
@@ -87,10 +86,10 @@ class _Assignment:
             roles.assumptions.append(
                 f"The model is a layer, so the heights in {chosen.pop('z').title} were not used."
             )
-        if (time := chosen.get("time", roles.time_label)) and time.kind == "date":
-            clocks = [column for column in self._free() if column.kind == "clock"]
-            if clocks and ":" not in "".join(time.samples):
-                roles.clock = min(clocks, key=lambda clock: abs(clock.number - time.number))
+        if dates := chosen.get("time", roles.time_label):
+            roles.clock = time.clock_beside(dates, self._free())
+            if "time" in chosen:
+                roles.notices += time.doubts_of(dates, roles.clock, self._free())
         if "value" in chosen:
             given = {role: chosen.get(role) for role in companions.ROLES if role in choices}
             free = [c for c in self._free() if c not in (roles.time_label, roles.clock)]
@@ -199,18 +198,10 @@ class _Assignment:
     def _time(self) -> None:
         if "time" in self.settled:
             return
-        found = self._named("time") + [
-            column
-            for column in self._free()
-            if column.kind == "date" and names.mentions_time(column.name or "")
-        ] or [c for c in self._free() if c.kind == "clock" and names_a_clock(c.name or "")]
-        found = [column for column in dict.fromkeys(found) if column.kind != "empty"]
-        if any(column.kind == "date" for column in found):
-            found = [column for column in found if column.kind != "clock"]
+        is_needed = self.demands is not None and not self.steady
+        found = time.possible_times(self._free(), is_needed=is_needed)
         # T is a temperature, unless another column is plainly the reading.
-        capital = [
-            c for c in found if (c.name or "").split("(")[0].strip() == "T" and c.kind == "number"
-        ]
+        capital = time.capital_t(found)
         shouted = "".join(column.name or "" for column in self.table.columns).isupper()
         others = "value" in self.settled or self._named("value") or (shouted and self._readings())
         if capital and (len(found) > 1 or not others):
@@ -243,27 +234,15 @@ class _Assignment:
         return value.possible_values(own, self.table, self.demands)
 
     def _value(self) -> None:
+        if "value" in self.settled:
+            return
         if "x" not in self.roles.chosen:
             return self._pick("value", self._named("value")[:1])
-        if found := [column for column in self._named("value") if not column.of_wells]:
-            return self._pick("value", found)
-        found = self._readings() + self.temperatures
-        heights = self._named("z") + [
-            column
-            for column in self.table.columns[2:3]
-            if self.table.format == "geojson" and column.name == "altitude"
-        ]
-        found = [column for column in found if column not in heights] or found
         own = [column for column in self._free() if not column.of_wells]
-        if found:
-            found = value.likeliest(found, own, self.table)
-        else:
-            found = value.last_resort(own, self.table, self.demands)
-        if self.demands and len(found) > 1:
-            found = self.demands.narrow(found, self.table)
-        # With none chosen, the message names the empty column.
-        is_empty = all(c.kind == "empty" and UNSAVED not in c.samples for c in found)
-        return self._pick("value", [] if is_empty else found)
+        found = rivals.candidates(own, self.temperatures, self.table, self.demands)
+        self._pick("value", found)
+        if column := self.roles.chosen.get("value"):
+            self.roles.notices += rivals.doubts_of(column, self.table, self.demands)
 
     def _by_position(self) -> None:
         chosen = self.roles.chosen
@@ -319,6 +298,8 @@ class _Assignment:
                     else ", depth or elevation"
                 )
             )
+            if pair := value.like_places(self._free()):
+                cause += f", though {pair[0].title} and {pair[1].title} look like them"
             if self._split_angles():
                 cause += " (degrees and minutes in separate columns must be joined first)"
             self._fail(lacking[0], cause, dict.fromkeys(lacking, "its name"))

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from app._readers._cells.names import words
 from app._readers._cells.numbers import is_missing
-from app._readers._meaning.columns.beside import SIDES, UTM_ZONE
+from app._readers._meaning.columns.beside import OF_UTM_ZONE, SIDES, UTM_ZONE
 from app._readers._meaning.columns.roles import Roles
 from app._readers._meaning.places.projection import parse_crs, transform
 from app._readers._meaning.readings.arrays import Readings
@@ -19,6 +20,8 @@ from solver._contract.wording import clip
 _EASTINGS, _NORTHINGS = (100_000, 900_000), (0, 10_000_000)
 # The band S lies from 32° to 40° north. At these northings, an S could mean it or the south.
 _BAND_S = (3_530_000, 4_440_000)
+# Across the border of two zones the easting jumps by a zone's width, which is more up to 80°.
+_LEAST_JUMP = 100_000
 
 
 def into_one_zone(readings: Readings, roles: Roles, table: Table, crs: Any) -> Any:
@@ -26,6 +29,12 @@ def into_one_zone(readings: Readings, roles: Roles, table: Table, crs: Any) -> A
     column = roles.beside["utm_zone"]
     east, north = np.median(readings.sensors[:, :2], axis=0)
     if not (_EASTINGS[0] < east < _EASTINGS[1] and _NORTHINGS[0] <= north < _NORTHINGS[1]):
+        return crs
+    numbers = {re.sub(r"\D|\.0", "", cell) for cell in set(readings.cells_of(column))} - {""}
+    is_headed = OF_UTM_ZONE.search(" ".join(words(column.name or "")))
+    if len(numbers) > 1 and not is_headed and np.ptp(readings.arrays["x"]) < _LEAST_JUMP:
+        # These are the site's own zones.
+        del roles.beside["utm_zone"]
         return crs
     own = parse_crs(crs).utm_zone if crs is not None else None
     south = _is_south(readings, roles, own)

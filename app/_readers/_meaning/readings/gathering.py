@@ -6,6 +6,7 @@ from operator import itemgetter
 import numpy as np
 
 from app._readers._bytes.json_request import too_many_readings
+from app._readers._cells.dates import as_clock
 from app._readers._cells.numbers import Cells, is_missing
 from app._readers._meaning.columns import companions
 from app._readers._meaning.columns.roles import Roles
@@ -55,4 +56,5 @@ def _texts(rows: tuple[list[str], ...], column: Column, clock: Column | None) ->
 
 
 def _join(date: str, clock: str) -> str:
-    return "" if is_missing(date) or is_missing(clock) else f"{date.strip()} {clock.strip()}"
+    clock = clock.strip() if ":" in clock else as_clock(clock.strip())
+    return "" if is_missing(date) or is_missing(clock) else f"{date.strip()} {clock}"

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app._readers._cells.names import names_a_date, words
+from app._readers._cells.names import names_a_date, only_times, words
 from app._readers._cells.times import Counting, names_a_duration
+from app._readers._cells.units import notes_in
 from app._readers._meaning.columns.model import unit_of
 from app._readers._meaning.readings.arrays import Readings
 from app._readers._meaning.readings.time_cells import heading_of
@@ -40,11 +41,8 @@ def has_numeric_clock(model: Model | None, options: FileOptions) -> bool:
     return model is not None and bool(model.start) and not is_date(model.start)
 
 
-def convert_times(readings: Readings, column: Column, table: Table, wanted: Any) -> None:
-    """Numbers under a heading such as "time (h)", to the unit that the settings count in."""
-    spelled = (word for word in words(column.name or "") if word in _SPELLED)
-    if not (unit := unit_of(column, "time", table) or next(spelled, None)):
-        return
+def convert_times(readings: Readings, column: Column, table: Table, unit: str, wanted: Any) -> None:
+    """Numbers in `unit`, to the unit that the settings count in."""
     wanted = wanted if isinstance(wanted, str) and wanted else unit
     if kind_of(unit) != "time" or (factor := factor_between(unit, wanted)) is None:
         if unit != wanted and kind_of(wanted) == "time":
@@ -63,6 +61,31 @@ def convert_times(readings: Readings, column: Column, table: Table, wanted: Any)
         with np.errstate(over="ignore"):
             readings.arrays["time"] = times * factor if factor > 1 else times / round(1 / factor, 9)
         table.steps.append(f"The times in {column.title} were converted from {unit} to {wanted}.")
+
+
+def headed_unit(column: Column, table: Table) -> str | None:
+    spelled = (word for word in words(column.name or "") if word in _SPELLED)
+    return unit_of(column, "time", table) or next(spelled, None)
+
+
+def unit_asked_for(
+    readings: Readings, column: Column, table: Table, wanted: Any, stated: str | None
+) -> str | None:
+    """For a bracket that is not understood, `file.time_unit` must have `stated` the unit."""
+    notes = notes_in(column.name or "", table.below_heading(column))
+    unknown = [note for note in notes if not only_times(note)]
+    if not unknown or not isinstance(wanted, str) or kind_of(wanted) != "time":
+        return None
+    cause = f'"{clip(unknown[0])}" in {column.title} is no known unit of time'
+    if stated is None:
+        raise refuse(
+            "/file/time_unit",
+            f'is needed, since {cause}; say whether its numbers are in "s", "min", "h" or "d", '
+            'or head it as in "time (h)"',
+        )
+    message = f"{cause}, so its numbers were taken to be in {stated}, as file.time_unit says."
+    readings.notices.append(Notice("time_assumed", message))
+    return stated
 
 
 def count_from_start(readings: Readings, column: Column, table: Table, model: Model) -> None:
