@@ -12,6 +12,9 @@ const decimals = (value, places) =>
 
 export const powerOfTen = (power) => `10${superscript(power)}`;
 
+/** Of ten: that of the first digit. */
+export const powerOf = (value) => (value ? Math.floor(Math.log10(Math.abs(value))) : 0);
+
 export const count = (value) => value.toLocaleString("en-US");
 
 export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
@@ -34,6 +37,29 @@ export function toStep(value, step) {
   const digits = Math.min(15, Math.max(1, magnitude(value) - magnitude(step) + 1));
   if (step >= 1e-4 && Math.abs(value) < 1e8) return decimals(value, Math.max(0, -magnitude(step)));
   return number(value, digits);
+}
+
+/** Rounded to a power of ten. Zeros at the end stay, since they tell how well it is known. */
+export function toPower(value, power, round = Math.round) {
+  const rounded = round(Number((value / 10 ** power).toPrecision(12))) * 10 ** power;
+  if (!rounded || power >= 0 || power < -8) return toStep(rounded, 10 ** power);
+  const digits = { minimumFractionDigits: -power, maximumFractionDigits: -power };
+  return rounded.toLocaleString("en-US", digits).replace("-", "−");
+}
+
+/** Four digits, and more where a level's size would hide a change of one `step`. */
+export const toLevel = (value, step) =>
+  number(value, step > 0 ? Math.min(12, Math.max(4, powerOf(value) - powerOf(step) + 1)) : 4);
+
+/** A value and its band, whose ends are rounded outwards, with the digits that the report gives. */
+export function withinBand(value, [low, high]) {
+  const power = Math.max(powerOf((high - low) / 6), powerOf(Math.max(-low, high)) - 11);
+  const text = (of, round, digits) => {
+    // A wide band must not turn what is surely there into a zero.
+    const isKept = of !== 0 && (low > 0 || high < 0);
+    return toPower(of, isKept ? Math.min(power, powerOf(of) - digits + 1) : power, round);
+  };
+  return [text(value, Math.round, 2), `${text(low, Math.floor, 1)} to ${text(high, Math.ceil, 1)}`];
 }
 
 /** The digits that a value and the ends of its interval need, so that the ends look different. */

@@ -7,6 +7,7 @@ import numpy as np
 from app._outline import is_open
 from app._writers._doubt import UNSEEN_BELOW, position_margins
 from app._writers._json import units_of
+from app._writers._site import close_up
 from solver._contract.problem import Problem
 from solver._contract.result import PointSource, Result
 from solver._contract.wording import odds
@@ -38,7 +39,7 @@ def findings(problem: Problem, result: Result) -> list[str]:
         *choice_lines(result),
         *point_source_lines(result, unit, unit and units_of(problem).get("length", "")),
         *zone_lines(problem, result),
-        *seen_lines(result, "mapped area" if is_open(problem.settings) else "domain"),
+        *seen_lines(problem, result),
     ]
 
 
@@ -118,7 +119,10 @@ def _margins(source: PointSource, after: str) -> str:
     return f"{after}± ({', '.join(f'{margin:.3g}' for margin in margins)})"
 
 
-def seen_lines(result: Result, whole: str = "domain") -> list[str]:
+def seen_lines(problem: Problem, result: Result) -> list[str]:
+    """Of the site alone, however far its grid reaches out for a forecast."""
+    result = close_up(problem, result)
+    whole = "mapped area" if is_open(problem.settings) else "domain"
     if result.seen is None:
         return []
     # A point on the grid's edge stands for half a cell, and a fixed boundary is never seen.

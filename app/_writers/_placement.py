@@ -1,10 +1,12 @@
-"""Where a grid lies on the map, in the terms of the CF conventions."""
+"""Where a grid lies on the map, in the terms of the CF conventions, and in degrees."""
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._contract.lengths import scale_to_crs
@@ -51,6 +53,27 @@ def placement_of(problem: Problem, grid: Mapping[str, Floats]) -> Placement:
     metres, scale = crs.axis_info[0].unit_conversion_factor, scale_to_crs(problem, crs)
     units = dict.fromkeys("xy", "m" if metres == 1 else f"{metres!r} m")
     return Placement(_planar_roles(x * scale, metres), units, _grid_mapping(crs), scale)
+
+
+def map_system(problem: Problem) -> tuple[Any, float]:
+    """The horizontal part of the `crs`, or None; and the factor that brings x and y into it."""
+    if problem.settings.crs is None:
+        return None, 1
+    import pyproj
+
+    crs = pyproj.CRS(problem.settings.crs)
+    return crs.sub_crs_list[0] if crs.is_compound else crs, scale_to_crs(problem, crs)
+
+
+def to_degrees(crs: Any, scale: float) -> Callable[[Floats], Floats] | None:
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        return None
+    # Nine decimals of a degree are a tenth of a millimetre.
+    return lambda points: np.column_stack(transformer.transform(*(points * scale).T)).round(9)
 
 
 def _roles(x_name: str, y_name: str) -> dict[str, dict[str, str]]:

@@ -1,11 +1,12 @@
 // Where to measure next, and how much of the uncertainty each further place leaves.
 
 import { byId, element, row } from "../dom.js";
-import { number, withUnit } from "../format.js";
+import { powerOf, toPower, withUnit } from "../format.js";
+import { describeSpot } from "./grid.js";
 
 const TARGETS = { map: "the source’s map", total: "the total", position: "the source’s position" };
 
-function nearestWell(position, { sensors, units }) {
+function nearestWell(position, { sensors, units, fineness }) {
   const [nearest] = sensors
     .filter(({ name }) => name)
     .map(({ name, position: well }) => ({
@@ -15,14 +16,15 @@ function nearestWell(position, { sensors, units }) {
     .sort((first, second) => first.distance - second.distance);
   if (!nearest) return "";
   if (nearest.distance === 0) return `at ${nearest.name}`;
-  return `${withUnit(number(nearest.distance, 2), units.length)} from ${nearest.name}`;
+  const power = Math.max(powerOf(fineness), powerOf(nearest.distance) - 2);
+  return `${withUnit(toPower(nearest.distance, power), units.length)} from ${nearest.name}`;
 }
 
 function share(remaining) {
   const filled = element("span");
   filled.style.width = `${100 * Math.min(remaining, 1)}%`;
   const bar = element("span", { className: "track" }, filled);
-  return element("span", { className: "share" }, `${number(100 * remaining, 2)}%`, bar);
+  return element("span", { className: "share" }, `${Math.round(100 * remaining)}%`, bar);
 }
 
 export function showAdvice({ next_sensors: advised = [], settings }, view) {
@@ -39,7 +41,7 @@ export function showAdvice({ next_sensors: advised = [], settings }, view) {
         element(
           "span",
           {},
-          view.place(position),
+          describeSpot(position, view),
           element("small", {}, nearestWell(position, view)),
         ),
         share(remaining),

@@ -1,7 +1,7 @@
 // Measured against fitted, for places that were read once or are too many to show one by one.
 
 import { byId, row } from "../dom.js";
-import { number, titled } from "../format.js";
+import { titled } from "../format.js";
 import { ACCENT } from "../plot/colors.js";
 import { curveDrawing } from "../plot/curve.js";
 import { range, widen } from "../plot/scale.js";
@@ -12,7 +12,7 @@ const MOST_LISTED = 8;
 
 const surface = new Surface(byId("agreement-plot"));
 
-export function showAgreement({ sensors, units, place, suspectKey }) {
+export function showAgreement({ sensors, units, place, level, suspectKey }) {
   const dots = asDots(
     sensors,
     (sensor) => sensor.fitted,
@@ -45,8 +45,8 @@ export function showAgreement({ sensors, units, place, suspectKey }) {
       .map(({ name, position, measured, fitted, censored, suspect }) =>
         row([
           (name ?? `At ${place(position)}`) + (suspect ? " (looks faulty)" : ""),
-          (censored ? "< " : "") + number(measured, 4),
-          number(fitted, 4),
+          (censored ? "< " : "") + level(measured),
+          level(fitted),
         ]),
       ),
   );

@@ -1,6 +1,7 @@
 // What a result opens with: its sentence, and then what is doubtful, the gravest first.
 
 import { byId, element, listWarnings, say } from "../dom.js";
+import { inPlainWords, propertyName } from "./terms.js";
 
 // A code that is in neither list ranks between the two.
 const GRAVEST = [
@@ -56,7 +57,7 @@ function rank({ code }) {
 function aboutOpenRanges(estimates) {
   const names = Object.keys(estimates).filter((name) => !estimates[name].informed);
   if (names.length === 0) return [];
-  const listed = new Intl.ListFormat("en").format(names).replaceAll("_", " ");
+  const listed = new Intl.ListFormat("en").format(names.map(propertyName));
   const ranges = names.length > 1 ? "the ranges that were" : "the range that was";
   return [`The readings say little about the ${listed}, so the answer rests on ${ranges} given.`];
 }
@@ -64,7 +65,7 @@ function aboutOpenRanges(estimates) {
 export function showAnswer({ summary, warnings, estimates = {} }) {
   say(byId("sentence"), summary);
   const ordered = warnings.toSorted((first, second) => rank(first) - rank(second));
-  const doubts = [...ordered.map(({ message }) => message), ...aboutOpenRanges(estimates)];
+  const doubts = [...ordered.map(({ message }) => inPlainWords(message)), ...aboutOpenRanges(estimates)];
   listWarnings(byId("warnings"), doubts);
   byId("doubts-heading").hidden = doubts.length === 0;
   byId("no-doubts").hidden = doubts.length > 0;
@@ -77,15 +78,12 @@ export function showGrounds({ assumptions = [], input }) {
     ["read", "reading-steps", input?.steps ?? []],
   ]) {
     byId(card).hidden = sentences.length === 0;
-    byId(list).replaceChildren(...sentences.map((text) => element("li", {}, text)));
+    byId(list).replaceChildren(...sentences.map((text) => element("li", {}, inPlainWords(text))));
   }
 }
 
-/** The legend of a faulty reading's ring. Only the warning knows whether the fit used it. */
-export function suspectKey({ warnings }) {
-  const { message = "" } = warnings.find(({ code }) => code === "suspect_readings") ?? {};
-  if (!message.includes("left out of the fit")) return "Ringed: looks faulty.";
-  return message.includes("Of these, ")
-    ? "Ringed: looks faulty; the warning names those that were set aside."
-    : "Ringed: looks faulty, and was set aside.";
-}
+/** The legend of a faulty reading's ring. Only a robust fit sets any aside. */
+export const suspectKey = ({ settings }) =>
+  settings?.noise?.robust
+    ? "Ringed: looks faulty; the warning says whether it was set aside."
+    : "Ringed: looks faulty.";

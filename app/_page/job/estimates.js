@@ -4,6 +4,7 @@ import { byId, element, row, terms } from "../dom.js";
 import { digitsWithin, interval, number, titled, withUnit } from "../format.js";
 import { onClock } from "../plot/dates.js";
 import { clamp } from "../plot/scale.js";
+import { capital, propertyName } from "./terms.js";
 
 const MOST_OFFSETS = 500;
 
@@ -47,7 +48,7 @@ function estimateRow([name, estimate]) {
   const remark =
     !informed && element("span", { className: "uninformed" }, "not narrowed by the readings");
   return row([
-    name.replaceAll("_", " "),
+    capital(propertyName(name)),
     isDate(value) ? dateText(value) : withUnit(number(value, digitsWithin(ends)), unit),
     element("span", {}, span(ends), remark),
     rangeBar(name, estimate),

@@ -1,17 +1,28 @@
 // The forecast: each place's course and its chance of passing the threshold, and the state's map.
+// The report's _outlook.py words all this alike.
 
 import { byId, element, option, row, say } from "../dom.js";
-import { count, counted, digitsWithin, interval, number, titled, withUnit } from "../format.js";
+import {
+  count,
+  counted,
+  number,
+  powerOf,
+  titled,
+  toPower,
+  withinBand,
+  withUnit,
+} from "../format.js";
 import { ACCENT, ALERT, sequential, WATER } from "../plot/colors.js";
 import { curveDrawing } from "../plot/curve.js";
 import { bulkRange, range, roundStep, widen } from "../plot/scale.js";
 import { sketch } from "../plot/sketch.js";
 import { Surface } from "../plot/surface.js";
-import { flatten } from "./grid.js";
+import { describeSpot, flatten } from "./grid.js";
 import { boundsAround, planeOf } from "./maps.js";
 
 const [POSSIBLE, LIKELY] = [0.05, 0.5];
 const CONTOURS = 12;
+const TIMED_BY = { groundwater: "storativity", plume: "start", heat: "heat_capacity" };
 
 const [course, chance, map] = ["forecast", "chance", "future"].map(
   (name) => new Surface(byId(`${name}-plot`)),
@@ -24,18 +35,37 @@ function percent(share) {
   return share > 0.99 ? "over 99%" : `${Math.round(100 * share)}%`;
 }
 
+const isSteady = ({ model, equation } = {}) =>
+  model ? model[TIMED_BY[model.type]] === undefined : equation?.type === "steady";
+
+/** Pumping lowers heads, and raises drawdown. The sign of mere noise says nothing. */
+function lowers({ settings, source_total: total, warnings }) {
+  const polarity = settings?.model?.reading === "drawdown" ? -1 : 1;
+  return polarity * total < 0 && !warnings.some(({ code }) => code === "no_signal");
+}
+
+/** As it was given, and in the readings' unit too if that makes it another number. */
+function thresholdText(given, threshold, unit) {
+  if (typeof given !== "string" || Number.isFinite(Number(given)))
+    return withUnit(number(threshold, 15), unit);
+  const isSame = Math.abs(Number.parseFloat(given) - threshold) <= 1e-9 * Math.abs(threshold);
+  return given.trim() + (isSame ? "" : ` (${withUnit(number(threshold, 7), unit)})`);
+}
+
 /** Each place with its lists in the order of time; those that may pass soonest come first. */
-function gatherPlaces(forecast, order, { sensors, place }) {
-  const wells = new Map(sensors.map((sensor) => [sensor.position.join(), sensor]));
+function gatherPlaces({ forecast, settings }, order, falls, view) {
+  const wells = new Map(view.sensors.map((sensor) => [sensor.position.join(), sensor]));
   const places = forecast.places.map((position, index) => {
-    const [values, low, high, chances] = ["values", "low", "high", "exceedance"].map(
+    const [values, low, high, above] = ["values", "low", "high", "exceedance"].map(
       (key) => forecast[key] && order.map((time) => forecast[key][time][index]),
     );
+    const chances = falls ? above?.map((share) => 1 - share) : above;
     const [possible, likely] = [POSSIBLE, LIKELY].map(
       (level) => chances?.findIndex((share) => share >= level) ?? -1,
     );
-    const name = wells.get(position.join())?.name ?? `F${index + 1}`;
-    const where = place(position);
+    const given = settings?.forecast?.names?.[index]?.trim();
+    const name = given || wells.get(position.join())?.name || `F${index + 1}`;
+    const where = describeSpot(position, view);
     return { name, where, position, values, band: [low, high], chances, possible, likely };
   });
   const soon = (index) => (index < 0 ? order.length : index);
@@ -46,19 +76,25 @@ function gatherPlaces(forecast, order, { sensors, place }) {
 }
 
 /** `places` are in the order of `gatherPlaces`, and `first(index)` words a time of passing. */
-function conclusion(places, level, first) {
+function conclusion(places, passing, first, hasCourse) {
   const [likely, possible] = ["likely", "possible"].map((key) =>
     places.filter((place) => place[key] >= 0),
   );
-  const subject = `The chance of passing ${level}`;
+  const subject = `The chance of being ${passing}`;
+  const listed = hasCourse ? ", at the times listed" : "";
   const reaches = (found, key, share) => {
-    const some = `${count(found.length)} of ${counted(places.length, "place")}, first at `;
     const [{ name, [key]: index }] = found;
-    return `${subject} reaches ${share} at ${found.length > 1 ? some : ""}${name}, ${first(index)}.`;
+    const some = `${count(found.length)} of ${counted(places.length, "place")}`;
+    if (!hasCourse) return `${subject} reaches ${share} at ${found.length > 1 ? some : name}.`;
+    const where = found.length > 1 ? `${some}, first at ${name}` : name;
+    return `${subject} reaches ${share} at ${where}, ${first(index)}.`;
   };
-  if (possible.length === 0) return `${subject} stays under 5% at every place listed.`;
+  if (possible.length === 0) {
+    const gap = hasCourse ? " It may be higher between them." : "";
+    return `${subject} is under 5% at every place${listed || " listed"}.${gap}`;
+  }
   if (likely.length === 0)
-    return `${reaches(possible, "possible", "5%")} Nowhere does it reach 50%.`;
+    return `${reaches(possible, "possible", "5%")} It is under 50% at every place${listed}.`;
   const more = possible.length - likely.length;
   const rest = more ? ` It reaches 5% at ${counted(more, "more place")}.` : "";
   const coming = likely[0].likely === 0 && likely.find((place) => place.likely > 0);
@@ -66,7 +102,10 @@ function conclusion(places, level, first) {
   return reaches(likely, "likely", "50%") + next + rest;
 }
 
-function showPlace({ values, band, chances }, { axis, times, threshold, stop, level, units }) {
+function showPlace(
+  { values, band, chances },
+  { axis, times, threshold, stop, level, side, units },
+) {
   const shared = { axis, axisUnit: axis.unit, moments: stop === undefined ? [] : [stop] };
   const removed = stop >= axis.limits[0] && stop <= axis.limits[1];
   course.show(
@@ -77,7 +116,7 @@ function showPlace({ values, band, chances }, { axis, times, threshold, stop, le
         x: times,
         values,
         band,
-        describe: (index) => (chances ? [["Chance of passing", percent(chances[index])]] : []),
+        describe: (index) => (chances ? [[`Chance ${side}`, percent(chances[index])]] : []),
       },
       levels: chances ? [threshold] : [],
       keys: [
@@ -91,7 +130,7 @@ function showPlace({ values, band, chances }, { axis, times, threshold, stop, le
   chance.show(
     curveDrawing({
       ...shared,
-      quantity: { name: "Chance of passing", title: "Chance", unit: "%", color: ALERT },
+      quantity: { name: `Chance ${side}`, title: "Chance", unit: "%", color: ALERT },
       limits: [-4, 104],
       line: { x: times, values: chances.map((share) => 100 * share) },
       tallest: () => 120,
@@ -127,7 +166,8 @@ function stateDrawing(state, places, { scale, threshold, level, bounds }, view, 
     level: crosses ? threshold : undefined,
     keys: [
       crosses && `Red line: where the forecast equals ${level}.`,
-      shown.some(isBeyond) && "The colours end with the site’s map; the curves hold beyond it.",
+      shown.some(isBeyond) &&
+        "The colours end with the site’s map; the figures for each place hold beyond it.",
     ],
     dots: {
       x: shown.map(plane.x),
@@ -141,42 +181,70 @@ function stateDrawing(state, places, { scale, threshold, level, bounds }, view, 
 }
 
 /** Returns what draws the map again for the slice that is chosen, if there is a forecast. */
-export function showForecast({ forecast }, view) {
+export function showForecast(result, view) {
+  const { forecast, settings } = result;
   byId("forecast").hidden = !forecast;
   if (!forecast) return null;
   const { units, clock } = view;
   const { threshold, stop, exceedance } = forecast;
-  const order = [...forecast.times.keys()].sort((a, b) => forecast.times[a] - forecast.times[b]);
+  const [steady, falls] = [isSteady(settings), lowers(result)];
+  // Each time once, and of a steady state only one.
+  const order = [...new Set(forecast.times)]
+    .sort((first, second) => first - second)
+    .slice(0, steady ? 1 : undefined)
+    .map((time) => forecast.times.indexOf(time));
   const times = order.map((index) => forecast.times[index]);
+  const hasCourse = times.length > 1;
   const when = times.map((time) => clock.text(time, range(times)));
-  const places = gatherPlaces(forecast, order, view);
+  const places = gatherPlaces(result, order, falls, view);
   const states = order.map((index) => flatten(forecast.state[index]));
-  const level = exceedance && withUnit(number(threshold, 4), units.measurement);
+  const level =
+    exceedance && thresholdText(settings?.forecast?.threshold, threshold, units.measurement);
+  const side = falls ? "below" : "above";
   const scale = {
     ...sequential(range(...states.map(bulkRange)), WATER),
     reached: range(...states),
   };
   const bounds = boundsAround(view.whole, forecast.places);
-  const outlook = { axis: clock.axis(times), times, threshold, stop, level, units, scale, bounds };
+  const outlook = {
+    axis: clock.axis(times),
+    times,
+    threshold,
+    stop,
+    level,
+    side,
+    units,
+    scale,
+    bounds,
+  };
 
   const removal =
     stop === undefined
       ? "The source is not removed."
       : `The source is removed at ${clock.text(stop, range(times))}.`;
-  const period =
-    times.length > 1
-      ? `at ${count(times.length)} times from ${when[0]} to ${when.at(-1)}`
-      : `for ${when[0]}`;
-  say(byId("forecast-terms"), `Computed ${period}. ${removal}`);
+  const period = hasCourse
+    ? `at ${count(times.length)} times from ${when[0]} to ${when.at(-1)}; a peak between them would be missed`
+    : `for ${when[0]}`;
+  const terms = steady
+    ? "The state is steady, so this holds at all times."
+    : `Computed ${period}. ${removal}`;
+  say(byId("forecast-terms"), `${terms} Under each value is its 95% band.`);
+  byId("forecast").classList.toggle("timeless", !hasCourse);
   byId("chance-plot").hidden = !level;
-  for (const heading of byId("forecast").querySelectorAll(".chance")) heading.hidden = !level;
+  for (const heading of byId("forecast").querySelectorAll("th[class]"))
+    heading.hidden =
+      (!level && heading.matches(".chance")) || (!hasCourse && heading.matches(".course"));
+  byId("forecast-chance-heading").textContent = `Chance ${side}`;
 
-  const first = (index) => `${index ? "by" : "already at"} ${when[index]}`;
-  say(byId("forecast-note"), level && conclusion(places, level, first));
-  const firstCell = (index) =>
-    index < 0
-      ? "–"
-      : element("span", {}, index ? "by " : "already at ", element("time", {}, when[index]));
+  const passing = (index) =>
+    index ? ["between ", when[index - 1], " and ", when[index]] : ["already at ", when[0]];
+  const first = (index) => passing(index).join("");
+  say(byId("forecast-note"), level && conclusion(places, `${side} ${level}`, first, hasCourse));
+  const firstCell = (index) => {
+    if (index < 0) return "–";
+    const parts = passing(index).map((part, at) => (at % 2 ? element("time", {}, part) : part));
+    return element("span", { className: "passing" }, ...parts);
+  };
   const rows = places.map((place, index) => {
     const { name, where, values, band, possible, likely } = place;
     const onclick = () => {
@@ -184,17 +252,17 @@ export function showForecast({ forecast }, view) {
       picker.onchange();
       byId("forecast-plot").scrollIntoView({ block: "nearest" });
     };
+    const label = [name, element("small", {}, where)];
     const limits = widen(range(...band, [threshold]));
     return row([
-      element(
-        "button",
-        { className: "plain", tabIndex: -1, onclick },
-        name,
-        element("small", {}, where),
-      ),
-      sketch({ x: times, values, band, limits, span: outlook.axis.limits, level: threshold }),
-      element("span"),
-      ...(level ? [element("span"), ...[possible, likely].map(firstCell)] : []),
+      hasCourse
+        ? element("button", { className: "plain", tabIndex: -1, onclick }, ...label)
+        : element("span", {}, ...label),
+      hasCourse &&
+        sketch({ x: times, values, band, limits, span: outlook.axis.limits, level: threshold }),
+      element("span", { className: "value" }),
+      level && element("span", { className: "chance" }),
+      ...(level && hasCourse ? [possible, likely].map(firstCell) : []),
     ]);
   });
   byId("forecast-rows").replaceChildren(...rows);
@@ -203,32 +271,36 @@ export function showForecast({ forecast }, view) {
     ...places.map(({ name, where }, index) => option(index, `${name.slice(0, 40)} at ${where}`)),
   );
   picker.onchange = () => showPlace(places[picker.selectedIndex], outlook);
-  picker.onchange();
+  if (hasCourse) picker.onchange();
 
-  // Far ahead of a front, the digits mean nothing.
-  const largest = Math.max(...range(...forecast.values).map(Math.abs));
-  const negligible = Math.min(1e-4 * largest, 1e-2 * Math.abs(threshold) || Infinity);
-  Object.assign(slider, { max: times.length - 1, hidden: times.length === 1 });
+  // Far ahead of a front, the digits mean nothing. A level's size is only its datum's.
+  const [least, most] = range(...places.flatMap(({ band }) => band));
+  const negligible = Math.min(1e-4 * (most - least), 1e-2 * Math.abs(threshold) || Infinity);
+  Object.assign(slider, { max: times.length - 1, hidden: !hasCourse });
   // After a source is removed, the last time may have nothing left to show.
+  const mayPass = places.some(({ chances }) => chances?.some(Boolean));
+  const weight = ({ values, chances }, time) =>
+    mayPass ? chances[time] : values[time] * (falls ? -1 : 1);
   const weights = times.map((_, time) =>
-    places.reduce((sum, { values, chances }) => sum + Math.abs((chances ?? values)[time]), 0),
+    places.reduce((sum, place) => sum + weight(place, time), 0),
   );
   slider.value = weights.lastIndexOf(Math.max(...weights));
   return (choices) => {
     const time = slider.valueAsNumber;
-    byId("forecast-when").textContent = when[time];
+    say(byId("forecast-when"), steady ? "" : when[time]);
     slider.ariaValueText = when[time];
-    byId("forecast-value-heading").textContent = titled(`At ${when[time]}`, units.measurement);
+    const heading = steady ? "Forecast" : `At ${when[time]}`;
+    byId("forecast-value-heading").textContent = titled(heading, units.measurement);
     places.forEach(({ values, band, chances }, index) => {
       const [middle, ...ends] = [values, ...band].map((list) =>
         Math.abs(list[time]) < negligible ? 0 : list[time],
       );
-      const [, , value, share] = rows[index].cells;
-      value.replaceChildren(
-        number(middle, Math.min(digitsWithin(ends), 6)),
-        element("small", {}, ends[0] < ends[1] && interval(ends)),
-      );
-      share?.replaceChildren(percent(chances[time]));
+      const [value, within] =
+        ends[1] - ends[0] > negligible
+          ? withinBand(middle, ends)
+          : [toPower(middle, negligible ? powerOf(negligible) + 1 : powerOf(middle) - 6)];
+      rows[index].querySelector(".value").replaceChildren(value, element("small", {}, within));
+      rows[index].querySelector(".chance")?.replaceChildren(percent(chances[time]));
     });
     map.show(stateDrawing(states[time], places, outlook, view, choices));
   };

@@ -1,6 +1,7 @@
 // The result's nested lists as flat arrays: their peak, and plane slices of them.
 
-import { toStep, withUnit } from "../format.js";
+import { powerOf, toPower, toStep, withUnit } from "../format.js";
+import { range } from "../plot/scale.js";
 
 export const AXES = ["x", "y", "z"];
 
@@ -14,6 +15,19 @@ export function describePlace(position, grid, unit, margins) {
     return parts.length > 1 ? `(${parts.join("; ")})` : parts[0];
   };
   return withUnit([position, margins].filter(Boolean).map(listed).join(" ± "), unit);
+}
+
+/** Enough to drill there, as in the report. It follows the sensors: a forecast stretches the grid. */
+export function finenessOf({ sensors, grid }) {
+  const widest = (lists) => Math.max(...lists.map((list) => range(list)).map(([low, high]) => high - low));
+  const coordinates = grid.map((_, axis) => sensors.map(({ position }) => position[axis]));
+  return (widest(coordinates) || widest(grid)) / 200;
+}
+
+/** An advised place, or one of the forecast. */
+export function describeSpot(position, { fineness, units }) {
+  const parts = position.map((value) => toPower(value, powerOf(fineness)));
+  return withUnit(parts.length > 1 ? `(${parts.join("; ")})` : parts[0], units.length);
 }
 
 /** `[z][y][x]` lists as one array, with NaN outside the domain. */

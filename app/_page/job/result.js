@@ -12,10 +12,10 @@ import { clockOf } from "./clock.js";
 import { curvePanels } from "./curves.js";
 import { showEstimates, showNoise } from "./estimates.js";
 import { showForecast } from "./forecast.js";
-import { AXES, describePlace, findPeak, flatten } from "./grid.js";
+import { AXES, describePlace, findPeak, finenessOf, flatten } from "./grid.js";
 import { boundsAround, closeUp, colorScales, mapPanels } from "./maps.js";
 import { showRelease } from "./release.js";
-import { gatherSensors } from "./sensors.js";
+import { gatherSensors, levelWriter } from "./sensors.js";
 import { showSeries } from "./series.js";
 import { showSummary } from "./summary.js";
 
@@ -47,14 +47,17 @@ export function showResult(result, readings, job) {
   const source = flatten(result.source);
   const spread = result.source_std && flatten(result.source_std);
   const seen = result.seen && flatten(result.seen);
+  const noise = result.noise?.constant ?? result.noise_level;
+  const level = levelWriter(readings, noise);
   view = {
     grid,
     units,
     fields: { source, state: flatten(result.state), spread, seen },
-    sensors: gatherSensors(readings, units),
+    sensors: gatherSensors(readings, units, level),
     pointSources: result.point_sources ?? [],
     advised: result.next_sensors ?? [],
-    noise: result.noise?.constant ?? result.noise_level,
+    noise,
+    level,
     suspectKey: suspectKey(result),
     clock: clockOf(result, units),
     outline: readings.outline ?? [],
@@ -67,6 +70,7 @@ export function showResult(result, readings, job) {
     grid.map((line) => [line[0], line.at(-1)]),
     [...view.sensors, ...view.advised].map(({ position }) => position),
   );
+  view.fineness = finenessOf(view);
   view.scales = colorScales(view);
   view.closeUp = closeUp(view);
 

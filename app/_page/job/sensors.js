@@ -1,19 +1,27 @@
 // A job's readings gathered by place, since a logger reports from one place many times.
 
-import { count, number, withUnit } from "../format.js";
+import { count, number, toLevel, withUnit } from "../format.js";
 import { groupByPlace, mean } from "../plot/places.js";
+import { clamp, range } from "../plot/scale.js";
+
+/** What words a reading, finely enough to tell it from its fit however far it lies from zero. */
+export function levelWriter({ fitted }, noise) {
+  const [low, high] = range(fitted);
+  const step = clamp(noise / 3, 1e-6 * (high - low), 1e-3 * (high - low));
+  return (value) => toLevel(value, step);
+}
 
 /**
  * Each place's `position`, `name`, mean `measured`, `fitted` and `residual`, whether any of its
  * readings is `suspect` and all are `censored`, and `describe()`.
  */
-export function gatherSensors(readings, units) {
+export function gatherSensors(readings, units, level) {
   const { sensors, measured, fitted, suspect, rows, names, censored } = readings;
   // A fit below a limit of detection agrees with it.
   const residuals = measured.map((value, index) =>
     Math.min(value - fitted[index], censored?.[index] ? 0 : Infinity),
   );
-  const amount = (value) => withUnit(number(value, 4), units.measurement);
+  const amount = (value) => withUnit(level(value), units.measurement);
   return groupByPlace(sensors, measured).map((members) => {
     const below = members.filter((index) => censored?.[index]).length;
     const sensor = {

@@ -25,11 +25,12 @@ function noiseAt({ members }, { measured, fitted, censored, standardized_residua
   return deviations[Math.floor((deviations.length - 1) / 2)];
 }
 
-function rangeText({ dots, censored }) {
+function rangeText({ dots, censored }, level) {
   const ends = range(dots);
   if (censored.every(Boolean)) return `all < ${number(ends[1])}`;
   const below = (end) => (censored[dots.indexOf(end)] ? "< " : "");
-  return [...new Set(ends)].map((end) => below(end) + number(end, digitsWithin(ends))).join(" to ");
+  if (ends[0] === ends[1]) return below(ends[0]) + level(ends[0]);
+  return ends.map((end) => below(end) + number(end, digitsWithin(ends))).join(" to ");
 }
 
 function seriesOf(sensor, readings, usualNoise) {
@@ -57,7 +58,7 @@ function seriesOf(sensor, readings, usualNoise) {
 }
 
 /** Returns whether every place has its series on the page. */
-export function showSeries(readings, { sensors, units, place, clock, noise, suspectKey }) {
+export function showSeries(readings, { sensors, units, place, clock, level, noise, suspectKey }) {
   const { times } = readings;
   const logged = ({ members }) => members.some((index) => times[index] !== times[members[0]]);
   byId("series").hidden = !times || !sensors.some(logged);
@@ -82,7 +83,7 @@ export function showSeries(readings, { sensors, units, place, clock, noise, susp
       { tabIndex: -1, title: label, onclick },
       element("b", {}, label),
       sketch({ ...series, span: axis.limits }),
-      element("small", {}, rangeText(series)),
+      element("small", {}, rangeText(series, level)),
     );
   });
   byId("series-sketches").replaceChildren(...buttons);
@@ -104,7 +105,7 @@ export function showSeries(readings, { sensors, units, place, clock, noise, susp
     buttons.forEach((button, index) => {
       button.ariaPressed = index === picker.selectedIndex;
     });
-    const amount = (value) => withUnit(number(value, 4), units.measurement);
+    const amount = (value) => withUnit(level(value), units.measurement);
     const describe = (index) => [
       ["Measured", (censored[index] ? "< " : "") + amount(y[index])],
       ["Fitted", amount(values[index])],

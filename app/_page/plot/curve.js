@@ -1,7 +1,7 @@
 // A curve over one axis, with a band around it, dots, and ticks where the sensors are.
 
 import { element } from "../dom.js";
-import { interval, number, titled, toStep, withUnit } from "../format.js";
+import { interval, titled, toLevel, toStep, withUnit } from "../format.js";
 import { strokeLine } from "./axes.js";
 import { ALERT, MUTED } from "./colors.js";
 import { censoredKey, circle, drawDots, fittingRadius, nearestDot } from "./dots.js";
@@ -120,7 +120,7 @@ export function curveDrawing(curve) {
   }
 
   return {
-    description: `Curve: ${title}, from ${number(spread[0])} to ${number(spread[1])}.`,
+    description: `Curve: ${title}, from ${interval(spread)}.`,
     axes: (width) => ({
       x: { limits: axis.limits, title: titled(axis.name, axisUnit), ticks: axis.ticks },
       y: { limits, title },
@@ -134,12 +134,13 @@ export function curveDrawing(curve) {
 
 /** Beside the first few dots that were moved to the edge, their true values. */
 function labelStrays(context, { area, x, y }, dots, values) {
+  const [low, high] = range(dots.y);
   const strays = [...values.keys()].filter((index) => values[index] !== dots.y[index]);
   context.save();
   Object.assign(context, { fillStyle: ALERT, textBaseline: "middle" });
   for (const index of strays.slice(0, MOST_STRAYS)) {
     const side = x(dots.x[index]) < area.left + area.width / 2 ? 1 : -1;
-    const text = `${number(values[index], 4)} ${values[index] > dots.y[index] ? "↑" : "↓"}`;
+    const text = `${toLevel(values[index], (high - low) / 100)} ${values[index] > dots.y[index] ? "↑" : "↓"}`;
     context.textAlign = side > 0 ? "left" : "right";
     context.fillText(text, x(dots.x[index]) + 13 * side, y(dots.y[index]));
   }

@@ -1,7 +1,7 @@
 // A map at its true shape: a field or coloured dots, the outline, sensors and point sources.
 
 import { element } from "../dom.js";
-import { number, titled, toStep, withUnit } from "../format.js";
+import { interval, titled, toStep, withUnit } from "../format.js";
 import { colorBar } from "./colorbar.js";
 import { INK } from "./colors.js";
 import { censoredKey, drawDots, fittingRadius, nearestDot } from "./dots.js";
@@ -95,7 +95,7 @@ export function mapDrawing(map) {
   }
 
   return {
-    description: `Map: ${title}, from ${number(low)} to ${number(high)}.`,
+    description: `Map: ${title}, from ${interval([low, high])}.`,
     axes: (width) => ({ x, y, trueShape: true, tallest: map.tallest?.(width) ?? 1.05 * width }),
     draw,
     probe,

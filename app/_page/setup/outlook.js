@@ -12,7 +12,7 @@ import { BARE } from "./units.js";
 
 const target = control("/next_sensors/target");
 const FIXED_TARGETS = target.length;
-const PLACES_HINT = "Type x, y; x, y; … or wells’ names.";
+const PLACES_HINT = "Type x, y; x, y; … or wells’ names. To name a place: Town well: x, y.";
 let quantities = [];
 
 const isSteady = () => control(isModel() ? "course" : "/equation/type").value === "steady";
@@ -48,6 +48,7 @@ export function placeOutlook() {
     mark: "place",
     optional: "At the sensors",
     hint: PLACES_HINT,
+    namesPointer: "/forecast/names",
   });
   const candidates = new Places("/next_sensors/candidates", {
     label: "Places to choose among",

@@ -4,7 +4,16 @@ import { element } from "../dom.js";
 import { defineControl } from "./controls.js";
 import { draft, form } from "./draft.js";
 import { startPicking } from "./picking.js";
-import { areaOf, isSound, onSite, parsePoints, pointsOf, pointsText, ringOf } from "./points.js";
+import {
+  areaOf,
+  isDegrees,
+  isSound,
+  onSite,
+  parsePoints,
+  pointsOf,
+  pointsText,
+  ringOf,
+} from "./points.js";
 
 const fields = new WeakMap();
 let pending = Promise.resolve();
@@ -16,8 +25,18 @@ export const placesSettled = () => pending;
 export class Places {
   #input = element("input");
   #isArea;
+  #names = {
+    read: () => {
+      const names = this.points.map(({ label = "" }) => label);
+      return names.some(Boolean) ? names : undefined;
+    },
+    fill: (names) => {
+      const named = (point, index) => Object.assign(point, { label: String(names[index] ?? "") });
+      this.#input.value = pointsText(this.points.map(named));
+    },
+  };
 
-  constructor(pointer, { label, mark, optional = "", hint }) {
+  constructor(pointer, { label, mark, optional = "", hint, namesPointer }) {
     this.mark = mark;
     this.#isArea = mark === "area" || mark === "search";
     const verb = this.#isArea ? "Draw" : "Pick";
@@ -32,6 +51,8 @@ export class Places {
     );
     fields.set(this.node, this);
     if (pointer) defineControl(this.node, pointer, this);
+    // After the places, so that they are filled in first.
+    if (namesPointer) defineControl(this.node.querySelector(".entry"), namesPointer, this.#names);
     this.button.addEventListener("click", () => startPicking(this, this.#isArea));
     this.#input.addEventListener("change", () => {
       pending = Promise.allSettled([pending, this.#project()]);
@@ -69,10 +90,18 @@ export class Places {
   async #project() {
     const [text, { points }] = [this.#input.value, this];
     if (points.length === 0 || !points.every(isSound)) return;
+    // Wells, and places that were picked or projected before, are on the site already.
+    const isLoose = (point) => !point.well && isDegrees(point);
     // Meridians are not parallel to the grid's axes.
-    const typed = this.#isArea && points[0].length === 2 ? ringOf(points) : points;
-    const [moved] = await onSite([typed]);
-    if (moved !== typed && text === this.#input.value) this.points = moved;
+    const isBox = this.#isArea && points[0].length === 2 && points.every(isLoose);
+    const typed = isBox ? ringOf(points) : points;
+    const loose = typed.filter(isLoose);
+    if (loose.length === 0) return;
+    const [moved] = await onSite([loose]);
+    if (moved === loose || text !== this.#input.value) return;
+    this.points = typed.map((point) =>
+      isLoose(point) ? Object.assign(moved.shift(), { label: point.label }) : point,
+    );
   }
 }
 

@@ -7,16 +7,44 @@ import { control, draft } from "./draft.js";
 // A preview gives a sample of any more.
 const MOST_AT_ONCE = 5000;
 
-export const pointsText = (points) => points.map((point) => [point].flat().join(", ")).join("; ");
+// A name that holds a semicolon, or begins with a quotation mark, is written as in JSON.
+const ITEM = /\s*"(?:[^"\\]|\\.)*"\s*:[^;\n]*|[^;\n]+/g;
 
-/** A well's name stands for its place. What is no number stays text, for the service to refuse. */
-export function parsePoints(text) {
+function pointText(point) {
+  const place = point?.well ?? [point].flat().join(", ");
+  if (!point?.label) return place;
+  return `${/^"|[;\n]/.test(point.label) ? JSON.stringify(point.label) : point.label}: ${place}`;
+}
+
+export const pointsText = (points) => points.map(pointText).join("; ");
+
+function parsePlace(text) {
   const { names, sensors } = draft.preview;
-  const items = text.split(/[;\n]/).map((item) => item.trim());
+  const numbers = text.split(/\s*,\s*|\s+/).map(parseValue);
+  if (numbers.length === sensors[0]?.length && isSound(numbers)) return numbers;
+  const sensor = sensors[names?.findIndex((name) => name.toLowerCase() === text.toLowerCase())];
+  return sensor ? Object.assign([...sensor], { well: text }) : numbers;
+}
+
+function parseLabel(text) {
+  try {
+    return text.startsWith('"') ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
+
+/**
+ * A well's name stands for its place, which keeps it as `well`. A text before a colon is the
+ * place's `label`. What is no number stays text, for the service to refuse.
+ */
+export function parsePoints(text) {
+  const items = (text.match(ITEM) ?? []).map((item) => item.trim());
   return items.filter(Boolean).map((item) => {
-    const numbers = item.split(/\s*,\s*|\s+/).map(parseValue);
-    if (numbers.length === sensors[0]?.length && isSound(numbers)) return numbers;
-    return sensors[names?.findIndex((name) => name.toLowerCase() === item.toLowerCase())] ?? numbers;
+    const [whole, colon] = [parsePlace(item), item.lastIndexOf(":")];
+    if (whole.well || colon < 0) return whole;
+    const label = parseLabel(item.slice(0, colon).trim());
+    return Object.assign(parsePlace(item.slice(colon + 1).trim()), { label });
   });
 }
 
@@ -61,7 +89,7 @@ export function isNearSite(points) {
   );
 }
 
-const isDegrees = ([x, y]) => Math.abs(x) <= 360 && Math.abs(y) <= 90;
+export const isDegrees = ([x, y]) => Math.abs(x) <= 360 && Math.abs(y) <= 90;
 
 async function projected(points) {
   // A preview wants two places at least.

@@ -15,9 +15,11 @@ from app._writers._figure import panels
 from app._writers._figure.drawing import Drawing
 from app._writers._figure.estimates import draw_estimates, height_of_estimates
 from app._writers._figure.forecast import draw_forecast, forecast_key, height_of_forecast
+from app._writers._figure.future import draw_future, has_future_map
 from app._writers._figure.release import draw_release
 from app._writers._figure.residuals import draw_residuals
 from app._writers._outlook import Outlook
+from app._writers._terms import in_plain_words
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.summary import sentence
@@ -26,7 +28,7 @@ from solver._contract.wording import clip
 _Filler: TypeAlias = Callable[[FigureBase, Problem, Result], None]
 
 _WIDTH, _DPI = 12.0, 150
-_RELEASE_HEIGHT, _RESIDUALS_HEIGHT = 3.1, 2.4
+_RELEASE_HEIGHT, _RESIDUALS_HEIGHT, _FUTURE_HEIGHT = 3.1, 2.4, 4.2
 _MOST_WARNINGS = 6
 _LINE_LENGTH, _BETWEEN = 150, "   ·   "
 # Matplotlib's parser of tick labels is shared between figures, and is not thread-safe.
@@ -70,7 +72,10 @@ def _further_rows(problem: Problem, result: Result) -> list[tuple[float, _Filler
     if result.estimates:
         rows.append((height_of_estimates(len(result.estimates)), draw_estimates))
     if result.forecast is not None and result.forecast.places:
-        rows.append((height_of_forecast(result) + 0.3, _draw_forecast))
+        outlook = Outlook(problem, result, result.forecast)
+        rows.append((height_of_forecast(outlook) + 0.3, _draw_forecast))
+    if has_future_map(problem, result):
+        rows.append((_FUTURE_HEIGHT, _draw_future))
     if problem.censored is not None and problem.censored.any():
         rows.append((_RESIDUALS_HEIGHT, draw_residuals))
     return rows
@@ -78,9 +83,18 @@ def _further_rows(problem: Problem, result: Result) -> list[tuple[float, _Filler
 
 def _draw_forecast(figure: FigureBase, problem: Problem, result: Result) -> None:
     assert result.forecast is not None
-    key = forecast_key(Outlook(problem, result, result.forecast))
-    figure.suptitle(key, x=0.01, ha="left", fontsize=9.5, color=panels.INK, parse_math=False)
-    draw_forecast(figure, problem, result)
+    outlook = Outlook(problem, result, result.forecast)
+    _head(figure, forecast_key(outlook))
+    draw_forecast(figure, outlook)
+
+
+def _draw_future(figure: FigureBase, problem: Problem, result: Result) -> None:
+    _head(figure, draw_future(figure.add_subplot(), problem, result))
+
+
+def _head(figure: FigureBase, key: str) -> None:
+    text = textwrap.fill(key, 165)
+    figure.suptitle(text, x=0.01, ha="left", fontsize=9.5, color=panels.INK, parse_math=False)
 
 
 def _frame(
@@ -90,7 +104,9 @@ def _frame(
     notes = [
         line
         for warning in result.warnings[:_MOST_WARNINGS]
-        for line in textwrap.wrap(f"Warning: {clip(warning.message, 600)}", 190, max_lines=4)
+        for line in textwrap.wrap(
+            f"Warning: {clip(in_plain_words(warning.message), 600)}", 190, max_lines=4
+        )
     ]
     if hidden := len(result.warnings[_MOST_WARNINGS:]):
         notes.append(f"The result holds {hidden} more.")

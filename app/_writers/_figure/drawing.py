@@ -12,9 +12,11 @@ from app._outline import edge_of, ring_around
 from app._writers._captions import point_source_label, total_unit, with_interval
 from app._writers._doubt import position_ellipse, position_margins
 from app._writers._figure import panels
+from app._writers._figure.future import PLACE_KEY, is_beyond, mark_places
 from app._writers._figure.labels import MOST_NAMED, Arranger, add_names
 from app._writers._json import units_of
-from app._writers._outlook import Outlook
+from app._writers._outlook import Outlook, lowers
+from app._writers._site import close_up
 from solver._contract.arrays import AXES, Floats, Integers
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -25,14 +27,15 @@ _MOST_DOTS = 20_000
 _MOST_DOTS_ON_SOURCE = 600
 _MOST_LABELS = 5
 _MOST_ZONES_NAMED = 40
-_STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": panels.INK}
+# Over the numbers of the advised places, which crowd around it.
+_ON_TOP = 6.6
 _GREY_KEY = "Grey: the readings say little about the source there."
 _ELLIPSE_KEY = "Ellipse: where a point source lies, with 95% probability."
 _BAR_KEY = "Bar: where a point source lies, with 95% probability."
 _CENSORED_KEY = "Triangle: a reading below its limit of detection."
 _DOTS_KEY = "Dots: the {}readings, in the same colours."
-_ADVISED = ("Numbers: where to measure next, best first.", "circle,pad=0.25", "#704ea8")
-_FORECAST = ("F: a place of the forecast.", "square,pad=0.25", panels.MUTED)
+_ADVISED_KEY = "Numbers: where to measure next, best first."
+_PIN = {"boxstyle": "circle,pad=0.25", "facecolor": "#704ea8", "edgecolor": "white", "lw": 0.6}
 _MOST_FORECAST_PLACES = 20
 
 
@@ -40,13 +43,14 @@ class Drawing:
     """Each layout fills the figure and returns the height that it needs, in inches.
 
     `keys` gathers the sentences that explain what it has drawn. Beside a table that has their
-    figures, point sources are only `numbered`, and zones only named.
+    figures, point sources are only `numbered`, and zones only named. `result` is cut to the site.
     """
 
     def __init__(
         self, figure: FigureBase, problem: Problem, result: Result, *, numbered: bool = False
     ) -> None:
-        self.figure, self.problem, self.result, self.numbered = figure, problem, result, numbered
+        self.figure, self.problem, self.numbered = figure, problem, numbered
+        self.result = close_up(problem, result)
         self.shown = _readings_to_show(problem)
         censored = problem.censored
         below = np.zeros(len(self.shown), bool) if censored is None else censored[self.shown]
@@ -77,7 +81,7 @@ class Drawing:
                 ends = point.position + np.outer([-1, 1], margins)
                 panels.draw_region(source, np.pad(ends, ((0, 0), (0, 1))), width=4)
                 self.keys.add(_BAR_KEY)
-        panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **_STAR)
+        panels.mark(source, np.pad(self.stars, ((0, 0), (0, 1))), "point source", **panels.STAR)
         panels.dress(readings, self._readings_title(), across, self.readings_label())
         points = np.column_stack([self.problem.sensors, self.problem.measurements])
         size = 4 if len(self.shown) < 500 else 1
@@ -88,6 +92,7 @@ class Drawing:
         self._names(readings, points)
         for panel in (source, readings):
             panel.set_xlim(x[0], x[-1])
+            panel.ticklabel_format(axis="y", useOffset=False)
             panel.grid(color=panels.RULE, linewidth=0.6)
             panels.add_legend(panel)
         self._zones(source)
@@ -145,7 +150,8 @@ class Drawing:
         plane, values = self._plane(0, 1), self.problem.measurements[self.detected]
         state, sound = self.result.state, values[~self.result.suspect[self.detected]]
         # Beside a point source the state has no bound.
-        scale = panels.state_scale(np.append(sound, np.nanquantile(state, [0.01, 0.99])), state)
+        ends = np.append(sound, np.nanquantile(state, [0.01, 0.99]))
+        scale = panels.state_scale(ends, falls=lowers(self.problem, self.result))
         edge = panels.draw_plane(axes, plane, "", 6)
         panels.draw_field(axes, plane, state, scale, edge)
         panels.add_colorbar(axes, scale, self.readings_label())
@@ -199,27 +205,33 @@ class Drawing:
 
     def _outlook(self, axes: Axes) -> None:
         """The advised places, and those of the forecast where there is no sensor."""
-        result, advised = self.result, self.result.next_sensors or ()
-        marks = [(one.position, str(number), _ADVISED) for number, one in enumerate(advised, 1)]
-        if (forecast := result.forecast) and len(forecast.places) <= _MOST_FORECAST_PLACES:
-            outlook = Outlook(self.problem, result, forecast)
-            marks += [
-                (place, name, _FORECAST)
-                for place, name, well in zip(
-                    forecast.places, outlook.names, outlook.wells, strict=True
+        result, forecast = self.result, self.result.forecast
+        for number, advised in enumerate(result.next_sensors or (), 1):
+            if _takes_in(axes, result, place := advised.position):
+                pin = axes.annotate(
+                    str(number), (place[0], (*place, 0)[1]), ha="center", va="center"
                 )
-                if not well
-            ]
-        for place, text, (key, box, color) in marks:
-            if not _takes_in(axes, result, place):
-                continue
-            label = axes.annotate(text, (place[0], (*place, 0)[1]), ha="center", va="center")
-            label.set(fontsize=6.5, weight="bold", color="white", zorder=6.5, in_layout=False)
-            label.set_bbox({"boxstyle": box, "facecolor": color, "edgecolor": "white", "lw": 0.6})
-            self.keys.add(key)
+                pin.set(
+                    fontsize=6.5,
+                    weight="bold",
+                    color="white",
+                    zorder=6.5,
+                    in_layout=False,
+                    bbox=_PIN,
+                )
+                self.keys.add(_ADVISED_KEY)
+        if forecast is None or len(forecast.places) > _MOST_FORECAST_PLACES:
+            return
+        outlook = Outlook(self.problem, result, forecast)
+        for place, name, well in zip(forecast.places, outlook.names, outlook.wells, strict=True):
+            # In a plane, the forecast's own map has those beyond the site.
+            is_left = len(place) == 2 and is_beyond(result, place)
+            if not (well or is_left) and _takes_in(axes, result, place):
+                mark_places(axes, np.array([(*place, 0)[:2]]), [name])
+                self.keys.add(PLACE_KEY)
 
     def _points(self, axes: Axes, kept: list[int]) -> None:
-        panels.mark(axes, self.stars[:, kept], "point source", **_STAR)
+        panels.mark(axes, self.stars[:, kept], "point source", zorder=_ON_TOP, **panels.STAR)
         for source in self.result.point_sources or ():
             if (ellipse := position_ellipse(source, kept)) is not None:
                 panels.draw_region(axes, ellipse)

@@ -10,6 +10,7 @@ from app._writers._estimates import UNINFORMED, estimate_text
 from app._writers._figure.panels import ACCENT, INK, MUTED, RULE
 from app._writers._json import units_of
 from app._writers._moments import MOMENTS, Line, line_of_estimate
+from app._writers._terms import property_name
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.quantities import factor_between, kind_of
@@ -40,11 +41,19 @@ def draw_estimates(
     for index, (name, estimate) in enumerate(estimates.items()):
         column, row = divmod(index, rows)
         line = line_of_estimate(name, estimate, time_unit)
-        _draw_one(axes, column * (1 + _GUTTER), row + 0.5, name, estimate, line)
+        _draw_one(
+            axes,
+            column * (1 + _GUTTER),
+            row + 0.5,
+            name,
+            property_name(problem, name),
+            estimate,
+            line,
+        )
 
 
 def _draw_one(
-    axes: Axes, left: float, level: float, name: str, estimate: Estimate, line: Line
+    axes: Axes, left: float, level: float, name: str, title: str, estimate: Estimate, line: Line
 ) -> None:
     shares, logarithmic = _shares(name, line)
     value, low, high = left + shares
@@ -62,7 +71,7 @@ def _draw_one(
         last -= _turn(line)
     remarks = [UNINFORMED] * (not estimate.informed) + ["logarithmic scale"] * logarithmic
     for across, down, side, text, size, ink, weight in (
-        (0, -0.24, "left", name.replace("_", " "), 9, INK, "bold"),
+        (0, -0.24, "left", title, 9, INK, "bold"),
         (1, -0.24, "right", estimate_text(line, digits=3), 9, INK, "normal"),
         (0, 0.22, "left", line.text(first, last - first), 7.5, MUTED, "normal"),
         (1, 0.22, "right", line.text(last, last - first), 7.5, MUTED, "normal"),

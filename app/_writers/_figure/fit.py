@@ -53,7 +53,9 @@ def draw_series(
         axes = figure.add_subplot(grid[divmod(index, columns)])
         is_lowest = index + columns >= len(shown)
         panels.dress(axes, "", time_label(line) * is_lowest, "")
-        title = clip(wells.name(well) or place_text(result, tuple(wells.position(well))), 20)
+        title = clip(
+            wells.name(well) or place_text(problem, result, tuple(wells.position(well))), 20
+        )
         axes.set_title(title, loc="left", fontsize=8, weight="bold", pad=2, y=1, parse_math=False)
         readings = wells.readings(well)
         readings = _thinned(result, readings[np.argsort(line.numbers[readings])], _MOST_IN_SERIES)
@@ -87,6 +89,7 @@ def draw_agreement(axes: Axes, problem: Problem, result: Result, label: str) -> 
     axes.plot(ends, ends, color=panels.ACCENT, linewidth=1.3)
     _draw_readings(axes, problem, result, fitted, readings)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.ticklabel_format(useOffset=False)
     axes.grid(color=panels.RULE, linewidth=0.6)
 
 

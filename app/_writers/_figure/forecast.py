@@ -10,37 +10,40 @@ from matplotlib.ticker import MaxNLocator
 
 from app._writers._figure import panels
 from app._writers._figure.dates import along_time, dress_dates, time_label
-from app._writers._outlook import Outlook
-from solver._contract.problem import Problem
-from solver._contract.result import Result
+from app._writers._outlook import Outlook, chance_text
 from solver._contract.wording import clip
 
-_MOST_MARKED = 15
+_MOST_MARKED, _MOST_BARS = 15, 12
 
 
-def height_of_forecast(result: Result, columns: int = 4, most: int = 4) -> float:
-    assert result.forecast is not None
-    rows = math.ceil(min(len(result.forecast.places), most) / columns)
-    return rows * (1.9 if result.forecast.exceedance is None else 2.5)
+def height_of_forecast(outlook: Outlook, columns: int = 4, most: int = 4) -> float:
+    if len(outlook.times) == 1:
+        return 0.7 + 0.26 * len(outlook.ranked[:_MOST_BARS])
+    rows = math.ceil(len(outlook.ranked[:most]) / columns)
+    return rows * (1.9 if outlook.chances is None else 2.5)
 
 
 def forecast_key(outlook: Outlook, most: int = 4) -> str:
-    count = len(outlook.ranked)
-    key = f"Forecast with its 95% band, {outlook.course()}"
-    key += " (dotted)" * _shows_stop(outlook)
+    count, has_course = len(outlook.ranked), len(outlook.times) > 1
+    most = most if has_course else _MOST_BARS
+    key = "The steady state with its 95% band"
+    if not outlook.is_steady:
+        key = "Forecast" + f" for {outlook.when(0)}" * (not has_course)
+        key += f" with its 95% band, {outlook.course()}" + " (dotted)" * _shows_stop(outlook)
     key += f", at {most} of {count} places" * (count > most) + "."
     if outlook.chances is not None:
-        key += f" Dashed: {outlook.threshold()}. Below: the chance of being above it."
+        key += f" Dashed: {outlook.threshold()}. {'Underneath' if has_course else 'On the right'}:"
+        key += f" the chance of being {outlook.side} it."
     return key
 
 
-def draw_forecast(
-    figure: FigureBase, problem: Problem, result: Result, columns: int = 4, most: int = 4
-) -> None:
-    assert result.forecast is not None
-    outlook = Outlook(problem, result, result.forecast)
+def draw_forecast(figure: FigureBase, outlook: Outlook, columns: int = 4, most: int = 4) -> None:
+    if len(outlook.times) == 1:
+        _draw_bars(figure.add_subplot(), outlook)
+        return
     places = outlook.ranked[:most]
-    rows, columns = math.ceil(len(places) / columns), min(columns, len(places))
+    rows = math.ceil(len(places) / columns)
+    columns = math.ceil(len(places) / rows)
     parts = [3] if outlook.chances is None else [3, 1]
     grid = figure.add_gridspec(rows * len(parts), columns, height_ratios=parts * rows)
     for index, place in enumerate(places):
@@ -61,13 +64,32 @@ def draw_forecast(
             axes.xaxis.get_offset_text().set_visible(axes is lowest)
 
 
+def _draw_bars(axes: Axes, outlook: Outlook) -> None:
+    """With one time there is no course, so each place has a row."""
+    places = outlook.ranked[:_MOST_BARS]
+    rows = np.arange(len(places))
+    panels.dress(axes, "", outlook.unit, "")
+    band = outlook.low[0, places], outlook.high[0, places]
+    axes.hlines(rows, *band, color=panels.ACCENT, alpha=0.3, linewidth=8)
+    axes.plot(outlook.values[0, places], rows, "o", color=panels.ACCENT, markersize=4)
+    names = [clip(outlook.names[place], 30) for place in places]
+    axes.set_yticks(rows, names, parse_math=False, color=panels.INK)
+    axes.set_ylim(len(places) - 0.5, -0.5)
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.grid(color=panels.RULE, linewidth=0.6)
+    axes.set_axisbelow(True)
+    if outlook.chances is not None and (threshold := outlook.forecast.threshold) is not None:
+        axes.axvline(threshold, color=panels.ALERT, linewidth=0.9, linestyle="--")
+        beside = axes.secondary_yaxis("right")
+        beside.set_yticks(rows, [chance_text(chance) for chance in outlook.chances[0, places]])
+        beside.tick_params(length=0, labelsize=8, labelcolor=panels.INK)
+        beside.spines["right"].set_visible(False)
+
+
 def _draw_levels(axes: Axes, outlook: Outlook, place: int) -> None:
     times, forecast = along_time(outlook.line), outlook.forecast
     band = outlook.low[:, place], outlook.high[:, place]
-    if len(times) > 1:
-        axes.fill_between(times, *band, color=panels.ACCENT, alpha=0.17, linewidth=0)
-    else:
-        axes.vlines(times, *band, color=panels.ACCENT, alpha=0.3, linewidth=8)
+    axes.fill_between(times, *band, color=panels.ACCENT, alpha=0.17, linewidth=0)
     style = ".-" if len(times) <= _MOST_MARKED else "-"
     axes.plot(times, outlook.values[:, place], style, color=panels.ACCENT, markersize=4)
     if forecast.threshold is not None:

@@ -22,9 +22,9 @@ _BESIDE_DOT = ((4.5, 0), (-4.5, 0), (0, 4.5), (0, -4.5), (4, 4), (-4, 4), (4, -4
 _BESIDE_STAR = ((9, 7), (-9, 7), (9, -7), (-9, -7))
 
 
-def add_names(axes: Axes, places: Floats, names: list[str]) -> list[Annotation]:
+def add_names(axes: Axes, places: Floats, names: list[str], most: int = 16) -> list[Annotation]:
     labels = [
-        axes.annotate(clip(name, 16), tuple(place), _BESIDE_DOT[0], textcoords="offset points")
+        axes.annotate(clip(name, most), tuple(place), _BESIDE_DOT[0], textcoords="offset points")
         for place, name in zip(places, names, strict=True)
     ]
     halo = [withStroke(linewidth=1.6, foreground="white", alpha=0.75)]

@@ -22,6 +22,7 @@ from solver._contract.result import Result
 
 INK, MUTED, RULE, ACCENT, ALERT = "#14252e", "#566873", "#e3e9ec", "#0b6b7d", "#b4232a"
 RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": ALERT}
+STAR = {"marker": "*", "markersize": 13, "markerfacecolor": "white", "color": INK}
 _WARM = ["#faf8f3", "#fde3a7", "#f9b45c", "#ec7a37", "#cb4330", "#931f34", "#55102f"]
 _COOL = ["#172554", "#234888", "#3370b0", "#589bcd", "#94c4e0", "#cfe5ee", "#faf8f3"]
 # Thin enough to leave the source faintly legible.
@@ -54,10 +55,10 @@ def signed_scale(values: Floats) -> ScalarMappable:
     return ScalarMappable(norm, LinearSegmentedColormap.from_list("source", colors, 511))
 
 
-def state_scale(values: Floats, state: Floats) -> ScalarMappable:
-    """Pale at the end that most of the site is nearer to, so that a plume or a cone stands out."""
+def state_scale(values: Floats, *, falls: bool) -> ScalarMappable:
+    """Strong at the end to which the source moves it, so that a plume or a cone stands out."""
     low, high = _range(values)
-    colors = _WARM[:-1] if np.nanmedian(state) <= (low + high) / 2 else _COOL[1:]
+    colors = _COOL[2:] if falls else _WARM[:-1]
     return ScalarMappable(Normalize(low, high), LinearSegmentedColormap.from_list("state", colors))
 
 
@@ -226,6 +227,7 @@ def add_colorbar(axes: Axes, scale: ScalarMappable, label: str) -> None:
     inches = figure.dpi_scale_trans + ScaledTranslation(1, 0, corner)
     beside = blended_transform_factory(inches, axes.transAxes)
     bar = figure.colorbar(scale, cax=axes.inset_axes((0.12, 0, 0.13, 1), transform=beside))
+    bar.ax.ticklabel_format(axis="y", useOffset=False)
     bar.set_label(label, fontsize=9, color=MUTED, parse_math=False)
     bar.ax.tick_params(labelsize=8, color=MUTED, labelcolor=MUTED)
     bar.ax.yaxis.get_offset_text().set(fontsize=8, color=MUTED, horizontalalignment="left")

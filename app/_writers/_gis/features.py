@@ -13,6 +13,7 @@ from app._outline import edge_of, ring_around
 from app._writers._doubt import position_ellipse, position_margins
 from app._writers._gis.contours import contours
 from app._writers._json import units_of
+from app._writers._outlook import Outlook
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.settings import Area
@@ -30,7 +31,7 @@ def features_of(problem: Problem, result: Result) -> Iterator[Feature]:
     yield from contours(problem, result)
     yield from _sources(result, units.get("total"))
     yield from _wells(problem, result, units.get("measurement"))
-    yield from _forecast_places(result, units.get("measurement"))
+    yield from _forecast_places(problem, result, units.get("measurement"))
     for rank, advised in enumerate(result.next_sensors or (), 1):
         yield _point(advised.position, kind="next_sensor", rank=rank, remaining=advised.remaining)
 
@@ -96,23 +97,27 @@ def _wells(problem: Problem, result: Result, unit: str | None) -> Iterator[Featu
         )
 
 
-def _forecast_places(result: Result, unit: str | None) -> Iterator[Feature]:
-    """Each at the time of its highest value."""
+def _forecast_places(problem: Problem, result: Result, unit: str | None) -> Iterator[Feature]:
+    """Each at the time at which the source has moved it furthest. A steady state has no time."""
     if (forecast := result.forecast) is None:
         return
+    outlook = Outlook(problem, result, forecast)
     for index, place in enumerate(forecast.places):
-        peak = int(forecast.values[:, index].argmax())
-        chances = forecast.exceedance
+        peak = int(outlook.order[outlook.peak(index)])
+        when = {"time": forecast.times[peak], "date": forecast.dates and forecast.dates[peak]}
+        above, chances = forecast.exceedance, outlook.chances
         yield _point(
             place,
             kind="forecast_place",
-            time=forecast.times[peak],
-            date=forecast.dates[peak] if forecast.dates else None,
+            name=outlook.own_names[index] or f"F{index + 1}",
+            **({} if outlook.is_steady else when),
             value=forecast.values[peak, index],
             low=forecast.low[peak, index],
             high=forecast.high[peak, index],
+            side=outlook.side,
             threshold=forecast.threshold,
-            exceedance=None if chances is None else chances[:, index].max(),
+            chance=None if chances is None else chances[:, index].max(),
+            exceedance=None if above is None else above[:, index].max(),
             unit=unit,
         )
 

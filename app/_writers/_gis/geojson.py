@@ -1,6 +1,5 @@
 """The features as GeoJSON (RFC 7946): in degrees, wherever the site has a place on the globe."""
 
-from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
@@ -8,10 +7,9 @@ import orjson
 import shapely
 
 from app._writers._gis.features import features_of
-from app._writers._gis.plan import map_system
 from app._writers._json import units_of
+from app._writers._placement import map_system, to_degrees
 from app._writers._text import plain_name
-from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
 from solver._contract.result import Result
 from solver._contract.units import read_unit
@@ -51,7 +49,7 @@ def _plain(properties: dict[str, Any]) -> dict[str, Any]:
 
 def _in_degrees(shapes: Any, problem: Problem) -> Any:
     crs, scale = map_system(problem)
-    if crs is None or (move := _to_degrees(crs, scale)) is None:
+    if crs is None or (move := to_degrees(crs, scale)) is None:
         return None
     if not crs.is_geographic:
         longest = _LONGEST_EDGE / (scale * crs.axis_info[0].unit_conversion_factor)
@@ -64,17 +62,6 @@ def _in_degrees(shapes: Any, problem: Problem) -> Any:
     for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):
         moved[index] = _cut_at_date_line(moved[index])
     return moved
-
-
-def _to_degrees(crs: Any, scale: float) -> Callable[[Floats], Floats] | None:
-    import pyproj
-
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        return None
-    # Nine decimals of a degree are a tenth of a millimetre.
-    return lambda points: np.column_stack(transformer.transform(*(points * scale).T)).round(9)
 
 
 def _cut_at_date_line(shape: Any) -> Any:

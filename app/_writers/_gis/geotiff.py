@@ -9,8 +9,9 @@ from xml.sax.saxutils import escape
 import numpy as np
 import tifffile
 
-from app._writers._gis.plan import map_system, source_over_height
+from app._writers._gis.plan import source_over_height
 from app._writers._json import fields_of, units_of
+from app._writers._placement import map_system
 from app._writers._text import plain_name
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem

@@ -64,7 +64,7 @@ def write(problem: Problem, result: Result, output: IO[bytes]) -> None:
         add_releases(file, result, units)
         add_noise(file, result, units)
         add_offsets(file, result, units, placement)
-        add_forecast(file, result, units, placement)
+        add_forecast(file, problem, result, units, placement)
         add_next_sensors(file, result, units, placement)
         if "total" in units:
             total = (result.source_total, result.source_total_interval)

@@ -9,17 +9,22 @@ from app._writers._netcdf.estimates import add_times
 from app._writers._netcdf.variables import (
     FILL,
     add,
+    add_names,
     add_places,
     add_with_interval,
     annotate,
     described,
     unit_attributes,
 )
+from app._writers._outlook import names_given
 from app._writers._placement import Placement
+from solver._contract.problem import Problem
 from solver._contract.result import Result
 
 
-def add_forecast(file: Any, result: Result, units: dict[str, str], placement: Placement) -> None:
+def add_forecast(
+    file: Any, problem: Problem, result: Result, units: dict[str, str], placement: Placement
+) -> None:
     if (forecast := result.forecast) is None:
         return
     # CF wants an axis to rise, which the times of a request need not.
@@ -43,6 +48,8 @@ def add_forecast(file: Any, result: Result, units: dict[str, str], placement: Pl
     if not forecast.places:
         return
     add_places(file, "forecast_place", forecast.places, "forecast's place", units, placement)
+    if any(names := names_given(problem, forecast)):
+        add_names(file, "forecast_place", names, "name of the forecast's place")
     along = ("forecast_place", time)
     band = np.stack([forecast.low[order].T, forecast.high[order].T], axis=-1)
     values, long_name = forecast.values[order].T, "forecast state at the place"

@@ -12,6 +12,7 @@ from app._writers import REPORT_POLICY
 from app._writers._captions import step_lines
 from app._writers._report import findings, inputs, method
 from app._writers._report.pictures import pictures
+from app._writers._terms import in_plain_words
 from app._writers._text import plain_name
 from app._writers._wells import Wells
 from solver._contract.problem import Problem
@@ -28,7 +29,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         scope=inputs.scope(problem, result, wells),
         sentence=sentence(problem, result),
         has_intervals=is_detected(result) and total_interval(result) is not None,
-        warnings=result.warnings,
+        warnings=[in_plain_words(warning.message) for warning in result.warnings],
         limits=findings.limits(problem, result),
         pictures=pictures(problem, result, wells),
         points=findings.points(problem, result),
@@ -39,11 +40,11 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
         advice=findings.advice(problem, result),
         fit=findings.fit(problem, result),
         readings=inputs.readings(problem, result, wells),
-        steps=step_lines(problem),
+        steps=list(map(in_plain_words, step_lines(problem))),
         properties=inputs.properties(problem),
         site=inputs.site(problem),
         wells=inputs.each_well(problem, result, wells),
-        assumptions=result.assumptions,
+        assumptions=list(map(in_plain_words, result.assumptions)),
         method=method.paragraphs(problem, result),
         version=result.version,
     )
@@ -52,7 +53,7 @@ def write(problem: Problem, result: Result, file: IO[bytes]) -> None:
 
 @cache
 def _templates() -> Environment:
-    return Environment(
+    templates = Environment(
         loader=PackageLoader(__name__, "."),
         autoescape=True,
         undefined=StrictUndefined,
@@ -60,3 +61,5 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: value if hasattr(value, "__html__") else plain_name(str(value)),
     )
+    templates.filters["plain_name"] = plain_name
+    return templates

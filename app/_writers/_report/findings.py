@@ -14,11 +14,13 @@ from app._writers._outlook import (
     Outlook,
     bearings_of,
     chance_text,
+    fineness,
     place_text,
     target_text,
 )
-from app._writers._report.inputs import property_name
-from app._writers._report.parts import MOST_ROWS, Table, capital, headed
+from app._writers._report.parts import MOST_ROWS, Cell, Table, capital, headed
+from app._writers._site import close_up, in_degrees
+from app._writers._terms import property_name
 from app._writers._wells import misses
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -47,9 +49,12 @@ def limits(problem: Problem, result: Result) -> list[str]:
     ]:
         found.append(f"The readings hardly narrowed the range of: {', '.join(loose).lower()}.")
     if result.seen is not None and (result.seen < UNSEEN_BELOW).any():
+        mapped = np.asarray(close_up(problem, result).seen)
+        where = ["in the rest, which is grey on the map,"] * bool((mapped < UNSEEN_BELOW).any())
+        where += ["beyond the map"] * is_open(problem.settings)
         found += [
-            f"{capital(line)}. A source in the rest, which is grey on the map, could be missed."
-            for line in seen_lines(result, "mapped area" if is_open(problem.settings) else "domain")
+            f"{capital(line)}. A source {' or '.join(where)} could be missed."
+            for line in seen_lines(problem, result)
         ]
     return found
 
@@ -57,14 +62,15 @@ def limits(problem: Problem, result: Result) -> list[str]:
 def points(problem: Problem, result: Result) -> Table | None:
     if not (sources := result.point_sources):
         return None
-    length, rows = length_unit(problem), []
+    length = length_unit(problem)
+    rows: list[list[Cell]] = []
     for number, source in enumerate(sources, 1):
         reach = reach_of(source)
         fine = reach or extent_of(result) / 100
         rows.append(
             [
                 str(number),
-                coordinates(source.position, fine),
+                (coordinates(source.position, fine), *in_degrees(problem, [source.position], fine)),
                 to_digits(reach, 2) if reach else "",
                 from_well(problem, source.position, fine, rough=not reach),
                 *figures(source.strength, source.strength_interval),
@@ -113,29 +119,30 @@ def forecast(problem: Problem, result: Result) -> Table | None:
     if result.forecast is None or not result.forecast.places:
         return None
     outlook, rows = Outlook(problem, result, result.forecast), []
-    headings = ["Place", headed(f"At {outlook.when(-1)}", outlook.unit)]
+    last = "Forecast" if outlook.is_steady else f"At {outlook.when(-1)}"
+    headings = ["Place", headed(last, outlook.unit)]
     has_course, chances = len(outlook.times) > 1, outlook.chances
     note = "Brackets hold the 95% band."
-    headings += [headed("Highest", outlook.unit)] * has_course
+    headings += [headed(outlook.extreme, outlook.unit)] * has_course
     if chances is None:
         headings += ["When"] * has_course
     else:
-        headings += ["Chance", "Possible by", "Likely by"]
-        note += (
-            f" The chance is that of being above {outlook.threshold()}, at the worst of the times "
-            "asked for. Possible is a chance of "
-            f"{POSSIBLE:.0%}, and likely one of {LIKELY:.0%}. Only those times were looked at."
-        )
+        headings += ["Chance", *[f"Reaches {POSSIBLE:.0%}", f"Reaches {LIKELY:.0%}"] * has_course]
+        note += f" The chance is that of being {outlook.side} {outlook.threshold()}"
+        note += ", at the worst of the times listed." if has_course else "."
+    if has_course:
+        note += f" Only the {len(outlook.times)} times listed were computed"
+        note += ", and a peak between them would be missed."
     for place in outlook.ranked[:MOST_ROWS]:
-        peak = int(outlook.values[:, place].argmax())
-        row = [outlook.title(place), outlook.level(-1, place)]
-        row += [outlook.level(peak, place)] * has_course
+        peak, where = outlook.peak(place), outlook.where(place) * (not outlook.wells[place])
+        row: list[Cell] = [(outlook.names[place], where), outlook.level_lines(-1, place)]
+        row += [outlook.level_lines(peak, place)] * has_course
         if chances is None:
             row += [outlook.when(peak)] * has_course
         else:
-            firsts = (outlook.first_at(place, chance) for chance in (POSSIBLE, LIKELY))
+            firsts = [outlook.first_at(place, chance) for chance in (POSSIBLE, LIKELY)] * has_course
             row.append(chance_text(chances[:, place].max()))
-            row += ["–" if first is None else outlook.when(first) for first in firsts]
+            row += ["–" if first is None else outlook.passing(first) for first in firsts]
         rows.append(row)
     if more := len(outlook.ranked[MOST_ROWS:]):
         note += f" The result's data hold {more} more places."
@@ -145,10 +152,13 @@ def forecast(problem: Problem, result: Result) -> Table | None:
 def advice(problem: Problem, result: Result) -> Table | None:
     if not result.next_sensors:
         return None
+    positions = [one.position for one in result.next_sensors]
+    degrees = in_degrees(problem, positions, fineness(problem, result))
     rows = [
         [
             str(number),
-            place_text(result, one.position),
+            place_text(problem, result, one.position),
+            degrees[number - 1],
             bearings_of(problem, result, one.position),
             f"{one.remaining:.0%}",
         ]
@@ -161,8 +171,8 @@ def advice(problem: Problem, result: Result) -> Table | None:
     )
     if result.next_sensors[-1].remaining > _LITTLE_HELP:
         note += " So further readings of this kind would help little."
-    headings = ["Order", place, "Nearest sensor", "Uncertainty left"]
-    return _without_blanks(Table(headings, rows, (3,), note))
+    headings = ["Order", place, "In degrees (WGS 84)", "Nearest sensor", "Uncertainty left"]
+    return _without_blanks(Table(headings, rows, (4,), note))
 
 
 def fit(problem: Problem, result: Result) -> list[str]:

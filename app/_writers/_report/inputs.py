@@ -6,7 +6,8 @@ from pydantic import BaseModel
 from app._outline import is_open
 from app._writers._captions import rounded
 from app._writers._json import units_of
-from app._writers._report.parts import MOST_ROWS, Table, capital, headed
+from app._writers._report.parts import MOST_ROWS, Table, headed
+from app._writers._terms import property_name
 from app._writers._wells import Wells, line_of_readings, misses
 from solver._contract.arrays import AXES
 from solver._contract.problem import Problem
@@ -20,7 +21,7 @@ from solver._contract.settings import (
     Samples,
     TimeSamples,
 )
-from solver._contract.summary.digits import to_digits, with_unit
+from solver._contract.summary.digits import power_of, to_digits, with_unit
 from solver._contract.summary.places import length_unit
 from solver._contract.wording import box, clip, counted, place
 
@@ -29,37 +30,6 @@ _SUBJECTS = {
     "groundwater": "Recharge and pumping",
     "heat": "Sources of heat",
     None: "The recovered source",
-}
-# Those whose key does not say it. A pair holds for one type of model.
-_NAMES: dict[str | tuple[str | None, str], str] = {
-    ("heat", "conductivity"): "Thermal conductivity",
-    ("heat", "thickness"): "Thickness",
-    ("heat", "initial"): "Initial temperature",
-    ("groundwater", "initial"): "Initial head",
-    (None, "initial"): "Initial state",
-    (None, "velocity"): "Velocity",
-    "conductivity": "Hydraulic conductivity",
-    "thickness": "Thickness of the aquifer",
-    "porosity": "Effective porosity",
-    "speed": "Speed of the pore water",
-    "velocity": "Velocity of the pore water",
-    "bearing": "Direction of flow",
-    "gradient": "Hydraulic gradient",
-    "heads": "Water-level survey",
-    "diffusion": "Molecular diffusion",
-    "retardation": "Retardation factor",
-    "half_life": "Half-life",
-    "background": "Background concentration",
-    "resistance": "Resistance of the aquitard",
-    "outer_head": "Head beyond the aquitard",
-    "reading": "What was read",
-    "ambient": "Ambient temperature",
-    "transfer_coefficient": "Heat transfer coefficient",
-    "heat_capacity": "Heat capacity per volume",
-    "start": "Start of the source",
-    "stop": "End of the source",
-    "release": "Rate over time",
-    "time_profile": "The source's course in time",
 }
 _FILES = {
     "file": "File",
@@ -130,17 +100,6 @@ def properties(problem: Problem) -> Table:
     return _facts({"State": "changes in time" if settings.transient else "steady", **facts})
 
 
-def property_name(problem: Problem, key: str) -> str:
-    """Of a key of the settings or of `estimates`, such as "speed" or "velocity/0"."""
-    name, *rest = key.split("/")
-    model = problem.settings.model
-    words = _NAMES.get((model.type if model else None, name)) or _NAMES.get(name)
-    words = words or capital(name.replace("_", " "))
-    if name == "velocity" and rest:
-        return f"{words} along {AXES[int(rest[0])]}"
-    return f"{words} {int(rest[0]) + 1}, {rest[-1]}" if rest else words
-
-
 def site(problem: Problem) -> Table:
     settings, unit = problem.settings, length_unit(problem)
     edges = [_condition(entry) for entry in settings.boundary[:_MOST_BOUNDARIES]]
@@ -166,13 +125,13 @@ def each_well(problem: Problem, result: Result, wells: Wells) -> Table | None:
     """Only where they have names, and are few."""
     if not problem.names or len(wells) > MOST_ROWS:
         return None
-    rows, gaps = [], misses(problem, result)
+    rows, gaps, digits = [], misses(problem, result), _digits(problem.measurements)
     for well in wells.by_name(np.arange(len(wells))):
         own = wells.readings(well)
         values = problem.measurements[own]
         below = np.zeros(len(own), bool) if problem.censored is None else problem.censored[own]
         ends = [
-            "< " * int(below[at]) + rounded(values[at], 6)
+            "< " * int(below[at]) + rounded(values[at], digits)
             for at in (values.argmin(), values.argmax())
         ]
         misfit = to_digits(float(np.sqrt(np.mean(gaps[own] ** 2))), 2)
@@ -198,7 +157,14 @@ def _period(problem: Problem, before: str = "") -> str:
 
 
 def _span(values: np.ndarray) -> str:
-    return " to ".join(dict.fromkeys(rounded(end, 6) for end in (values.min(), values.max())))
+    ends = (rounded(end, _digits(values)) for end in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _digits(values: np.ndarray) -> int:
+    """More for levels that lie far above their datum, beside their spread."""
+    size, spread = np.nanmax(np.abs(values)), np.nanmax(values) - np.nanmin(values)
+    return int(np.clip(power_of(size) - power_of(spread or size) + 4, 6, 12))
 
 
 def _described(value: object) -> str:

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from solver._contract.wording import clip
 
 MOST_ROWS = 60
+# A text, or several lines of it.
+Cell: TypeAlias = str | tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,7 @@ class Table:
     """The columns at `numeric` are set flush right. With no `headings`, each row has its own."""
 
     headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[Cell]]
     numeric: Sequence[int] = ()
     note: str = ""
 

@@ -13,9 +13,11 @@ from app._writers._figure.drawing import Drawing
 from app._writers._figure.estimates import draw_estimates, height_of_estimates
 from app._writers._figure.fit import draw_agreement, draw_series, series_to_show
 from app._writers._figure.forecast import draw_forecast, forecast_key, height_of_forecast
+from app._writers._figure.future import draw_future, has_future_map
 from app._writers._figure.release import draw_release
 from app._writers._outlook import Outlook
 from app._writers._report.parts import Picture
+from app._writers._site import close_up
 from app._writers._wells import Wells, line_of_readings
 from solver._contract.problem import Problem
 from solver._contract.result import Result
@@ -36,7 +38,8 @@ def pictures(problem: Problem, result: Result, wells: Wells) -> dict[str, Pictur
 
 def _figures(problem: Problem, result: Result, wells: Wells) -> Iterator[tuple[str, Figure, str]]:
     """Each is saved before the next is drawn."""
-    drawing = Drawing(figure := _sheet(_map_height(result)), problem, result, numbered=True)
+    site = close_up(problem, result)
+    drawing = Drawing(figure := _sheet(_map_height(site)), problem, result, numbered=True)
     yield "map", figure, " ".join([_draw_map(figure, drawing), *sorted(drawing.keys)])
     if result.release is not None:
         draw_release(figure := _sheet(2.7), problem, result)
@@ -50,13 +53,16 @@ def _figures(problem: Problem, result: Result, wells: Wells) -> Iterator[tuple[s
             "Each property that was not known, within the range given for it.",
         )
     if (forecast := result.forecast) is not None and forecast.places:
-        figure = _sheet(height_of_forecast(result, **_FORECASTS))
-        draw_forecast(figure, problem, result, **_FORECASTS)
-        key = forecast_key(Outlook(problem, result, forecast), _FORECASTS["most"])
-        yield "forecast", figure, key
+        outlook = Outlook(problem, result, forecast)
+        figure = _sheet(height_of_forecast(outlook, **_FORECASTS))
+        draw_forecast(figure, outlook, **_FORECASTS)
+        yield "forecast", figure, forecast_key(outlook, _FORECASTS["most"])
+    if has_future_map(problem, result):
+        figure = _sheet(0.8 * _map_height(result))
+        yield "future", figure, draw_future(figure.add_subplot(), problem, result)
     if len(result.grid) == 2 and not result.point_sources and is_detected(result):
         drawing.keys.clear()
-        figure = _sheet(0.8 * _map_height(result))
+        figure = _sheet(0.8 * _map_height(site))
         drawing.state_map(figure.add_subplot(), with_findings=False)
         yield "state", figure, " ".join([f"Colours: {_state(problem)}.", *drawing.keys])
     yield "fit", *_fit(problem, result, wells, drawing.readings_label())

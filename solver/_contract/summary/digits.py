@@ -21,12 +21,14 @@ def amount(value: float, interval: tuple[float, float] | None, unit: str = "") -
     return f"{middle} ({ends})" if ends else "about " * bool(value) + middle
 
 
-def figures(value: float, interval: tuple[float, float] | None) -> tuple[str, str]:
+def figures(
+    value: float, interval: tuple[float, float] | None, most_digits: int = _MOST_DIGITS
+) -> tuple[str, str]:
     """The value, and its interval if it has one, whose ends are rounded outwards."""
     if interval is None or not 0 < interval[1] - interval[0] < math.inf:
         return to_digits(value, 2), ""
     low, high = interval
-    power = max(power_of((high - low) / _STEPS), power_of(max(-low, high)) - _MOST_DIGITS + 1)
+    power = max(power_of((high - low) / _STEPS), power_of(max(-low, high)) - most_digits + 1)
 
     def text(number: float, rounding: str, digits: int) -> str:
         # A wide interval must not turn a source that is surely there into a zero.

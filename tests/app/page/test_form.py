@@ -1,6 +1,7 @@
 """What the form would send, for what is typed, drawn and loaded. No job is solved here."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def test_an_example_is_one_click_away_and_a_doubt_becomes_a_range(visitor):
 
     visitor.field("Forecast the readings").check()
     visitor.enter("Forecast for", "2030; 2035-06")
-    visitor.enter("Places of the forecast", "mw-1; 2106000, 731700")
+    visitor.enter("Places of the forecast", 'mw-1; "Town; east": 2106000, 731700')
     visitor.enter("Threshold", 5)
     visitor.field("Advise me where to measure next").check()
     visitor.enter("Number of new wells or sensors", 4)
@@ -60,10 +61,30 @@ def test_an_example_is_one_click_away_and_a_doubt_becomes_a_range(visitor):
     assert sent["forecast"] == {
         "times": ["2030-01-01", "2035-06-01"],
         "places": [well, [2106000, 731700]],
+        "names": ["", "Town; east"],
         "threshold": "5 µg/L",
     }
     assert sent["next_sensors"] == {"count": 4, "target": "map"}
     assert not visitor.scrolls_sideways()
+
+
+def test_places_in_degrees_are_projected_beside_wells_and_keep_their_names(visitor, tmp_path):
+    rows = [f"MW-{at},{9 + at % 4 / 1e3},{50 + at // 4 / 1e3},{at + 1}" for at in range(12)]
+    (tmp_path / "a.csv").write_text("\n".join(["Well,Longitude,Latitude,TCE (µg/L)", *rows]))
+    visitor.upload(tmp_path / "a.csv")
+    visitor.field("I am looking for").select_option("plume")
+    expect(visitor.page.locator("#preview-facts")).to_contain_text("12 readings")
+    visitor.field("Forecast the readings").check()
+    visitor.enter("Places of the forecast", "Town well: 9.007, 50.002; MW-1; 500100, 5538700")
+    visitor.page.keyboard.press("Tab")
+    field = visitor.field("Places of the forecast")
+    expect(field).to_have_value(re.compile(r"^Town well: 5005[\d., ]+; MW-1; 500100, 5538700$"))
+
+    project = Transformer.from_crs(4326, 32632, always_xy=True).transform
+    sent = visitor.settings()["forecast"]
+    places = [project(9.007, 50.002), project(9.001, 50), (500100, 5538700)]
+    np.testing.assert_allclose(sent["places"], places, rtol=0, atol=0.01)
+    assert sent["names"] == ["Town well", "", ""]
 
 
 def test_areas_and_places_in_degrees_are_projected_as_the_sensors_are(visitor, tmp_path):

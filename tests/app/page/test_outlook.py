@@ -9,10 +9,12 @@ import pytest
 import tifffile
 from playwright.sync_api import expect
 
+from app._writers._terms import _TERMS, in_plain_words
 from solver._contract.result import PointSource
 from tests.app.page.browser import numbers
 from tests.app.writers.helpers import solved, write_json
 from tests.support.estimates import with_estimates, with_outlook
+from tests.support.findings import PLAIN_WORDS, TOWN, pumped
 from tests.support.service import Service, small_request
 
 pytestmark = pytest.mark.slow
@@ -35,7 +37,9 @@ def job_id(service):
 
 def document_of(dimension=2):
     problem, result = solved(dimension)
-    result = replace(result, point_sources=(PointSource((0.3,) * dimension, 2.0),))
+    result = replace(
+        result, point_sources=(PointSource((0.3,) * dimension, 2.0),), source_total=2.0
+    )
     return json.loads(write_json(problem, with_outlook(with_estimates(result))))
 
 
@@ -81,16 +85,20 @@ def test_forecast_says_when_each_place_passes_the_threshold(visitor, job_id, dim
     page = show(visitor, job_id, result, readings_of(forecast["places"][1:], [1]))
 
     expect(page.locator("#forecast-note")).to_have_text(
-        f"The chance of passing 5 µg/L reaches 50% at W1, by {dates[2]}. "
+        f"The chance of being above 5 µg/L reaches 50% at W1, between {dates[1]} and {dates[2]}. "
         "It reaches 5% at 1 more place."
     )
     first, second = cells(page, "forecast-rows")
-    assert first[3:] == ["over 99%", f"already at {dates[0]}", f"by {dates[2]}"]
-    assert second[0].startswith("F1") and second[3:] == ["30%", f"by {dates[3]}", "–"]
+    assert first[3:] == ["over 99%", f"already at {dates[0]}", f"between {dates[1]} and {dates[2]}"]
+    assert second[0].startswith("F1") and second[3:] == [
+        "30%",
+        f"between {dates[2]} and {dates[3]}",
+        "–",
+    ]
 
     visitor.field("Place of the forecast").select_option(index=1)
     tip = visitor.hover("forecast", 0.31, 0.5)[0]
-    assert (tip["Date"], tip["Chance of passing"]) == (dates[2], "4%")
+    assert (tip["Date"], tip["Chance above"]) == (dates[2], "4%")
     assert numbers(f"{tip['Forecast']} {tip['95% band']}") == [5, 3.5, 7]
 
     late = numbers(visitor.hover("future", 0.4, 0.3)[0]["Forecast"])[0]
@@ -110,8 +118,45 @@ def test_forecast_of_one_time_without_a_threshold(visitor, job_id):
     places = result["forecast"]["places"]
     result["forecast"] = {name: result["forecast"][name][2:3] for name in kept} | {"places": places}
     page = show(visitor, job_id, result, readings_of([[0.5, 0.5]], [1]))
-    assert numbers(visitor.hover("forecast", 0.5, 0.5)[0]["95% band"]) == [3.5, 7]
+    assert numbers(cells(page, "forecast-rows")[0][1]) == [5, 3.5, 7]
+    expect(page.locator("#forecast-plot")).to_be_hidden()
     assert "hance" not in page.locator("#forecast").inner_text()
+
+
+def test_a_low_chance_is_claimed_only_for_the_times_listed(visitor, job_id):
+    result = document_of()
+    result["forecast"]["exceedance"] = [[0, 0.01]] * 9
+    page = show(visitor, job_id, result, readings_of([[0.5, 0.5]], [1]))
+    expect(page.locator("#forecast-note")).to_contain_text("at the times listed. It may be higher")
+
+
+def test_steady_heads_keep_their_digits_and_fall_below_the_threshold(visitor, job_id):
+    problem, result = pumped(storativity=None)
+    document = json.loads(write_json(problem, result))
+    readings = readings_of(problem.sensors[:4], [1], units={"measurement": "m", "length": "m"})
+    readings["fitted"] = [1649.747, 1648.754, 1649.2, 1649.3]
+    readings["measured"] = [1649.752, *readings["fitted"][1:]]
+    page = show(visitor, job_id, document, readings)
+
+    expect(page.locator("#forecast-note")).to_have_text(
+        "The chance of being below 1648.625 m reaches 50% at F2."
+    )
+    assert cells(page, "forecast-rows") == [
+        ["F2\n(270; 270) m", "1,648.754\n1,648.749 to 1,648.759", "70%"],
+        [f"{TOWN}\n(210; 210) m", "1,649.747\n1,649.742 to 1,649.752", "under 1%"],
+    ]
+    shown = page.locator("#forecast").inner_text()
+    assert not any(words in shown for words in ("Reaches", "Course", "2022", "t ="))
+    assert cells(page, "agreement-rows")[0] == ["W1", "1,649.752", "1,649.747"]
+    assert cells(page, "advice-rows")[0][1] == "(120; 120) m\n28 m from W1"
+    assert page.locator("#forecast i").count() == 0
+
+
+def test_settings_are_named_as_in_the_report(visitor, job_id):
+    messages = [*PLAIN_WORDS, *(f"See `{key}`." for key in _TERMS)]
+    result = document_of() | {"assumptions": messages}
+    page = show(visitor, job_id, result, readings_of([[0.5, 0.5]], [1]))
+    assert page.locator("#assumptions li").all_inner_texts() == list(map(in_plain_words, messages))
 
 
 def test_gravest_doubt_comes_first_and_all_that_users_wrote_stays_text(visitor, job_id):

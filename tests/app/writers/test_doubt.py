@@ -94,15 +94,15 @@ def test_captions_give_the_intervals(boxes):
     assert point_source_lines(result) == [
         "point source of 3 (95%: 2.5 to 4) at (0.25, 0.25) ± (0.124, 0.0877)"
     ]
-    assert seen_lines(result) == ["the sensors see 71% of the domain"]
-    assert seen_lines(replace(result, seen=result.seen + 0.5)) == [
+    assert seen_lines(problem, result) == ["the sensors see 71% of the domain"]
+    assert seen_lines(problem, replace(result, seen=result.seen + 0.5)) == [
         "the sensors see 100% of the domain"
     ]
 
     stored_earlier = replace(without_doubt(result), source_total_std=0.5)
     assert headline(problem, stored_earlier)[-1] == "total source 3 ± 0.5"
     assert point_source_lines(stored_earlier) == ["point source of 3 at (0.25, 0.25)"]
-    assert seen_lines(stored_earlier) == []
+    assert seen_lines(problem, stored_earlier) == []
 
 
 @pytest.mark.parametrize(

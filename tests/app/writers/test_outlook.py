@@ -74,7 +74,7 @@ def test_the_terminal_has_the_sentence_first():
     assert lines[0] == sentence(problem, result)
     assert (
         "  F1 at (210, 210): 10.0 µg/L (6–14) at 2027-08-18; highest chance of being above "
-        "5 µg/L: over 99%, likely by 2023-07-10"
+        "5 µg/L at the times listed: over 99%, reaching 50% between 2022-11-02 and 2023-07-10"
     ) in lines
     advice = "  (120, 120) m, 28 m north-east of MW-7: leaves 60% of the uncertainty in the map"
     assert advice in lines
@@ -94,9 +94,11 @@ def test_the_picture_has_them():
     beyond = replace(result.forecast, places=((210.0, 210.0), (400.0, 270.0)))
     figure = draw(problem, replace(result, forecast=beyond))
     panels = {axes.get_title("left"): axes for axes in figure.axes}
-    marks = {text.get_text(): text.xy for text in panels["Source"].texts}
-    assert (marks["1"], marks["F2"]) == ((120, 120), (400, 270))
-    assert panels["Source"].get_xlim()[1] > 400
+    site, wide = panels["Source"], panels["Forecast at 2027-08-18"]
+    marks = {text.get_text(): text.xy for text in site.texts}
+    assert (marks["1"], marks["F1"]) == ((120, 120), (210, 210)) and "F2" not in marks
+    assert {text.get_text(): text.xy for text in wide.texts}["F2"] == (400, 270)
+    assert site.get_xlim()[1] < 400 < wide.get_xlim()[1]
     curve, threshold = panels["F1 at (210, 210)"].lines
     np.testing.assert_equal(curve.get_ydata(), result.forecast.values[:, 0])
     assert threshold.get_ydata() == [5, 5]

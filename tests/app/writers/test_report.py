@@ -20,7 +20,7 @@ from tests.support.findings import leak
 
 HOSTILE = ["<script>alert(1)</script>", '"><img src=//a.b>', "=1+1", r"$\frac{a$", "{{ 7*7 }}"]
 TAGS = "html head meta title style body header main section h1 h2 h3 p b i ul li div figure img "
-TAGS += "figcaption table thead tbody tr th td"
+TAGS += "figcaption table thead tbody tr th td br"
 
 
 class Page(HTMLParser):
@@ -41,6 +41,8 @@ class Page(HTMLParser):
             self.texts.append(text.strip())
             if self.tags[-1][0] in ("th", "td"):
                 self.rows[-1].append(text.strip())
+            elif self.tags[-1][0] == "br":
+                self.rows[-1][-1] += f" {text.strip()}"
 
     def pictures(self):
         sources = [attributes["src"] for tag, attributes in self.tags if tag == "img"]
@@ -96,7 +98,8 @@ def test_it_tables_the_estimates_the_forecast_and_the_advice(no_pictures):
     assert "hardly narrowed the range of: effective porosity" in page.text
     front = next(row for row in page.rows if row[0].startswith("F2"))
     # The band's top passes 5 at day 2,500 from 1 June 2019.
-    assert front[1:] == ["9.5 (6–14)", "9.5 (6–14)", "over 99%", "2026-04-05", "2026-04-05"]
+    passing = "between 2025-07-29 and 2026-04-05"
+    assert front[1:] == ["9.5 (6–14)", "9.5 (6–14)", "over 99%", passing, passing]
     assert ["1", "(120, 120)", "28 m north-east of MW-7", "60%"] in page.rows
 
 
@@ -123,7 +126,7 @@ def test_names_stay_text_in_its_figures():
     problem, result = hostile()
     page = Page(problem, with_estimates(result))
     page.assert_inert()
-    assert [picture[..., :3].std() > 0.02 for picture in page.pictures()] == [True] * 5
+    assert [picture[..., :3].std() > 0.02 for picture in page.pictures()] == [True] * 6
 
 
 @pytest.mark.slow

@@ -192,7 +192,7 @@ def test_a_length_that_differs_from_the_crs(tmp_path, site, label, scale, true_l
 def test_the_figure_has_the_true_label_and_the_warning():
     figure = draw(*solved(*STUTTGART, length="km"))
     assert "x (m)" in [axes.get_xlabel() for axes in figure.axes]
-    assert any('units.length is "km"' in text.get_text() for text in figure.texts)
+    assert any('The unit of length is "km"' in text.get_text() for text in figure.texts)
 
 
 @pytest.mark.parametrize(
