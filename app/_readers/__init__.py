@@ -84,7 +84,7 @@ def preview(
     It raises only where there are no columns to show. What is still to be settled is in `errors`,
     and what cannot be known until then is null or empty. The equation is not validated.
 
-        {"format": "table" | "workbook" | "geojson" | "grid" | "request",
+        {"format": "table" | "workbook" | "geojson" | "shapefile" | "grid" | "request",
          "columns": [{"number": 1, "name": "X (m)" | null, "kind": "number" | "date" | "text",
                       "samples": ["0.5", …]}, …],          empty for a request
          "chosen": {"x": 1, "y": 2, "value": 4},           role → column number, as far as known

@@ -16,12 +16,12 @@ def zipped(parts):
 
 
 def layer(stem, shapes, crs=None, **fields):
-    """The files of a shapefile by name, from GeoJSON geometries and a list of numbers a field."""
+    """The files of a shapefile by name, from GeoJSON geometries and a list of values a field."""
     streams = {extension: io.BytesIO() for extension in ("shp", "shx", "dbf")}
     fields = fields or {"id": range(len(shapes))}
     with shapefile.Writer(**streams) as writer:
-        for name in fields:
-            writer.field(name, "N", 18, 4)
+        for name, values in fields.items():
+            writer.field(name, *(("C", 18) if isinstance(values[0], str) else ("N", 18, 4)))
         for shape, *record in zip(shapes, *fields.values(), strict=True):
             writer.shape(shape)
             writer.record(*record)

@@ -139,7 +139,7 @@ class Draft:
         upload, file, wells = self.domain_upload, self.domain_file, self.wells_upload
         account = {
             "file": self.data.name and clip(self.data.name, 200),
-            "format": table.format if table else "request",
+            "format": (table.converted_from or table.format) if table else "request",
             "sheet": table and table.sheet,
             "rows": readings and len(readings.rows),
             "columns": {role: {"number": c.number, "name": c.name} for role, c in chosen.items()},

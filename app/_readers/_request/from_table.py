@@ -23,6 +23,7 @@ from app._readers._request.draft import Draft
 from app._readers._request.places import find_site
 from app._readers._table.formats.matrix import ask_for_pixel_size
 from app._readers._table.layouts.joining import ask_for_wells
+from app._readers._table.layouts.rounds import with_advice_on_rounds
 from app._readers._table.table import Column, Table
 from solver._contract.errors import InputError, refuse
 
@@ -88,7 +89,7 @@ def _choose_columns(draft: Draft, table: Table) -> None:
     )
     if draft.roles.errors:
         wells = [] if draft.wells or "x" in draft.roles.chosen else ask_for_wells(table)
-        errors = draft.roles.errors
+        errors = with_advice_on_rounds(draft.roles.errors, table)
         raise InputError(errors + wells if like_places(table.columns) else wells + errors)
     is_transient = demands or member(draft.settings, "equation", "type") == "transient"
     if is_transient and not (draft.steady or "time" in draft.roles.chosen | draft.choices):

@@ -30,7 +30,7 @@ def describe(draft: Draft, max_sensors: int) -> dict[str, Any]:
     own = {key: value for key, value in draft.request.items() if key not in ARRAYS}
     chosen = {"time": draft.roles.time_label, **draft.roles.chosen}
     return {
-        "format": table.format if table else "request",
+        "format": (table.converted_from or table.format) if table else "request",
         "columns": [
             {"number": column.number, "name": column.name}
             | {"kind": _KINDS.get(column.kind, column.kind), "samples": list(column.samples)}

@@ -31,7 +31,11 @@ def whole_rows(table: Table, pointer: str = "/data") -> Iterator[Row]:
 
 
 def _has_oddities(batch: list[Row]) -> bool:
-    firsts = {cells[0].strip() for _, cells in batch}
+    firsts = set(map(itemgetter(0), map(itemgetter(1), batch)))
+    # If all begin with a digit, they sort between these.
+    if min(firsts) >= "0" and max(firsts) < ":":
+        return False
+    firsts = set(map(str.strip, firsts))
     # Few names and no numbers are all letters, as a summary's label is.
     labels = filter(str.isalpha, map(str.rstrip, firsts, repeat(": \t\xa0")))
     return "" in firsts or any(map(SUMMARY.fullmatch, labels))

@@ -53,6 +53,8 @@ class Table:
     columns: list[Column]
     rows: Iterator[Row]
     format: str = "table"
+    # The file's own format, if it was read by way of another.
+    converted_from: str | None = None
     semicolons: bool = False
     # Without a delimiter, a short row does not show which of its cells is missing.
     aligned: bool = False

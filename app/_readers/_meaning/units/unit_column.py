@@ -1,6 +1,7 @@
 """A laboratory's column of units, which says for each row what its reading is in."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -28,6 +29,10 @@ _OF_A_RESULT = names.word_set("""
 # Such a text is a unit under any heading, even one that is not known.
 _PER_AMOUNT = re.compile(
     r"(?i)\s*[nµμumkp]?(?:g|mol|bq|ci|s) ?/ ?(?:[mkd]?l|k?g|c?m)[3³]?(?: as \w+| \w+)?\s*"
+)
+# What is weighed, as in "mg/l as N", "mg/L NO3-N" and "mg N/L".
+_BASIS = re.compile(
+    r"(?i)/ ?[a-z]+[3³]?[ _(]+(?:(?:as|als|en|como|come) )?(.+?)\)?$|g[ -](\S+?) ?/"
 )
 _OF_PLACES = names.word_set("xy coord coords coordinate horizontal map")
 
@@ -116,6 +121,7 @@ def convert_under_equation(
     value = roles.chosen["value"]
     if (labels := find_units(table, roles, readings, None)) is None:
         return None
+    _check_basis(labels, table)
     texts = [text for text in labels.texts if not is_missing(text)]
     headed = _headed(value, table)
     if len(_spellings(texts[:_MOST_UNITS])) == 1:
@@ -158,6 +164,7 @@ def convert(
     labels: Labels, unit: str, readings: Readings, value: Column, table: Table
 ) -> list[str]:
     """Takes each reading to `unit`. Returns a sentence if that changed any."""
+    _check_basis(labels, table)
     values = readings.arrays["value"]
     texts = [text for text in labels.texts[: _MOST_UNITS + 1] if not is_missing(text)]
     is_mixed = len(_spellings(texts)) > 1
@@ -187,6 +194,21 @@ def convert(
         f"The readings were converted to {clip(unit)} from each row's unit in {title}."
     )
     return table.steps[-1:]
+
+
+def _check_basis(labels: Labels, table: Table) -> None:
+    """A milligram of nitrate as N is 4.4 as NO3, though both are in mg/L."""
+    spellings: dict[str, list[str]] = {}
+    for text in labels.texts[:_MOST_UNITS]:
+        if found := _BASIS.search(unicodedata.normalize("NFKC", text[:80])):
+            basis = (found[1] or found[2]).strip("+-− ").rpartition("-")[2].casefold()
+            spellings.setdefault(basis, []).append(text)
+    if len(spellings) > 1:
+        cause = (
+            f"{labels.column.title} holds {labels.listing()}, which weigh different substances; "
+            "convert the readings to one of them"
+        )
+        raise unsettled(labels.choice(), table, cause, next(iter(spellings.values())))
 
 
 def _unconverted(

@@ -67,6 +67,7 @@ def read_points(document: dict[str, Any], limits: Limits) -> Table:
     names = ["longitude", "latitude", "altitude"][:axes] + keys
     table = table_of(names, len(names), list(islice(remaining, 200)), remaining)
     table.format, table.crs = "geojson", declared_crs(document)
+    table.converted_from = "shapefile" if document.get("converted") else None
     return table
 
 

@@ -9,6 +9,7 @@ from app._readers._cells import names
 from app._readers._cells.dates import is_date, is_day_number
 from app._readers._cells.non_detects import names_limits, names_qualifiers
 from app._readers._table.layouts.columns import axis_of, is_known_heading, is_well_data
+from app._readers._table.layouts.periods import middle_of_month, without_footnote
 from app._readers._table.layouts.well_names import WellNames
 from app._readers._table.table import Row, is_datum, kind_of
 from solver._contract import quantities
@@ -37,7 +38,7 @@ def times_across(grid: list[Row]) -> Across | None:
         numbers = {i: (c.strip(), "") for i, c in enumerate(cells) if kind_of(c) == "number"}
         if numbers and not _are_dates(cells, list(numbers)):
             continue
-        dates = numbers or {i: date for i, cell in enumerate(cells) if (date := _date_in(cell))}
+        dates = numbers or {i: date for i, cell in enumerate(cells) if (date := date_in(cell))}
         elapsed = {i: m for i, cell in enumerate(cells) if (m := _ELAPSED.fullmatch(cell.strip()))}
         units = {(m["unit"] or m["word"]).lower().rstrip("= ") for m in elapsed.values()}
         if len(dates) > 1:
@@ -53,12 +54,14 @@ def times_across(grid: list[Row]) -> Across | None:
     return None
 
 
-def wells_across(grid: list[Row], known: WellNames) -> Across | None:
+def wells_across(grid: list[Row], known: WellNames, header_row: int) -> Across | None:
     """By the names in a table of wells. Other columns of readings are wells that it lacks."""
     best: tuple[int, dict[int, tuple[str, str]]] = (0, {})
-    for at, (_, cells) in enumerate(grid[:ROWS_OF_HEADINGS]):
+    for at, (number, cells) in enumerate(grid[:ROWS_OF_HEADINGS]):
         if len(keys := _known_wells(cells, known)) > len(best[1]):
             best = at, keys
+        if number < header_row:
+            continue
         if any(kind_of(cell) == "date" for cell in cells) or sum(map(is_datum, cells)) > len(keys):
             break
     at, keys = best
@@ -153,14 +156,20 @@ def _are_dates(cells: list[str], indices: list[int]) -> bool:
     return is_dated and any(map(is_known_heading, cells[: indices[0]]))
 
 
-def _date_in(cell: str) -> tuple[str, str] | None:
+def date_in(cell: str) -> tuple[str, str] | None:
+    """The day that a heading names, or the middle of its month, and what else it says."""
     if not re.search(r"\d\d", cell):
         return None
     name, unit = _without_brackets(cell)
     # R and databases allow no heading to begin with a digit, or to hold a dash.
     name = re.sub(r"(?:^X)?(\d{4})[._](\d\d)[._](\d\d)", r"\1-\2-\3", name)
-    cuts = ((text.strip("()[]"), rest) for text, rest in _cuts(name))
-    found = (cut for cut in cuts if kind_of(cut[0]) == "date")
+    cuts = [(text.strip("()[]"), rest) for text, rest in _cuts(without_footnote(name[:200]))]
+    found = [(text, rest) for text, rest in cuts if kind_of(text) == "date"] or [
+        # The "31" of "31 Sep 2022" is a wrong day.
+        (day, rest)
+        for text, rest in cuts
+        if not re.search(r"(?<![^\s_])\d", rest) and (day := middle_of_month(text))
+    ]
     return next(((date, f"{rest} {unit}".strip()) for date, rest in found), None)
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from app._readers._table.layouts.beside import split_beside
 from app._readers._table.layouts.columns import (
@@ -11,6 +12,7 @@ from app._readers._table.layouts.columns import (
     by_name,
     claim_of,
     claim_of_column,
+    has_column,
     place_columns,
 )
 from app._readers._table.layouts.first_rows import fill_down
@@ -78,7 +80,8 @@ def _examine(table: Table, known: WellNames, choices: Choices, *, is_alone: bool
     else:
         table = fill_down(table, choices)
         if header := dict(table.head).get(table.header_row):
-            table = with_sections(table, table.head, (table.header_row, header)) or table
+            row = table.header_row, header
+            table = with_sections(table, table.head, row, is_timed=False) or table
     has_places = bool(place_columns(table.columns, choices if is_alone else by_name(choices)))
     return _Found(table, has_places, Claim.UNKNOWN if is_alone else claim_of(table, choices))
 
@@ -160,12 +163,17 @@ def _second_table(first: Table, table: Table) -> InputError:
     new = [
         f'"{clip(c.name)}" in ' for c in table.columns if c.name and (c.number, c.name) not in old
     ]
-    return refuse(
-        "/data",
-        f"{''.join(new[:1])}row {table.first_row} heads a second table; keep one table of "
-        "readings in the file, give both one header, or name a column that only one of them has "
-        'in {"columns": {"value": "…"}}',
-    )
+    own = [
+        column
+        for one, other in ((first, table), (table, first))
+        for column in sorted(one.columns, key=claim_of_column, reverse=True)
+        if claim_of_column(column) and not has_column(other, column.name or "")
+    ]
+    mend = "keep one table of readings in the file, or give both one header"
+    if own:
+        setting = json.dumps({"columns": {"value": own[0].name}}, ensure_ascii=False)
+        mend += f". To read only the table that has {own[0].title}, set {setting}"
+    return refuse("/data", f"{''.join(new[:1])}row {table.first_row} heads a second table; {mend}")
 
 
 def _leave_out(others: list[_Found], readings: _Found, choices: Choices) -> None:
@@ -185,8 +193,7 @@ def _leave_out(others: list[_Found], readings: _Found, choices: Choices) -> None
         return
     is_open = claim_of(table, choices) < Claim.CHOSEN
 
-    def rows(own: Iterator[Row]) -> Iterator[Row]:
-        yield from own
+    def look_below() -> Iterator[Row]:
         for other in below()[:5]:
             is_alike = bool(place_columns(other.columns, choices)) == readings.has_places
             if (
@@ -196,5 +203,7 @@ def _leave_out(others: list[_Found], readings: _Found, choices: Choices) -> None
             ):
                 raise _second_table(table, other)
             note(other)
+        yield from ()
 
-    table.rows = rows(table.rows)
+    # A chain costs no step of Python for each row.
+    table.rows = chain(table.rows, look_below())

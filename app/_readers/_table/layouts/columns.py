@@ -1,5 +1,6 @@
 """What a layout must know of a table before its columns get their roles."""
 
+import re
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import TypeAlias
@@ -10,7 +11,7 @@ from app._readers._cells.non_detects import names_limits, split_result
 from app._readers._cells.subjects import CONSTITUENT
 from app._readers._cells.units import unit_in
 from app._readers._table.table import Column, Table
-from solver._contract.quantities import kind_of
+from solver._contract.quantities import factor_between, kind_of
 
 Choices: TypeAlias = Mapping[str, str | int | None]
 
@@ -87,6 +88,29 @@ def unit_of_readings(text: str) -> str | None:
     return None
 
 
+def unit_alone(cell: str) -> str:
+    """The unit that is all that the cell says. A lone letter is one only in brackets, or as m."""
+    text = cell.strip("()[] ")
+    if text != cell:
+        return text if kind_of(text) and not text.isdigit() else ""
+    is_unit = kind_of(text) in ("concentration", "temperature", "length", "time")
+    return text if is_unit and (len(text) > 1 or text in "mshdK") else ""
+
+
+def unit_in_title(title: str) -> str:
+    words = re.sub(r"[()\[\]{}]", " ", title)[-80:]
+    unit = unit_of_readings(title) or unit_of_readings(f"({words})") or ""
+    is_of_places = re.search(r"(?i)coord|koord|easting|utm|grid", title)
+    return "" if is_of_places and kind_of(unit) == "length" else unit
+
+
+def units_differ(first: str | None, second: str | None) -> bool:
+    """Whether both are given, and as more than two spellings of one. The two feet count as one."""
+    if not (first and second) or first == second:
+        return False
+    return abs((factor_between(first, second) or 0) - 1) > 1e-5
+
+
 def is_well_data(heading: str) -> bool:
     """Whether a column of numbers says where a well is or how it is built."""
     words = set(names.words(heading))
@@ -95,8 +119,14 @@ def is_well_data(heading: str) -> bool:
     return bool(words & _OF_A_WELL) and not names.level_kind(heading)
 
 
+def has_column(table: Table, heading: str) -> bool:
+    """Its unit may be left out, but "TCE (µg/L)" is not "TCE (mg/kg)"."""
+    units = (unit_in(c.name or "", "concentration") for c in chosen(table.columns, heading))
+    return any(not units_differ(unit, unit_in(heading, "concentration")) for unit in units)
+
+
 def claim_of(table: Table, choices: Choices) -> Claim:
-    if isinstance(value := choices.get("value"), str) and chosen(table.columns, value):
+    if isinstance(value := choices.get("value"), str) and has_column(table, value):
         return Claim.CHOSEN
     if not table.has_header:
         return Claim.UNKNOWN

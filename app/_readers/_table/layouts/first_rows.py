@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+from app._readers._cells.names import names_units
 from app._readers._cells.non_detects import names_qualifiers
 from app._readers._cells.subjects import CONSTITUENT
 from app._readers._table.layouts.columns import (
@@ -16,10 +17,13 @@ from app._readers._table.layouts.columns import (
 from app._readers._table.layouts.well_names import plain
 from app._readers._table.rows import SUMMARY
 from app._readers._table.table import LONGEST_COPY, Column, Row, Table, is_datum, table_of
+from solver._contract.errors import refuse
 from solver._contract.result import Notice
 
 # A gap here and there is a lost cell. As a habit of writing it follows a fair share of the wells.
 _LEAST_SHARE = 0.25
+# A quantity may have a name, a code and a number.
+_MOST_QUANTITIES = 3
 
 
 def fill_down(table: Table, choices: Choices) -> Table:
@@ -29,6 +33,7 @@ def fill_down(table: Table, choices: Choices) -> Table:
     time = time_column(table)
     wells = [name, *places] if name else places
     if wells and _is_habit(table, wells) and (name or not _is_moving(table, time)):
+        _check_first_row(table, wells)
         if name is None and time is None:
             message = (
                 "Rows with no coordinates were taken as further readings at the place above them. "
@@ -40,10 +45,39 @@ def fill_down(table: Table, choices: Choices) -> Table:
         table = _from_same(table, [name], places)
         table = _from_same(table, places, [name])
     # Several quantities of one sample stand below its date.
-    has_quantities = any(CONSTITUENT.heads(column.name or "") for column in table.columns)
-    if time and has_quantities and _is_habit(table, [time]):
+    quantities = [column for column in table.columns if CONSTITUENT.heads(column.name or "")]
+    if time and _is_habit(table, [time]) and (quantities or _are_rounds(table, time, wells)):
+        _check_first_row(table, [time])
         table = _from_above(table, [time], [time])
+    for quantity in quantities[:_MOST_QUANTITIES]:
+        if _is_habit(table, [quantity]):
+            _check_first_row(table, [quantity])
+            units = [c for c in _said_once(table, [quantity]) if names_units(c.name or "")]
+            table = _from_above(table, [quantity], [quantity, *units])
     return table
+
+
+def _check_first_row(table: Table, keys: list[Column]) -> None:
+    """What is written in the middle of its rows, or at their end, does not show where they part."""
+    rows = (row for row in table.peek() if any(map(is_datum, row[1])) or any(_texts(row[1], keys)))
+    number, cells = next(rows, (0, []))
+    if not any(_texts(cells, keys)) and sum(map(bool, cells)) > 1:
+        raise refuse(
+            "/data",
+            f"{keys[0].title} is written once for several rows, but not in row {number}, the "
+            "first, so it is not clear which rows belong together; write it in the first row of "
+            "each group, or in every row",
+        )
+
+
+def _are_rounds(table: Table, time: Column, wells: list[Column]) -> bool:
+    """Whether each time is followed by the same wells, once each. Else a gap is a lost time."""
+    rows = _data(table)
+    rounds = list(accumulate(any(_texts(cells, [time])) for cells in rows))
+    visited = [_texts(cells, wells) for cells in rows]
+    is_once = len(set(zip(rounds, visited, strict=True))) > (1 - _LEAST_SHARE) * len(rows)
+    recur = len(set(visited)) <= (1 - _LEAST_SHARE) * len(rows)
+    return bool(wells) and is_once and (recur or rounds[0] == rounds[-1])
 
 
 def _texts(cells: list[str], columns: list[Column]) -> tuple[str, ...]:

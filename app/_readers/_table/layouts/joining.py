@@ -7,7 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from app._readers._table.layouts.across import looks_like_wells
-from app._readers._table.layouts.columns import Choices, axis_of, name_column, place_columns
+from app._readers._table.layouts.columns import (
+    Choices,
+    axis_of,
+    name_column,
+    place_columns,
+    rank_as_name,
+)
 from app._readers._table.layouts.keys import Keys, find_keys
 from app._readers._table.layouts.well_names import plain, texts_of
 from app._readers._table.layouts.wells import Well, Wells, carried_columns, moved
@@ -43,6 +49,7 @@ def join(
     if own := place_columns(readings.columns, choices):
         detail = f"is not needed, since the readings have coordinates in {own[0].title}; keep one"
         raise refuse("/wells", detail)
+    _check_filled(wells, choices)
     keys = _keys(readings, wells, choices)
     width = len(readings.columns)
     carried = carried_columns(wells, keys.of_wells, readings, _MOST_CARRIED)
@@ -77,9 +84,23 @@ def join(
     return table, keys.of_readings
 
 
+def _check_filled(wells: Table, choices: Choices) -> None:
+    if len(places := place_columns(wells.columns, choices)) > 1:
+        return
+    filled = [axis_of(column.name or "") for column in places]
+    for column in wells.columns:
+        is_empty = column.kind == "empty" and "=?" not in column.samples
+        axis = axis_of(column.name or "")
+        if is_empty and axis in ("x", "y") and axis not in filled:
+            detail = f"{column.title} of {wells.title} is empty; give each well its coordinates"
+            raise refuse("/wells", detail)
+
+
 def _keys(readings: Table, wells: Table, choices: Choices) -> Keys:
     if keys := find_keys(readings, wells, choices):
         return keys
+    if empty := [c for c in wells.columns if c.kind == "empty" and rank_as_name(c)]:
+        raise refuse("/wells", f"{empty[0].title} of {wells.title} is empty; name each well there")
     raise refuse(
         "/wells",
         f"no names in {wells.title} are found in a column or in the header of the readings. "

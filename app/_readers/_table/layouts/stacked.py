@@ -6,9 +6,16 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from app._readers._cells import names
-from app._readers._table.layouts.columns import axis_of, is_known_heading
+from app._readers._table.layouts.columns import (
+    axis_of,
+    is_known_heading,
+    unit_alone,
+    unit_of_readings,
+    units_differ,
+)
 from app._readers._table.table import Row, Table, is_datum, kind_of, trimmed
-from solver._contract.errors import InputError
+from solver._contract.errors import InputError, refuse
+from solver._contract.quantities import kind_of as kind_of_unit
 
 _FIGURE = re.compile(r"[ <+-]*+[.,]?\d[\d.,:/ eET+-]*+")
 _YEAR = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d)?")
@@ -100,6 +107,8 @@ class _Block:
                 yield from held[:start]
                 self.rest = chain(held[start:], [row], self._source)
                 return
+            if held and self._first:
+                self._check_units(held[-_ROWS_OF_TEXT:], cells)
             yield from held
             yield row
             held.clear()
@@ -128,6 +137,23 @@ class _Block:
         if headers or not self._first:
             self._headers = [cells for _, cells in texts if len(trimmed(cells)) > 1]
         return None
+
+    def _check_units(self, held: list[Row], data: list[str]) -> None:
+        """A row of units within the table must not change those of its header."""
+        for number, cells in held:
+            for index, (cell, below) in enumerate(zip(cells, data, strict=False)):
+                if not (cell and is_datum(below) and (new := unit_alone(cell.strip()))):
+                    continue
+                above = [row[index].strip() for row in self._headers if row[index:]]
+                units = (unit_alone(text) or unit_of_readings(text) for text in above)
+                alike = [u for u in units if u and kind_of_unit(u) == kind_of_unit(new)]
+                if alike and all(units_differ(old, new) for old in alike):
+                    raise refuse(
+                        "/data",
+                        f"row {number} gives column {index + 1} in {new}, but the rows above are "
+                        f"in {alike[0]}; write the column in one unit, or give each reading its "
+                        'own in a column headed "Unit"',
+                    )
 
     def _is_table(self) -> bool:
         """Whether the rows so far are more than a preamble, or the top of a wide table."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from app._readers._cells.numbers import tidy
 from app._readers._table.table import Column, Table
@@ -19,7 +20,12 @@ def plain(name: str) -> str:
     >>> plain(" mw -1 ") == plain("MW-1") != plain("MW1")
     True
     """
-    text = " ".join(unicodedata.normalize("NFKC", name[:_LONGEST]).casefold().split())
+    return _plain(name[:_LONGEST])
+
+
+@lru_cache(maxsize=8192)
+def _plain(name: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     # `tidy` would take the ' off P1'.
     return re.sub(r" ?([-_./]) ?", r"\1", tidy(text + "|")[:-1].strip())
 

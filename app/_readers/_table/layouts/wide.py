@@ -18,7 +18,8 @@ from app._readers._table.layouts.columns import (
     time_column,
 )
 from app._readers._table.layouts.first_rows import fill_down
-from app._readers._table.layouts.sections import HEADING, with_sections
+from app._readers._table.layouts.rounds import is_summary, warn_of_headings
+from app._readers._table.layouts.sections import with_sections
 from app._readers._table.layouts.well_names import WellNames, texts_of
 from app._readers._table.layouts.wide_headings import Group, Headings
 from app._readers._table.rows import whole_rows
@@ -47,9 +48,16 @@ def lengthen(table: Table, known: WellNames, choices: Choices) -> Table | None:
     if (flat := _flat(table, top)) is None or not _is_meant(table, flat, top, labels, choices):
         return None
     flat = fill_down(flat, by_name(choices))
-    if parted := with_sections(flat, top.rows, (across.row, top.key_cells)):
+    for column in [flat.columns[index] for index in top.stub]:
+        if is_summary(column) and claim_of_column(column) >= Claim.MEASURED:
+            flat.steps.append(f"Left out {column.title}, which sums up the others.")
+            del top.stub[column.number - 1]
+    warn_of_headings(flat, top)
+    header = across.row, top.key_cells
+    if parted := with_sections(flat, top.rows, header, is_timed=across.kind == "times"):
         # The first title holds for its own part only.
-        flat, top.stub[top.width], top.titles = parted, HEADING, []
+        flat, top.titles = parted, []
+        top.stub |= {column.number - 1: column.name or "" for column in flat.columns[top.width :]}
     return _stacked(_without_repeats(flat, top), top, labels)
 
 
@@ -58,7 +66,11 @@ def _across(table: Table, grid: list[Row], known: WellNames, choices: Choices) -
         return times_across(grid)
     name = name_column(table, by_name(choices))
     is_long = name and any(map(known.matches, texts_of(table, name, 400)))
-    return placed_across(grid) or (not is_long and wells_across(grid, known)) or times_across(grid)
+    return (
+        placed_across(grid)
+        or (not is_long and wells_across(grid, known, table.header_row))
+        or times_across(grid)
+    )
 
 
 def _flat(table: Table, top: Headings) -> Table | None:
@@ -93,17 +105,18 @@ def _is_meant(
 ) -> bool:
     """Not if the readings are one column, which the user has chosen or which stands apart."""
     stub = [flat.columns[index] for index in top.stub]
-    if any(claim_of_column(column) >= Claim.MEASURED for column in stub):
+    value = choices.get("value")
+    least = Claim.NAMED if value == "value" else Claim.MEASURED
+    if any(claim_of_column(column) >= least and not is_summary(column) for column in stub):
         return False
     if top.across.kind == "wells":
         return True
     has_places = bool(place_columns(stub, choices))
-    value = choices.get("value")
     if isinstance(value, str):
         picked = [c for c in table.columns if (c.name or "").casefold() == value.casefold()]
     else:
         picked = chosen(table.columns, value) if has_places and len(labels) == 1 else []
-    if len(picked) == 1 and has_places:
+    if len(picked) == 1 and (has_places or table.header_row == top.across.row):
         return False
     if any(names.role_of(label) in ("x", "longitude") for label in labels):
         return False

@@ -9,7 +9,13 @@ from app._readers._cells.non_detects import names_limits, names_qualifiers, spli
 from app._readers._cells.numbers import is_missing
 from app._readers._cells.subjects import CONSTITUENT
 from app._readers._table.layouts.across import ROWS_OF_HEADINGS, Across, axis_in, label_of
-from app._readers._table.layouts.columns import axis_of, is_well_data, unit_of_readings
+from app._readers._table.layouts.columns import (
+    axis_of,
+    is_well_data,
+    unit_alone,
+    unit_in_title,
+    unit_of_readings,
+)
 from app._readers._table.table import Row, is_datum, kind_of, trimmed
 from solver._contract import quantities
 
@@ -54,8 +60,8 @@ class Headings:
 
     def value_heading(self, label: str, unit: str) -> str:
         """With the words that say what was read, since a depth to water is no head."""
-        said = [title for title in self.titles if names.level_kind(title) or _unit_in_title(title)]
-        unit = unit or next(filter(None, map(_unit_in_title, said)), "")
+        said = [title for title in self.titles if names.level_kind(title) or unit_in_title(title)]
+        unit = unit or next(filter(None, map(unit_in_title, said)), "")
         words = " ".join(_BRACKETS.sub(" ", label or "".join(said[-1:])).split())[:80]
         return "value" + f" [{words}]" * bool(words) + f" ({unit})" * bool(unit)
 
@@ -91,6 +97,9 @@ class Headings:
     def _read(self, number: int, cells: list[str]) -> None:
         stub, own = [cell for cell in cells[: self._first] if cell], cells[self._first :]
         is_key, is_above = number == self.across.row, number < self.across.row
+        # The first line of a Campbell logger's file describes the logger, not the columns.
+        if is_above and cells[0] in ("TOA5", "TOACI1"):
+            return None
         if is_key and self.across.heading:
             return self._name_stub(cells)
         is_stub = any(map(_heads_a_stub, stub))
@@ -102,26 +111,29 @@ class Headings:
             cells = cells[: self._first] + _filled_right(own[: self.width - self._first])
         texts = {cells[index] for index in self.across.keys} - {""}
         is_label = any(names.role_of(text) == "value" or names_qualifiers(text) for text in own)
-        is_unit = all(map(_unit, texts))
+        is_unit = all(map(unit_alone, texts))
         is_time = any(names.role_of(cell) == "time" for cell in stub)
         is_fact = len(stub) == 1 and not (is_label or is_unit or is_time)
         if stub and (is_fact or any(map(is_datum, texts))):
-            units = [cell for cell in stub[1:] if _unit(cell)]
-            self.facts.setdefault(stub[0] + "".join(f" ({_unit(u)})" for u in units[:1]), cells)
+            units = [cell for cell in stub[1:] if unit_alone(cell)]
+            self.facts.setdefault(
+                stub[0] + "".join(f" ({unit_alone(u)})" for u in units[:1]), cells
+            )
             return None
         if not (len(stub) == 1 and names.names_units(stub[0])):
-            self._name_stub(cells)
+            self._name_stub(cells, may_rename=not (texts and is_unit))
         for index in range(self._first, self.width):
             self._add_label(index, cells[index])
         return None
 
-    def _name_stub(self, cells: list[str]) -> None:
+    def _name_stub(self, cells: list[str], *, may_rename: bool = True) -> None:
         for index, cell in enumerate(cells[: self.width]):
             old = self._names[index]
-            if old and _unit(cell):
-                self._names[index] = f"{old} ({_unit(cell)})"
+            if old and unit_alone(cell):
+                self._names[index] = f"{old} ({unit_alone(cell)})"
             elif cell and not (self._is_key_label(cell) and index < self._first):
-                self._names[index] = cell if index < self._first else old or cell
+                is_open = may_rename and names.role_of(old) != "time"
+                self._names[index] = cell if is_open and index < self._first else old or cell
 
     def _is_key_label(self, cell: str) -> bool:
         """The "Well" or "Date" before a row of them heads that row, and not its column."""
@@ -130,7 +142,7 @@ class Headings:
         return names.role_of(cell) == "time"
 
     def _add_label(self, index: int, text: str) -> None:
-        if unit := _unit(text):
+        if unit := unit_alone(text):
             self.units[index] = unit
             return
         found = re.search(r"[(\[]([^()\[\]]+)[)\]]$", text)
@@ -188,21 +200,6 @@ class Headings:
         if self.across.kind == "times":
             return "well" * (kind == "text" and index == 0)
         return {"date": "date", "clock": "time", "text": "parameter"}.get(kind, "")
-
-
-def _unit(cell: str) -> str:
-    """The unit that is all that the cell says. A lone letter is one only in brackets, or as m."""
-    text = cell.strip("()[] ")
-    if text != cell:
-        return text if quantities.kind_of(text) and not text.isdigit() else ""
-    is_unit = quantities.kind_of(text) in ("concentration", "temperature", "length", "time")
-    return text if is_unit and (len(text) > 1 or text in "mshdK") else ""
-
-
-def _unit_in_title(title: str) -> str:
-    unit = unit_of_readings(title) or unit_of_readings(f"({_BRACKETS.sub(' ', title)[-80:]})") or ""
-    is_of_places = re.search(r"(?i)coord|koord|easting|utm|grid", title)
-    return "" if is_of_places and quantities.kind_of(unit) == "length" else unit
 
 
 def _heads_a_stub(cell: str) -> bool:
