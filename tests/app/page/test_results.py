@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from scipy.interpolate import RegularGridInterpolator
 
 from app._sites import example_site
+from app._writers._terms import in_plain_words
 from tests.app.page.browser import numbers
 from tests.app.page.tables import sine_readings, write_table
 from tests.support.service import Service
@@ -231,6 +232,7 @@ def test_a_request_with_a_model_fills_the_form_and_is_shown_in_its_units(
     assert name == markup and numbers(power) == pytest.approx(
         [result["zones"][0]["total"]], rel=0.01
     )
-    assert page.locator("#assumptions li").all_inner_texts() == result["assumptions"]
+    assumptions = list(map(in_plain_words, result["assumptions"]))
+    assert page.locator("#assumptions li").all_inner_texts() == assumptions
     assert "Dashed: the zones" in page.locator("#source-plot .plot-legend").inner_text()
     assert visitor.hover("state", 0.5, 0.5)[0]["Fitted value"].endswith("°F")
