@@ -15,6 +15,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import tifffile
 import xarray as xr
 from matplotlib.image import imread
 from packaging.requirements import Requirement
@@ -23,6 +24,7 @@ from packaging.version import Version
 
 from tests.install.test_install import ROOT, TOTAL, UV, run
 from tests.support.service import Process, Service, free_port, small_request, wait_until
+from tests.support.shapefiles import layer, zipped
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # A new machine downloads the wheels first.
@@ -112,6 +114,22 @@ def test_the_main_job_in_each_format(service):
     assert len(pd.read_csv(download("residuals.csv"))) == 2_000
     assert imread(download("result.png"))[..., :3].std() > 0.02
     assert "data:image/png;base64," in download("report.html").read().decode()
+    np.testing.assert_allclose(
+        tifffile.imread(download("result.tif"))[0, ::-1], result["source"], rtol=1e-6, atol=1e-9
+    )
+    kinds = {
+        each["properties"]["kind"] for each in json.load(download("result.geojson"))["features"]
+    }
+    assert {"contour", "well"} <= kinds
+
+
+def test_submit_with_a_shapefile(commands, service, tmp_path):
+    square = {"type": "Polygon", "coordinates": [[[0, 0], [0, 1], [1, 1], [1, 0], [0, 0]]]}
+    (tmp_path / "site.zip").write_bytes(zipped(layer("site", [square])))
+    readings(2_000).to_csv(tmp_path / "readings.csv", index=False)
+    words = ["readings.csv", "--domain", "site.zip", "--server", str(service.client.base_url)]
+    output = run(commands / "headwater", "submit", *words, folder=tmp_path)
+    assert json.loads(output)["source_total"] == TOTAL
 
 
 def test_the_other_routes(service):

@@ -47,7 +47,7 @@ class Evidence:
         own, others = self.values[rows], self.values[rest & np.isfinite(self.values)]
         if not (own.size and others.size):
             return False
-        at_limit = (self.values == self.limits) | (2 * self.values == self.limits)
+        at_limit = (self.values == self.limits) | (self.values == self.limits / 2)
         if at_limit[rows].all() and at_limit[rest].sum() <= own.size / 4:
             return True
         levels, counts = np.unique(own, return_counts=True)
