@@ -1,11 +1,12 @@
 """Find where heat, water or a pollutant comes from, from noisy readings at scattered sensors."""
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from app import _notebook
+import solver as _solver
+from headwater import _packages
+from solver._contract import display as _display
 
-_notebook.install()
+_display.draw = _packages.picture
 
 __all__ = [
     "Client",
@@ -46,7 +47,7 @@ else:
         # On first use, since the numerics take a second to import.
         if name not in __all__:
             raise AttributeError(f"module 'headwater' has no attribute {name!r}")
-        return getattr(_import_module(_HOMES.get(name, "solver")), name)
+        return _packages.imported(_HOMES[name], name) if name in _HOMES else getattr(_solver, name)
 
 
 def __dir__() -> list[str]:

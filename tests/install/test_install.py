@@ -21,13 +21,13 @@ PACKAGES = ("app", "worker", "solver", "headwater")
 SOURCES = ("pyproject.toml", "README.md", "LICENSE", ".gitignore", *PACKAGES)
 UV = shutil.which("uv", path=ROOT / ".tools" / "bin") or shutil.which("uv")
 OWN_PROGRAM = """
-import json
-from headwater import reconstruct
+from headwater import Client, read, reconstruct
 
 if __name__ != "__main__":
     raise SystemExit("the user's own app.py was imported")
-request = json.load(open("request.json"))
-print(reconstruct(request["sensors"], request["measurements"]).source_total)
+result = reconstruct(**read("request.json"))
+assert "<img" in result._repr_html_()
+print(result.source_total)
 """
 # The integral of 2π² sin(πx) sin(πy), the source behind `small_request`.
 TOTAL = pytest.approx(8, rel=0.1)
