@@ -7,10 +7,10 @@ import orjson
 
 from worker._face import Job
 
+# A client may GET every link but `cancel`, so a further route to POST to gets none.
 _LINKS = {
     "self": "",
     "cancel": "/cancel",
-    "rerun": "/rerun",
     "readings": "/readings",
     "result": "/result",
     "netcdf": "/result.nc",

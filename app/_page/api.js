@@ -64,7 +64,7 @@ export async function postFiles(path, { data, wells, domain, settings }, options
 
 /** Starts a job on the readings of `job`; each key of `changes` replaces that job's. */
 export const postRerun = (job, changes, { headers }) =>
-  json(job.links.rerun, {
+  json(`${job.links.self}/rerun`, {
     method: "POST",
     headers: { ...headers, "Content-Type": "application/json" },
     body: JSON.stringify(changes),

@@ -34,7 +34,7 @@ export const submitCommand = ({ data, wells, domain, settings }) =>
 
 export const rerunCommand = (job, changes) =>
   command(
-    job.links.rerun,
+    `${job.links.self}/rerun`,
     "-H 'Prefer: wait=30'",
     "-H 'Content-Type: application/json'",
     `-d ${quoted(JSON.stringify(changes))}`,

@@ -63,7 +63,6 @@ class Links(Answer):
 
     self: str
     cancel: str
-    rerun: str
     readings: str
     result: str
     netcdf: str

@@ -45,7 +45,7 @@ def test_a_key_sees_only_its_own_jobs(strict):
     listed = strict.client.get("/v1/jobs", headers=SECOND).json()["jobs"]
     assert [job["id"] for job in listed] == [theirs]
     for name, path in mine["links"].items():
-        method = "POST" if name in ("cancel", "rerun") else "GET"
+        method = "POST" if name == "cancel" else "GET"
         problem(strict.client.request(method, path, headers=SECOND), 404, "job_not_found")
     problem(strict.client.get(mine["links"]["self"], headers=SECOND | WAIT), 404)
     problem(strict.client.delete(mine["links"]["self"], headers=SECOND), 404)

@@ -137,20 +137,20 @@ def test_the_new_job_equals_a_fresh_one_and_outlives_the_old(service):
         return accepted(service.client.post("/v1/jobs", files=files))
 
     old, fresh = submit(settings), submit(settings | changes)
-    response = service.client.post(old["links"]["rerun"], json=changes, headers=WAIT)
+    response = service.client.post(old["links"]["self"] + "/rerun", json=changes, headers=WAIT)
     new = accepted(response)
     assert (new["status"], new["label"]) == ("succeeded", "kept")
     assert response.headers["location"] == new["links"]["self"]
     assert service.result(old["id"])["penalty"] == "l2"
     service.client.delete(old["links"]["self"])
-    third = accepted(service.client.post(new["links"]["rerun"]))
+    third = accepted(service.client.post(new["links"]["self"] + "/rerun"))
     for job in (new, third):
         assert service.result(job["id"])["source"] == service.result(fresh["id"])["source"]
 
 
 def test_it_keeps_to_owners_limits_and_idempotency(strict):
     old = strict.job(strict.submit(small_request()))
-    post, path = strict.client.post, old["links"]["rerun"]
+    post, path = strict.client.post, old["links"]["self"] + "/rerun"
     problem(post(path, json={}, headers={"Authorization": "Bearer second-key"}), 404)
     problem(post(path, json={"grid": {"shape": [200, 200]}}), 422, "over_limit")
     problem(post(path, json=[]), 422)
@@ -160,7 +160,7 @@ def test_it_keeps_to_owners_limits_and_idempotency(strict):
 
     once = {"json": {"label": "B"}, "headers": {"Idempotency-Key": "k"}}
     new = accepted(post(path, **once))
-    problem(post(new["links"]["rerun"], **once), 422, "idempotency_conflict")
+    problem(post(new["links"]["self"] + "/rerun", **once), 422, "idempotency_conflict")
     assert [post(path).status_code for _ in range(4)] == [202, 202, 202, 429]
     strict.client.delete(old["links"]["self"])
     assert accepted(post(path, **once))["id"] == new["id"]
