@@ -35,6 +35,13 @@ class Problem:
     input: dict[str, Any] | None = None
     assumptions: tuple[str, ...] = ()
 
+    @property
+    def end(self) -> float | None:
+        """Of the record, on the clock of `times`: an equation's final time, or the last reading."""
+        if self.settings.final_time is None and self.times is not None:
+            return float(self.times.max())
+        return self.settings.final_time
+
     def row_numbers(self, indices: Integers) -> Integers:
         """The rows by which the user knows these readings, counted from 1."""
         return np.asarray(indices + 1 if self.rows is None else self.rows[indices])

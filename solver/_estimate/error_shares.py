@@ -26,7 +26,6 @@ def error_shares(posterior: Posterior) -> Floats:
     places = interpolation(forward.system.mesh, forward.sensors.positions[sample])
     moments = misfit.to_user.reading * posterior.sources_on(forward) * posterior.relevance
     moments = moments[:, np.flatnonzero(posterior.relevance)]
-    errors = cell_errors(
+    return cell_errors(
         forward, moments, posterior.boundary_values, places.T @ np.column_stack(loads)
     )
-    return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from solver._contract.arrays import Floats, Sparse
-from solver._fields.functions import Profile, profile
+from solver._fields.functions import Profile, profile, stopped
 from solver._forward.operator import Forward
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
@@ -28,7 +28,6 @@ _RATIO, _EVEN_LAGS = 1.15, 128
 _SHORTEST = 1 / 4
 # Shapes in time are dropped under this share of the largest, or this many beyond the courses'.
 _FAINT, _FURTHER_SHAPES = 1e-6, 32
-_JUMP = 1e-9
 _KNOWN: "WeakKeyDictionary[Forward, Coursed]" = WeakKeyDictionary()
 
 
@@ -173,9 +172,9 @@ class Coursed(Forward):
         self.course, terms = course, self.stepped.timeline.source.shapes
         source = Response(shapes=course @ self._kernel @ terms, final=course @ self._final @ terms)
         self.timeline = replace(self.timeline, source=source)
-        knots, values = np.append(self.knots, self.knots[-1] * (1 + _JUMP)), np.append(course, 0)
-        pulse = Profile("/model/release", None, knots, lambda at: np.interp(at, knots, values))
-        self.system = _with_profile(self.system, pulse)
+        knots = self.knots
+        pulse = Profile("/model/release", None, knots, lambda at: np.interp(at, knots, course))
+        self.system = _with_profile(self.system, stopped(pulse, knots[-1]))
         self.equation = self.system.equation
 
 

@@ -19,7 +19,7 @@ _HELD_AT_ONCE = 4_000_000
 
 
 def cell_errors(forward: Forward, moments: Floats, boundary: Floats, sensors: Floats) -> Floats:
-    """Each cell's part of the error, up to a common factor.
+    """Each cell's share of the error.
 
     `moments` has a column for each source, and `boundary` holds an unknown boundary's values.
     `sensors` has columns of nodal loads, which say how much each place's readings count.
@@ -41,7 +41,7 @@ def cell_errors(forward: Forward, moments: Floats, boundary: Floats, sensors: Fl
             flux = sparse_rows(fluxes[cells, :, axis], mesh.cells[cells], len(mesh.points))
             product = _norms(flux, states) * _norms(flux, adjoints)
             errors[cells] += mesh.volumes[cells] * lost[cells] * product
-    return errors
+    return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))
 
 
 def _through_time(forward: Forward) -> Forward:

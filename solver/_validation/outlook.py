@@ -118,10 +118,8 @@ def _check_names(forecast: Forecast) -> None:
 
 
 def _check_times(problem: Problem) -> None:
-    ages, last = elapsed(problem), problem.settings.final_time
-    if last is None:
-        assert problem.times is not None and ages is not None
-        last = float(problem.times.max())
+    ages, last = elapsed(problem), problem.end
+    assert last is not None
     length = last if ages is None else float(ages.max())
     moments = {f"times/{index}": each for index, each in enumerate(forecast_times(problem))}
     if (stop := forecast_stop(problem)) is not None:

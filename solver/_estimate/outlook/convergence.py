@@ -93,5 +93,4 @@ def _shares(projection: Projection, answer: Sources, weights: Floats) -> Floats:
     scale = 1.0 if answer.courses is None else np.abs(answer.courses).mean()
     moments = scale * loads @ amounts.sum(axis=0)[:, None]
     places = interpolation(mesh, projection.places[: len(weights)]).T @ weights[:, None]
-    errors = cell_errors(forward, moments, np.zeros(len(mesh.points)), places)
-    return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))
+    return cell_errors(forward, moments, np.zeros(len(mesh.points)), places)

@@ -40,10 +40,7 @@ class Stage:
     ) -> None:
         self.places, self._setup, self._stop = places, inversion.setup, stop
         problem, forward = inversion.problem, inversion.posterior.misfit.forward
-        self._last = problem.settings.final_time
-        if self._last is None and problem.times is not None:
-            self._last = float(problem.times.max())
-        self._times, self._step = times, forward.timeline.step
+        self._last, self._times, self._step = problem.end, times, forward.timeline.step
         self._site, self.mesh = inversion.site, forward.system.mesh
         self._elements: Elements | None = None
         if self._site.is_open and not forward.system.boundary.unknown.any():
