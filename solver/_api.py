@@ -15,6 +15,7 @@ from solver._contract.parsing.marks import read_censored
 from solver._contract.problem import Problem
 from solver._contract.result import Iteration, Result
 from solver._contract.summary import sentence
+from solver._cores import sharing_cores
 from solver._estimate.inversion import infer
 from solver._estimate.setup import Setup
 from solver._estimate.stopwatch import Stopwatch
@@ -132,6 +133,7 @@ def _presented(problem: Problem, result: Result) -> Result:
     return with_figure(replace(result, summary=sentence(problem, result)), problem)
 
 
+@sharing_cores()
 def solve(
     problem: Problem,
     *,

@@ -1,10 +1,9 @@
 """An expansion applied to loads, forwards and in reverse."""
 
-from functools import cached_property
-
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._cores import computed_once
 from solver._forward.expansion import Expansion
 from solver._forward.linear import Inverse
 from solver._forward.system import System
@@ -24,7 +23,7 @@ class Evolution:
         if expansion.terms > 1:
             self._mass = {False: system.time_mass, True: system.time_mass.T.tocsr()}
 
-    @cached_property
+    @computed_once
     def _inverse(self) -> Inverse:
         """Not before it is needed: an operator may only lend its mesh and times to another."""
         return self._system.inverse(self.expansion.shift)

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import splu
 from solver._contract.arrays import Floats, Integers, Sparse, column_dots
 from solver._contract.errors import SolverError
 from solver._forward.lattice import Separable, Transform, transform_for
+from solver._forward.substitution import Substitution, can_substitute
 from solver._mesh import Mesh
 
 # In 3D the factors of a larger matrix cost more than iterating does.
@@ -51,6 +52,8 @@ def factorize(matrix: Sparse, *, symmetric: bool = True) -> Inverse:
             "The equation has no unique state on this mesh. Give every separate piece of the "
             "domain a fixed (dirichlet) or robin side, or add a decay."
         ) from error
+    if can_substitute():
+        return Substitution(factors, symmetric)
     return lambda load, transposed=False: factors.solve(
         load, trans="T" if transposed and not symmetric else "N"
     )

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from math import ceil
 
 import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
+from solver._cores import computed_once, in_parallel
 from solver._forward.equation import Equation
 from solver._forward.evolution import combine
 from solver._forward.patterns import boundary_patterns
@@ -24,8 +24,10 @@ from solver._forward.timeline import (
 )
 
 # Numbers held at once: in the terms of one block of loads, and in the tabulated map.
-_BLOCK_SIZE = 2_000_000
+_BLOCK_SIZE = 5_000_000
 _TABLE_SIZE = 50_000_000
+# More columns at once solve no faster, unless a block is so small that calling costs the most.
+_WIDE, _SMALL_BLOCK = 32, 250_000
 
 
 class Forward:
@@ -73,7 +75,7 @@ class Forward:
         self._of_nodes: dict[int, Floats] = {}
         self._patterns: dict[int, tuple[Floats, Floats]] = {}
 
-    @cached_property
+    @computed_once
     def shares(self) -> Floats:
         """Each node's share of the domain."""
         return np.asarray(self.mass @ np.ones(len(self.mesh.points)))
@@ -187,7 +189,7 @@ class Forward:
         few = places is not None and places.shape[0] <= FEW_PLACES
         return few and self.tabulates and size <= _TABLE_SIZE
 
-    @cached_property
+    @computed_once
     def table(self) -> Floats | None:
         """With few places, the map itself as (nodes, channels): one adjoint solve a place."""
         places, system = self.sampling.places, self.system
@@ -243,8 +245,8 @@ class Forward:
         if columns.ndim == 1:
             return function(columns)
         held = self._evolution.expansion.terms * len(self.system.mesh.points)
-        width = max(1, _BLOCK_SIZE // held)
+        width = int(np.clip(_BLOCK_SIZE // held, 1, max(_WIDE, _SMALL_BLOCK // held)))
         if columns.shape[1] <= width:
             return function(columns)
-        starts = range(0, columns.shape[1], width)
-        return np.concatenate([function(columns[:, at : at + width]) for at in starts], axis=-1)
+        blocks = np.array_split(columns, ceil(columns.shape[1] / width), axis=1)
+        return np.concatenate(in_parallel(function, blocks), axis=-1)

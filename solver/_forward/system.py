@@ -1,13 +1,13 @@
 """The equation after discretisation in space: C u' + K u = g(t) M f + load."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
 from solver._contract.errors import refuse
+from solver._cores import computed_once
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
 from solver._forward.elements import Coefficient, Couplings, Elements, as_matrices
@@ -106,13 +106,13 @@ class System:
         ]
         return self._by_cell(lost)
 
-    @cached_property
+    @computed_once
     def time_mass(self) -> Sparse:
         """The matrix of u', on the free nodes."""
         storage, upwind = self._storage, self._upwind_storage
         return self._on_free(storage if upwind is None else storage + upwind)
 
-    @cached_property
+    @computed_once
     def fastest_rate(self) -> float:
         """An upper bound on the eigenvalues: Gershgorin's, and C ≥ its row sums / (d + 2)."""
         ratios = abs(self.stiffness).sum(axis=1) / self._storage.sum(axis=1)
@@ -127,7 +127,7 @@ class System:
         stay = self.inverse(1 / horizon)(self.time_mass @ np.ones(len(self.free)))
         return float(max(1 / np.abs(stay).max() - 1 / horizon, 0) / np.e)
 
-    @cached_property
+    @computed_once
     def transform(self) -> Transform | None:
         """K⁻¹ as a fast transform, if it is one."""
         transform = transform_for(self.mesh, self.free, self._typical)
@@ -142,7 +142,7 @@ class System:
         like = Separable(diffusivity=self._typical.diffusivity, decay=decay)
         return invert(matrix, self.mesh, self.free, None if self.drift else like)
 
-    @cached_property
+    @computed_once
     def steady_inverse(self) -> Inverse:
         return self.inverse(0)
 
@@ -162,11 +162,11 @@ class System:
             nodal += self._mass_inverse(self.upwind_mass.T @ nodal)
         return nodal if self.support.nodes is None else nodal[self.support.nodes]
 
-    @cached_property
+    @computed_once
     def _free_stiffness(self) -> Sparse:
         return self._on_free(self.stiffness)
 
-    @cached_property
+    @computed_once
     def _mass_inverse(self) -> Inverse:
         if (inverse := self._shared.get("inverse")) is None:
             like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)

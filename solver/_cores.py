@@ -1,0 +1,116 @@
+"""Independent pieces of one job, on the cores that BLAS would have had.
+
+Most of a job's matrices are too small for BLAS to share out, and its idle threads spin on the cores
+that whole trials and blocks of columns could use. Work is cut up without regard to the number of
+cores, so the answer does not depend on it.
+"""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import cache
+from typing import Any, Generic, TypeVar, overload
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_spare: ContextVar[threading.Semaphore | None] = ContextVar("spare cores", default=None)
+
+
+class _Blas:
+    """Its number of threads belongs to the process, in which several jobs can run at once."""
+
+    def __init__(self) -> None:
+        self._libraries = ThreadpoolController().select(user_api="blas")
+        self._lock, self._jobs, self._threads = threading.Lock(), 0, 1
+
+    @contextmanager
+    def on_one_thread(self) -> Iterator[int]:
+        """Gives the number that it had."""
+        with self._lock:
+            if not self._jobs:
+                counts = [each.num_threads for each in self._libraries.lib_controllers]
+                self._threads = min(counts, default=1)
+                self._limit = self._libraries.limit(limits=1)
+            self._jobs += 1
+        try:
+            yield self._threads
+        finally:
+            with self._lock:
+                self._jobs -= 1
+                if not self._jobs:
+                    self._limit.restore_original_limits()
+
+
+_blas = cache(_Blas)
+
+
+@contextmanager
+def sharing_cores() -> Iterator[None]:
+    """Outside of this, `in_parallel` keeps to the calling thread."""
+    with _blas().on_one_thread() as cores:
+        token = _spare.set(threading.Semaphore(cores - 1))
+        try:
+            yield
+        finally:
+            _spare.reset(token)
+
+
+def in_parallel(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+    """`function` of each item, in order. The caller works too, so calls can be nested.
+
+    A thread gains only while it is in NumPy or SciPy's sparse code; `scipy.linalg.blas` and
+    `lapack` hold the interpreter's lock. Of several errors, the earliest item's is raised.
+    """
+    waiting, spare = list(enumerate(items))[::-1], _spare.get()
+    values: dict[int, Value] = {}
+    errors: dict[int, BaseException] = {}
+
+    def work() -> None:
+        while not errors:
+            try:
+                index, item = waiting.pop()
+            except IndexError:
+                return
+            try:
+                values[index] = function(item)
+            except BaseException as error:
+                errors[index] = error
+
+    def assist(core: threading.Semaphore) -> None:
+        try:
+            work()
+        finally:
+            core.release()
+
+    threads: list[threading.Thread] = []
+    while spare and len(waiting) > 1 and spare.acquire(blocking=False):
+        threads.append(threading.Thread(target=copy_context().run, args=(assist, spare)))
+        threads[-1].start()
+    work()
+    for thread in threads:
+        thread.join()
+    if errors:
+        raise errors[min(errors)]
+    return [values[index] for index in range(len(values))]
+
+
+class computed_once(Generic[Value]):
+    """`cached_property`, which before Python 3.12 makes all objects of a class wait for one."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    @overload
+    def __get__(self, owner: None, kind: type | None = None) -> "computed_once[Value]": ...
+
+    @overload
+    def __get__(self, owner: object, kind: type | None = None) -> Value: ...
+
+    def __get__(self, owner: object, kind: type | None = None) -> Any:
+        if owner is None:
+            return self
+        return vars(owner).setdefault(self._compute.__name__, self._compute(owner))
