@@ -98,6 +98,12 @@ def in_parallel(function: Callable[[Item], Value], items: Iterable[Item]) -> lis
     return [values[index] for index in range(len(values))]
 
 
+def even_parts(size: int, count: int) -> list[slice]:
+    """Of a range, and none of them empty."""
+    count = max(min(count, size), 1)
+    return [slice(size * part // count, size * (part + 1) // count) for part in range(count)]
+
+
 class computed_once(Generic[Value]):
     """`cached_property`, which before Python 3.12 makes all objects of a class wait for one."""
 

@@ -28,6 +28,9 @@ class Evolution:
         """Not before it is needed: an operator may only lend its mesh and times to another."""
         return self._system.inverse(self.expansion.shift)
 
+    def factor(self) -> Inverse:
+        return self._inverse
+
     def terms(self, load: Floats, transposed: bool = False) -> Floats:
         """qₖ(Z) (K + sM)⁻¹ load for each k, stacked; or the same with transposed matrices."""
         stack = np.empty((self.expansion.terms, *load.shape))

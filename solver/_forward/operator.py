@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
-from solver._cores import computed_once, in_parallel
+from solver._cores import computed_once, even_parts, in_parallel
 from solver._forward.equation import Equation
 from solver._forward.evolution import combine
 from solver._forward.patterns import boundary_patterns
@@ -196,12 +196,21 @@ class Forward:
         if places is None or not self.can_tabulate:
             return None
 
-        def fields(loads: Floats) -> Floats:
-            stack = combine(self.timeline.source.shapes, self._evolution.terms(loads, True))
-            return stack.transpose(1, 0, 2)
+        shapes, loads = self._gain * self.timeline.source.shapes, places[:, system.free]
+        table = np.empty((len(self.mesh.points), len(shapes), places.shape[0]))
 
-        stack = self._in_blocks(fields, places[:, system.free].T.toarray())
-        return self._gain * system.load_transposed(stack.reshape(len(system.free), -1))
+        def fill(some: slice) -> None:
+            stack = combine(shapes, self._evolution.terms(loads[some].T.toarray("C"), True))
+            for shape, states in enumerate(stack):
+                table[:, shape, some] = system.load_transposed(states)
+
+        in_parallel(fill, self._blocks(places.shape[0]))
+        return table.reshape(len(table), -1)
+
+    @property
+    def field_table(self) -> Floats | None:
+        """The same for a field's nodal values in the place of its moments. It is not kept."""
+        return None if self.table is None else np.asarray(self.mass @ self.table)
 
     def _respond(self, moments: Floats) -> Floats:
         return self._channels(self._states(self._gain * self.system.load(moments), None))
@@ -242,11 +251,15 @@ class Forward:
         return states
 
     def _in_blocks(self, function: Callable[[Floats], Floats], columns: Floats) -> Floats:
-        if columns.ndim == 1:
+        if columns.ndim == 1 or len(blocks := self._blocks(columns.shape[1])) < 2:
             return function(columns)
+        return np.concatenate(in_parallel(lambda some: function(columns[:, some]), blocks), axis=-1)
+
+    def _blocks(self, columns: int) -> list[slice]:
         held = self._evolution.expansion.terms * len(self.system.mesh.points)
-        width = int(np.clip(_BLOCK_SIZE // held, 1, max(_WIDE, _SMALL_BLOCK // held)))
-        if columns.shape[1] <= width:
-            return function(columns)
-        blocks = np.array_split(columns, ceil(columns.shape[1] / width), axis=1)
-        return np.concatenate(in_parallel(function, blocks), axis=-1)
+        widest = int(np.clip(_BLOCK_SIZE // held, 1, max(_WIDE, _SMALL_BLOCK // held)))
+        if columns <= widest:
+            return [slice(columns)]
+        # Factored here, or each thread would do it.
+        self._evolution.factor()
+        return even_parts(columns, 2 * ceil(columns / widest / 2))
