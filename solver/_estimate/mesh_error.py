@@ -12,6 +12,7 @@ from solver._estimate.setup import Setup
 from solver._forward.operator import Forward
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
+from solver._mesh import Mesh
 from solver._mesh.interpolation import interpolation
 from solver._posterior import MeshError, Posterior
 from solver._posterior.base import NOISE_FREE
@@ -93,7 +94,7 @@ class Gauge:
     def _finer(self) -> tuple[System, float]:
         """With the share of the error that it has left."""
         mesh, left = finer_everywhere(self.setup, self.posterior)
-        return System(mesh, self.posterior.misfit.forward.equation, resistive=True), left
+        return self._system(mesh), left
 
     def _coarser(self) -> tuple[System, float] | None:
         """The same, with a share over 1. None unless it serves as well, and saves much."""
@@ -109,10 +110,13 @@ class Gauge:
         try:
             if len(other.points) >= len(mesh.points) / 2 or self.setup.patch_ends(other).any():
                 return None
-            return System(other, forward.equation, resistive=True), (other.size / mesh.size) ** 2
+            return self._system(other), (other.size / mesh.size) ** 2
         except InputError:
             # Too coarse for a selector to match, or to leave a node inside.
             return None
+
+    def _system(self, mesh: Mesh) -> System:
+        return System(mesh, self.posterior.misfit.forward.equation, resistive=True, few_loads=True)
 
     def _change(self, system: System, step_ratio: float) -> Floats:
         """In the weighted readings, with a column for each of the posterior's sources."""

@@ -151,8 +151,8 @@ class Forward:
         """Of a few sources, with the background and an unknown boundary's nodal values."""
         known = self.known_channels(unknown_values)
         # The table would cost more than it saves, unless it is there.
-        respond = self.respond if "table" in vars(self) else self._respond
-        return np.column_stack([respond(each) + known for each in moments.T])
+        respond = self.respond if "table" in vars(self) else self.solved
+        return respond(moments) + known[:, None]
 
     def states(self, moments: Floats, unknown_values: Floats) -> Floats:
         """u at the nodes, with a row for each shape in time."""

@@ -6,7 +6,6 @@ times as long. The product is a private function of SciPy's, so it is tried befo
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -49,12 +48,22 @@ class _Sweep:
 
 
 class Substitution:
-    """The inverse of a factored matrix. A direction is laid out when it is first asked for."""
+    """The inverse of `lower` @ `upper`, which are by columns, with SuperLU's two permutations.
 
-    def __init__(self, factors: Any, symmetric: bool) -> None:
-        self._lower, self._upper = factors.L, factors.U
+    A direction is laid out when it is first asked for.
+    """
+
+    def __init__(
+        self,
+        lower: Sparse,
+        upper: Sparse,
+        rows: Integers,
+        columns: Integers,
+        symmetric: bool = False,
+    ) -> None:
+        self._lower, self._upper = lower, upper
         # Copies, since a view would keep SuperLU's own storage alive.
-        self._rows, self._columns = factors.perm_r.copy(), factors.perm_c.copy()
+        self._rows, self._columns = rows.copy(), columns.copy()
         if symmetric:
             self._plain = self._transposed
             del self._lower, self._upper

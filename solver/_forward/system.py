@@ -1,6 +1,7 @@
 """The equation after discretisation in space: C u' + K u = g(t) M f + load."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -26,7 +27,7 @@ class System:
 
     Where the diffusivity jumps within a cell, linear elements conduct too well. A `resistive`
     system errs the other way, so that the two show what a barrier does, however thin it is. Many
-    systems on one mesh can share their `elements`.
+    systems on one mesh can share their `elements`. One with `few_loads` may go without factors.
     """
 
     def __init__(
@@ -35,10 +36,11 @@ class System:
         equation: Equation,
         *,
         resistive: bool = False,
+        few_loads: bool = False,
         elements: Elements | None = None,
     ) -> None:
         self.mesh, self.equation, elements = mesh, equation, elements or Elements(mesh)
-        self._shared = elements.shared
+        self._shared, self._invert = elements.shared, partial(invert, few_loads=few_loads)
         self.support = support_of(mesh, equation.support)
         self.boundary = apply_conditions(mesh, equation.boundary)
         self.free = np.flatnonzero(~self.boundary.fixed)
@@ -140,7 +142,7 @@ class System:
         matrix = self._free_stiffness + shift * self.time_mass if shift else self._free_stiffness
         decay = self._typical.decay + shift * self.mean_capacity
         like = Separable(diffusivity=self._typical.diffusivity, decay=decay)
-        return invert(matrix, self.mesh, self.free, None if self.drift else like)
+        return self._invert(matrix, self.mesh, self.free, None if self.drift else like)
 
     @computed_once
     def steady_inverse(self) -> Inverse:
@@ -170,7 +172,7 @@ class System:
     def _mass_inverse(self) -> Inverse:
         if (inverse := self._shared.get("inverse")) is None:
             like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
-            inverse = invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+            inverse = self._invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
         return cast(Inverse, self._shared.setdefault("inverse", inverse))
 
     @property
