@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
     _region_of, _solve, _validate = _mesh.region_of, _api.solve, _validation.validate
 else:
-    # SciPy and scikit-fem take a second to import, which `headwater --help` must not wait for.
+    # SciPy takes a second to import, which `headwater --help` must not wait for.
     _HOMES = {
         **dict.fromkeys(["Prepared", "prepare", "reconstruct"], "_api"),
         **dict.fromkeys(["Iteration", "Notice", "PointSource", "Result"], "_contract.result"),

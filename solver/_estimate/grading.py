@@ -35,8 +35,8 @@ def around_clusters(mesh: Mesh, network: Network, most_nodes: int) -> Mesh:
     tight = (radii > 0) & (radii < mesh.size)
     centres, radii = centres[tight], radii[tight].clip(_SMALLEST * np.ptp(mesh.points))
     while len(centres):
-        distances = cdist(mesh.points[mesh.cells].mean(axis=1), centres)
-        coarse = mesh.sizes(mesh.cells) > np.maximum(distances, radii).min(axis=1) / 2
+        distances = cdist(mesh.centres, centres)
+        coarse = mesh.sizes() > np.maximum(distances, radii).min(axis=1) / 2
         if not coarse.any():
             break
         finer = bisected(mesh, coarse.astype(int))
@@ -87,8 +87,8 @@ def graded(
 
 def error_left(mesh: Mesh, shares: Floats, finer: Mesh) -> float:
     """The share of the error that is expected to remain on `finer`."""
-    centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
-    ratios = finer.sizes(finer.locate(centres).nodes) / mesh.sizes(mesh.cells)
+    centres = mesh.centres + mesh.origin
+    ratios = finer.sizes(finer.locate(centres).nodes) / mesh.sizes()
     return float(shares @ ratios**2)
 
 
@@ -131,4 +131,4 @@ def _left(shares: Floats, times: Integers, dimension: int) -> float:
 
 
 def _divisible(mesh: Mesh) -> Flags:
-    return mesh.sizes(mesh.cells) > _SMALLEST * float(np.ptp(mesh.points, axis=0).max())
+    return mesh.sizes() > _SMALLEST * float(mesh.sides.max())

@@ -34,7 +34,10 @@ def transport(
     capacity: Coefficient,
 ) -> Transport:
     """Test functions become w + δ v·∇w in every term, so that the scheme stays consistent."""
-    rate = elements.crossing_rate(velocity)
+    elements = elements.fewest_for(*velocity, *diffusivity, *couplings.values(), decay, capacity)
+    slopes = elements.slopes(velocity)
+    # |v| over the cell's length along the flow.
+    rate = np.abs(slopes).sum(axis=0).T / 2
     moving = rate > 0
     safe_rate = np.where(moving, rate, 1)
     speed_squared = np.where(moving, sum(speed**2 for speed in velocity), 1)
@@ -42,18 +45,20 @@ def transport(
     inverse_peclet = 2 * streamwise * safe_rate / speed_squared
     delay = moving * np.maximum(0, 1 - inverse_peclet) / (2 * safe_rate)
 
-    stiffness = elements.advection(velocity)
+    stiffness = elements.advection(slopes)
     upwind_mass = upwind_capacity = None
     if delay.any():
-        upwind_mass = elements.advection(velocity, delay).T.tocsr()
+        upwind_mass = elements.advection(slopes, delay).T.tocsr()
         upwind_capacity = (
-            elements.advection(velocity, delay * capacity).T.tocsr()
+            elements.advection(slopes, delay * capacity).T.tocsr()
             if np.ndim(capacity)
             else capacity * upwind_mass
         )
-        stiffness = stiffness + elements.streamline(velocity, delay)
-        if np.any(decay):
-            stiffness = stiffness + elements.advection(velocity, delay * decay).T
+        stiffness = stiffness + elements.streamline(slopes, delay)
+        if np.ndim(decay):
+            stiffness = stiffness + elements.advection(slopes, delay * decay).T
+        elif decay:
+            stiffness = stiffness + decay * upwind_mass
     return Transport(
         stiffness=stiffness,
         upwind_mass=upwind_mass,

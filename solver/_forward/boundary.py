@@ -11,14 +11,7 @@ from solver._contract.arrays import Flags, Floats, Integers, Sparse
 from solver._contract.errors import refuse
 from solver._forward.equation import Condition
 from solver._mesh import Mesh, select_facets
-
-_GAUSS = 0.5 + 0.5 / np.sqrt(3)
-# Barycentric points of equal weight, exact for quadratics, by the number of a facet's corners.
-_RULES = {
-    1: np.ones((1, 1)),
-    2: np.array([[_GAUSS, 1 - _GAUSS], [1 - _GAUSS, _GAUSS]]),
-    3: np.full((3, 3), 1 / 6) + np.eye(3) / 2,
-}
+from solver._mesh.interpolation import quadrature_rule
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,17 +41,20 @@ def apply_conditions(mesh: Mesh, conditions: Sequence[Condition]) -> BoundaryTer
         facets = mesh.facets[owner == index]
         if not len(facets):
             continue
-        nodes = np.unique(facets)
         if condition.type == "unknown":
-            fixed[nodes], unknown[nodes], values[nodes] = True, True, 0
+            fixed[facets], unknown[facets], values[facets] = True, True, 0
             lowest, highest = max(lowest, condition.degrees[0]), condition.degrees[1]
             continue
         if condition.type == "dirichlet":
+            nodes = np.unique(facets)
             fixed[nodes], unknown[nodes] = True, False
             values[nodes] = condition.value(mesh.points[nodes] + mesh.origin)
             continue
-        shapes, weights = _quadrature(mesh, facets)
-        places = shapes @ mesh.points + mesh.origin
+        if condition.type == "neumann" and condition.value.constant == 0:
+            continue
+        rule = quadrature_rule(mesh.dimension)
+        places = (rule @ mesh.points[facets]).reshape(-1, mesh.dimension) + mesh.origin
+        weights = np.repeat(facet_measures(mesh, facets) / len(rule), len(rule))
         if condition.type == "robin":
             assert condition.coefficient is not None
             coefficient = condition.coefficient(places)
@@ -68,8 +64,9 @@ def apply_conditions(mesh: Mesh, conditions: Sequence[Condition]) -> BoundaryTer
                     "must not be negative anywhere on its part of the boundary",
                 )
             weights = weights * coefficient
-            exchange = exchange + shapes.T @ sparse.diags_array(weights) @ shapes
-        load += shapes.T @ (weights * condition.value(places))
+            exchange = exchange + _exchange(facets, weights, count)
+        moments = (weights * condition.value(places)).reshape(facets.shape) @ rule
+        load += np.bincount(facets.ravel(), moments.ravel(), count)
     return BoundaryTerms(
         fixed=fixed,
         unknown=unknown,
@@ -87,17 +84,10 @@ def facet_measures(mesh: Mesh, facets: Integers) -> Floats:
     return np.asarray(volumes / factorial(mesh.dimension - 1))
 
 
-def _quadrature(mesh: Mesh, facets: Integers) -> tuple[Sparse, Floats]:
-    """The shape functions at the facets' quadrature points, and those points' weights."""
+def _exchange(facets: Integers, weights: Floats, nodes: int) -> Sparse:
+    """∫ weight · u w over the facets, from the `weights` of their quadrature points."""
     corners = facets.shape[1]
-    rule = _RULES[corners]
-    columns = np.repeat(facets, len(rule), axis=0)
-    shapes = sparse.csr_array(
-        (
-            np.tile(rule.ravel(), len(facets)),
-            columns.ravel(),
-            np.arange(0, columns.size + 1, corners),
-        ),
-        shape=(len(columns), len(mesh.points)),
-    )
-    return shapes, np.repeat(facet_measures(mesh, facets) / len(rule), len(rule))
+    rule = quadrature_rule(corners)
+    entries = (weights.reshape(-1, 1, corners) * rule) @ rule
+    rows, columns = np.repeat(facets, corners, axis=1), np.tile(facets, corners)
+    return sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), (nodes, nodes))

@@ -1,27 +1,21 @@
-"""Linear elements on a mesh, assembled by scikit-fem."""
+"""Linear elements on a mesh, whose cells' matrices have closed forms."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import skfem
-from scipy import sparse
 
-from solver._contract.arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Floats, Sparse, column_dots
 from solver._contract.errors import refuse
+from solver._cores import computed_once
 from solver._fields.functions import Field, combined
 from solver._forward.probes import probe
+from solver._forward.sparsity import Entry, Sparsity
 from solver._forward.tiling import Tiling
 from solver._mesh import Mesh
+from solver._mesh.interpolation import quadrature_rule
 
-_KINDS = {
-    1: (skfem.MeshLine1, skfem.ElementLineP1),
-    2: (skfem.MeshTri1, skfem.ElementTriP1),
-    3: (skfem.MeshTet1, skfem.ElementTetP1),
-}
-
-# A constant, or a value at each quadrature point of each cell.
+# A constant, or (cells, points): a value at each quadrature point, or one for all of a cell's.
 Coefficient = float | Floats
 # The entries of a symmetric tensor above its diagonal, by row and column.
 Couplings = Mapping[tuple[int, int], Coefficient]
@@ -30,30 +24,28 @@ Couplings = Mapping[tuple[int, int], Coefficient]
 class Elements:
     """Matrices have a row for each test function and a column for each trial function.
 
-    They come by diagonals where they can, since products with those are twice as fast.
+    They come by diagonals where they can, since products with those are twice as fast. What does
+    not depend on the coefficients is kept with the mesh. A `tiling` repeats the mesh, its patch.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
-        # What the systems on these elements have worked out for each other.
-        self.shared: dict[Hashable, Any] = {}
+    def __init__(self, mesh: Mesh, tiling: Tiling | None = None) -> None:
+        self.mesh, self._tiling = mesh, tiling
+        self._rule = quadrature_rule(mesh.dimension + 1)
 
-    @cached_property
-    def _basis(self) -> Any:
-        return _basis_on(self.mesh.points, self.mesh.cells)
+    def fewest_for(self, *coefficients: Coefficient) -> "Elements":
+        """With the same matrices for these: on a lattice, constants need a few cells only."""
+        mesh = self.mesh
+        if mesh.lattice is None or min(mesh.lattice) < 3 or any(map(np.ndim, coefficients)):
+            return self
+        tiling = mesh.kept(Tiling, lambda: Tiling(mesh))
+        return Elements(tiling.patch, tiling)
 
-    @cached_property
-    def _patch(self) -> tuple[Tiling, Any] | None:
-        if self.mesh.lattice is None or min(self.mesh.lattice) < 3:
-            return None
-        tiling = Tiling(self.mesh)
-        return tiling, _basis_on(tiling.points, tiling.cells)
-
-    @cached_property
+    @computed_once
     def places(self) -> Floats:
-        """The quadrature points in the user's coordinates, as (points, d)."""
-        relative = np.asarray(self._basis.global_coordinates())
-        return np.asarray(relative.reshape(len(relative), -1).T + self.mesh.origin)
+        """The quadrature points in the user's coordinates, as (points · cells, d)."""
+        mesh = self.mesh
+        relative = self._rule @ mesh.coordinates.take(mesh.cells.T, axis=1)
+        return np.asarray((relative.reshape(mesh.dimension, -1) + mesh.origin[:, None]).T)
 
     def sample(self, field: Field) -> Coefficient:
         """In a cell where the field is rough, the few points would miss its mean."""
@@ -74,7 +66,7 @@ class Elements:
         # Validation probes a coarse mesh only, and a formula can dip between its points.
         if min(high.min(), rough.values.min(initial=1)) <= 0:
             raise refuse(field.pointer, "must be positive everywhere in the domain")
-        low = high.copy()
+        low = high.copy(order="K")
         high[rough.cells] = rough.values.mean(axis=1, keepdims=True)
         low[rough.cells] = 1 / np.mean(1 / rough.values, axis=1, keepdims=True)
         return high, low
@@ -89,50 +81,83 @@ class Elements:
     def mean(self, coefficient: Coefficient) -> float:
         if np.ndim(coefficient) == 0:
             return float(coefficient)
-        return float(np.average(coefficient, weights=self._basis.dx))
+        return float(self._integrals(coefficient).sum() / self.mesh.volumes.sum())
 
-    @cached_property
+    @property
     def unit_mass(self) -> Sparse:
-        return self.mass()
+        return self.mesh.kept("mass", self.mass)
 
     def mass(self, weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · u w"""
-        return self._assemble(lambda trial, test, _: weight * trial * test, weight)
+        if (fewest := self.fewest_for(weight)) is not self:
+            return fewest.mass(weight)
+        mesh, rule, shares = self.mesh, self._rule, self._shares(weight)
+        sums = np.bincount(mesh.cells.T.ravel(), self._moments(shares).ravel(), len(mesh.points))
+        if len(shares) == 1:
+            alike = shares[0] * np.mean(rule[0] * rule[1])
+            return self._matrix(lambda *_: alike, symmetric=True, row_sums=sums)
+        return self._matrix(
+            lambda row, column: rule[row] * rule[column] @ shares, symmetric=True, row_sums=sums
+        )
 
     def diffusion(self, diagonal: Sequence[Coefficient], couplings: Couplings) -> Sparse:
         """∫ Σ aᵢⱼ ∂ᵢu ∂ⱼw"""
-        return self._assemble(
-            lambda trial, test, _: bilinear(diagonal, couplings, trial.grad, test.grad),
-            *diagonal,
-            *couplings.values(),
+        if (fewest := self.fewest_for(*diagonal, *couplings.values())) is not self:
+            return fewest.diffusion(diagonal, couplings)
+        gradients = self.mesh.gradients
+        fluxes = gradients * np.array([self._integrals(each) for each in diagonal])
+        for (one, other), value in couplings.items():
+            integrals = self._integrals(value)
+            fluxes[:, one] += integrals * gradients[:, other]
+            fluxes[:, other] += integrals * gradients[:, one]
+        return self._matrix(
+            lambda row, column: column_dots(fluxes[row], gradients[column]), symmetric=True
         )
 
-    def advection(self, velocity: Sequence[Coefficient], weight: Coefficient = 1.0) -> Sparse:
+    def slopes(self, velocity: Sequence[Coefficient]) -> Floats:
+        """v·∇ of each corner's shape function, as (corners, points or 1, cells)."""
+        gradients = self.mesh.gradients
+        if not any(map(np.ndim, velocity)):
+            return np.asarray(np.array(velocity) @ gradients)[:, None]
+        speeds = np.array(np.broadcast_arrays(*map(np.transpose, velocity)))
+        return np.asarray(np.einsum("apc,kac->kpc", speeds, gradients))
+
+    def advection(self, slopes: Floats, weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · (v·∇u) w"""
-        return self._assemble(
-            lambda trial, test, _: weight * _along(velocity, trial) * test, weight, *velocity
-        )
+        moments = self._moments(self._shares(weight, slopes) * slopes)
+        return self._matrix(lambda row, column: moments[column, row], symmetric=False)
 
-    def streamline(self, velocity: Sequence[Coefficient], weight: Coefficient) -> Sparse:
+    def streamline(self, slopes: Floats, weight: Coefficient) -> Sparse:
         """∫ weight · (v·∇u)(v·∇w)"""
-        return self._assemble(
-            lambda trial, test, _: weight * _along(velocity, trial) * _along(velocity, test),
-            weight,
-            *velocity,
+        weighted = self._shares(weight, slopes) * slopes
+        return self._matrix(
+            lambda row, column: column_dots(weighted[row], slopes[column]), symmetric=True
         )
-
-    def crossing_rate(self, velocity: Sequence[Coefficient]) -> Floats:
-        """|v| over the cell's length along the flow, at each quadrature point."""
-        return np.asarray(sum(abs(_along(velocity, shape)) for (shape,) in self._basis.basis) / 2)
 
     def _at_points(self, field: Field) -> Floats:
-        return field(self.places).reshape(self._basis.dx.shape)
+        return field(self.places).reshape(len(self._rule), -1).T
 
-    def _assemble(self, form: Any, *coefficients: Coefficient) -> Sparse:
-        if not any(map(np.ndim, coefficients)) and self._patch is not None:
-            tiling, basis = self._patch
-            return tiling.repeat(skfem.BilinearForm(form).assemble(basis))
-        return sparse.csr_array(skfem.BilinearForm(form).assemble(self._basis))
+    def _shares(self, weight: Coefficient, slopes: Floats | None = None) -> Floats:
+        """(points or 1, cells): ∫ weight in parts, one for each point if it or `slopes` vary."""
+        values = np.atleast_2d(np.transpose(weight))
+        points = max(len(values), 1 if slopes is None else slopes.shape[1])
+        return np.asarray(values * (self.mesh.volumes / points))
+
+    def _integrals(self, weight: Coefficient) -> Floats:
+        return np.asarray(self._shares(weight).sum(axis=0))
+
+    def _moments(self, shares: Floats) -> Floats:
+        """Against each corner's shape function, in place of the axis of points."""
+        corners, (*others, points, cells) = len(self._rule), shares.shape
+        if points == 1:
+            return np.broadcast_to(shares / corners, (*others, corners, cells))
+        return np.asarray(self._rule @ shares)
+
+    def _matrix(self, entry: Entry, *, symmetric: bool, row_sums: Floats | float = 0) -> Sparse:
+        mesh = self.mesh
+        sparsity = mesh.kept(Sparsity, lambda: Sparsity(mesh.cells, len(mesh.points)))
+        matrix = sparsity.matrix(entry, symmetric=symmetric, row_sums=row_sums)
+        return matrix if self._tiling is None else self._tiling.repeat(matrix)
 
 
 def bilinear(diagonal: Sequence[Coefficient], couplings: Couplings, one: Any, other: Any) -> Any:
@@ -152,13 +177,3 @@ def as_matrices(diagonal: Sequence[Coefficient], couplings: Couplings) -> Floats
     for (row, column), value in couplings.items():
         matrices[..., row, column] = matrices[..., column, row] = value
     return matrices
-
-
-def _basis_on(points: Floats, cells: Integers) -> Any:
-    mesh_kind, element = _KINDS[points.shape[1]]
-    mesh = mesh_kind(np.ascontiguousarray(points.T), np.ascontiguousarray(cells.T), validate=False)
-    return skfem.CellBasis(mesh, element(), disable_doflocs=True)
-
-
-def _along(velocity: Sequence[Coefficient], shape: Any) -> Any:
-    return sum(value * shape.grad[axis] for axis, value in enumerate(velocity))

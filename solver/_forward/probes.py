@@ -1,5 +1,6 @@
 """What a field does within a cell, where it jumps or has detail that the nodes do not show."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from solver._contract.arrays import Floats, Integers
 from solver._fields.functions import Field
 from solver._mesh import Mesh
-from solver._mesh.interpolation import spread_weights
+from solver._mesh.interpolation import CHUNK, spread_weights
 
 # Values taken over all cells to find the rough ones, and then over those to integrate them.
 _SEARCH, _INTEGRATION = 200_000, 400_000
@@ -28,18 +29,26 @@ class Probes:
 
 def probe(mesh: Mesh, field: Field, *, by_ratio: bool = False) -> Probes:
     """`by_ratio` is for a diffusivity, whose small values matter as much as its large ones."""
-    cells = np.arange(len(mesh.cells))
     if field.smooth:
-        return Probes(cells[:0], np.zeros((0, mesh.dimension + 1)), np.zeros((0, 1)))
-    weights, values = _values(mesh, field, cells, _SEARCH)
-    nodal = field(mesh.points + mesh.origin)
-    if by_ratio:
-        values, nodal = np.log(values.clip(1e-300)), np.log(nodal.clip(1e-300))
-    reach = 1 if by_ratio else max(np.ptp(values), np.ptp(nodal), 1e-9 * np.abs(nodal).max())
-    cells = cells[np.abs(values - nodal[mesh.cells] @ weights.T).max(axis=1) > _ROUGH * reach]
+        return Probes(np.arange(0), np.zeros((0, mesh.dimension + 1)), np.zeros((0, 1)))
+
+    def scaled(values: Floats) -> Floats:
+        return np.log(np.maximum(values, 1e-300)) if by_ratio else values
+
+    weights = _weights(mesh, len(mesh.cells), _SEARCH)
+    nodal = scaled(field(mesh.points + mesh.origin))
+    strays, ends = [], []
+    for corners, values in _values(mesh, field, mesh.cells, weights):
+        values = scaled(values)
+        ends += [] if by_ratio else [values.min(), values.max()]
+        strays.append(np.abs(values - weights @ nodal.take(corners)).max(axis=0))
+    reach = 1 if by_ratio else max(np.ptp(ends), np.ptp(nodal), 1e-9 * np.abs(nodal).max())
+    cells = np.flatnonzero(np.concatenate(strays) > _ROUGH * reach)
     if not len(cells):
-        return Probes(cells, weights, values[:0])
-    return Probes(cells, *_values(mesh, field, cells, _INTEGRATION))
+        return Probes(cells, weights, np.zeros((0, len(weights))))
+    weights = _weights(mesh, len(cells), _INTEGRATION)
+    parts = [values for _, values in _values(mesh, field, mesh.cells[cells], weights)]
+    return Probes(cells, weights, np.hstack(parts).T)
 
 
 def conserving(mesh: Mesh, field: Field) -> Floats:
@@ -55,8 +64,17 @@ def conserving(mesh: Mesh, field: Field) -> Floats:
     return np.asarray(nodal + corners.shape[1] * gained / shares)
 
 
-def _values(mesh: Mesh, field: Field, cells: Integers, budget: int) -> tuple[Floats, Floats]:
-    count, dimension = max(budget // len(cells), _FEWEST_IN_A_CELL), mesh.dimension
-    weights = spread_weights(dimension, count)
-    places = (weights @ mesh.points[mesh.cells[cells]]).reshape(-1, dimension) + mesh.origin
-    return weights, field(places).reshape(len(cells), count)
+def _weights(mesh: Mesh, cells: int, budget: int) -> Floats:
+    return spread_weights(mesh.dimension, max(budget // cells, _FEWEST_IN_A_CELL))
+
+
+def _values(
+    mesh: Mesh, field: Field, cells: Integers, weights: Floats
+) -> Iterator[tuple[Integers, Floats]]:
+    """For some cells at a time: their (corners, cells) nodes and the (points, cells) values."""
+    step = max(2 * CHUNK // len(weights), 1)
+    for start in range(0, len(cells), step):
+        corners = cells[start : start + step].T
+        places = (weights @ mesh.coordinates.take(corners, axis=1)).reshape(mesh.dimension, -1)
+        places += mesh.origin[:, None]
+        yield corners, field(places.T).reshape(len(weights), -1)

@@ -28,7 +28,7 @@ def scales_of(equation: Equation, region: Region, mesh: Mesh) -> Scales:
     """Means are taken at the cells' centres of `mesh`, which need not be the one that is solved."""
     support = support_of(mesh, equation.support)
     mesh, measure = support.mesh, region.measure if support.area is None else support.measure
-    centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
+    centres = mesh.centres + mesh.origin
     # A value that is not positive is refused by the assembly, with the field's name.
     logarithms = np.linalg.slogdet(equation.tensors(centres))[1].clip(-690) / mesh.dimension
     diffusivity = float(np.exp(np.average(logarithms, weights=mesh.volumes)))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -40,7 +39,7 @@ class System:
         elements: Elements | None = None,
     ) -> None:
         self.mesh, self.equation, elements = mesh, equation, elements or Elements(mesh)
-        self._shared, self._invert = elements.shared, partial(invert, few_loads=few_loads)
+        self._invert, self._few_loads = partial(invert, few_loads=few_loads), few_loads
         self.support = support_of(mesh, equation.support)
         self.boundary = apply_conditions(mesh, equation.boundary)
         self.free = np.flatnonzero(~self.boundary.fixed)
@@ -170,19 +169,17 @@ class System:
 
     @computed_once
     def _mass_inverse(self) -> Inverse:
-        if (inverse := self._shared.get("inverse")) is None:
-            like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
-            inverse = self._invert(self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
-        return cast(Inverse, self._shared.setdefault("inverse", inverse))
+        like = Separable(diffusivity=(0.0,) * self.mesh.dimension, decay=1.0)
+        make = partial(self._invert, self.mass, self.mesh, np.arange(len(self.mesh.points)), like)
+        return self.mesh.kept(("inverse mass", self._few_loads), make)
 
     @property
     def source_mass(self) -> Sparse:
         """On the support's nodes, with each cell weighted by its share of the area."""
         if (shares := self.support.shares) is None:
             return self.mass
-        if self.support not in self._shared:
-            self._shared[self.support] = Elements(self.support.mesh).mass(shares[:, None])
-        return self._shared[self.support]
+        part = self.support.mesh
+        return part.kept("source mass", lambda: Elements(part).mass(shares[:, None]))
 
     def _couplings(self, diagonal: Sequence[Coefficient]) -> Couplings:
         return {
@@ -202,8 +199,7 @@ class System:
         """A lower bound on the eigenvalues: a domain fixed all round decays as fast as its box."""
         rate = float(np.min(decay))
         if self.boundary.fixed[self.mesh.facets].all() and not (self.drift or self._correlations):
-            sides = np.ptp(self.mesh.points, axis=0)
-            for value, side in zip(diffusivity, sides, strict=True):
+            for value, side in zip(diffusivity, self.mesh.sides, strict=True):
                 rate += float(np.min(value) * (np.pi / side) ** 2)
         return rate
 

@@ -3,15 +3,17 @@
 Along each axis a node is first, last or in between, and the patch has a node of every such kind.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from solver._contract.arrays import Floats, Integers, Sparse
+from solver._contract.arrays import Integers, Sparse
 from solver._mesh import Mesh
 
 
 class Tiling:
-    """`points` and `cells` are the patch's. The lattice needs three nodes along each axis."""
+    """The `patch` has points and cells only. The lattice needs three nodes along each axis."""
 
     def __init__(self, mesh: Mesh) -> None:
         assert mesh.lattice is not None
@@ -21,11 +23,13 @@ class Tiling:
         kinds = (indices > 0).astype(int) + (indices == np.array(shape)[:, None] - 1)
         self._kinds = np.ravel_multi_index(tuple(kinds), patch)
         near = mesh.cells[mesh.cells[:, -1] <= self._nodes[-1]]
-        self.points: Floats = mesh.points[self._nodes]
-        self.cells = np.searchsorted(self._nodes, near[np.isin(near, self._nodes).all(axis=1)])
+        cells = np.searchsorted(self._nodes, near[np.isin(near, self._nodes).all(axis=1)])
+        self.patch = replace(mesh, points=mesh.points[self._nodes], cells=cells, lattice=None)
 
     def repeat(self, matrix: Sparse) -> Sparse:
         """Give each node the column of the patch's node of its kind."""
+        # A right angle joins no nodes, and its diagonal would only slow each product.
+        matrix.eliminate_zeros()
         entries = matrix.tocoo()
         shifts = self._nodes[entries.col] - self._nodes[entries.row]
         offsets, diagonal = np.unique(shifts, return_inverse=True)

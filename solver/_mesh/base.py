@@ -1,14 +1,17 @@
 """What the rest of the solver knows of a domain and its meshes."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
 from math import factorial
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats, Integers
+from solver._cores import computed_once
+from solver._mesh.geometry import determinants, edges_of, gradients_of
+
+Value = TypeVar("Value")
 
 
 class Location(NamedTuple):
@@ -48,26 +51,57 @@ class Mesh:
     lattice: tuple[int, ...] | None = None
     graded: bool = False
     frame: Floats | None = None
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def dimension(self) -> int:
         return int(self.points.shape[1])
 
-    @cached_property
+    @computed_once
     def aligned(self) -> Floats:
         """`points` along the mesh's own axes, which turn with the site."""
         if self.frame is None:
             return self.points
         return np.asarray(self.points @ (self.frame / np.linalg.norm(self.frame, axis=0)))
 
-    @cached_property
-    def volumes(self) -> Floats:
-        return self.sizes(self.cells) ** self.dimension / factorial(self.dimension)
+    @computed_once
+    def coordinates(self) -> Floats:
+        """`points` axis by axis, which is many times faster to gather from and to reduce."""
+        return np.ascontiguousarray(self.points.T)
 
-    def sizes(self, cells: Integers) -> Floats:
-        """Of cells given by their nodes: the side of the cube that each would be cut from."""
-        edges = self.points[cells[:, 1:]] - self.points[cells[:, :1]]
-        return np.asarray(np.abs(np.linalg.det(edges)) ** (1 / self.dimension))
+    @computed_once
+    def sides(self) -> Floats:
+        """Of the bounding box."""
+        return np.asarray(np.ptp(self.coordinates, axis=1))
+
+    @property
+    def centres(self) -> Floats:
+        """(cells, d), relative to the origin."""
+        return np.asarray(self.coordinates.take(self.cells.T, axis=1).mean(axis=1).T)
+
+    @computed_once
+    def volumes(self) -> Floats:
+        spans = determinants(edges_of(self.coordinates, self.cells))
+        return np.asarray(np.abs(spans) / factorial(self.dimension))
+
+    @computed_once
+    def gradients(self) -> Floats:
+        """(d + 1, d, cells): of the shape function of each corner."""
+        return gradients_of(edges_of(self.coordinates, self.cells))
+
+    def sizes(self, cells: Integers | None = None) -> Floats:
+        """The side of the cube that each cell would be cut from: of all, or of these nodes'."""
+        if cells is None:
+            spans = self.volumes * factorial(self.dimension)
+        else:
+            spans = np.abs(determinants(edges_of(self.coordinates, cells)))
+        return np.asarray(spans ** (1 / self.dimension))
+
+    def kept(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """What is made once for all who use this mesh. It should not hold the mesh itself."""
+        if key not in self._kept:
+            self._kept.setdefault(key, make())
+        return cast(Value, self._kept[key])
 
 
 class Region(Protocol):

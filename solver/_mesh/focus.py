@@ -91,7 +91,7 @@ class Focused:
         size = max(mesh.size / 2**halvings, min(size / 2, mesh.size))
         dimension, growth = mesh.dimension, _GROWTH[mesh.dimension]
         while halvings:
-            sizes, centres = mesh.sizes(mesh.cells), mesh.points[mesh.cells].mean(axis=1)
+            sizes, centres = mesh.sizes(), mesh.centres
             centres = centres + mesh.origin
             distances = self._local.distance(self.frame.local(centres) if self.frame else centres)
             wanted = size + growth * (distances - sizes / 2).clip(0)

@@ -1,5 +1,7 @@
 """Nodal values at any points."""
 
+from functools import cache
+
 import numpy as np
 from scipy import sparse
 
@@ -32,6 +34,13 @@ def sparse_rows(values: Floats, columns: Integers, width: int) -> Sparse:
     starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
     indices = columns.ravel().astype(np.int32, copy=False)
     return sparse.csr_array((values.ravel(), indices, starts), shape=(len(values), width))
+
+
+@cache
+def quadrature_rule(corners: int) -> Floats:
+    """Barycentric points of equal weight, one near each corner, that are exact for quadratics."""
+    lead = 1 / np.sqrt(corners + 1)
+    return np.asarray((1 - lead) / corners + lead * np.eye(corners))
 
 
 def spread_points(dimension: int, count: int) -> Floats:

@@ -18,6 +18,25 @@ def row_keys(rows: Integers) -> Integers:
     return keys
 
 
+def numbered(keys: Integers) -> tuple[Integers, Integers]:
+    """The distinct ones of some non-negative `keys`, rising, and which of those each key is."""
+    bits = len(keys).bit_length()
+    if not len(keys) or int(keys.max()).bit_length() + bits > 63:
+        return np.unique(keys, return_inverse=True)
+    # With its position in each key's lowest bits, a plain sort does, which is several times faster.
+    packed = keys.astype(np.int64) << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    order = packed & ((1 << bits) - 1)
+    packed >>= bits
+    is_new = np.ones(len(keys), dtype=bool)
+    np.not_equal(packed[1:], packed[:-1], out=is_new[1:])
+    firsts = np.flatnonzero(is_new)
+    numbers = np.empty(len(keys), dtype=np.intp)
+    numbers[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(keys)))
+    return packed[firsts], numbers
+
+
 def facets_of(cells: Integers) -> Integers:
     """(cells, d + 1, d): each cell's facets, the k-th being opposite its k-th node."""
     corners = cells.shape[1]

@@ -34,7 +34,7 @@ def _worth_of_ambient(inversion: Inversion) -> Iterator[str]:
         return
     forward = inversion.posterior.misfit.forward
     mesh = forward.system.mesh
-    centres = mesh.points[mesh.cells].mean(axis=1) + mesh.origin
+    centres = mesh.centres + mesh.origin
     worth = float(np.dot(forward.equation.decay(centres), mesh.volumes))
     yield (
         f"The ambient is taken as exact. Each 1 {units.measurement} that it is too low adds "
