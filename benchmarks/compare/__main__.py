@@ -1,16 +1,13 @@
 """Solve the same requests here and at another commit, and compare the results and the times."""
 
 import argparse
-import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from statistics import geometric_mean
-from tempfile import TemporaryDirectory
 
-from benchmarks._shared import ROOT, hardware, table
+from benchmarks._shared import hardware, table
+from benchmarks._trees import solving_process
 from benchmarks.compare.requests import requests
-from benchmarks.compare.results import differences, solve, use_tree
+from benchmarks.compare.results import differences, solve
 
 
 def main() -> None:
@@ -20,18 +17,15 @@ def main() -> None:
     options = parser.parse_args()
 
     rows, ratios, largest = [], [], 0.0
-    with TemporaryDirectory() as other:
-        archive = subprocess.check_output(["git", "archive", options.commit, "solver"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", other], input=archive, check=True)
-        with _process(other) as there, _process(str(ROOT)) as here:
-            for name, request in requests():
-                # In turns, so that a busy moment falls on both.
-                theirs, ours = (each.submit(solve, request).result() for each in (there, here))
-                ratios.append(ours.pop("timings")["total"] / theirs.pop("timings")["total"])
-                place, gap = max(differences(ours, theirs), key=lambda entry: entry[1])
-                largest = max(largest, gap)
-                if gap > options.tolerance:
-                    rows.append([name, place, f"{gap:.1e}"])
+    with solving_process(options.commit) as there, solving_process() as here:
+        for name, request in requests():
+            # In turns, so that a busy moment falls on both.
+            theirs, ours = (each.submit(solve, request).result() for each in (there, here))
+            ratios.append(ours.pop("timings")["total"] / theirs.pop("timings")["total"])
+            place, gap = max(differences(ours, theirs), key=lambda entry: entry[1])
+            largest = max(largest, gap)
+            if gap > options.tolerance:
+                rows.append([name, place, f"{gap:.1e}"])
     if rows:
         print(table(["Request", "Differs most in", "By"], rows), end="\n\n")
     print(
@@ -39,10 +33,6 @@ def main() -> None:
         f"{geometric_mean(ratios):.2f}× its time (geometric mean). {hardware()}"
     )
     sys.exit(bool(rows))
-
-
-def _process(tree: str) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, get_context("spawn"), use_tree, (tree,))
 
 
 if __name__ == "__main__":

@@ -1,22 +1,11 @@
 """Results as plain values, from whichever tree a process uses, and how far two of them differ."""
 
-import sys
 from collections.abc import Iterator
 from dataclasses import asdict
 from importlib import import_module
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
-
-
-def use_tree(tree: str) -> None:
-    sys.path.insert(0, tree)
-    # `solver` is the name that every commit has.
-    solver = import_module("solver")
-    assert solver.__file__.startswith(tree)
-    solver.reconstruct([0.2, 0.4, 0.6, 0.8], [1, 2, 2.1, 0.9])
-    threadpool_limits(1)
 
 
 def solve(request: dict[str, Any]) -> dict[str, Any]:
