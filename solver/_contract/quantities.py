@@ -1,32 +1,22 @@
-"""Real units: their dimensions and sizes, and numbers that carry one.
-
-pint knows the sizes. It takes most of a second to load, so it is loaded when the first is asked
-for. It is given single symbols alone, since it would evaluate any arithmetic in a user's text.
-"""
+"""Real units: their dimensions and sizes, and numbers that carry one."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 from solver._contract.errors import refuse
 from solver._contract.limits import MOST_UNIT_LETTERS
+from solver._contract.symbols import ZEROS, size_of
 from solver._contract.units import Unit, meanings
 from solver._contract.wording import clip
 
 Kind: TypeAlias = Literal["length", "time", "temperature", "concentration", "other"]
 Dimension: TypeAlias = frozenset[tuple[str, int]]
 
-_IN_PINT = {
-    "degC": "delta_degC", "degF": "delta_degF", "US_survey_foot": "survey_foot",
-    "UK_liquid_gallon": "imperial_gallon", "Btu": "Btu_it", "cal": "cal_it", "kcal": "kcal_it",
-    "ppmv": "ppm", "Gs": "gigasecond", "hbar": "hectobar",
-}  # fmt: skip
-# To pint an angle is a number and an activity a rate, so "55°" would do for a porosity.
-_OWN_DIMENSIONS = {"degree|rad": "angle", ".?(?:Bq|Ci)": "activity"}
 _AMOUNT = r"(?:.?(?:g|mol|Bq|Ci)|lb|t)"
 _KINDS: dict[Kind, str] = {
     "time": r".?s|min|h|d|week|month|yr",
@@ -53,7 +43,7 @@ class Measure:
 
 
 def kind_of(text: str) -> Kind | None:
-    """What the unit measures, or None if it is no known unit. This does not load pint.
+    """What the unit measures, or None if it is no known unit.
 
     >>> [kind_of(text) for text in ("ft amsl", "days", "deg F", "ppb", "gpm", "paces")]
     ['length', 'time', 'temperature', 'concentration', 'other', None]
@@ -127,26 +117,8 @@ def measures(text: str) -> tuple[Measure, ...]:
 def _measure(unit: Unit) -> Measure:
     size, powers = 1.0, Counter[str]()
     for symbol, power in unit.factors:
-        factor, dimension = _symbol(symbol)
+        factor, dimension = size_of(symbol)
         size *= math.prod([factor if power > 0 else 1 / factor] * abs(power))
         powers.update({name: own * power for name, own in dimension.items()})
-    is_shifted = str(unit) in ("degC", "degF")
-    zero = _registry().Quantity(0, str(unit)).m_as("K") if is_shifted else 0.0
+    zero = ZEROS.get(str(unit), 0.0)
     return Measure(unit, frozenset(item for item in powers.items() if item[1]), size, zero)
-
-
-@cache
-def _symbol(symbol: str) -> tuple[float, dict[str, int]]:
-    if symbol in ("ppb", "ppbv"):
-        return 1e-9, {}
-    quantity = _registry().Quantity(1.0, _IN_PINT.get(symbol, symbol)).to_base_units()
-    own = {name: 1 for symbols, name in _OWN_DIMENSIONS.items() if re.fullmatch(symbols, symbol)}
-    powers = {name: round(power) for name, power in quantity.dimensionality.items()}
-    return float(quantity.magnitude), own or powers
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()

@@ -171,6 +171,7 @@ def meanings(label: str) -> tuple[Unit, ...]:
     return tuple(unit for unit in units if str(unit) not in ("Mg L-1", "Mg l-1"))
 
 
+@lru_cache(1024)
 def read_unit(label: str) -> Unit | None:
     """The unit that `label` names, unless there is a doubt."""
     text = _tidied(label)

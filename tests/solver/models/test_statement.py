@@ -1,7 +1,5 @@
 """What a sound model comes down to: its equation, its defaults, its times and its warnings."""
 
-import subprocess
-import sys
 from datetime import UTC, date, datetime
 
 import numpy as np
@@ -191,12 +189,3 @@ def test_an_equation_lists_the_defaults_that_it_took_and_no_others():
         "regularization": {"rule": "gcv", "penalty": "l2"},
     }
     assert validate(given).assumptions == ()
-
-
-def test_an_equation_does_not_load_pint():
-    script = (
-        "import sys; from solver._api import validate; from solver._contract import quantities;"
-        "validate({'sensors': [0.2, 0.5], 'measurements': [1, 2], 'units': {'length': 'ft'}});"
-        "quantities.kind_of('ppb'); sys.exit('pint' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
