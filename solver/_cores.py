@@ -65,37 +65,61 @@ def in_parallel(function: Callable[[Item], Value], items: Iterable[Item]) -> lis
     A thread gains only while it is in NumPy or SciPy's sparse code; `scipy.linalg.blas` and
     `lapack` hold the interpreter's lock. Of several errors, the earliest item's is raised.
     """
+    values: list[Value] = []
+    in_order(function, items, values.append)
+    return values
+
+
+def in_order(
+    function: Callable[[Item], Value], items: Iterable[Item], take: Callable[[Value], None]
+) -> None:
+    """The same, but the caller's own thread `take`s each value in its turn, and none is kept."""
     waiting, spare = list(enumerate(items))[::-1], _spare.get()
     values: dict[int, Value] = {}
     errors: dict[int, BaseException] = {}
+    taken = 0
 
-    def work() -> None:
-        while not errors:
-            try:
-                index, item = waiting.pop()
-            except IndexError:
-                return
-            try:
-                values[index] = function(item)
-            except BaseException as error:
-                errors[index] = error
+    def work() -> bool:
+        """Whether there was an item left to work on."""
+        if errors:
+            return False
+        try:
+            index, item = waiting.pop()
+        except IndexError:
+            return False
+        try:
+            values[index] = function(item)
+        except BaseException as error:
+            errors[index] = error
+        return True
 
     def assist(core: threading.Semaphore) -> None:
         try:
-            work()
+            while work():
+                pass
         finally:
             core.release()
+
+    def take_those_ready() -> None:
+        nonlocal taken
+        while taken in values:
+            take(values.pop(taken))
+            taken += 1
 
     threads: list[threading.Thread] = []
     while spare and len(waiting) > 1 and spare.acquire(blocking=False):
         threads.append(threading.Thread(target=copy_context().run, args=(assist, spare)))
         threads[-1].start()
-    work()
-    for thread in threads:
-        thread.join()
+    try:
+        while work():
+            take_those_ready()
+    finally:
+        waiting.clear()
+        for thread in threads:
+            thread.join()
+    take_those_ready()
     if errors:
         raise errors[min(errors)]
-    return [values[index] for index in range(len(values))]
 
 
 def even_parts(size: int, count: int) -> list[slice]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._cores import computed_once
 from solver._forward.operator import Forward
 from solver._likelihoods import Working
 from solver._misfit.operator import WeightedForward
@@ -64,11 +64,11 @@ class Misfit:
         self.idle = working.idle(network.present) + (working.sharing.idle if working.sharing else 0)
         self.spare = max(network.count - self.idle - self.operator.nuisance.count, 1)
 
-    @cached_property
+    @computed_once
     def pulled(self) -> Floats:
         return self.forward.pull(self.gathered)
 
-    @cached_property
+    @computed_once
     def empty(self) -> bool:
         """Whether nothing but rounding is left, or nothing that a source could reach."""
         return self.square < 1e-26 or not self._reachable()

@@ -5,7 +5,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from solver import reconstruct
-from solver._cores import in_parallel, sharing_cores
+from solver._cores import in_order, in_parallel, sharing_cores
 
 
 def blas_threads():
@@ -40,6 +40,26 @@ def test_nested_calls_keep_their_order_and_the_earliest_error_is_raised():
         assert in_parallel(row, range(4)) == [[(i, j) for j in range(3)] for i in range(4)]
         with pytest.raises(ValueError, match="'x'"):
             in_parallel(int, ["1", "x", "y"])
+
+
+def test_the_caller_takes_the_values_in_order_and_can_stop_the_work():
+    taken, begun, both = [], [], threading.Barrier(2)
+
+    def work(item):
+        begun.append(item)
+        if item < 2:
+            both.wait(timeout=60)
+        return item
+
+    def refuse(_):
+        raise KeyError
+
+    with threadpool_limits(2), sharing_cores():
+        in_order(work, range(9), lambda value: taken.append((value, threading.get_ident())))
+    assert taken == [(item, threading.get_ident()) for item in range(9)]
+    with pytest.raises(KeyError):
+        in_order(work, [10, 11], refuse)
+    assert 11 not in begun
 
 
 def test_the_answer_is_the_same_on_one_core_and_on_two():

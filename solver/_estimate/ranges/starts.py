@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._cores import in_order
 from solver._estimate.ranges.descent import Descent, cost_of
 from solver._estimate.ranges.trials import Logbook, Trial, Trials, Yardstick
 from solver._estimate.reweighting import reweight
@@ -13,6 +14,7 @@ from solver._estimate.sharing import unmeasured
 from solver._estimate.unknowns import Unknowns
 from solver._likelihoods import Likelihood, Working
 from solver._misfit.network import Network
+from solver._misfit.weights import Weights
 from solver._posterior import Posterior
 from solver._priors import Prior
 from solver._rules import Rule
@@ -54,23 +56,32 @@ class Survey:
     logbook: Logbook
 
     def found(self) -> Found:
-        point, earlier, rivals = self.setup.point, None, []
-        if self.setup.unknowns.ranges:
-            best, *others = self._descents(1)
-            best = _grown(best)
-            if (count := best.best.count) > 1:
-                # The values that suit one source can lie in another valley than those of several.
-                ended = [best, *self._descents(count, best.yardstick)]
-                best, *others = sorted(ended, key=lambda each: each.cost)
-            earlier, rivals = best.best, [each.best.point for each in others]
-            point = earlier.point
-        setup, is_small = self.setup.about(point), self.prior.has_few_parameters
-        if not is_small:
-            return Found(setup, None, tuple(rivals))
+        best, rivals = self._searched() if self.setup.unknowns.ranges else (None, ())
+        setup = self.setup.about(best.point if best else self.setup.point)
+        if not self.prior.has_few_parameters:
+            return Found(setup, None, rivals)
+        point, working = self._reweighted(setup, best)
+        return Found(setup.near(point), working, rivals)
+
+    def _searched(self) -> tuple[Trial, tuple[Floats, ...]]:
+        """The best end of all descents, and the points of those that may yet beat it."""
+        best, *others = self._descents(1)
+        best = _grown(best)
+        if (count := best.best.count) > 1:
+            # The values that suit one source can lie in another valley than those of several.
+            ended = [best, *self._descents(count, best.yardstick)]
+            best, *others = sorted(ended, key=lambda each: each.cost)
+        if self._is_conclusive(best.best, count):
+            others = [each for each in others if not _is_far(each.best)]
+        return best.best, tuple(each.best.point for each in others)
+
+    def _reweighted(self, setup: Setup, earlier: Trial | None) -> tuple[Floats, Working]:
+        """The best point with all the readings, and the weights that suit it."""
+        point = setup.point
 
         def solve(working: Working) -> Posterior:
             nonlocal point, earlier
-            trials = self._trials(setup, working, np.inf)
+            trials = self._trials(setup, self.setup.weights(self.network, working), working, np.inf)
             descent = Descent(trials, trials.at(point, earlier))
             earlier = descent.run(_tolerance(descent.yardstick), _MOST_STEPS // 3).best
             point = earlier.point
@@ -79,22 +90,11 @@ class Survey:
         likelihood = unmeasured(self.likelihood)
         posterior = reweight(solve, likelihood, likelihood.first(), _MOST_PASSES)[0]
         assert posterior is not None
-        return Found(setup.near(point), posterior.misfit.working, tuple(rivals))
+        return point, posterior.misfit.working
 
     def _descents(self, count: int, yardstick: Yardstick | None = None) -> list[Descent]:
         """With so many sources: those that end apart, the best first."""
-        unknowns, working = self.setup.unknowns, self.likelihood.first()
-        dates = min(self.network.count / self.network.distinct_places, _MOST_DATES)
-        places = min(_MOST_READINGS / dates, _MOST_PLACES)
-        starts: list[tuple[Trials, Trial]] = []
-        for point in _scattered(unknowns)[: None if count == 1 else _LATER_STARTS]:
-            trials = self._trials(self.setup.about(point, rough=True), working, places)
-            starts.append((trials, trials.fresh(point, count)))
-            measure = yardstick = yardstick or Yardstick.of(starts[0][1])
-            # Each holds a mesh and its table.
-            starts.sort(key=lambda each: cost_of(each[1], measure, unknowns))
-            del starts[_MOST_DESCENTS:]
-
+        starts, yardstick = self._best_starts(count, yardstick)
         ended: list[Descent] = []
 
         def is_known(trial: Trial) -> bool:
@@ -105,15 +105,45 @@ class Survey:
             descent.run(_tolerance(descent.yardstick), _MOST_STEPS, is_known)
             if not is_known(descent.best):
                 ended.append(descent)
-            # Plenty of readings cannot be fitted so closely in two ways.
-            if _is_close(descent.best) and self.network.count >= _PLENTY * count:
+            if self._is_conclusive(descent.best, count):
                 break
         return sorted(ended, key=lambda each: each.cost)
 
-    def _trials(self, setup: Setup, working: Working, most_places: float) -> Trials:
+    def _best_starts(
+        self, count: int, yardstick: Yardstick | None
+    ) -> tuple[list[tuple[Trials, Trial]], Yardstick | None]:
+        """With the yardstick that they were ranked by."""
+        unknowns, working = self.setup.unknowns, self.likelihood.first()
+        dates = min(self.network.count / self.network.distinct_places, _MOST_DATES)
+        places = min(_MOST_READINGS / dates, _MOST_PLACES)
+        weights = self.setup.weights(self.network, working)
+        best: list[tuple[Trials, Trial]] = []
+
+        def start_at(point: Floats) -> tuple[Trials, Trial]:
+            trials = self._trials(self.setup.about(point, rough=True), weights, working, places)
+            return trials, trials.fresh(point, count)
+
+        def rank(start: tuple[Trials, Trial]) -> None:
+            nonlocal yardstick
+            self.logbook.tell(start[1])
+            measure = yardstick = yardstick or Yardstick.of(start[1])
+            best.append(start)
+            # Each holds a mesh and its table.
+            best.sort(key=lambda each: cost_of(each[1], measure, unknowns))
+            del best[_MOST_DESCENTS:]
+
+        in_order(start_at, _scattered(unknowns)[: None if count == 1 else _LATER_STARTS], rank)
+        return best, yardstick
+
+    def _is_conclusive(self, trial: Trial, count: int) -> bool:
+        """Plenty of readings cannot be fitted so closely in two ways."""
+        return _is_close(trial) and self.network.count >= _PLENTY * max(count, 1)
+
+    def _trials(
+        self, setup: Setup, weights: Weights, working: Working, most_places: float
+    ) -> Trials:
         setup = setup.serving(self.prior)
         resolution = replace(setup.planner(self.network, self.prior).plan(), size=setup.first_size)
-        weights = self.setup.weights(self.network, working)
         return Trials(
             setup, resolution, weights, working, self.prior, self.rule, self.logbook, most_places
         )
@@ -138,6 +168,11 @@ def _grown(descent: Descent) -> Descent:
 
 def _is_close(trial: Trial) -> bool:
     return trial.posterior.residual < _COARSE_ERROR * trial.posterior.signal
+
+
+def _is_far(trial: Trial) -> bool:
+    """Whether it would miss twice as far as a close one may, even without a coarse mesh's error."""
+    return trial.posterior.residual > 3 * _COARSE_ERROR * trial.posterior.signal
 
 
 def _tolerance(yardstick: Yardstick) -> float:

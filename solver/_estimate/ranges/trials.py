@@ -1,12 +1,13 @@
 """The source fitted again at other values of the unknown properties, on one mesh."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from solver._contract.arrays import Floats, Integers
+from solver._cores import computed_once, in_order
 from solver._estimate.history import History
 from solver._estimate.resolution import Resolution
 from solver._estimate.setup import Setup
@@ -39,7 +40,7 @@ class Trial:
     point: Floats
     posterior: Posterior
 
-    @cached_property
+    @computed_once
     def misses(self) -> Floats:
         return self.posterior.misses
 
@@ -83,12 +84,21 @@ class Logbook:
     """What outlasts a mesh: where progress goes, and the latest slopes of each kind of source."""
 
     def __init__(self, progress: History) -> None:
-        self.progress = progress
+        self._progress = progress
         self.slopes: dict[tuple[str, int, int], _Slopes] = {}
+
+    def tell(self, trial: Trial) -> Trial:
+        """From the job's own thread only, since the user's listener is called."""
+        if self._progress.is_heard:
+            self._progress.record(trial.posterior.misfit, trial.posterior.fit)
+        return trial
 
 
 class Trials:
-    """Under one set of weights. Of more than `most_places`, a seeded choice stands for all."""
+    """Under one set of weights. Of more than `most_places`, a seeded choice stands for all.
+
+    Only `again` and `fresh` leave the logbook alone, and so may run in any thread.
+    """
 
     def __init__(
         self,
@@ -116,10 +126,20 @@ class Trials:
         """From a fit that was made at this point, by any means."""
         misfit = posterior.misfit
         if misfit.weights is not self._weights or misfit.forward.system.mesh is not self.mesh:
-            return self.at(point, Trial(point, posterior) if self._prior.pointlike else None)
+            return self._made(point, Trial(point, posterior) if self._prior.pointlike else None)
         return Trial(point, self._sketch(misfit, posterior))
 
-    def at(self, point: Floats, earlier: Trial | None, *, lean: bool = True) -> Trial:
+    def at(self, point: Floats, earlier: Trial | None) -> Trial:
+        return self._logbook.tell(self._made(point, earlier))
+
+    def at_each(
+        self, points: Iterable[Floats], earlier: Trial, take: Callable[[Trial], None]
+    ) -> None:
+        """Side by side. Each is taken in its turn, since it holds a mesh's worth of memory."""
+        tell = self._logbook.tell
+        in_order(lambda point: self._made(point, earlier), points, lambda trial: take(tell(trial)))
+
+    def _made(self, point: Floats, earlier: Trial | None, *, lean: bool = True) -> Trial:
         """A `lean` one follows a few points without the table, which a search for more needs."""
         equation, sensors = self._setup.stated(point)
         if self._rows is not None:
@@ -134,14 +154,11 @@ class Trials:
         if lean and known and (points := known.point_sources):
             places = self._weights.network.distinct_places
             forward.tabulates = places < _SOLVES_A_POINT * len(points)
-        posterior = self._sketch(Misfit(forward, self._weights, self._working), known)
-        if (progress := self._logbook.progress).is_heard:
-            progress.record(posterior.misfit, posterior.fit)
-        return Trial(point, posterior)
+        return Trial(point, self._sketch(Misfit(forward, self._weights, self._working), known))
 
     def fresh(self, point: Floats, count: int) -> Trial:
         """With as many sources, found one after another, if it is made of such."""
-        trial = self.at(point, None)
+        trial = self._made(point, None)
         for _ in range(count - 1):
             more = trial.posterior.richer()
             trial = self.again(point, more) if more else trial
@@ -151,7 +168,7 @@ class Trials:
         """With one source more."""
         if not trial.count:
             return None
-        more = self.at(trial.point, trial, lean=False).posterior.richer()
+        more = self._logbook.tell(self._made(trial.point, trial, lean=False)).posterior.richer()
         return self.again(trial.point, more) if more else None
 
     def known_slopes(self, trial: Trial) -> Floats | None:
@@ -166,7 +183,8 @@ class Trials:
         point, high = trial.point, self.unknowns.bounds(trial.point)[1]
         nudges = np.minimum(_NUDGE, self.unknowns.deviations)
         nudges = np.where(point + nudges > high, -nudges, nudges)
-        moved = [self.at(point + step, trial).misses for step in np.diag(nudges)]
+        moved: list[Floats] = []
+        self.at_each(point + np.diag(nudges), trial, lambda each: moved.append(each.misses))
         # Fitted from the same start as those, so that only the nudge parts them.
         columns = (np.array(moved) - self.again(point, trial.posterior).misses).T / nudges
         self._logbook.slopes[self._kind(trial)] = _Slopes(point, self._weights, columns)

@@ -58,11 +58,12 @@ class Valley:
         self._points, self._misses = [0 * centre.point], [base.misses / self._deviation]
         self.outcomes = [outcome(base.posterior)]
 
+        along_axes = []
         for step in 2 * self._frame.T:
             ends = [(sign * step).clip(self._low, self._high) for sign in (1, -1)]
             ends.sort(key=lambda end: -float(np.linalg.norm(end)))
-            for end in ends[: 1 + int(np.linalg.norm(step) > _STRAIGHT)]:
-                self._try(end)
+            along_axes += ends[: 1 + int(np.linalg.norm(step) > _STRAIGHT)]
+        self._try(*along_axes)
         self._draw(self._explored())
 
     @property
@@ -84,11 +85,13 @@ class Valley:
         vectors *= np.where(np.sqrt(np.arange(2, len(priors) + 2)) @ vectors < 0, -1, 1)
         return np.asarray(priors[:, None] * vectors / np.sqrt(1 + values.clip(0)))
 
-    def _try(self, point: Floats) -> None:
-        trial = self._trials.at(self._origin + point, self._earlier)
-        self._points.append(point)
-        self._misses.append(trial.misses / self._deviation)
-        self.outcomes.append(self._outcome(trial.posterior))
+    def _try(self, *points: Floats) -> None:
+        def keep(trial: Trial) -> None:
+            self._misses.append(trial.misses / self._deviation)
+            self.outcomes.append(self._outcome(trial.posterior))
+
+        self._points += points
+        self._trials.at_each(self._origin + points, self._earlier, keep)
 
     def _emulate(self) -> None:
         changes = np.array(self._misses) - self._misses[0]
