@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._cores import in_parallel
 from solver._estimate.inversion import Inversion
 from solver._estimate.outlook.stage import Stage
 from solver._estimate.ranges.outcome import Outcome
@@ -72,13 +73,17 @@ class Prospects:
         """The effects and the rests, (trials, times, places)."""
         if (ensemble := self._ensemble) is None:
             return None
-        forward, states = projection.forward, []
-        for point, outcome in zip(ensemble.tried, ensemble.outcomes, strict=True):
-            sources, terms = outcome.sources, forward.timeline.cut_at
+        forward = projection.forward
+
+        def state_of(index: int) -> tuple[Floats, Floats]:
+            point, sources = ensemble.tried[index], ensemble.outcomes[index].sources
             assert sources is not None
             like = forward.timeline if are_alike(point, ensemble.point) else None
+            terms = forward.timeline.cut_at
             other = stage.projection(forward.mesh, sources, point=point, terms=terms, like=like)
-            states.append(other.state(sources))
+            return other.state(sources)
+
+        states = in_parallel(state_of, range(len(ensemble.tried)))
         effects, rests = np.array(states).transpose(1, 0, 2, 3)
         return effects, rests
 

@@ -82,10 +82,10 @@ class Stage:
         equation, step = replace(self._site.placed(equation), support=None), self._step
         if step and (final := equation.final_time):
             step = final / min(math.ceil(final / step - 1e-6), MOST_STEPS)
-        if self._elements is None or self._elements.mesh is not mesh:
-            self._elements = Elements(mesh)
+        if (elements := self._elements) is None or elements.mesh is not mesh:
+            elements = self._elements = Elements(mesh)
         return Projection(
-            System(mesh, equation, elements=self._elements),
+            System(mesh, equation, elements=elements),
             self.places if further is None else np.vstack([self.places, further]),
             times,
             step,
