@@ -59,5 +59,5 @@ class BasisPosterior(PathPosterior):
 
     def _covariance(self, functionals: Floats) -> Floats:
         basis, moments = self.path.design.basis, self.misfit.forward.mass @ functionals
-        rows = np.array([basis.products(each, self.path.count) for each in moments.T])
+        rows = basis.products(moments, self.path.count)
         return self._minimum / self.misfit.spare * self._amplitudes.covariance(rows)

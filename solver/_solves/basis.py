@@ -21,8 +21,8 @@ class Basis(ABC):
         return self.at(slice(len(amplitudes))) @ amplitudes
 
     def products(self, nodal: Floats, count: int) -> Floats:
-        """The transpose of `field`: the first shapes' dot products with one nodal vector."""
-        return nodal @ self.at(slice(count))
+        """The first shapes' dot products with a nodal vector, or a row of them for each column."""
+        return nodal.T @ self.at(slice(count))
 
     def variance(self, covariance: Floats) -> Floats:
         """Of `field` at each node, from the upper triangle of the amplitudes' covariance."""

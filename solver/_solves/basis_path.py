@@ -46,6 +46,6 @@ class BasisPath:
         return self.amplitudes(lambda_).log_determinant
 
     def hat(self, lambda_: float) -> Floats | None:
-        if self.design.reduction is None or len(self.design.columns(1)) > _LEVERAGE_READINGS:
+        if self.design.reduction is None or self.design.height > _LEVERAGE_READINGS:
             return None
         return self.amplitudes(lambda_).hat()

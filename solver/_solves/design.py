@@ -1,50 +1,97 @@
 """The design matrix: the readings of a basis's shapes, computed once and extended on demand."""
 
-from typing import Generic, TypeVar
+from collections.abc import Callable, Hashable
+from math import ceil
+from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
 from solver._contract.arrays import Floats, column_dots
+from solver._cores import even_parts, in_parallel
+from solver._forward.operator import Forward
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.basis import Basis
 from solver._solves.reduction import Reduction
 
-_BLOCK_SIZE = 1_000_000
+# Shapes that are solved for at once: as many as substitution gains from, or as fill a cache.
+_WIDE, _SMALL_BLOCK = 32, 250_000
 # Factoring a larger dense matrix at every step of a search would take too long.
 _LARGEST_SYSTEM = 2400
 _STORED_SIZE = 100_000_000
+# A pass over the table costs little more for this many times the shapes.
+_AHEAD = 4
 
 AnyBasis = TypeVar("AnyBasis", bound=Basis, covariant=True)
+
+
+class Images(Generic[AnyBasis]):
+    """A basis, and what a forward operator's table makes of it. They outlast any weights."""
+
+    def __init__(self, basis: AnyBasis, key: Hashable) -> None:
+        self.basis, self.key, self._channels = basis, key, np.zeros((0, 0))
+
+    def tabulated(self, forward: Forward, count: int) -> Floats:
+        """The channels of at least `count` shapes."""
+        if (channels := self._channels).shape[1] < count:
+            table = forward.field_table
+            assert table is not None
+            channels = self.basis.products(table, min(_AHEAD * count, self.basis.count))
+            self._channels = channels
+        return channels
+
+
+_images: WeakKeyDictionary[Forward, Images[Any]] = WeakKeyDictionary()
+
+
+def images_for(forward: Forward, basis: Callable[[], AnyBasis], key: Hashable) -> Images[AnyBasis]:
+    """Those of the latest `key` are kept for as long as `forward` is."""
+    if (images := _images.get(forward)) is None or images.key != key:
+        images = _images[forward] = Images(basis(), key)
+    return images
 
 
 class Design(Generic[AnyBasis]):
     """A column for each shape: in reduced coordinates if there are such, else in channels."""
 
     def __init__(
-        self, operator: WeightedForward, reduction: Reduction | None, basis: AnyBasis
+        self, operator: WeightedForward, reduction: Reduction | None, images: Images[AnyBasis]
     ) -> None:
         self.operator, self.reduction = operator, reduction
-        self.basis = basis
-        self._columns = self._respond(0, 1)
-        self._gram = np.zeros((0, 0))
-        height = len(self._columns)
-        self.most = min(self.basis.count, max(_STORED_SIZE // max(height, 1), 400))
+        self.basis, self._images = images.basis, images
+        self.height = len(self._reduced(np.zeros((len(operator.forward.background), 1))))
+        self._columns, self._gram = np.zeros((self.height, 0)), np.zeros((0, 0))
+        self.most = min(self.basis.count, max(_STORED_SIZE // max(self.height, 1), 400))
         if not self.is_wide(_LARGEST_SYSTEM):
             self.most = min(self.most, _LARGEST_SYSTEM)
 
     def is_wide(self, count: int) -> bool:
         """Whether systems are far smaller in the readings' space than in that of `count` shapes."""
-        return self.reduction is not None and 2 * len(self._columns) < count
+        return self.reduction is not None and 2 * self.height < count
 
     def columns(self, count: int) -> Floats:
-        known, width = self._columns.shape[1], max(1, _BLOCK_SIZE // len(self.operator.mesh.points))
-        if known < count:
-            blocks = [
-                self._respond(at, min(at + width, count)) for at in range(known, count, width)
-            ]
-            self._columns = np.hstack([self._columns, *blocks])
+        if (known := self._columns.shape[1]) < count:
+            forward, columns = self.operator.forward, np.empty((self.height, count))
+            columns[:, :known] = self._columns
+            tabulated = None if forward.table is None else self._images.tabulated(forward, count)
+            held = len(forward.mesh.points) if tabulated is None else len(tabulated)
+
+            def fill(some: slice) -> None:
+                shapes = slice(known + some.start, known + some.stop)
+                if tabulated is None:
+                    channels = forward.solved(forward.mass @ self.basis.at(shapes))
+                else:
+                    channels = tabulated[:, shapes]
+                columns[:, shapes] = self._reduced(channels)
+
+            width = max(_WIDE, _SMALL_BLOCK // held)
+            first, *others = even_parts(count - known, ceil((count - known) / width))
+            # What the solves set up on their first use is then there for all threads.
+            fill(first)
+            in_parallel(fill, others)
+            self._columns = columns
         return self._columns[:, :count]
 
     def gram(self, count: int) -> Floats:
@@ -77,8 +124,5 @@ class Design(Generic[AnyBasis]):
             return self.operator.gather(readings)
         return np.asarray(self.reduction.of_readings(sparse.csr_array(readings[None]))[0])
 
-    def _respond(self, start: int, end: int) -> Floats:
-        channels = self.operator.forward.respond(
-            self.operator.mass @ self.basis.at(slice(start, end))
-        )
+    def _reduced(self, channels: Floats) -> Floats:
         return channels if self.reduction is None else self.reduction.of_channels(channels)

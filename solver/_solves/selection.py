@@ -9,7 +9,7 @@ from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.dataspace import DataSpace, DataSpacePath
-from solver._solves.design import AnyBasis, Design
+from solver._solves.design import AnyBasis, Design, images_for
 from solver._solves.krylov import KrylovPath
 from solver._solves.path import Path
 from solver._solves.penalty import MeanSquare, Penalty
@@ -40,8 +40,9 @@ def path_for(misfit: Misfit, penalty: Penalty, *, careful: bool) -> Path:
 
 def design_for(misfit: Misfit, basis: Callable[[], AnyBasis], key: Hashable) -> Design[AnyBasis]:
     """The design matrix of `basis()`, which is kept for as long as `key` stays the same."""
+    images = images_for(misfit.forward, basis, key)
     return misfit.kept(
-        "design", lambda: Design(misfit.operator, reduction_for(misfit), basis()), key
+        "design", lambda: Design(misfit.operator, reduction_for(misfit), images), key
     )
 
 

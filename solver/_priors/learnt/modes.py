@@ -8,6 +8,7 @@ import numpy as np
 
 from solver._contract.arrays import Flags, Floats
 from solver._mesh import Mesh
+from solver._priors.learnt.lines import Lines
 from solver._solves.basis import Basis
 
 # Cosines are flat at the ends of their box. A margin leaves the source's slope free at the edge.
@@ -25,7 +26,7 @@ class Modes(Basis):
     def __init__(self, mesh: Mesh, length: float) -> None:
         low, sides = mesh.aligned.min(axis=0), np.ptp(mesh.aligned, axis=0)
         self.sides = (1 + 2 * _MARGIN) * sides / length
-        self._angles = np.pi * ((mesh.aligned - low) / sides + _MARGIN) / (1 + 2 * _MARGIN)
+        self._lines = Lines(np.pi * ((mesh.aligned - low) / sides + _MARGIN) / (1 + 2 * _MARGIN))
         self._aspects = self.sides / self.sides.prod() ** (1 / len(sides))
         resolved = _WAVENUMBER_TIMES_SIZE * length / mesh.size
         counts = np.clip(resolved * self.sides / np.pi + 1, 2, _MOST_ALONG_AN_AXIS)
@@ -37,7 +38,6 @@ class Modes(Basis):
         order = np.argsort(self.wavenumbers(len(self._indices), 0.5).round(6), kind="stable")
         self._indices = self._indices[order[:_MOST_MODES]]
         self.count = len(self._indices)
-        self._tables = [np.zeros((len(mesh.points), 0))] * len(sides)
 
     def wavenumbers(self, count: int, stretch: float) -> Floats:
         """Of the first modes: true ones at a stretch of 0, and as if the box were a cube at 1."""
@@ -50,19 +50,13 @@ class Modes(Basis):
         return np.asarray((indices.max(axis=1) == 2) & (indices.sum(axis=1) == 2))
 
     def at(self, shapes: slice, nodes: slice = slice(None)) -> Floats:
-        first, *others = (
-            self._table(axis, indices.max() + 1)[nodes].take(indices, axis=1)
-            for axis, indices in enumerate(self._indices[shapes].T)
-        )
-        for factor in others:
-            first *= factor
-        return np.asarray(first)
+        return self._lines.at(self._indices[shapes], nodes)
 
     def field(self, amplitudes: Floats) -> Floats:
         indices = self._indices[: len(amplitudes)]
         block = np.zeros(indices.max(axis=0) + 1)
         block[tuple(indices.T)] = amplitudes
-        return self._sum(block)
+        return self._lines.field(block)
 
     def variance(self, covariance: Floats) -> Floats:
         """A product of cosines is a sum of cosines, so the variance is one field of finer modes."""
@@ -79,32 +73,11 @@ class Modes(Basis):
             for parts in product(*[(one + other, abs(one - other)) for one, other in pairs]):
                 sums += np.bincount(np.ravel(sum(parts)), block.ravel(), len(sums))
         norms = np.sqrt(2) ** (np.indices(tuple(sizes)) > 0).sum(axis=0)
-        return self._sum(sums.reshape(sizes) / norms / 2 ** len(sizes))
-
-    def _sum(self, block: Floats) -> Floats:
-        """Of modes with these amplitudes, by their indices; contracted one axis at a time."""
-        values = self._table(0, len(block)) @ block.reshape(len(block), -1)
-        for axis, count in enumerate(block.shape[1:], start=1):
-            stacked = values.reshape(len(values), count, -1)
-            values = np.einsum("nij,ni->nj", stacked, self._table(axis, count))
-        return np.asarray(values[:, 0])
+        return self._lines.field(sums.reshape(sizes) / norms / 2 ** len(sizes))
 
     def products(self, nodal: Floats, count: int) -> Floats:
-        indices = self._indices[:count]
-        first, *others = (
-            self._table(axis, most + 1) for axis, most in enumerate(indices.max(axis=0))
-        )
-        values = nodal[:, None]
-        for table in others:
-            values = (values[:, :, None] * table[:, None, :]).reshape(len(nodal), -1)
-        return np.asarray((first.T @ values).reshape(indices.max(axis=0) + 1)[tuple(indices.T)])
-
-    def _table(self, axis: int, count: int) -> Floats:
-        if self._tables[axis].shape[1] < count:
-            table = np.sqrt(2) * np.cos(np.outer(self._angles[:, axis], np.arange(count + 8)))
-            table[:, 0] = 1
-            self._tables[axis] = table
-        return self._tables[axis][:, :count]
+        rows = self._lines.products(nodal.reshape(len(nodal), -1), self._indices[:count])
+        return rows.reshape(*nodal.shape[1:], count)
 
 
 @dataclass(frozen=True)
