@@ -12,7 +12,7 @@ import numpy as np
 
 from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
-from solver._priors.points.fitting import Points, fit_at, refined
+from solver._priors.points.fitting import Points, refined
 
 # In −2 log evidence, what Kass and Raftery (1995) call strong: odds of 20 to 1. One more source or
 # wrong reading must win by it, and an explanation that loses by less is a rival.
@@ -63,7 +63,7 @@ class Evidence:
         aside = self._likely_wrong(points)
         if aside == points.target.aside:
             return points
-        return fit_at(points.target.without(aside), points.positions, points.location)
+        return points.against(points.target.without(aside))
 
     def settled(self, points: Points) -> Points:
         """Screened and refined in turn, for as long as that pays."""
@@ -86,7 +86,7 @@ class Evidence:
         squares = points.residuals() ** 2
         if aside := list(points.target.aside):
             # One that the others predict poorly, as beside a source, is not wrong for missing them.
-            squares[aside] /= points.target.predictive_variances(points.tangents, points.curvature)
+            squares[aside] /= points.target.predictive_variances(points.changes, points.curvature)
         most = min(_MOST_WRONG, (self.misfit.spare - points.parameters) // 4)
         if most < 1:
             return ()

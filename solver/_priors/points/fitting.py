@@ -1,19 +1,23 @@
 """Point sources: their readings, and their best places and strengths from a given start."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 from scipy.optimize import nnls
 
-from solver._contract.arrays import Floats, Sparse
+from solver._contract.arrays import Floats, Integers, Sparse
+from solver._cores import computed_once
 from solver._mesh import Location
 from solver._mesh.interpolation import sparse_rows
 from solver._priors.points.target import Target
 
 _MOST_STEPS = 40
-_SHARES_OF_THE_WAY = (1, 1 / 2, 1 / 8, 1 / 32, 0)
+_MOST_DAMPINGS = 6
+_SHARES_OF_THE_WAY = (1 / 2, 1 / 8, 1 / 32, 0)
+_SIGNS = np.array([[1.0], [-1.0]])
 # In χ², where a change of 1 is within chance.
 _NEGLIGIBLE = 0.03
 
@@ -22,17 +26,18 @@ _NEGLIGIBLE = 0.03
 class Points:
     """Sources at `positions`, in the user's coordinates, with the strengths that fit best there.
 
-    `columns` are the channels of unit strengths, and `square` is the residual's. The parameters
-    are the strengths, then each source's coordinates.
+    `responses` are to unit strengths, and `square` is the residual's. The parameters are the
+    strengths, then each source's coordinates.
     """
 
     target: Target
     positions: Floats
     location: Location
     strengths: Floats
-    columns: Floats
+    responses: Floats
     square: float
-    # The columns' derivatives by each coordinate, if they are known.
+    # The `columns` and their derivatives by each coordinate, where they are not the elements' own.
+    channels: Floats | None = None
     slopes: Floats | None = None
 
     def __len__(self) -> int:
@@ -42,114 +47,123 @@ class Points:
     def parameters(self) -> int:
         return len(self) + self.positions.size
 
-    @cached_property
+    @computed_once
     def cell_sizes(self) -> Floats:
         return self.target.mesh.sizes(self.location.nodes)
 
-    @cached_property
+    @computed_once
     def moments(self) -> Sparse:
         """A row for each source, at unit strength."""
-        return _moments(self.target, self.location)
+        return sparse_rows(self.location.weights, self.location.nodes, len(self.target.mesh.points))
 
-    @cached_property
+    @computed_once
+    def columns(self) -> Floats:
+        """The channels of unit strengths."""
+        if self.channels is not None:
+            return self.channels
+        if not self.target.responses.in_readings:
+            return self.target.responses.plain(self.responses).T
+        return self.target.misfit.forward.respond_to_points(self.moments)
+
+    @computed_once
     def tangents(self) -> Floats:
         """How the channels change with each parameter."""
+        if not len(self):
+            return self.columns
         if self.slopes is not None:
-            by_place = self.slopes * self.strengths[:, None]
-            return np.hstack([self.columns, by_place.reshape(len(by_place), -1)])
-        return self._derivatives(self.columns, self.target.misfit.forward.respond_to_points)
+            by_place = (self.slopes * self.strengths[:, None]).reshape(len(self.slopes), -1)
+        else:
+            by_place = self.target.misfit.forward.respond_to_points(self._moments_by_place)
+        return np.hstack([self.columns, by_place])
 
-    @cached_property
+    @computed_once
+    def changes(self) -> Floats:
+        """The same as responses."""
+        if not len(self):
+            return self.responses
+        if self.slopes is not None:
+            return self.target.responses.of_channels(self.tangents)
+        return np.concatenate([self.responses, self.target.responses.at(*self._differences)])
+
+    @computed_once
     def curvature(self) -> Floats:
-        return np.asarray(self.tangents.T @ self.target.gram(self.tangents))
+        return self._normal[0]
 
-    @cached_property
-    def pull(self) -> Floats:
-        """The gathered residual."""
-        return self.target.gathered - self.target.gram(self.columns @ self.strengths)
+    @property
+    def slope(self) -> Floats:
+        """The residual's product with each of the `changes`."""
+        return np.asarray(self._normal[1] - self.curvature[:, : len(self)] @ self.strengths)
 
     def residuals(self) -> Floats:
         """Weighted, for each reading, those set aside too."""
+        if self.target.responses.in_readings:
+            return self.target.residuals_of(self.strengths @ self.responses)
         return self.target.residuals(self.columns @ self.strengths)
 
     def gradients(self, functionals: Floats) -> Floats:
         """How functionals change with each parameter, with a row for each."""
+        return np.vstack([self.moments @ functionals, self._moments_by_place @ functionals]).T
 
-        def values(moments: Sparse) -> Floats:
-            return np.asarray(moments @ functionals).T
+    def against(self, target: Target) -> "Points":
+        """At the same places, for other readings under the same weights."""
+        if self.channels is not None:
+            return fit_at(target, self.positions, self.location)
+        return _fitted(target, self.positions, self.location, self.responses)
 
-        return self._derivatives(values(self.moments), values)
+    @computed_once
+    def _normal(self) -> tuple[Floats, Floats]:
+        return self.target.normal(self.changes)
 
-    def _derivatives(self, by_strength: Floats, linear: Callable[[Sparse], Floats]) -> Floats:
-        """By differences over a quarter of a cell, which round off the elements' kinks."""
-        if not len(self):
-            return by_strength
-        dimension = self.positions.shape[1]
-        reach = np.repeat(self.cell_sizes, dimension) / 8
-        offsets = np.tile(np.eye(dimension), (len(self), 1)) * reach[:, None]
-        centres = np.repeat(self.positions, dimension, axis=0)
-        found = self.target.mesh.locate(np.vstack([centres + offsets, centres - offsets]))
-        own = np.tile(np.repeat(np.arange(len(self)), dimension), 2)
-        inside = found.inside[:, None]
-        nodes = np.where(inside, found.nodes, self.location.nodes[own])
-        weights = np.where(inside, found.weights, self.location.weights[own])
-        (ahead, behind), (plus, minus) = np.split(nodes, 2), np.split(weights, 2)
-        steps = sparse_rows(
-            np.hstack([plus, -minus]), np.hstack([ahead, behind]), len(self.target.mesh.points)
-        )
-        spans = reach * found.inside.reshape(2, -1).sum(axis=0).clip(1)
-        return np.hstack(
-            [by_strength, linear(steps) * np.repeat(self.strengths, dimension) / spans]
-        )
+    @property
+    def _moments_by_place(self) -> Sparse:
+        nodes, weights = self._differences
+        return sparse_rows(weights, nodes, len(self.target.mesh.points))
+
+    @computed_once
+    def _differences(self) -> tuple[Integers, Floats]:
+        """Nodes and weights for each coordinate. A quarter of a cell rounds off the kinks."""
+        count, dimension = self.positions.shape
+        reach, shape = self.cell_sizes[:, None, None, None] / 8, (count, dimension, 2, -1)
+        ends = self.positions[:, None, None] + reach * _both_ways(dimension)
+        nodes, weights, inside = self.target.mesh.locate(ends.reshape(-1, dimension))
+        nodes, weights, spans = nodes.reshape(shape), weights.reshape(shape), 2 * reach
+        if not inside.all():
+            inside = inside.reshape(shape)
+            nodes = np.where(inside, nodes, self.location.nodes[:, None, None])
+            weights = np.where(inside, weights, self.location.weights[:, None, None])
+            spans = reach * inside.sum(axis=2, keepdims=True).clip(1)
+        weights = weights * (self.strengths[:, None, None, None] / spans * _SIGNS)
+        return nodes.reshape(count * dimension, -1), weights.reshape(count * dimension, -1)
 
 
 def fit_at(target: Target, positions: Floats, location: Location | None = None) -> Points:
     """The best strengths at these places."""
     location = target.mesh.locate(positions) if location is None else location
-    if not len(positions):
-        nothing = np.zeros((len(target.gathered), 0))
-        return Points(target, positions, location, np.zeros(0), nothing, target.left(0))
-    columns = target.misfit.forward.respond_to_points(_moments(target, location))
-    return with_columns(target, positions, location, columns)
+    return _fitted(target, positions, location, target.responses.at(*location[:2]))
 
 
 def with_columns(target: Target, positions: Floats, location: Location, columns: Floats) -> Points:
     """The best strengths of sources with these channels."""
-    gram, load = columns.T @ target.gram(columns), target.gathered @ columns
-    # Sources near and far differ by many orders in what they do to the readings.
-    scales = np.sqrt(gram.diagonal().clip(1e-24 * gram.diagonal().max())) + 1e-100
-    values, vectors = np.linalg.eigh(gram / np.outer(scales, scales))
-    roots, parts = np.sqrt(values.clip(1e-13)), (load / scales) @ vectors
-    if target.nonnegative:
-        strengths = nnls((vectors * roots).T, parts / roots)[0] / scales
-    else:
-        strengths = vectors @ (parts / roots**2) / scales
-    explained = float(strengths @ (2 * load - gram @ strengths))
-    return Points(target, positions, location, strengths, columns, target.left(explained))
+    return _fitted(target, positions, location, target.responses.of_channels(columns), columns)
 
 
 def refined(points: Points) -> Points:
     """Levenberg–Marquardt on the places, which move freely within and between cells."""
     target, damping, count = points.target, 1e-3, len(points)
-    farthest = 0.2 * target.misfit.forward.scales.length
+    farthest, identity = 0.2 * target.misfit.forward.scales.length, np.eye(points.parameters)
     for _ in range(_MOST_STEPS if count else 0):
         scales = np.sqrt(np.abs(points.curvature.diagonal())) + 1e-150
-        curvature = points.curvature / np.outer(scales, scales)
-        slope = points.pull @ points.tangents / scales
-        unit, identity = points.square / target.misfit.count, np.eye(len(slope))
-        if slope @ np.linalg.solve(curvature + 1e-10 * identity, slope) < _NEGLIGIBLE * unit:
+        curvature, slope = points.curvature / (scales[:, None] * scales), points.slope / scales
+        dampings = [1e-10, damping]
+        while len(dampings) <= _MOST_DAMPINGS:
+            dampings.append(max(10 * dampings[-1], 1e-4))
+        steps = np.linalg.solve(curvature + np.multiply.outer(dampings, identity), slope)
+        if steps[0] @ slope < _NEGLIGIBLE * (unit := points.square / target.misfit.count):
             break
-        first = damping
-        for _ in range(6):
-            step = np.linalg.solve(curvature + damping * identity, slope)
-            moves = (step / scales)[count:].reshape(count, -1)
-            moves /= np.maximum(1, np.hypot.reduce(np.abs(moves), axis=1, keepdims=True) / farthest)
-            trial = _moved(points, moves)
-            if trial.square < points.square:
-                break
-            damping = max(10 * damping, 1e-4)
-        else:
-            break
+        moves = (steps[1:, count:] / scales[count:]).reshape(_MOST_DAMPINGS, count, -1)
+        moves /= np.maximum(1, np.hypot.reduce(np.abs(moves), axis=2, keepdims=True) / farthest)
+        first, trials = damping, zip(dampings[1:], _moved(points, moves), strict=True)
+        damping, trial = next((at for at in trials if at[1].square < points.square), (0, points))
         gain, points = (points.square - trial.square) / unit, trial
         # In a long valley a damped step gains little too, so it must have met a bend or a kink.
         if gain < _NEGLIGIBLE and (damping > first or damping < 1e-6):
@@ -158,16 +172,60 @@ def refined(points: Points) -> Points:
     return points
 
 
-def _moved(points: Points, moves: Floats) -> Points:
-    """A source that would leave the domain goes a part of the way."""
-    trials = points.positions + np.multiply.outer(_SHARES_OF_THE_WAY, moves)
-    found = points.target.mesh.locate(trials.reshape(-1, moves.shape[1]))
-    inside = found.inside.reshape(len(trials), -1).copy()
-    inside[-1] = True
-    rows = inside.argmax(axis=0) * len(points) + np.arange(len(points))
-    location = Location(*(part[rows] for part in found))
-    return fit_at(points.target, trials.reshape(-1, moves.shape[1])[rows], location)
+def _moved(points: Points, moves: Floats) -> Iterator[Points]:
+    """For each set of moves. A source that would leave the domain goes a part of the way."""
+    mesh, (count, dimension) = points.target.mesh, points.positions.shape
+    moves, starts = moves.reshape(-1, dimension), points.positions
+    ends = (starts + moves.reshape(-1, count, dimension)).reshape(-1, dimension)
+    nodes, weights, inside = mesh.locate(ends)
+    if not inside.all():
+        out = np.flatnonzero(~inside)
+        trials = starts[out % count] + np.multiply.outer(_SHARES_OF_THE_WAY, moves[out])
+        found = mesh.locate(trials := trials.reshape(-1, dimension))
+        allowed = found.inside.reshape(-1, len(out)).copy()
+        allowed[-1] = True
+        rows = allowed.argmax(axis=0) * len(out) + np.arange(len(out))
+        for whole, part in zip((ends, nodes, weights, inside), (trials, *found), strict=True):
+            whole[out] = part[rows]
+    for start in range(0, len(ends), count):
+        own = slice(start, start + count)
+        yield fit_at(points.target, ends[own], Location(nodes[own], weights[own], inside[own]))
 
 
-def _moments(target: Target, location: Location) -> Sparse:
-    return sparse_rows(location.weights, location.nodes, len(target.mesh.points))
+def _fitted(
+    target: Target,
+    positions: Floats,
+    location: Location,
+    responses: Floats,
+    channels: Floats | None = None,
+) -> Points:
+    gram, load = target.normal(responses)
+    strengths = _strengths(gram, load, target.nonnegative) if len(load) else load
+    square = target.left(float(strengths @ (2 * load - gram @ strengths)))
+    return Points(target, positions, location, strengths, responses, square, channels)
+
+
+def _strengths(gram: Floats, load: Floats, nonnegative: bool) -> Floats:
+    """By Cholesky's factor, unless a source is all but unseen, mimicked by others, or a sink."""
+    root, strengths, failed = dposv(gram, load)
+    own, pivots = gram.diagonal().tolist(), root.diagonal().tolist()
+    if (
+        not failed
+        and min(own) > 1e-24 * max(own) + 1e-150
+        and all(pivot * pivot > 1e-8 * whole for pivot, whole in zip(pivots, own, strict=True))
+        and not (nonnegative and min(strengths.tolist()) < 0)
+    ):
+        return np.asarray(strengths)
+    # Sources near and far differ by many orders in what they do to the readings.
+    scales = np.sqrt(gram.diagonal().clip(1e-24 * max(own))) + 1e-100
+    values, vectors = np.linalg.eigh(gram / np.outer(scales, scales))
+    roots, parts = np.sqrt(values.clip(1e-13)), (load / scales) @ vectors
+    if nonnegative:
+        return np.asarray(nnls((vectors * roots).T, parts / roots)[0] / scales)
+    return np.asarray(vectors @ (parts / roots**2) / scales)
+
+
+@cache
+def _both_ways(dimension: int) -> Floats:
+    """(d, 2, d): a unit step along each axis, and against it."""
+    return np.asarray(np.eye(dimension)[:, None] * _SIGNS)

@@ -7,21 +7,22 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._misfit.misfit import Misfit
 from solver._priors.points.fitting import Points
-from solver._solves.selection import compression_for
+from solver._priors.points.responses import responses_in
 from solver._solves.trace import random_channels
 
-_PROBES = 48
+_PROBES = 64
 
 
 class Scan:
     def __init__(self, misfit: Misfit) -> None:
-        compression, mesh = compression_for(misfit), misfit.forward.mesh
+        mesh = misfit.forward.mesh
         self._forward, self._nodes = misfit.forward, mesh.points + mesh.origin
-        self._sketch = (
-            compression.factor.T if compression else random_channels(misfit.operator, _PROBES)
-        )
-        self._fields = misfit.forward.pull(self._sketch)
-        self._sensitivity = np.vecdot(self._fields, self._fields)
+        self._probes = None
+        if misfit.forward.table is None:
+            self._probes = misfit.kept("probes for points", lambda: _probes(misfit))
+            self._sensitivity = np.vecdot(self._probes[1], self._probes[1])
+        else:
+            self._sensitivity = responses_in(misfit).squares
         support = misfit.forward.system.support
         self._allowed = (
             True if support.area is None else support.confined.locate(self._nodes).inside
@@ -59,17 +60,46 @@ class Scan:
 
         Both are without what the known sources could do by moving.
         """
-        fields, sensitivity = self._fields, self._sensitivity
-        correlation = self._forward.pull(points.pull)
-        if len(points):
-            scales = np.sqrt(points.curvature.diagonal().clip(0)) + 1e-150
-            tangents = points.tangents / scales
-            inverse = np.linalg.pinv(
-                points.curvature / np.outer(scales, scales), 1e-12, hermitian=True
-            )
-            shared = self._forward.pull(points.target.gram(tangents)) @ inverse
-            fields = fields - shared @ (tangents.T @ self._sketch)
-            correlation = correlation - shared @ (points.pull @ tangents)
+        target, sensitivity = points.target, self._sensitivity
+        responses, basis = target.responses, _orthonormal(points)
+        kept = target.kept(basis)
+        residual = target.duals[0] - target.kept(points.strengths @ points.responses)
+        residual -= responses.plain(basis) @ residual @ kept
+        if self._probes is None:
+            duals = [residual, kept, *[responses.dual(basis)] * bool(target.aside)]
+            pulled = self._forward.pull(responses.gathered(np.vstack(duals)))
+            correlation, shares = pulled[:, 0], pulled[:, 1 : 1 + len(basis)]
+            # Its square is over all readings, so a place is not favoured for those set aside.
+            gram = responses.plain(basis) @ responses.dual(basis).T
+            whole = pulled[:, pulled.shape[1] - len(basis) :]
+            left = (sensitivity - np.vecdot(shares, 2 * whole - shares @ gram)).clip(0)
+        else:
+            # Within the probes' own space, which takes no solve for each parameter.
+            correlation = self._forward.pull(responses.gathered(residual))
+            probes, fields = self._probes
+            taken = np.linalg.qr((responses.plain(basis) @ probes).T)[0]
+            fields = fields - fields @ taken @ taken.T
+            left = np.vecdot(fields, fields) * _PROBES / (_PROBES - len(basis))
         # Below this, what a source does is the rounding of what one at the best place does.
         reached = (sensitivity > 1e-10 * sensitivity.max()) & self._allowed
-        return reached * correlation, np.vecdot(fields, fields)
+        return reached * correlation, left
+
+
+def _orthonormal(points: Points) -> Floats:
+    """Responses that span all that the sources can do by changing."""
+    scales = np.sqrt(points.curvature.diagonal().clip(0)) + 1e-150
+    values, vectors = np.linalg.eigh(points.curvature / np.outer(scales, scales))
+    real = values > 1e-12 * values.max(initial=0)
+    return np.asarray(
+        (vectors[:, real] / np.sqrt(values[real])).T @ (points.changes / scales[:, None])
+    )
+
+
+def _probes(misfit: Misfit) -> tuple[Floats, Floats]:
+    """Columns of random readings as duals of responses, and their products with each node's."""
+    if responses_in(misfit).in_readings:
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(misfit.values), _PROBES))
+        duals = signs / _PROBES**0.5
+        return duals, misfit.forward.pull(misfit.operator.gather(duals))
+    duals = random_channels(misfit.operator, _PROBES)
+    return duals, misfit.forward.pull(duals)

@@ -1,10 +1,12 @@
 """The readings that point sources are fitted to."""
 
 import numpy as np
-from scipy import sparse
 
 from solver._contract.arrays import Floats, Sparse, column_dots
+from solver._cores import computed_once
+from solver._mesh.interpolation import sparse_rows
 from solver._misfit.misfit import Misfit
+from solver._priors.points.responses import responses_in
 
 
 class Target:
@@ -25,20 +27,16 @@ class Target:
         self.misfit, self.nonnegative = misfit, nonnegative
         self.mesh = misfit.forward.system.support.confined
         self.aside, self.correction = aside, correction
-        operator, self._values = misfit.operator, misfit.values
-        self.gathered, self.square = misfit.gathered, misfit.square
+        self.responses = responses_in(misfit)
+        self._values, self.square = misfit.values, misfit.square
         if correction is not None:
             self._values = self._values - correction
-            self.gathered = operator.gather(self._values)
             self.square = float(self._values @ self._values)
         self._least = 1e-15 * self.square
-        self._rows: Floats = np.zeros((0, len(self.gathered)))
         if aside:
-            self._chosen = self._faults()
-            self._rows, self._whitening = self._own_parameters()
-            parts = self._whitening @ (self._chosen @ self._values)
-            self.gathered = self.gathered - parts @ self._rows
-            self.square -= float(parts @ parts)
+            self._chosen, self._whitening = self._own_parameters()
+            self._parts = self._whitening @ (self._chosen @ self._values)
+            self.square -= float(self._parts @ self._parts)
 
     def of(self, misfit: Misfit) -> "Target":
         """The same for another equation."""
@@ -63,6 +61,35 @@ class Target:
         used[list(self.aside)] = 0
         return used
 
+    @computed_once
+    def gathered(self) -> Floats:
+        misfit = self.misfit
+        whole = misfit.gathered if self.correction is None else misfit.operator.gather(self._values)
+        return whole - self._parts @ self._rows if self.aside else whole
+
+    @computed_once
+    def duals(self) -> Floats:
+        """For products with responses: the readings that are kept, and then those set aside."""
+        if not self.responses.in_readings:
+            return np.vstack([self.gathered, self._rows]) if self.aside else self.gathered[None]
+        if not self.aside:
+            return self._values[None]
+        rows = (self._chosen.T @ self._whitening.T).T
+        return np.vstack([self._values - self._parts @ rows, rows])
+
+    def normal(self, responses: Floats) -> tuple[Floats, Floats]:
+        """Their Gram matrix, and their products with the readings."""
+        plain = self.responses.plain(responses)
+        gram, products = plain @ self.responses.dual(responses).T, plain @ self.duals.T
+        if self.aside:
+            gram -= products[:, 1:] @ products[:, 1:].T
+        return gram, products[:, 0]
+
+    def kept(self, responses: Floats) -> Floats:
+        """Their duals, without what is set aside."""
+        aside, whole = self.duals[1:], self.responses.dual(responses)
+        return whole - self.responses.plain(responses) @ aside.T @ aside if self.aside else whole
+
     def gram(self, channels: Floats) -> Floats:
         whole = self.misfit.operator.gram(channels)
         return whole - self._rows.T @ (self._rows @ channels) if self.aside else whole
@@ -72,8 +99,11 @@ class Target:
         return max(self.square - explained, self._least)
 
     def residuals(self, channels: Floats) -> Floats:
+        return self.residuals_of(self.misfit.operator.weigh(channels))
+
+    def residuals_of(self, readings: Floats) -> Floats:
         """The nuisance patterns are fitted without the readings set aside, as the sources are."""
-        residuals = self._values - self.misfit.operator.weigh(channels)
+        residuals = self._values - readings
         if self.aside and (self.misfit.operator.nuisance.count or self.misfit.weights.whitening):
             aside, faults = list(self.aside), np.zeros(len(residuals))
             faults[aside] = sizes = self._whitening.T @ (
@@ -84,25 +114,43 @@ class Target:
             residuals[aside] = sizes
         return residuals
 
-    def predictive_variances(self, tangents: Floats, curvature: Floats) -> Floats:
-        """Of each reading set aside, as the others predict it, over the noise's variance."""
-        slopes = self._whitening.T @ (self._rows @ tangents)
+    def predictive_variances(self, responses: Floats, curvature: Floats) -> Floats:
+        """Of each reading set aside, as the others predict it, over the noise's variance.
+
+        The `responses` are to the parameters of the `curvature`.
+        """
+        slopes = self._whitening.T @ (self.duals[1:] @ self.responses.plain(responses).T)
         scales = np.sqrt(np.abs(curvature.diagonal())) + 1e-150
         matrix = curvature / np.outer(scales, scales) + 1e-12 * np.eye(len(scales))
         of_sources = column_dots((slopes / scales).T, np.linalg.solve(matrix, (slopes / scales).T))
         return np.asarray(column_dots(self._whitening, self._whitening) + np.abs(of_sources))
 
-    def _faults(self) -> Sparse:
-        """A row for each reading set aside: what a fault in it does to the weighted readings."""
-        count, length, whitening = len(self.aside), len(self._values), self.misfit.weights.whitening
-        chosen = sparse.csr_array((np.ones(count), (range(count), self.aside)), (count, length))
-        return whitening.apply(chosen.T).T.tocsr() if whitening else chosen
+    def _own_parameters(self) -> tuple[Sparse, Floats]:
+        """A row for what a fault in each does to the weighted readings, and a mix of those rows.
 
-    def _own_parameters(self) -> tuple[Floats, Floats]:
-        """The readings' rows, mixed to be orthonormal beside the nuisance patterns, and the mix."""
-        operator, chosen = self.misfit.operator, self._chosen
-        shared = operator.sampling.combine(chosen, operator.nuisance.channels)
-        values, vectors = np.linalg.eigh((chosen @ chosen.T).toarray() - shared @ shared.T)
-        whitening = (vectors / np.sqrt(values.clip(1e-12))).T
-        gathered = operator.sampling.combined(chosen).T.toarray()
-        return whitening @ operator.nuisance.project_gathered(gathered).T, whitening
+        That makes them orthonormal beside the nuisance patterns.
+        """
+        operator, whitening, count = (
+            self.misfit.operator,
+            self.misfit.weights.whitening,
+            len(self.aside),
+        )
+        chosen = sparse_rows(np.ones((count, 1)), np.array(self.aside), len(self._values))
+        gram = np.eye(count)
+        if not whitening and not operator.nuisance.count:
+            return chosen, gram
+        if whitening:
+            chosen = whitening.apply(chosen.T).T.tocsr()
+            gram = (chosen @ chosen.T).toarray()
+        if operator.nuisance.count:
+            shared = operator.sampling.combine(chosen, operator.nuisance.channels)
+            gram -= shared @ shared.T
+        values, vectors = np.linalg.eigh(gram)
+        return chosen, (vectors / np.sqrt(values.clip(1e-12))).T
+
+    @computed_once
+    def _rows(self) -> Floats:
+        """The mixed rows, gathered."""
+        operator = self.misfit.operator
+        gathered = operator.sampling.combined(self._chosen).T.toarray()
+        return np.asarray(self._whitening @ operator.nuisance.project_gathered(gathered).T)
