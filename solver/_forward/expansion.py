@@ -7,7 +7,9 @@ orthogonal on that range by Arnoldi's process; on an interval they are Chebyshev
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, log2
 
 import numpy as np
 
@@ -16,8 +18,14 @@ from solver._forward.stepping import Rates
 
 TOLERANCE = 1e-7
 # The most terms to try, and the number of sample points for them.
-_ATTEMPTS = ((24, 64), (80, 240), (240, 720))
-_WATCHED = 64
+_ATTEMPTS = ((32, 64), (64, 144), (128, 320), (240, 720))
+# Outlines of the spectrum are rounded outwards to this many in an octave, and share polynomials.
+_RUNGS, _LOWEST_RUNG = 4, -48
+_MOST_REMEMBERED_TERMS = 128
+# No other shift mends so large an error.
+_HOPELESS = 1e-2
+
+Functions = Callable[[Rates], Rates]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,16 +60,17 @@ class Spectrum:
     fastest: float
     drift: float
 
-    def outline(self, shift: float, count: int) -> Rates:
-        """Points on the upper edge, dense where a polynomial in z can swing most."""
-        angles = np.pi * (np.arange(count) + 0.5) / count
-        near, far = 1 / (self.slowest + shift), 1 / (self.fastest + shift)
-        real = 1 / (far + (near - far) * np.cos(angles / 2) ** 2) - shift
+    def rung(self, shift: float) -> int | None:
+        """The shape of the outline in z, which is the same at any scale. None is an interval."""
         if not self.drift:
-            return np.asarray(real)
-        heights = (self.slowest + shift) * np.tan(angles / 2)
-        real = np.concatenate([real, self.slowest + heights**2 / self.drift])
-        return np.asarray(real + 1j * np.sqrt(self.drift * np.maximum(real - self.slowest, 0)))
+            return None
+        return max(ceil(_RUNGS * log2(self.drift / (self.slowest + shift)) - 1e-6), _LOWEST_RUNG)
+
+    def moved(self, shift: float, rungs: int) -> float:
+        """A shift that is so many rungs larger, and for which the outline needs no rounding."""
+        if (rung := self.rung(shift)) is not None and rung > _LOWEST_RUNG:
+            shift = self.drift * 2 ** (-rung / _RUNGS) - self.slowest
+        return float(max((self.slowest + shift) * 2 ** (rungs / _RUNGS) - self.slowest, 0))
 
 
 def steady_expansion() -> Expansion:
@@ -70,21 +79,48 @@ def steady_expansion() -> Expansion:
 
 
 def fit_expansion(
-    functions: Callable[[Rates], Rates], spectrum: Spectrum, shift: float, most: int = 240
+    functions: Functions, spectrum: Spectrum, shift: float, most: int = 240, fewest: int = 1
 ) -> Expansion:
     """The shortest expansion of `functions` within the tolerance, or else the longest tried."""
+    rung = spectrum.rung(shift)
+    far = 0 if spectrum.drift else 1 / (spectrum.fastest + shift)
+    width = 1 / (spectrum.slowest + shift) - far
     for terms, count in _ATTEMPTS:
-        rates = spectrum.outline(shift, count)
-        expansion = _fit(
-            functions(rates) * (rates + shift), 1 / (rates + shift), shift, min(terms, most)
-        )
-        if expansion.error <= TOLERANCE or terms >= most:
+        if terms < fewest:
+            continue
+        make = _remembered if terms <= _MOST_REMEMBERED_TERMS else _polynomials
+        points, basis, recurrence = make(rung, terms, count)
+        sums = 1 / (far + width * points)
+        coefficients, error = _fit(functions(sums - shift) * sums, basis[:most], fewest)
+        if error <= TOLERANCE or terms >= most:
             break
-    return replace(expansion, spectrum=spectrum)
+    terms = coefficients.shape[1]
+    return Expansion(
+        shift=shift,
+        recurrence=far * np.eye(terms, terms - 1) + width * recurrence[:terms, : terms - 1],
+        coefficients=coefficients,
+        error=error,
+        spectrum=spectrum,
+    )
+
+
+def shortest_expansion(functions: Functions, spectrum: Spectrum, shift: float) -> Expansion:
+    """The same at the best shift, which is sought downhill from `shift`."""
+    best = fit_expansion(functions, spectrum, spectrum.moved(shift, 0))
+    if spectrum.drift and best.error > _HOPELESS:
+        return best
+    for rungs in (2, -2, 1, -1):
+        while best.terms > 1 and (shift := spectrum.moved(best.shift, rungs)):
+            # Only a fit of about the same length can be told from this one.
+            other = fit_expansion(functions, spectrum, shift, best.terms, best.terms * 3 // 4)
+            if (other.terms, other.error) >= (best.terms, 0.9 * best.error):
+                break
+            best = other
+    return best
 
 
 def laguerre_expansion(
-    functions: Callable[[Rates], Rates], step: float, final_time: float, terms: int
+    functions: Functions, step: float, final_time: float, terms: int
 ) -> Expansion:
     """Weeks' method: powers of w = 1 − 2sZ, which lies in the unit disc wherever the state decays.
 
@@ -110,35 +146,47 @@ def laguerre_expansion(
     )
 
 
-def _fit(targets: Rates, points: Rates, shift: float, most: int) -> Expansion:
-    # Real parts of the inner products stand for the conjugate points too: all stays real.
-    count = len(points)
-    basis = np.ones((most, count), dtype=points.dtype)
-    recurrence = np.zeros((most, most - 1))
-    size = np.abs(targets).max() or 1.0
-    # Of many functions only some are watched, until those are met.
-    remainder = targets[:: len(targets) // _WATCHED + 1].copy()
-    for term in range(most):
-        remainder -= np.outer((remainder @ basis[term].conj()).real / count, basis[term])
-        if np.abs(remainder).max() <= TOLERANCE * size or term == most - 1:
-            coefficients = (targets @ basis[: term + 1].conj().T).real / count
-            remainder = targets - coefficients @ basis[: term + 1]
-            errors = np.abs(remainder).max(axis=1) / size
-            if (error := float(errors.max())) <= TOLERANCE or term == most - 1:
-                break
-            remainder = remainder[np.argsort(errors)[-_WATCHED:]]
-        vector = points * basis[term]
+def _polynomials(rung: int | None, terms: int, count: int) -> tuple[Rates, Floats, Floats]:
+    """Points on an outline from 0 to 1, orthonormal polynomials on them, and their recurrence.
+
+    The points are on the upper edge, dense where a polynomial can swing most. A complex value is
+    held as two real ones, whose inner products stand for the conjugate points too.
+    """
+    angles = np.pi * (np.arange(count) + 0.5) / count
+    points = np.cos(angles / 2) ** 2
+    if rung is not None:
+        drift, slopes = 2 ** (rung / _RUNGS), np.tan(angles / 2)
+        heights = np.concatenate([drift**0.5 * slopes, slopes])
+        points = 1 / (1 + heights**2 / drift + 1j * heights)
+    values = np.ones((terms, len(points)), dtype=points.dtype)
+    basis, recurrence = values.view(float), np.zeros((terms, terms - 1))
+    for term in range(terms - 1):
+        vector = (points * values[term]).view(float)
+        # On an interval, three terms recur.
+        earlier = slice(max(term - 1, 0) if rung is None else 0, term + 1)
         for _ in range(2):
-            overlap = (basis[: term + 1].conj() @ vector).real / count
-            vector = vector - overlap @ basis[: term + 1]
-            recurrence[: term + 1, term] += overlap
-        recurrence[term + 1, term] = np.linalg.norm(vector) / np.sqrt(count)
+            overlap = basis[earlier] @ vector / len(points)
+            vector -= overlap @ basis[earlier]
+            recurrence[earlier, term] += overlap
+        recurrence[term + 1, term] = (vector @ vector / len(points)) ** 0.5
         basis[term + 1] = vector / recurrence[term + 1, term]
-    if not np.iscomplexobj(points):
-        recurrence = np.tril(recurrence, 1)
-    return Expansion(
-        shift=shift,
-        recurrence=recurrence[: term + 1, :term],
-        coefficients=coefficients,
-        error=error,
-    )
+    return points, basis, recurrence
+
+
+_remembered = lru_cache(maxsize=48)(_polynomials)
+
+
+def _fit(targets: Rates, basis: Floats, fewest: int) -> tuple[Floats, float]:
+    """The coefficients of as few polynomials as meet the tolerance, and the error."""
+    size, count = np.abs(targets).max() or 1.0, targets.shape[1]
+    coefficients = targets.view(float) @ basis.T / count
+    # No error is under its root mean square, which the coefficients that are left out add to.
+    tails = np.cumsum(coefficients[:, ::-1] ** 2, axis=1).max(axis=0)
+    terms = max(int(np.count_nonzero(tails > (TOLERANCE * size) ** 2)), fewest)
+    remainder = targets.view(float) - coefficients[:, :terms] @ basis[:terms]
+    while (error := np.abs(remainder.view(targets.dtype)).max() / size) > TOLERANCE:
+        if terms == len(basis):
+            break
+        remainder -= coefficients[:, terms, None] * basis[terms]
+        terms += 1
+    return coefficients[:, :terms], float(error)

@@ -27,6 +27,7 @@ class Sampling:
         places, which = sensors.places
         self.places = interpolation(mesh, places)
         times = np.zeros(len(which)) if sensors.times is None else sensors.times
-        shapes = [np.interp(times, timeline.times, shape) for shape in timeline.shapes.T]
-        columns = which[:, None] + len(places) * np.arange(self.rank)
-        self.matrix = sparse_rows(np.column_stack(shapes), columns, len(places) * self.rank)
+        columns = which.astype(np.int32)[:, None] + len(places) * np.arange(
+            self.rank, dtype=np.int32
+        )
+        self.matrix = sparse_rows(timeline.shapes_at(times), columns, len(places) * self.rank)

@@ -125,6 +125,15 @@ class System:
         K⁻¹C 1 is the mean time that a particle stays. By Markov's inequality, no more than 1/e of
         the particles stay for e times the longest such mean. The shift keeps K invertible.
         """
+        # A rate under 1 / horizon saves no terms. In a box, particles would leave about this fast.
+        spreading = np.array(self._typical.diffusivity) / self.mean_capacity
+        sides = np.ptp(self.mesh.points, axis=0)
+        leaving = np.sqrt(self.drift * spreading).max() / sides.min()
+        leaving += (
+            np.pi**2 * np.sum(spreading / sides**2) + self._typical.decay / self.mean_capacity
+        )
+        if leaving * horizon < np.e:
+            return 0.0
         stay = self.inverse(1 / horizon)(self.time_mass @ np.ones(len(self.free)))
         return float(max(1 / np.abs(stay).max() - 1 / horizon, 0) / np.e)
 

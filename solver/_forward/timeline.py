@@ -1,6 +1,5 @@
 """How the state at the reading times follows from a load."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,18 +9,25 @@ from solver._fields.functions import Profile
 from solver._forward.evolution import Evolution
 from solver._forward.expansion import (
     TOLERANCE,
+    Expansion,
+    Functions,
     Spectrum,
     fit_expansion,
     laguerre_expansion,
+    shortest_expansion,
     steady_expansion,
 )
-from solver._forward.stepping import Rates, Stepping
+from solver._forward.stepping import Stepping
 from solver._forward.system import System
 
 _MOST_TIMES = 1500
 _FIRST_TERMS = 256
 _ACCEPTABLE_ERROR = 1e-4
 _TRANSFORMS_A_SOLVE = 4
+# The answer to a step is smooth in the logarithm of time, so these few times choose the shift.
+_WATCHED_TIMES = 10
+# Bounds on the eigenvalues have this much to spare.
+_SLACK = 1.2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,6 +59,19 @@ class Timeline:
         expansion = self.evolution.expansion
         return expansion.terms if np.isinf(expansion.error) else None
 
+    def shapes_at(self, times: Floats) -> Floats:
+        """A row for each time, linear between the tabulated ones."""
+        return between_rows(self.shapes, self.times, times)
+
+
+def between_rows(table: Floats, tabulated: Floats, times: Floats) -> Floats:
+    position = np.interp(times, tabulated, np.arange(len(tabulated)))
+    before = position.astype(np.intp)
+    rows, shares = table.take(before, axis=0), position - before
+    if shares.any():
+        rows += shares[:, None] * np.diff(table, axis=0, append=table[-1:]).take(before, axis=0)
+    return rows
+
 
 def steady_timeline(system: System) -> Timeline:
     response = Response(shapes=np.ones((1, 1)), final=np.ones(1))
@@ -76,7 +95,8 @@ def transient_timeline(
     """Backward Euler with `step`, which must divide the final time.
 
     Given `terms`, it is Laguerre's series of that length. So it is where no short fit is accurate.
-    `like` is of an equation so nearly the same that its bounds on the eigenvalues hold.
+    `like` is of nearly the same equation, on this mesh or a coarser one. Its bounds on the
+    eigenvalues are taken over where they hold.
     """
     final = system.equation.final_time
     assert final is not None
@@ -91,22 +111,27 @@ def transient_timeline(
         rates = system.slowest_rate + np.geomspace(0.1 / final, 10 * system.fastest_rate, 40)
         strength = float(np.abs(shaped(rates) * (rates + 1 / final)).max()) or 1.0
 
-    def functions(rates: Rates) -> Rates:
-        return unit(rates) if shaped is None else np.vstack([shaped(rates) / strength, unit(rates)])
+    def beside(steps: Stepping) -> Functions:
+        if shaped is None:
+            return steps
+        return lambda rates: np.vstack([shaped(rates) / strength, steps(rates)])
 
-    evolution = None
-    if like and (known := like.evolution.expansion).spectrum:
-        expansion = fit_expansion(functions, known.spectrum, known.shift)
-        evolution = Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
+    functions, evolution = beside(unit), None
+    if like and (known := like.evolution.expansion).spectrum and _bounds(known.spectrum, system):
+        expansion = fit_expansion(functions, known.spectrum, known.shift, fewest=known.terms)
+        if expansion.error < min(10 * max(known.error, TOLERANCE), _ACCEPTABLE_ERROR):
+            evolution = Evolution(system, expansion)
     if not (evolution or terms or (like and like.cut_at)):
-        evolution = _fitted(system, functions, step, wanted)
+        few = len(wanted) <= 2 * _WATCHED_TIMES
+        watched = functions if few else beside(Stepping(None, step, _spread(wanted)))
+        evolution = _fitted(system, functions, watched, step, wanted)
     if evolution is None:
         series = laguerre_expansion(functions, step, final, terms or _FIRST_TERMS)
         evolution = Evolution(system, series)
 
     coefficients = evolution.expansion.coefficients
     source, constant = coefficients[: len(wanted)], coefficients[-len(wanted) :]
-    shapes = _shapes(np.hstack([source[:-1], constant[:-1]]))
+    shapes = _shapes((source if shaped is None else np.hstack([source, constant]))[:-1])
     projection = shapes.T / len(times)
     return Timeline(
         evolution=evolution,
@@ -118,21 +143,38 @@ def transient_timeline(
     )
 
 
+def _bounds(spectrum: Spectrum, system: System) -> bool:
+    """On a finer mesh only the equation's own parabola holds, which has no end."""
+    if bool(spectrum.drift) != bool(system.drift):
+        return False
+    whole = 0 < system.drift <= _SLACK * spectrum.drift
+    return whole or system.fastest_rate <= _SLACK * spectrum.fastest
+
+
 def _fitted(
-    system: System, functions: Callable[[Rates], Rates], step: float, times: Floats
+    system: System, functions: Functions, watched: Functions, step: float, times: Floats
 ) -> Evolution | None:
-    """An expansion of `functions`, or None if no short one is accurate."""
+    """An expansion of `functions`, or None if no short one is accurate. `watched` are a few."""
     # The polynomial is shortest when 1/s lies midway, in logarithms, between the time scales.
     latest = times.max()
     earliest = min(latest, max(times[times > 0].min(), step, 1 / system.fastest_rate))
     pole = 8 / np.sqrt(earliest * latest)
+
+    def expanded(spectrum: Spectrum, shift: float, worth: int) -> Expansion:
+        """A term with a shift costs as much as `worth` terms without."""
+        best = shortest_expansion(watched, spectrum, shift)
+        if best.shift and spectrum.slowest > 0 and worth:
+            other = fit_expansion(watched, spectrum, 0, worth * best.terms)
+            best = other if other.error <= max(best.error, TOLERANCE) else best
+        if watched is functions or best.error > _ACCEPTABLE_ERROR:
+            return best
+        return fit_expansion(functions, spectrum, best.shift, fewest=best.terms)
+
     if not system.drift:
         spectrum = Spectrum(slowest=system.slowest_rate, fastest=system.fastest_rate, drift=0)
-        expansion = fit_expansion(functions, spectrum, max(0, pole - system.slowest_rate))
-        if expansion.shift and system.slowest_rate and system.transform:
-            # Without a shift there are more terms, but each is a fast transform.
-            longer = fit_expansion(functions, spectrum, 0, _TRANSFORMS_A_SOLVE * expansion.terms)
-            expansion = longer if longer.error <= TOLERANCE else expansion
+        # Without a shift there are more terms, but each may be a fast transform.
+        worth = _TRANSFORMS_A_SOLVE if system.slowest_rate and system.transform else 0
+        expansion = expanded(spectrum, max(0, pole - system.slowest_rate), worth)
         return Evolution(system, expansion) if expansion.error < _ACCEPTABLE_ERROR else None
 
     slowest = max(system.slowest_rate, system.flushing_rate(latest)) - 0.5 / latest
@@ -140,17 +182,17 @@ def _fitted(
     narrow = min(system.drift, 8 * system.crossing_rate)
     for drift in (narrow, 6 * narrow):
         spectrum = Spectrum(slowest=slowest, fastest=system.fastest_rate, drift=drift)
-        shift = max(pole, 4 * np.sqrt(drift / latest))
-        expansion = fit_expansion(functions, spectrum, shift)
-        if slowest > 0:
-            other = fit_expansion(functions, spectrum, 0, expansion.terms)
-            expansion = other if other.error <= max(expansion.error, TOLERANCE) else expansion
+        expansion = expanded(spectrum, max(pole, 4 * np.sqrt(drift / latest)), 1)
         if expansion.error > _ACCEPTABLE_ERROR:
             break
         evolution = Evolution(system, expansion)
         if expansion.error * evolution.growth(len(system.free)) < _ACCEPTABLE_ERROR:
             return evolution
     return None
+
+
+def _spread(times: Floats) -> Floats:
+    return np.geomspace(times[times > 0].min(), times.max(), _WATCHED_TIMES)
 
 
 def _table_times(reading_times: Floats, pulse: Profile) -> Floats:
