@@ -1,5 +1,6 @@
 """A part of a domain that the mesh does not follow: a zone, or where the source is sought."""
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,8 @@ from solver._contract.arrays import Flags, Floats, Integers
 from solver._mesh.base import Mesh
 from solver._mesh.clipping import clipped_shares
 
+# GEOS builds a prepared geometry's index as it is asked, and so serves one thread at a time.
+PREPARED = threading.Lock()
 _SAME = 1e-9
 _TRIANGLES_AT_ONCE = 64
 
@@ -92,7 +95,8 @@ class Area:
         if self.plan is not None:
             import shapely
 
-            inside[inside] = shapely.intersects_xy(self.plan, points[inside, :2])
+            with PREPARED:
+                inside[inside] = shapely.intersects_xy(self.plan, points[inside, :2])
         return np.asarray(inside)
 
     def distance(self, points: Floats) -> Floats:
@@ -101,7 +105,8 @@ class Area:
         if self.plan is not None:
             import shapely
 
-            beyond[:, :2], outside = 0, ~shapely.intersects_xy(self.plan, points[:, :2])
+            with PREPARED:
+                beyond[:, :2], outside = 0, ~shapely.intersects_xy(self.plan, points[:, :2])
             beyond[outside, 0] = shapely.distance(self.plan, shapely.points(points[outside, :2]))
         return np.asarray(np.linalg.norm(beyond, axis=1))
 
@@ -121,8 +126,9 @@ class Area:
 
             corners = mesh.points[mesh.cells[near].T, :2] + mesh.origin[:2]
             boxes = shapely.box(*corners.min(axis=0).T, *corners.max(axis=0).T)
-            inside = shapely.covers(self.plan, boxes)
-            on_edge = ~inside & shapely.intersects(self.plan, boxes)
+            with PREPARED:
+                inside = shapely.covers(self.plan, boxes)
+                on_edge = ~inside & shapely.intersects(self.plan, boxes)
             cells = mesh.cells[near[on_edge]]
             shares[near[on_edge]] = self._on_edge(mesh, cells, boxes[on_edge], depths[:, 4:])
             near = near[inside]

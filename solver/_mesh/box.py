@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from itertools import accumulate, permutations
 
 import numpy as np
@@ -20,11 +19,11 @@ class BoxRegion:
         self.bounds = bounds
         self._lengths: list[float] = (bounds[:, 1] - bounds[:, 0]).tolist()
         self.measure = math.prod(self._lengths)
-        self._reach = bounds + edge_tolerance(bounds)[:, None] * [-1, 1]
+        self.reach = bounds + edge_tolerance(bounds)[:, None] * [-1, 1]
 
     def contains(self, points: Floats) -> Flags:
         inside = np.ones(len(points), dtype=bool)
-        for coordinates, (low, high) in zip(points.T, self._reach, strict=True):
+        for coordinates, (low, high) in zip(points.T, self.reach, strict=True):
             inside &= coordinates >= low
             inside &= coordinates <= high
         return inside
@@ -56,7 +55,7 @@ class BoxRegion:
             facets=np.concatenate(list(sides.values())),
             groups={**groups, "outline": np.ones(len(side_of), dtype=bool)},
             size=max(length / count for length, count in zip(self._lengths, counts, strict=True)),
-            locate=partial(self._locate, counts, strides),
+            locate=_Cubes(self, counts, strides),
             lattice=lattice,
         )
 
@@ -64,40 +63,39 @@ class BoxRegion:
         # Capped, so that an absurd size can still be counted and refused.
         return [max(1, math.ceil(min(length / size, 1e18) - 1e-9)) for length in self._lengths]
 
-    def _locate(self, counts: Sequence[int], strides: Sequence[int], points: Floats) -> Location:
-        # Built by rows, so that each step runs over contiguous memory.
-        dimension = len(counts)
-        nodes = np.empty((dimension + 1, len(points)), dtype=np.intp)
+
+class _Cubes:
+    """Finds points among a lattice's simplices. Arrays have a row for each axis or corner."""
+
+    def __init__(self, region: BoxRegion, counts: Sequence[int], strides: Sequence[int]) -> None:
+        self._contains, self._strides = region.contains, strides
+        self._low, self._steps = region.bounds[:, :1], np.array(strides, dtype=float)
+        self._counts = np.array(counts, dtype=float)[:, None]
+        self._densities = self._counts / np.diff(region.bounds)
+
+    def __call__(self, points: Floats) -> Location:
+        nodes = np.empty((len(self._low) + 1, len(points)), dtype=np.intp)
         weights = np.empty(nodes.shape)
-        offsets = np.subtract(points.T, self.bounds[:, :1], order="C")
-        reach = self._reach - self.bounds[:, :1]
+        offsets = np.subtract(points.T, self._low, order="C")
+        with np.errstate(over="ignore"):
+            offsets *= self._densities
 
         # Where no point comes near the limits, which is usual, none needs a test of its own.
-        clear = len(points) == 0 or bool(
-            (offsets.min(axis=1) > reach[:, 0]).all() and (offsets.max(axis=1) < reach[:, 1]).all()
-        )
-        inside = np.ones(len(points), dtype=bool) if clear else self.contains(points)
-        if not clear:
-            offsets[:, ~inside] = 0
-
-        corner, cube = weights[0], weights[1]
-        corner[:] = 0
-        for offset, length, count, stride in zip(
-            offsets, self._lengths, counts, strides, strict=True
-        ):
-            offset *= count / length
-            offset.clip(0, count, out=offset)
-            np.floor(offset, out=cube).clip(0, count - 1, out=cube)
-            offset -= cube
-            cube *= stride
-            corner += cube
-        nodes[0] = corner
-        np.add(nodes[0], sum(strides), out=nodes[-1])
-        _walk_diagonal(offsets, strides, nodes, weights)
+        clear = len(points) == 0 or bool(offsets.min() >= 0 and (offsets < self._counts).all())
+        inside = np.ones(len(points), dtype=bool) if clear else self._contains(points)
+        if clear:
+            cubes = np.floor(offsets, out=weights[1:])
+        else:
+            offsets = np.minimum(np.fmax(offsets, 0), self._counts)
+            cubes = np.minimum(np.floor(offsets), self._counts - 1)
+        offsets -= cubes
+        nodes[0] = np.matmul(self._steps, cubes, out=weights[0])
+        np.add(nodes[0], sum(self._strides), out=nodes[-1])
+        _walk_diagonal(offsets, self._strides, nodes, weights)
 
         if not clear:
-            nodes[:, ~inside] = 0
-            weights[:, ~inside] = 0
+            nodes *= inside
+            weights *= inside
         return Location(nodes.T, weights.T, inside)
 
 

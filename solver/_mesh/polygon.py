@@ -10,18 +10,23 @@ import shapely
 from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
 from solver._contract.wording import place
+from solver._cores import computed_once
+from solver._mesh.area import PREPARED
 from solver._mesh.base import Mesh
 from solver._mesh.contacts import is_plainly_valid, touching_vertex
+from solver._mesh.interpolation import CHUNK
 from solver._mesh.locator import Locator
+from solver._mesh.raster import INSIDE, NEAR_RIM, Raster
 from solver._mesh.rim import Rim
 from solver._mesh.tolerance import check_extent, slanted_edge_tolerance
-from solver._mesh.topology import components, facets_of, neighbours_of, side_groups
+from solver._mesh.topology import components, neighbours_of, outer_facets, side_groups
 from solver._mesh.triangulation import ROW_SPACING, Forecast, forecast, triangulate
 
 # As fractions of the width: vertices this close are one, and edges this close touch.
 _SAME_VERTEX = 1e-7
 _TOUCHING = 1e-10
-_CHUNK = 65_536
+# Fewer points are tested sooner than a raster is drawn.
+_MANY = 2000
 
 
 class PolygonRegion:
@@ -49,10 +54,18 @@ class PolygonRegion:
         shapely.prepare([self._shape, self._boundary])
 
     def contains(self, points: Floats) -> Flags:
-        inside = np.empty(len(points), dtype=bool)
-        for start in range(0, len(points), _CHUNK):
-            inside[start : start + _CHUNK] = self._contains_chunk(points[start : start + _CHUNK])
-        return inside
+        if len(points) < _MANY:
+            return self._contains_exactly(points)
+        sides = np.empty(len(points), dtype=np.int8)
+        for start in range(0, len(points), CHUNK):
+            places = np.subtract(points[start : start + CHUNK].T, self._origin[:, None], order="C")
+            with np.errstate(over="ignore"):
+                sides[start : start + CHUNK] = self._raster.sides(places / self._scale)
+        inside, near = sides == INSIDE, np.flatnonzero(sides == NEAR_RIM)
+        for start in range(0, len(near), CHUNK):
+            some = near[start : start + CHUNK]
+            inside[some] = self._contains_exactly(points[some])
+        return np.asarray(inside)
 
     def node_count(self, size: float) -> float:
         size = max(size, self._width * 1e-18)
@@ -63,10 +76,11 @@ class PolygonRegion:
         size = min(size, self._width)
         places, cells = triangulate(self._rim, size / self._scale)
         neighbours = neighbours_of(cells)
-        facets = facets_of(cells)[neighbours < 0]
+        facets = outer_facets(cells, neighbours)
         outline = self._on_outline(places, facets)
 
         points = places * self._scale
+        steps = size * np.array([[1, 0.5], [0, ROW_SPACING]])
         return Mesh(
             origin=self._origin,
             points=points,
@@ -74,7 +88,9 @@ class PolygonRegion:
             facets=facets,
             groups={"outline": outline, "holes": ~outline, **side_groups(points, facets)},
             size=size,
-            locate=Locator(self._origin, points, cells, neighbours, self._tolerance, self.contains),
+            locate=Locator(
+                self._origin, points, cells, neighbours, self._tolerance, self.contains, steps
+            ),
         )
 
     def forecast(self, size: float) -> Forecast:
@@ -90,6 +106,8 @@ class PolygonRegion:
 
     def _on_outline(self, places: Floats, facets: Integers) -> Flags:
         """One facet answers for its whole chain, which ends where rings share a vertex."""
+        if len(self._rings) == 1:
+            return np.ones(len(facets), dtype=bool)
         links = facets.copy()
         shared = np.bincount(facets.ravel())[facets] > 2
         links[shared] = len(places) + np.arange(shared.sum())
@@ -100,14 +118,23 @@ class PolygonRegion:
         middles = shapely.points(places[facets[first]].mean(axis=1))
         return np.asarray(shapely.dwithin(outer_ring, middles, _TOUCHING / 10)[chain])
 
-    def _contains_chunk(self, points: Floats) -> Flags:
+    @computed_once
+    def _raster(self) -> Raster:
+        return Raster(self._rim, self._perimeter / self._scale, self._holds)
+
+    def _holds(self, places: Floats) -> Flags:
+        with PREPARED:
+            return np.asarray(shapely.intersects_xy(self._shape, places))
+
+    def _contains_exactly(self, points: Floats) -> Flags:
         # Whatever is far off or not a number is put at one place outside.
         near = (np.abs(points - self._origin) < self._scale).all(axis=1, keepdims=True)
         places = (np.where(near, points, self._origin + self._scale) - self._origin) / self._scale
-        inside: Flags = shapely.intersects_xy(self._shape, places)
+        inside = self._holds(places)
         beyond = np.flatnonzero(~inside & near[:, 0])
         reach = self._tolerance / self._scale
-        inside[beyond] = shapely.dwithin(self._boundary, shapely.points(places[beyond]), reach)
+        with PREPARED:
+            inside[beyond] = shapely.dwithin(self._boundary, shapely.points(places[beyond]), reach)
         return inside
 
     def _ring(self, vertices: Floats, pointer: str) -> Floats:

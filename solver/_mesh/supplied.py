@@ -10,6 +10,7 @@ from solver._contract.arrays import Flags, Floats, Integers
 from solver._contract.errors import InputError, refuse
 from solver._contract.wording import place, pointer_step
 from solver._mesh.base import Mesh
+from solver._mesh.geometry import determinants
 from solver._mesh.locator import Locator
 from solver._mesh.subdivision import subdivided
 from solver._mesh.tolerance import check_extent, slanted_edge_tolerance
@@ -94,7 +95,7 @@ class SuppliedRegion:
     def _measure_cells(self) -> tuple[float, float]:
         """The total measure, and the largest cell's size: its cube's side, were it from a box."""
         corners, dimension = self._points[self._cells], self._points.shape[1]
-        spans = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        spans = np.abs(determinants((corners[:, 1:] - corners[:, :1]).T))
         longest = np.zeros(len(corners))
         for one, other in combinations(range(dimension + 1), 2):
             edges = corners[:, one] - corners[:, other]
@@ -112,10 +113,10 @@ class SuppliedRegion:
 
     def _check_overlap(self) -> None:
         """Two cells that share a facet must lie on opposite sides of it."""
-        centres = self._points[self._cells].mean(axis=1)
+        centres = self._points.take(self._cells.T, axis=0).mean(axis=0)
         for corner, across in enumerate(self._neighbours.T):
             cells = np.flatnonzero(across >= 0)
-            folded = self._locator.weights_in(cells, centres[across[cells]])[corner] > 0
+            folded = self._locator.weights_in(cells, centres[across[cells]].T)[corner] > 0
             # Of three cells on one facet, one is not its neighbour's neighbour.
             folded |= ~(self._neighbours[across[cells]] == cells[:, None]).any(axis=1)
             if folded.any():

@@ -20,21 +20,36 @@ def row_keys(rows: Integers) -> Integers:
 
 def numbered(keys: Integers) -> tuple[Integers, Integers]:
     """The distinct ones of some non-negative `keys`, rising, and which of those each key is."""
+    keys, order = _sorted(keys)
+    is_new = np.ones(len(keys), dtype=bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
+    numbers = np.empty(len(keys), dtype=np.intp)
+    numbers[order] = np.cumsum(is_new, dtype=np.intp) - 1
+    return keys.take(np.flatnonzero(is_new)), numbers
+
+
+def _sorted(keys: Integers) -> tuple[Integers, Integers]:
+    """Non-negative `keys` in rising order, and where each came from. Equal ones keep theirs."""
     bits = len(keys).bit_length()
-    if not len(keys) or int(keys.max()).bit_length() + bits > 63:
-        return np.unique(keys, return_inverse=True)
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
     # With its position in each key's lowest bits, a plain sort does, which is several times faster.
-    packed = keys.astype(np.int64) << bits
+    packed = np.left_shift(keys, bits, dtype=np.int64)
     packed |= np.arange(len(keys))
     packed.sort()
     order = packed & ((1 << bits) - 1)
     packed >>= bits
-    is_new = np.ones(len(keys), dtype=bool)
-    np.not_equal(packed[1:], packed[:-1], out=is_new[1:])
-    firsts = np.flatnonzero(is_new)
-    numbers = np.empty(len(keys), dtype=np.intp)
-    numbers[order] = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(keys)))
-    return packed[firsts], numbers
+    return packed, order
+
+
+def rising(simplices: Integers) -> Integers:
+    """From (corners, n) to sorted (n, corners), by exchanges of rows, which beat n short sorts."""
+    rows = list(simplices)
+    for one, other in combinations(range(len(rows)), 2):
+        pair = rows[one], rows[other]
+        rows[one], rows[other] = np.minimum(*pair), np.maximum(*pair)
+    return np.column_stack(rows)
 
 
 def facets_of(cells: Integers) -> Integers:
@@ -43,16 +58,29 @@ def facets_of(cells: Integers) -> Integers:
     return cells[:, list(combinations(range(corners), corners - 1))[::-1]]
 
 
+def facet_numbers(cells: Integers) -> Integers:
+    """(d + 1, cells): a number for the facet opposite each node, which neighbours share."""
+    corners = len(columns := np.ascontiguousarray(cells.T))
+    nodes = columns[np.transpose(list(combinations(range(corners), corners - 1))[::-1])]
+    return numbered(row_keys(nodes.reshape(corners - 1, -1).T))[1].reshape(corners, -1)
+
+
 def neighbours_of(cells: Integers) -> Integers:
     """(cells, d + 1): the cell across each facet, or −1 at the boundary."""
     corners = cells.shape[1]
     keys = row_keys(facets_of(cells).reshape(-1, corners - 1))
-    order = np.argsort(keys, kind="stable")
-    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    keys, order = _sorted(keys)
+    shared = np.flatnonzero(np.diff(keys) == 0)
     one, other = order[shared], order[shared + 1]
     neighbours = np.full(cells.size, -1, dtype=np.int32)
     neighbours[one], neighbours[other] = other // corners, one // corners
     return neighbours.reshape(cells.shape)
+
+
+def outer_facets(cells: Integers, neighbours: Integers) -> Integers:
+    """(F, d): those with no cell across them."""
+    which, opposite = np.divmod(np.flatnonzero(neighbours < 0), cells.shape[1])
+    return facets_of(cells[which])[np.arange(len(which)), opposite]
 
 
 def components(simplices: Integers, node_count: int) -> Integers:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from solver._contract.arrays import Floats, Integers
 from solver._contract.limits import Limits
 from solver._mesh.rim import Rim, arrays_of, constrained, counting
+from solver._mesh.topology import rising
 from solver._mesh.widths import Widths
 
 ROW_SPACING = math.sqrt(3) / 2
@@ -61,8 +62,9 @@ def triangulate(rim: Rim, size: float) -> tuple[Floats, Integers]:
             break
     mesher.finalize_triangulation(outer)
     points, cells = arrays_of(mesher)
-    used, cells = np.unique(cells, return_inverse=True)
-    return points[used], np.sort(cells.reshape(-1, 3), axis=1).astype(np.int32)
+    used = np.zeros(len(points), dtype=bool)
+    used[cells] = True
+    return points[used], rising((np.cumsum(used, dtype=np.int32) - 1).take(cells.T))
 
 
 def forecast(rim: Rim, size: float) -> Forecast:

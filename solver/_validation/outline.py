@@ -23,13 +23,14 @@ def check_outline(problem: Problem, region: Region, limits: Limits) -> None:
     """Refuse a polygon for its coarsest mesh, which every solve builds. It holds the sensors."""
     if not isinstance(problem.settings.domain, Polygon):
         return
-    _check_reach(np.array(problem.settings.domain.outline), problem.sensors)
+    span = _corners(problem.sensors)
+    _check_reach(np.array(problem.settings.domain.outline), problem.sensors[0], span)
     polygon = cast("PolygonRegion", region)
     forecast = polygon.forecast(coarsest_size(region, limits))
 
     # Further from the sensors than they are from each other, the readings resolve nothing. More
     # nodes there than the finest automatic mesh has in all are a slip, and cost minutes.
-    wasted = forecast.unexplained * _is_far(forecast.places, problem.sensors, 1)
+    wasted = forecast.unexplained * _is_far(forecast.places, span, 1)
     if wasted.sum() > MOST_NODES[2]:
         excess = f"nodes far from every sensor, where at most {MOST_NODES[2]:,} may lie"
         raise _too_thin(polygon, forecast, wasted, excess)
@@ -52,10 +53,10 @@ def too_detailed(limits: Limits) -> LimitError:
     )
 
 
-def _check_reach(outline: Floats, sensors: Floats) -> None:
+def _check_reach(outline: Floats, sensor: Floats, span: Floats) -> None:
     """A needle with a wide base meshes quickly, but leaves the site in one cell of the map."""
-    vertex = outline[np.hypot(*(outline - sensors[0]).T).argmax()]
-    site = np.vstack([outline[(outline != vertex).any(axis=1)], sensors])
+    vertex = outline[np.hypot(*(outline - sensor).T).argmax()]
+    site = np.vstack([outline[(outline != vertex).any(axis=1)], span])
     cells = DEFAULT_POINTS[2] - 1
     if _is_far(vertex, site, cells):
         raise too_large(
@@ -68,9 +69,14 @@ def _check_reach(outline: Floats, sensors: Floats) -> None:
 
 def _is_far(places: Floats, site: Floats, diagonals: float) -> Flags:
     """Whether each lies outside the site's bounding box by more than so many of its diagonals."""
-    low, high = site.min(axis=0), site.max(axis=0)
+    low, high = _corners(site)
     beyond = np.hypot(*(places - places.clip(low, high)).T)
     return np.asarray(beyond > diagonals * np.hypot(*(high - low)))
+
+
+def _corners(points: Floats) -> Floats:
+    """Of the bounding box. Axis by axis, which is many times faster than over the rows."""
+    return np.array([(along.min(), along.max()) for along in points.T]).T
 
 
 def _check_total(polygon: "PolygonRegion", forecast: "Forecast", limits: Limits) -> None:

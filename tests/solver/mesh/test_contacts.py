@@ -75,7 +75,8 @@ def handed_to_geos(monkeypatch):
 def test_a_valid_coast_costs_geos_one_point_for_each_ring(coast, handed_to_geos):
     rings = coast(2000)
     mesh = PolygonRegion(rings[0], rings[1:]).mesh(100)
-    assert handed_to_geos == {"is_valid": 0, "minimum_clearance": 0, "dwithin": len(rings)}
+    chains = len(rings) if len(rings) > 1 else 0
+    assert handed_to_geos == {"is_valid": 0, "minimum_clearance": 0, "dwithin": chains}
     shape = shapely.Polygon(rings[0], rings[1:])
     checks.assert_conforming(mesh, shape.area)
     lengths = checks.measures(mesh, mesh.facets)
