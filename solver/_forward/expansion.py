@@ -2,8 +2,8 @@
 
 Backward Euler turns a load into the state ψ(M⁻¹K) M⁻¹ load, where ψ(μ) solves the scalar problem.
 (μ + s) ψ(μ) is a smooth function of z = 1 / (μ + s), so a least-squares polynomial on the
-eigenvalues' range reproduces it with one linear solve for each term. The polynomials are made
-orthogonal on that range by Arnoldi's process; on an interval they are Chebyshev's.
+eigenvalues' range reproduces it with one linear solve for each term. Each polynomial is made
+orthogonal on that range to the few before it; on an interval they are Chebyshev's.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from functools import lru_cache
 from math import ceil, log2
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from solver._contract.arrays import Floats
 from solver._forward.stepping import Rates
@@ -21,20 +22,25 @@ TOLERANCE = 1e-7
 _ATTEMPTS = ((32, 64), (64, 144), (128, 320), (240, 720))
 # Outlines of the spectrum are rounded outwards to this many in an octave, and share polynomials.
 _RUNGS, _LOWEST_RUNG = 4, -48
-_MOST_REMEMBERED_TERMS = 128
-# No other shift mends so large an error.
-_HOPELESS = 1e-2
+# Longer fits are too large to remember, and under a flow too dear to make at several shifts.
+_LONG = 128
+# Of the polynomials on their outline: the factor by which they may magnify rounding.
+_WORST_CONDITION = 300
 
 Functions = Callable[[Rates], Rates]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Expansion:
-    """Polynomials q₀ = 1, z qₖ = Σⱼ recurrence[j, k] qⱼ, and a row of coefficients a function."""
+    """Polynomials q₀ = 1, z qₖ = Σⱼ recurrence[j, k] qⱼ, and a row of coefficients a function.
+
+    `components` are the same functions' coefficients in orthonormal polynomials.
+    """
 
     shift: float
     recurrence: Floats
     coefficients: Floats
+    components: Floats
     error: float = 0.0
     spectrum: "Spectrum | None" = None
 
@@ -75,7 +81,8 @@ class Spectrum:
 
 def steady_expansion() -> Expansion:
     """K⁻¹ alone."""
-    return Expansion(shift=0.0, recurrence=np.zeros((1, 0)), coefficients=np.ones((1, 1)))
+    one = np.ones((1, 1))
+    return Expansion(shift=0.0, recurrence=np.zeros((1, 0)), coefficients=one, components=one)
 
 
 def fit_expansion(
@@ -88,17 +95,17 @@ def fit_expansion(
     for terms, count in _ATTEMPTS:
         if terms < fewest:
             continue
-        make = _remembered if terms <= _MOST_REMEMBERED_TERMS else _polynomials
-        points, basis, recurrence = make(rung, terms, count)
-        sums = 1 / (far + width * points)
-        coefficients, error = _fit(functions(sums - shift) * sums, basis[:most], fewest)
+        basis = (_remembered if terms <= _LONG else _Basis)(rung, terms, count)
+        sums = 1 / (far + width * basis.points)
+        components, error = _fit(functions(sums - shift) * sums, basis.orthonormal[:most], fewest)
         if error <= TOLERANCE or terms >= most:
             break
-    terms = coefficients.shape[1]
+    terms = components.shape[1]
     return Expansion(
         shift=shift,
-        recurrence=far * np.eye(terms, terms - 1) + width * recurrence[:terms, : terms - 1],
-        coefficients=coefficients,
+        recurrence=far * np.eye(terms, terms - 1) + width * basis.recurrence[:terms, : terms - 1],
+        coefficients=components @ basis.mixing[:terms, :terms],
+        components=components,
         error=error,
         spectrum=spectrum,
     )
@@ -107,7 +114,7 @@ def fit_expansion(
 def shortest_expansion(functions: Functions, spectrum: Spectrum, shift: float) -> Expansion:
     """The same at the best shift, which is sought downhill from `shift`."""
     best = fit_expansion(functions, spectrum, spectrum.moved(shift, 0))
-    if spectrum.drift and best.error > _HOPELESS:
+    if spectrum.drift and best.terms > _LONG:
         return best
     for rungs in (2, -2, 1, -1):
         while best.terms > 1 and (shift := spectrum.moved(best.shift, rungs)):
@@ -138,42 +145,55 @@ def laguerre_expansion(
     orders = np.arange(terms)
     # A series that is cut off sharply rings.
     taper = 1 if exact else np.exp(-36 * (orders / terms) ** 16)
+    series = series * taper / radius**orders
     return Expansion(
         shift=shift,
         recurrence=(np.eye(terms, terms - 1) - np.eye(terms, terms - 1, -1)) / (2 * shift),
-        coefficients=series * taper / radius**orders,
+        coefficients=series,
+        components=series,
         error=0.0 if exact else np.inf,
     )
 
 
-def _polynomials(rung: int | None, terms: int, count: int) -> tuple[Rates, Floats, Floats]:
-    """Points on an outline from 0 to 1, orthonormal polynomials on them, and their recurrence.
+class _Basis:
+    """Polynomials on `points` of an outline from 0 to 1. `mixing` makes them `orthonormal` there.
 
     The points are on the upper edge, dense where a polynomial can swing most. A complex value is
     held as two real ones, whose inner products stand for the conjugate points too.
     """
-    angles = np.pi * (np.arange(count) + 0.5) / count
-    points = np.cos(angles / 2) ** 2
-    if rung is not None:
-        drift, slopes = 2 ** (rung / _RUNGS), np.tan(angles / 2)
-        heights = np.concatenate([drift**0.5 * slopes, slopes])
-        points = 1 / (1 + heights**2 / drift + 1j * heights)
+
+    def __init__(self, rung: int | None, terms: int, count: int) -> None:
+        angles = np.pi * (np.arange(count) + 0.5) / count
+        self.points, band = np.cos(angles / 2) ** 2, 2
+        if rung is not None:
+            drift, slopes = 2 ** (rung / _RUNGS), np.tan(angles / 2)
+            heights = np.concatenate([drift**0.5 * slopes, slopes])
+            self.points, band = 1 / (1 + heights**2 / drift + 1j * heights), 2 + terms // 16
+        while True:
+            values, self.recurrence = _polynomials(self.points, terms, band)
+            lower, failed = dpotrf(values @ values.T / len(self.points), lower=True)
+            self.mixing = dtrtri(lower, lower=True)[0]
+            if band >= terms or (not failed and np.linalg.norm(self.mixing) < _WORST_CONDITION):
+                break
+            band *= 2
+        self.orthonormal = self.mixing @ values
+
+
+_remembered = lru_cache(maxsize=48)(_Basis)
+
+
+def _polynomials(points: Rates, terms: int, band: int) -> tuple[Floats, Floats]:
+    """Arnoldi's process with a short memory, since every state must repeat its recurrence."""
     values = np.ones((terms, len(points)), dtype=points.dtype)
     basis, recurrence = values.view(float), np.zeros((terms, terms - 1))
     for term in range(terms - 1):
         vector = (points * values[term]).view(float)
-        # On an interval, three terms recur.
-        earlier = slice(max(term - 1, 0) if rung is None else 0, term + 1)
-        for _ in range(2):
-            overlap = basis[earlier] @ vector / len(points)
-            vector -= overlap @ basis[earlier]
-            recurrence[earlier, term] += overlap
-        recurrence[term + 1, term] = (vector @ vector / len(points)) ** 0.5
-        basis[term + 1] = vector / recurrence[term + 1, term]
-    return points, basis, recurrence
-
-
-_remembered = lru_cache(maxsize=48)(_polynomials)
+        earlier = slice(max(term + 1 - band, 0), term + 1)
+        recurrence[earlier, term] = overlap = basis[earlier] @ vector / len(points)
+        vector -= overlap @ basis[earlier]
+        recurrence[term + 1, term] = size = (vector @ vector / len(points)) ** 0.5
+        basis[term + 1] = vector / size
+    return basis, recurrence
 
 
 def _fit(targets: Rates, basis: Floats, fewest: int) -> tuple[Floats, float]:
@@ -187,6 +207,7 @@ def _fit(targets: Rates, basis: Floats, fewest: int) -> tuple[Floats, float]:
     while (error := np.abs(remainder.view(targets.dtype)).max() / size) > TOLERANCE:
         if terms == len(basis):
             break
-        remainder -= coefficients[:, terms, None] * basis[terms]
-        terms += 1
+        more = min(terms + 1 + terms // 48, len(basis))
+        remainder -= coefficients[:, terms:more] @ basis[terms:more]
+        terms = more
     return coefficients[:, :terms], float(error)

@@ -129,9 +129,9 @@ def transient_timeline(
         series = laguerre_expansion(functions, step, final, terms or _FIRST_TERMS)
         evolution = Evolution(system, series)
 
-    coefficients = evolution.expansion.coefficients
-    source, constant = coefficients[: len(wanted)], coefficients[-len(wanted) :]
-    shapes = _shapes((source if shaped is None else np.hstack([source, constant]))[:-1])
+    expansion, count = evolution.expansion, len(wanted)
+    source, constant = expansion.coefficients[:count], expansion.coefficients[-count:]
+    shapes = _shapes(np.hstack(list(expansion.components.reshape(-1, count, expansion.terms)))[:-1])
     projection = shapes.T / len(times)
     return Timeline(
         evolution=evolution,
