@@ -6,6 +6,9 @@ import numpy as np
 
 from solver._contract.arrays import Floats, Sparse
 
+# Of readings: their shapes stay in the processor's cache.
+_CHUNK = 4096
+
 
 @dataclass(frozen=True, eq=False)
 class PlaceGram:
@@ -20,14 +23,21 @@ class PlaceGram:
 
 
 def place_gram(rows: Sparse, weights: Floats, places: int, rank: int) -> PlaceGram | None:
-    """None unless each row holds all the shapes of one place, and nothing else."""
+    """None unless each row holds all the shapes of one place in order, and nothing else."""
     if rows.shape[1] != places * rank or np.any(np.diff(rows.indptr) != rank):
         return None
-    shapes, which = np.divmod(rows.indices.reshape(-1, rank), places)
-    if np.any(which != which[:, :1]):
+    columns = rows.indices.reshape(-1, rank)
+    which = columns[:, 0]
+    if np.any(columns - which[:, None] != places * np.arange(rank, dtype=columns.dtype)):
         return None
-    values = np.zeros(shapes.shape)
-    np.put_along_axis(values, shapes, rows.data.reshape(-1, rank) * weights[:, None], axis=1)
-    ends = np.cumsum(np.bincount(which[:, 0], minlength=places))
-    records = np.split(values[np.argsort(which[:, 0], kind="stable")], ends[:-1])
-    return PlaceGram(np.array([each.T @ each for each in records]))
+    values, order = rows.data.reshape(-1, rank), np.argsort(which, kind="stable")
+    lengths = np.bincount(which, minlength=places)
+    starts, blocks = np.cumsum(lengths) - lengths, np.zeros((places, rank, rank))
+    # Records of one length make one stack of products.
+    for length in np.unique(lengths[lengths > 0]):
+        alike = np.flatnonzero(lengths == length)
+        for chosen in np.array_split(alike, min(len(alike), len(alike) * length // _CHUNK + 1)):
+            readings = order[starts[chosen, None] + np.arange(length)]
+            records = values.take(readings, axis=0)
+            blocks[chosen] = records.swapaxes(1, 2) @ (records * weights[readings, None] ** 2)
+    return PlaceGram(blocks)

@@ -13,9 +13,6 @@ from solver._mesh.interpolation import CHUNK
 from solver._misfit.place_gram import PlaceGram, place_gram
 from solver._misfit.weights import Weights
 
-# Of shapes in time: smaller blocks gain little from dense products.
-_LONG_RECORD = 16
-
 
 class WeightedSampling:
     """A likelihood's nuisance columns count as further channels, after the forward operator's."""
@@ -58,12 +55,18 @@ class WeightedSampling:
         """The matrix of `combine`."""
         return (rows * self._weights) @ self._rows
 
+    @property
+    def sparse_gram(self) -> Sparse:
+        """The matrix of `gram`, where there is one shape in time."""
+        assert self._gram is not None and not isinstance(self._gram, PlaceGram)
+        return self._gram
+
     @cached_property
     def _gram(self) -> Sparse | PlaceGram | None:
         matrix, (readings, channels) = self._rows, self._rows.shape
         if self._rank > 1 and readings < channels:
             return None
-        if self._rank >= _LONG_RECORD and (
+        if self._rank > 1 and (
             blocks := place_gram(matrix, self._weights, self._places, self._rank)
         ):
             return blocks

@@ -28,6 +28,16 @@ def krylov_space(operator: WeightedForward, penalty: Penalty, start: Floats) -> 
     )
 
 
+def probes_for(operator: WeightedForward) -> int:
+    """For a trace that only corrects the noise: more where they are cheap."""
+    return int(np.clip(_PROBE_BUDGET // len(operator.mesh.points), 1, _MOST_PROBES))
+
+
+def wants_exact_trace(misfit: Misfit, freedom: float) -> bool:
+    """Whether a few probes would leave the noise in doubt. One's variance is about `freedom`."""
+    return freedom > _MOST_PROBES * (_SPARE_ERROR * max(misfit.spare - freedom, 1)) ** 2
+
+
 class KrylovPath:
     """`careful` asks for traces good enough to choose λ by, and not only to correct the noise.
 
@@ -43,8 +53,7 @@ class KrylovPath:
         dense: Callable[[], Path] | None = None,
     ) -> None:
         operator = misfit.operator
-        affordable = _PROBE_BUDGET // len(operator.mesh.points)
-        self._probes = _MOST_PROBES if careful else int(np.clip(affordable, 1, _MOST_PROBES))
+        self._probes = _MOST_PROBES if careful else probes_for(operator)
         self.misfit, self._operator, self._penalty = misfit, operator, penalty
         self._space = krylov_space(operator, penalty, penalty.smooth(misfit.pulled))
         self.top = float(self._space.values().max())

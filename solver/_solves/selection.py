@@ -10,6 +10,7 @@ from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.dataspace import DataSpace, DataSpacePath
 from solver._solves.design import AnyBasis, Design, images_for
+from solver._solves.factored import factored_for
 from solver._solves.krylov import KrylovPath
 from solver._solves.path import Path
 from solver._solves.penalty import MeanSquare, Penalty
@@ -30,12 +31,17 @@ def path_for(misfit: Misfit, penalty: Penalty, *, careful: bool) -> Path:
     operator = misfit.operator
     if compression_for(misfit) is not None:
         return _dense_path(misfit, penalty)
-    if isinstance(penalty, MeanSquare) and not careful:
-        waves = misfit.kept("waves", lambda: _waves(operator))
-        if waves is not None:
-            return PreconditionedPath(misfit, penalty, waves)
     dense = partial(_dense_path, misfit, penalty) if _can_be_dense(misfit) else None
-    return KrylovPath(misfit, penalty, careful=careful, dense=dense)
+    lanczos = partial(KrylovPath, misfit, penalty, careful=careful, dense=dense)
+    if careful or not isinstance(penalty, MeanSquare):
+        return lanczos()
+
+    def anywhere() -> Path:
+        factored = factored_for(misfit)
+        return PreconditionedPath(misfit, factored, lanczos, dense) if factored else lanczos()
+
+    waves = misfit.kept("waves", lambda: _waves(operator))
+    return PreconditionedPath(misfit, waves, anywhere) if waves else anywhere()
 
 
 def design_for(misfit: Misfit, basis: Callable[[], AnyBasis], key: Hashable) -> Design[AnyBasis]:
@@ -86,7 +92,7 @@ def _waves(operator: WeightedForward) -> WavePreconditioner | None:
     ones = np.ones(len(operator.mesh.points))
     if not _is_even(lattice, operator.gram(ones), operator.mass @ ones):
         return None
-    return WavePreconditioner(forward, forward.system.transform)
+    return WavePreconditioner(forward, forward.system.transform, operator.weights.network.count)
 
 
 def _is_even(lattice: tuple[int, ...], weights: Floats, shares: Floats) -> bool:

@@ -5,18 +5,26 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._forward.lattice import Transform
 from solver._forward.operator import Forward
+from solver._solves.trace import Trace
+
+# With fewer readings for each degree of freedom, their scatter spoils the preconditioner.
+_READINGS_A_FREEDOM = 25
 
 
 class WavePreconditioner:
-    """`values` are the eigenvalues, in the shape of the transform's spectrum."""
-
-    def __init__(self, forward: Forward, transform: Transform) -> None:
+    def __init__(self, forward: Forward, transform: Transform, readings: int) -> None:
         self._transform, self._free = transform, forward.system.free
-        self.values = forward.gains(transform.consistent_rates) ** 2
+        # The eigenvalues, in the shape of the transform's spectrum.
+        self._values = values = forward.gains(transform.consistent_rates) ** 2
+        self.top, self._readings = float(values.max()), readings
+        trace = Trace(values.ravel(), np.ones(values.size))
+        self.freedom, self.log_determinant = trace.freedom, trace.log_determinant
 
-    def solve(self, field: Floats, lambda_: float) -> Floats:
-        """About (H + λ)⁻¹ `field`, up to a factor."""
+    def holds(self, lambda_: float) -> bool:
+        return _READINGS_A_FREEDOM * self.freedom(lambda_) < self._readings
+
+    def solve(self, field: Floats, lambda_: float, excess: float) -> Floats:
         solution = np.zeros(len(field))
         load = field[self._free] * self._transform.shares
-        solution[self._free] = self._transform.filter(load, 1 / (self.values + lambda_))
+        solution[self._free] = self._transform.filter(load, 1 / (self._values + lambda_))
         return solution

@@ -216,6 +216,7 @@ def test_the_preconditioned_search_is_that_of_lanczos(noise, boundary, monkeypat
     options = {"boundary": boundary, "discretization": {"mesh_size": 0.025}}
     quick = reconstruct(*readings, **options)
     monkeypatch.setattr("solver._solves.selection._FEWEST_FOR_WAVES", np.inf)
+    monkeypatch.setattr("solver._solves.selection.factored_for", lambda misfit: None)
     plain = reconstruct(*readings, **options)
     assert [step.lambda_ for step in quick.history] == pytest.approx(
         [step.lambda_ for step in plain.history], rel=2e-4
