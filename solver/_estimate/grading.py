@@ -111,23 +111,23 @@ def _cuts(mesh: Mesh, shares: Floats, left: float, most_nodes: float, halvings: 
     # Rounded, so that cells which are alike are cut alike in any units.
     levels = levels.round(4)
 
+    most = halvings * dimension
+    growth, shrinking = 2.0 ** np.arange(most + 1), 2.0 ** (-2 * np.arange(most + 1) / dimension)
+
     def cuts(level: float) -> Integers:
-        return np.asarray(np.ceil(levels - level).clip(0, halvings * dimension).astype(int))
+        return np.asarray(np.ceil(levels - level).clip(0, most).astype(int))
+
+    def nodes(times: Integers) -> float:
+        return len(mesh.points) * float(growth.take(times).mean())
 
     low, high = -60.0, 0.0
     for _ in range(20):
         times = cuts(middle := (low + high) / 2)
-        too_many = len(mesh.points) * np.mean(2.0**times) > most_nodes
-        if too_many or _left(shares, times, dimension) < left:
+        if nodes(times) > most_nodes or shares @ shrinking.take(times) < left:
             low = middle
         else:
             high = middle
-    fits = len(mesh.points) * np.mean(2.0 ** cuts(low)) <= most_nodes
-    return cuts(low if fits else high)
-
-
-def _left(shares: Floats, times: Integers, dimension: int) -> float:
-    return float(shares @ 2.0 ** (-2 * times / dimension))
+    return cuts(low if nodes(cuts(low)) <= most_nodes else high)
 
 
 def _divisible(mesh: Mesh) -> Flags:

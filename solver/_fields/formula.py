@@ -16,6 +16,7 @@ import numpy as np
 from solver._contract.arrays import Floats
 from solver._contract.errors import InputError, refuse
 from solver._contract.wording import clip, suggestion
+from solver._fields.bending import Bounds, applied, bounds_of
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 150
@@ -89,6 +90,7 @@ class Formula:
     is_condition: bool
     pointer: str
     _term: _Term
+    _tree: ast.expr
 
     def __call__(self, values: Mapping[str, Floats]) -> Floats:
         """The value wherever `values` say; infinite or NaN where there is none."""
@@ -99,6 +101,15 @@ class Formula:
         shape = np.broadcast_shapes(*(np.shape(value) for value in values.values()))
         with np.errstate(all="ignore"):
             return np.full(shape, self._term(values), dtype=float)
+
+    def bend(self, boxes: Mapping[str, Floats], *, of_logarithm: bool = False) -> float:
+        """A bound on the second derivative in any direction, within boxes of (2, n) ends."""
+        names = {name: Bounds(*np.full(2, value)) for name, value in _CONSTANTS.items()}
+        names |= {name: Bounds(low, high, 1.0) for name, (low, high) in boxes.items()}
+        with np.errstate(all="ignore"):
+            bounds = bounds_of(self._tree, names)
+            bend = float(np.max((applied("log", bounds) if of_logarithm else bounds).bend))
+        return np.inf if np.isnan(bend) else bend
 
 
 def parse(text: str, variables: Sequence[str], pointer: str, *, slack: float = 0.0) -> Formula:
@@ -126,7 +137,7 @@ def parse(text: str, variables: Sequence[str], pointer: str, *, slack: float = 0
     is_condition = isinstance(tree, ast.Compare | ast.BoolOp) or (
         isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.Not)
     )
-    return Formula(frozenset(builder.used), is_condition, pointer, term)
+    return Formula(frozenset(builder.used), is_condition, pointer, term, tree)
 
 
 def _apply(function: Callable[..., Any], terms: Sequence[_Term]) -> _Term:

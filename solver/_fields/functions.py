@@ -32,7 +32,7 @@ _NOT_FINITE = "look for a division by zero, an overflow, or the root or log of a
 class Field:
     """A function of place. `constant` is its value if it is known to have only one.
 
-    `samples` are the values that it was given by, if any. A `smooth` one has no jump to look for.
+    `samples` or `formula` are what it was given by. A `smooth` one has no jump to look for.
     """
 
     pointer: str
@@ -40,6 +40,7 @@ class Field:
     _evaluate: Callable[[Floats], Floats]
     samples: Floats | None = None
     smooth: bool = False
+    formula: Formula | None = None
 
     def __call__(self, points: Floats) -> Floats:
         """The (n,) values at (n, d) points in the user's coordinates."""
@@ -86,7 +87,10 @@ def field(spec: FieldSpec, pointer: str) -> Field:
         return Field(pointer, float(spec), lambda points: np.full(len(points), float(spec)))
     formula = _arithmetic(spec, AXES, pointer)
     return Field(
-        pointer, _constant(formula), lambda points: formula(dict(zip(AXES, points.T, strict=False)))
+        pointer,
+        _constant(formula),
+        lambda points: formula(dict(zip(AXES, points.T, strict=False))),
+        formula=formula,
     )
 
 

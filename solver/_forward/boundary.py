@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import factorial
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +10,7 @@ from solver._contract.arrays import Flags, Floats, Integers, Sparse
 from solver._contract.errors import refuse
 from solver._forward.equation import Condition
 from solver._mesh import Mesh, select_facets
+from solver._mesh.geometry import cross, edges_of
 from solver._mesh.interpolation import quadrature_rule
 
 
@@ -79,9 +79,11 @@ def apply_conditions(mesh: Mesh, conditions: Sequence[Condition]) -> BoundaryTer
 
 def facet_measures(mesh: Mesh, facets: Integers) -> Floats:
     """Lengths or areas; the ends of an interval count 1."""
-    edges = mesh.points[facets[:, 1:]] - mesh.points[facets[:, :1]]
-    volumes = np.sqrt(np.abs(np.linalg.det(edges @ edges.transpose(0, 2, 1))))
-    return np.asarray(volumes / factorial(mesh.dimension - 1))
+    if mesh.dimension == 1:
+        return np.ones(len(facets))
+    edges = edges_of(mesh.coordinates, facets)
+    spans = edges[:, 0] if mesh.dimension == 2 else cross(edges[:, 0], edges[:, 1]) / 2
+    return np.asarray(np.linalg.norm(spans, axis=0))
 
 
 def _exchange(facets: Integers, weights: Floats, nodes: int) -> Sparse:

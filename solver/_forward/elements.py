@@ -66,6 +66,8 @@ class Elements:
         # Validation probes a coarse mesh only, and a formula can dip between its points.
         if min(high.min(), rough.values.min(initial=1)) <= 0:
             raise refuse(field.pointer, "must be positive everywhere in the domain")
+        if not len(rough.cells):
+            return high, high
         low = high.copy(order="K")
         high[rough.cells] = rough.values.mean(axis=1, keepdims=True)
         low[rough.cells] = 1 / np.mean(1 / rough.values, axis=1, keepdims=True)
@@ -81,7 +83,7 @@ class Elements:
     def mean(self, coefficient: Coefficient) -> float:
         if np.ndim(coefficient) == 0:
             return float(coefficient)
-        return float(self._integrals(coefficient).sum() / self.mesh.volumes.sum())
+        return float(_by_cell(coefficient) @ self.mesh.volumes / self.mesh.volumes.sum())
 
     @property
     def unit_mass(self) -> Sparse:
@@ -104,15 +106,23 @@ class Elements:
         """∫ Σ aᵢⱼ ∂ᵢu ∂ⱼw"""
         if (fewest := self.fewest_for(*diagonal, *couplings.values())) is not self:
             return fewest.diffusion(diagonal, couplings)
-        gradients = self.mesh.gradients
-        fluxes = gradients * np.array([self._integrals(each) for each in diagonal])
-        for (one, other), value in couplings.items():
-            integrals = self._integrals(value)
-            fluxes[:, one] += integrals * gradients[:, other]
-            fluxes[:, other] += integrals * gradients[:, one]
+        gradients, fluxes = self.mesh.gradients, self.fluxes(diagonal, couplings)
+        fluxes *= self.mesh.volumes
         return self._matrix(
             lambda row, column: column_dots(fluxes[row], gradients[column]), symmetric=True
         )
+
+    def fluxes(self, diagonal: Sequence[Coefficient], couplings: Couplings) -> Floats:
+        """a∇ of each corner's shape function, with the cell's mean of a: (corners, d, cells)."""
+        gradients = self.mesh.gradients
+        fluxes = np.empty(gradients.shape)
+        for axis, value in enumerate(diagonal):
+            np.multiply(gradients[:, axis], _by_cell(value), out=fluxes[:, axis])
+        for (one, other), value in couplings.items():
+            means = _by_cell(value)
+            fluxes[:, one] += means * gradients[:, other]
+            fluxes[:, other] += means * gradients[:, one]
+        return fluxes
 
     def slopes(self, velocity: Sequence[Coefficient]) -> Floats:
         """v·∇ of each corner's shape function, as (corners, points or 1, cells)."""
@@ -143,9 +153,6 @@ class Elements:
         points = max(len(values), 1 if slopes is None else slopes.shape[1])
         return np.asarray(values * (self.mesh.volumes / points))
 
-    def _integrals(self, weight: Coefficient) -> Floats:
-        return np.asarray(self._shares(weight).sum(axis=0))
-
     def _moments(self, shares: Floats) -> Floats:
         """Against each corner's shape function, in place of the axis of points."""
         corners, (*others, points, cells) = len(self._rule), shares.shape
@@ -158,6 +165,10 @@ class Elements:
         sparsity = mesh.kept(Sparsity, lambda: Sparsity(mesh.cells, len(mesh.points)))
         matrix = sparsity.matrix(entry, symmetric=symmetric, row_sums=row_sums)
         return matrix if self._tiling is None else self._tiling.repeat(matrix)
+
+
+def _by_cell(coefficient: Coefficient) -> Coefficient:
+    return np.mean(coefficient, axis=1) if np.ndim(coefficient) else coefficient
 
 
 def bilinear(diagonal: Sequence[Coefficient], couplings: Couplings, one: Any, other: Any) -> Any:

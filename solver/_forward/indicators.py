@@ -5,14 +5,13 @@ small holes and the ends of boundary patches, along a plume, and little far away
 """
 
 import numpy as np
-from scipy import sparse
 
 from solver._contract.arrays import Floats, Sparse
 from solver._forward.operator import Forward
 from solver._forward.sensors import Sensors
 from solver._forward.system import System
 from solver._mesh.interpolation import sparse_rows
-from solver._mesh.topology import facets_of, row_keys
+from solver._mesh.topology import facet_numbers
 
 _SNAPSHOTS = 64
 _HELD_AT_ONCE = 4_000_000
@@ -29,16 +28,13 @@ def cell_errors(forward: Forward, moments: Floats, boundary: Floats, sensors: Fl
     states = np.hstack([forward.states(each, boundary).T for each in moments.T])
     adjoints = np.hstack([forward.adjoint_states(each).T for each in sensors.T])
 
-    edges = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
-    gradients = np.linalg.inv(edges).transpose(0, 2, 1)
-    gradients = np.concatenate([-gradients.sum(axis=1, keepdims=True), gradients], axis=1)
-    fluxes = gradients @ system.cell_diffusivity
-    errors = _from_bending(system, gradients, fluxes, states, adjoints)
+    fluxes = system.fluxes
+    errors = _from_bending(system, fluxes, states, adjoints)
 
     # What averaging the diffusivity over a cell takes from its resistance.
-    for axis, lost in enumerate(system.lost_resistance.T):
+    for axis, lost in enumerate(system.lost_resistance):
         if len(cells := np.flatnonzero(lost)):
-            flux = sparse_rows(fluxes[cells, :, axis], mesh.cells[cells], len(mesh.points))
+            flux = sparse_rows(fluxes[:, axis, cells].T, mesh.cells[cells], len(mesh.points))
             product = _norms(flux, states) * _norms(flux, adjoints)
             errors[cells] += mesh.volumes[cells] * lost[cells] * product
     return np.asarray(errors / errors.sum() if errors.any() else errors + 1 / len(errors))
@@ -55,26 +51,27 @@ def _through_time(forward: Forward) -> Forward:
     return forward.at(Sensors(sensors.positions[:1].repeat(len(times), axis=0), times))
 
 
-def _from_bending(
-    system: System, gradients: Floats, fluxes: Floats, states: Floats, adjoints: Floats
-) -> Floats:
+def _from_bending(system: System, fluxes: Floats, states: Floats, adjoints: Floats) -> Floats:
     """From the jumps of the two states' fluxes across the inner facets."""
     mesh, corners = system.mesh, system.mesh.dimension + 1
     # Row j of a cell's own stiffness matrix is the flux through the facet opposite node j.
-    local = mesh.volumes[:, None, None] * (fluxes @ gradients.transpose(0, 2, 1))
-    keys = row_keys(np.sort(facets_of(mesh.cells), axis=2).reshape(-1, corners - 1))
-    _, facets, sides = np.unique(keys, return_inverse=True, return_counts=True)
+    local = np.einsum("iac,jac->ijc", fluxes * mesh.volumes, mesh.gradients)
+    facets = facet_numbers(mesh.cells)
+    sides = np.bincount(facets.ravel())
     through = sparse_rows(
-        local.reshape(-1, corners), mesh.cells.repeat(corners, 0), len(mesh.points)
+        local.transpose(0, 2, 1).reshape(-1, corners),
+        np.tile(mesh.cells, (corners, 1)),
+        len(mesh.points),
     )
-    jumps = sparse.csr_array((sides[facets] > 1, (facets, np.arange(len(keys))))) @ through
+    inner = np.asarray(sides.take(facets) > 1, dtype=float).reshape(-1, 1)
+    jumps = sparse_rows(inner, facets, len(sides)).T.tocsr() @ through
 
-    diagonal = local.diagonal(axis1=1, axis2=2).ravel()
-    errors = _norms(jumps, states) * _norms(jumps, adjoints) / np.bincount(facets, diagonal)
+    diagonal = local.diagonal().T.ravel()
+    errors = _norms(jumps, states) * _norms(jumps, adjoints) / np.bincount(facets.ravel(), diagonal)
     # Flow and decay add to what a bend costs, in the ratio that they add to the stiffness.
-    diffusive = np.bincount(mesh.cells.ravel(), diagonal)
+    diffusive = np.bincount(mesh.cells.T.ravel(), diagonal)
     ratios = abs(system.stiffness).sum(axis=1) / (2 * diffusive)
-    return np.asarray(errors[facets].reshape(-1, corners).sum(1) * ratios[mesh.cells].mean(1))
+    return np.asarray(errors.take(facets).sum(axis=0) * ratios.take(mesh.cells.T).mean(axis=0))
 
 
 def _norms(matrix: Sparse, columns: Floats) -> Floats:
@@ -82,5 +79,5 @@ def _norms(matrix: Sparse, columns: Floats) -> Floats:
     squares, width = np.zeros(matrix.shape[0]), max(1, _HELD_AT_ONCE // matrix.shape[0])
     for start in range(0, columns.shape[1], width):
         block = matrix @ columns[:, start : start + width]
-        squares += np.vecdot(block, block)
+        squares += np.einsum("rc,rc->r", block, block)
     return np.sqrt(squares)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import AXES, Floats, Integers
 from solver._fields.functions import Field
 from solver._mesh import Mesh
 from solver._mesh.interpolation import CHUNK, spread_weights
@@ -16,6 +17,8 @@ _FEWEST_IN_A_CELL = 4
 # A wave strays from its linear interpolant by this share of its range at about five cells a
 # wavelength. Anything smoother is integrated well by the elements' own rule.
 _ROUGH = 0.1
+# Bounds over small boxes are tighter than over one, and so many cost no more.
+_TILES = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +32,43 @@ class Probes:
 
 def probe(mesh: Mesh, field: Field, *, by_ratio: bool = False) -> Probes:
     """`by_ratio` is for a diffusivity, whose small values matter as much as its large ones."""
-    if field.smooth:
-        return Probes(np.arange(0), np.zeros((0, mesh.dimension + 1)), np.zeros((0, 1)))
+    known: WeakKeyDictionary[Field, Probes] = mesh.kept((Probes, by_ratio), WeakKeyDictionary)
+    if (probes := known.get(field)) is None:
+        if field.smooth or _is_gentle(mesh, field, by_ratio):
+            probes = Probes(np.arange(0), np.zeros((0, mesh.dimension + 1)), np.zeros((0, 1)))
+        else:
+            probes = _searched(mesh, field, by_ratio)
+        known[field] = probes
+    return probes
 
+
+def _is_gentle(mesh: Mesh, field: Field, by_ratio: bool) -> bool:
+    """Whether its formula proves that no cell is rough.
+
+    A function strays from its interpolant by at most half its second derivative times the square
+    of the radius of a ball that holds the cell.
+    """
+    if field.formula is None:
+        return False
+    nodal = field(mesh.points + mesh.origin)
+    tiles, squared_radius = mesh.kept(_extents, lambda: _extents(mesh))
+    bend = field.formula.bend(dict(zip(AXES, tiles, strict=False)), of_logarithm=by_ratio)
+    return bool(bend * squared_radius / 2 <= _ROUGH * (1 if by_ratio else np.ptp(nodal)))
+
+
+def _extents(mesh: Mesh) -> tuple[Floats, float]:
+    """(d, 2, n) boxes that cover the mesh, and the squared radius of a ball that holds any cell."""
+    across = round(_TILES ** (1 / mesh.dimension))
+    steps = np.indices((across,) * mesh.dimension).reshape(mesh.dimension, 1, -1)
+    steps = np.concatenate([steps, steps + 1], axis=1)
+    low = mesh.origin + mesh.coordinates.min(axis=1)
+    corners = mesh.coordinates.take(mesh.cells.T, axis=1)
+    squares = (corners.max(axis=1) - corners.min(axis=1)) ** 2
+    tiles = low[:, None, None] + steps * mesh.sides[:, None, None] / across
+    return tiles, float(squares.sum(axis=0).max()) / 4
+
+
+def _searched(mesh: Mesh, field: Field, by_ratio: bool) -> Probes:
     def scaled(values: Floats) -> Floats:
         return np.log(np.maximum(values, 1e-300)) if by_ratio else values
 

@@ -25,8 +25,8 @@ class System:
     A source's integrals are on the nodes of its `support`, and `known_load` is all other load.
 
     Where the diffusivity jumps within a cell, linear elements conduct too well. A `resistive`
-    system errs the other way, so that the two show what a barrier does, however thin it is. Many
-    systems on one mesh can share their `elements`. One with `few_loads` may go without factors.
+    system errs the other way, so that the two show what a barrier does, however thin it is. One
+    with `few_loads` may go without factors.
     """
 
     def __init__(
@@ -36,9 +36,8 @@ class System:
         *,
         resistive: bool = False,
         few_loads: bool = False,
-        elements: Elements | None = None,
     ) -> None:
-        self.mesh, self.equation, elements = mesh, equation, elements or Elements(mesh)
+        self.mesh, self.equation, elements = mesh, equation, Elements(mesh)
         self._invert, self._few_loads = partial(invert, few_loads=few_loads), few_loads
         self.support = support_of(mesh, equation.support)
         self.boundary = apply_conditions(mesh, equation.boundary)
@@ -91,21 +90,19 @@ class System:
         self.slowest_rate = self._slowest_rate(diffusivity, decay) / float(np.max(capacity))
 
     @property
-    def cell_diffusivity(self) -> Floats:
-        """(cells, d, d)"""
+    def fluxes(self) -> Floats:
+        """(corners, d, cells): a∇ of each shape function, with the cell's mean of a."""
         diagonal = [high for high, _ in self._bounds]
-        couplings = {
-            axes: self._by_cell([each])[:, 0] for axes, each in self._couplings(diagonal).items()
-        }
-        return as_matrices(list(self._by_cell(diagonal).T), couplings)
+        return Elements(self.mesh).fluxes(diagonal, self._couplings(diagonal))
 
     @property
     def lost_resistance(self) -> Floats:
-        """(cells, d): the mean of 1/a in each cell, less what the elements make of it."""
-        lost = [
-            np.where(low < (1 - 1e-9) * high, 1 / low - 1 / high, 0) for high, low in self._bounds
-        ]
-        return self._by_cell(lost)
+        """(d, cells): the mean of 1/a in each cell, less what the elements make of it."""
+        lost = np.zeros((self.mesh.dimension, len(self.mesh.cells)))
+        for row, (high, low) in zip(lost, self._bounds, strict=True):
+            if low is not high:
+                row[:] = np.where(low < (1 - 1e-9) * high, 1 / low - 1 / high, 0).mean(axis=1)
+        return lost
 
     @computed_once
     def time_mass(self) -> Sparse:
@@ -127,7 +124,7 @@ class System:
         """
         # A rate under 1 / horizon saves no terms. In a box, particles would leave about this fast.
         spreading = np.array(self._typical.diffusivity) / self.mean_capacity
-        sides = np.ptp(self.mesh.points, axis=0)
+        sides = self.mesh.sides
         leaving = np.sqrt(self.drift * spreading).max() / sides.min()
         leaving += (
             np.pi**2 * np.sum(spreading / sides**2) + self._typical.decay / self.mean_capacity
@@ -195,11 +192,6 @@ class System:
             (row, column): value * np.sqrt(diagonal[row] * diagonal[column])
             for (row, column), value in self._correlations.items()
         }
-
-    def _by_cell(self, axes: Sequence[Coefficient]) -> Floats:
-        count = len(self.mesh.cells)
-        means = [np.mean(each, axis=1) if np.ndim(each) else np.full(count, each) for each in axes]
-        return np.column_stack(means)
 
     def _on_free(self, matrix: Sparse) -> Sparse:
         return matrix.tocsr()[self.free][:, self.free]

@@ -16,7 +16,7 @@ def determinants(edges: Floats) -> Floats:
         return np.asarray(edges[0, 0])
     if len(edges) == 2:
         return np.asarray(edges[0, 0] * edges[1, 1] - edges[0, 1] * edges[1, 0])
-    return np.asarray((edges[:, 0] * _cross(edges[:, 1], edges[:, 2])).sum(axis=0))
+    return np.asarray((edges[:, 0] * cross(edges[:, 1], edges[:, 2])).sum(axis=0))
 
 
 def gradients_of(edges: Floats) -> Floats:
@@ -30,14 +30,14 @@ def gradients_of(edges: Floats) -> Floats:
         gradients[2, 0], gradients[2, 1] = -edges[1, 0], edges[0, 0]
     else:
         for edge in range(3):
-            gradients[edge + 1] = _cross(edges[:, edge - 2], edges[:, edge - 1])
+            gradients[edge + 1] = cross(edges[:, edge - 2], edges[:, edge - 1])
     # Summed before they are divided, so that what cancels in a right angle leaves an exact zero.
     np.negative(gradients[1:].sum(axis=0), out=gradients[0])
     gradients /= (edges[:, 0] * gradients[1]).sum(axis=0)
     return gradients
 
 
-def _cross(one: Floats, other: Floats) -> Floats:
+def cross(one: Floats, other: Floats) -> Floats:
     product = np.empty(one.shape)
     for axis in range(3):
         np.multiply(one[axis - 2], other[axis - 1], out=product[axis])

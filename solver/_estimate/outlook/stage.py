@@ -12,7 +12,6 @@ from solver._estimate.inversion import Inversion
 from solver._estimate.resolution import coarsest_size
 from solver._estimate.site import site_of
 from solver._fields.functions import stopped
-from solver._forward.elements import Elements
 from solver._forward.equation import Equation
 from solver._forward.projection import Projection
 from solver._forward.sensors import distinct
@@ -42,7 +41,6 @@ class Stage:
         problem, forward = inversion.problem, inversion.posterior.misfit.forward
         self._last, self._times, self._step = problem.end, times, forward.timeline.step
         self._site, self.mesh = inversion.site, forward.system.mesh
-        self._elements: Elements | None = None
         if self._site.is_open and not forward.system.boundary.unknown.any():
             found = [each.position for each in inversion.posterior.point_sources or ()]
             sensors = distinct(problem.sensors)[0]
@@ -82,10 +80,8 @@ class Stage:
         equation, step = replace(self._site.placed(equation), support=None), self._step
         if step and (final := equation.final_time):
             step = final / min(math.ceil(final / step - 1e-6), MOST_STEPS)
-        if (elements := self._elements) is None or elements.mesh is not mesh:
-            elements = self._elements = Elements(mesh)
         return Projection(
-            System(mesh, equation, elements=elements),
+            System(mesh, equation),
             self.places if further is None else np.vstack([self.places, further]),
             times,
             step,

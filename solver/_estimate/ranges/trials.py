@@ -11,7 +11,6 @@ from solver._cores import computed_once, in_order
 from solver._estimate.history import History
 from solver._estimate.resolution import Resolution
 from solver._estimate.setup import Setup
-from solver._forward.elements import Elements
 from solver._forward.operator import Forward
 from solver._forward.sampling import FEW_PLACES
 from solver._forward.sensors import Sensors
@@ -114,7 +113,6 @@ class Trials:
         self.unknowns, self._setup, self._resolution = setup.unknowns, setup, resolution
         self._prior, self._rule, self._logbook = prior, rule, logbook
         self.mesh = resolution.graded or setup.mesh(resolution.size)
-        self._elements = Elements(self.mesh)
         self._rows = _thinned(weights.network, most_places)
         if (rows := self._rows) is not None:
             working = working.at(rows)
@@ -149,7 +147,7 @@ class Trials:
             timeline = earlier.posterior.misfit.forward.timeline
             like = timeline if are_alike(point, earlier.point) else None
         step = self._resolution.dividing(equation.final_time)
-        system = System(self.mesh, equation, elements=self._elements)
+        system = System(self.mesh, equation)
         forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
         if lean and known and (points := known.point_sources):
             places = self._weights.network.distinct_places
