@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -52,6 +52,16 @@ class Place:
     strength: Marginal
     covariance: Floats
     rivals: Floats
+
+
+class Linearised(Protocol):
+    """How a fit follows a small change of the equation. All is in the user's units."""
+
+    def change_under(self, forward: Forward) -> Floats:
+        """Of the readings under another equation on the same mesh, with the fitted values held."""
+
+    def misses_of(self, change: Floats) -> Floats:
+        """The change of the `misses`, once the fit has followed that of the readings."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -275,6 +285,10 @@ class Posterior(ABC):
         """The readings that the fit has not used up. A field's prior keeps its own check."""
         return self.misfit.spare - (0 if self.extrapolates else self.freedom)
 
+    def linearised(self) -> Linearised | None:
+        """Of a sketch whose `misses` are its plain residuals, and which no bound holds back."""
+        return None
+
     def simpler(self) -> "Posterior | None":
         """The best fit with one source fewer, if it has several."""
         return None
@@ -315,6 +329,9 @@ class Posterior(ABC):
     def boundary_values(self) -> Floats:
         """Of an unknown boundary, at all nodes and in the user's units."""
         nuisance, unit = self.misfit.operator.nuisance, self.misfit.to_user.reading
+        if not nuisance.count:
+            # The amounts can cost a solve.
+            return np.zeros(len(nuisance.boundary))
         return nuisance.boundary @ (unit * self.calming @ self.amounts)
 
     @cached_property

@@ -5,10 +5,9 @@ All outcomes share the likeliest of a few kernels, so a prediction is a weighted
 
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dtrtri
 from scipy.spatial.distance import cdist
 
 from solver._contract.arrays import Floats
@@ -21,12 +20,12 @@ _SLOPE = 30.0
 
 
 def _gaussian(length: float, distances: Floats) -> Floats:
-    return np.asarray(np.exp(-((distances / length) ** 2) / 2))
+    return np.asarray(np.exp(-0.5 / length**2 * distances**2))
 
 
 def _matern(length: float, distances: Floats) -> Floats:
     """Of order 5/2, for outcomes with a kink, as where a bound begins to hold."""
-    scaled = 5**0.5 * distances / length
+    scaled = 5**0.5 / length * distances
     return np.asarray((1 + scaled + scaled**2 / 3) * np.exp(-scaled))
 
 
@@ -44,19 +43,22 @@ class Emulator:
     """
 
     def __init__(self, points: Floats, gram: Floats, frame: Floats) -> None:
-        self._points, self._whitening = points[1:], _SLOPE * np.linalg.inv(frame).T
-        gram, best = gram[1:, 1:], np.inf
+        self._points, self._whitening = points, _SLOPE * np.linalg.inv(frame).T
+        self._planes = self._whitening @ (points[1:] @ self._whitening).T
+        gram, distances, best = gram[1:, 1:], cdist(points, points), np.inf
+        bends, roughnesses = (each.ravel() for each in np.meshgrid(_BENDS, _ROUGHNESSES))
+        # Rounding leaves the kernel this far from definite.
+        nuggets = np.multiply.outer(roughnesses**2 + 1e-13 * bends**2, np.eye(len(gram)))
         for correlation in _CORRELATIONS:
-            plane, bent = self._kernels(self._points, correlation)
-            for bend, roughness in product(_BENDS, _ROUGHNESSES):
-                # Rounding leaves the kernel this far from definite.
-                nugget = roughness**2 + 1e-13 * bend**2
-                root = np.linalg.cholesky(plane + bend**2 * bent + nugget * np.eye(len(gram)))
-                inverse = solve_triangular(root, np.eye(len(root)), lower=True, check_finite=False)
-                cost = 2 * np.log(root.diagonal()).sum() + np.sum(inverse @ gram * inverse)
-                if cost < best:
-                    best, self._inverse = cost, inverse
-                    self._bend, self._correlation = bend, correlation
+            among = correlation(distances)
+            bent = np.multiply.outer(bends**2, _since_first(among[1:], among[0]))
+            roots = np.linalg.cholesky(points[1:] @ self._planes + bent + nuggets)
+            inverses = np.array([dtrtri(root, lower=True)[0] for root in roots])
+            costs = np.sum(inverses @ gram * inverses, axis=(1, 2))
+            costs += 2 * np.log(roots.diagonal(0, 1, 2)).sum(axis=1)
+            if costs[index := costs.argmin()] < best:
+                best, self._inverse, self._bend = costs[index], inverses[index], bends[index]
+                self._correlation, self._with_first = correlation, among[0]
 
     def weights(self, points: Floats) -> Floats:
         """Of each trial, for each point; they sum to 1."""
@@ -70,11 +72,10 @@ class Emulator:
         return np.asarray((own - np.sum(self._whitened(points) ** 2, axis=1)).clip(0))
 
     def _whitened(self, points: Floats) -> Floats:
-        plane, bent = self._kernels(points, self._correlation)
-        return np.asarray((plane + self._bend**2 * bent) @ self._inverse.T)
+        bent = _since_first(self._correlation(cdist(points, self._points)), self._with_first)
+        return np.asarray((points @ self._planes + self._bend**2 * bent) @ self._inverse.T)
 
-    def _kernels(self, points: Floats, correlation: _Correlation) -> tuple[Floats, Floats]:
-        """Of the changes since the first point."""
-        own, known = (correlation(np.linalg.norm(each, axis=1)) for each in (points, self._points))
-        bent = correlation(cdist(points, self._points)) - own[:, None] - known + 1
-        return points @ self._whitening @ (self._points @ self._whitening).T, bent
+
+def _since_first(correlations: Floats, of_first: Floats) -> Floats:
+    """From correlations with each trial, the covariances of the changes since the first."""
+    return np.asarray(correlations[:, 1:] - correlations[:, :1] + (1 - of_first[1:]))

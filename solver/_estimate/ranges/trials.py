@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver._contract.arrays import Floats, Integers
-from solver._cores import computed_once, in_order
+from solver._cores import computed_once, in_order, in_parallel
 from solver._estimate.history import History
 from solver._estimate.resolution import Resolution
 from solver._estimate.setup import Setup
@@ -139,20 +139,24 @@ class Trials:
 
     def _made(self, point: Floats, earlier: Trial | None, *, lean: bool = True) -> Trial:
         """A `lean` one follows a few points without the table, which a search for more needs."""
-        equation, sensors = self._setup.stated(point)
-        if self._rows is not None:
-            sensors = _some(sensors, self._rows)
-        like, known = None, earlier.posterior if earlier else None
-        if earlier and earlier.posterior.misfit.weights is self._weights:
-            timeline = earlier.posterior.misfit.forward.timeline
-            like = timeline if are_alike(point, earlier.point) else None
-        step = self._resolution.dividing(equation.final_time)
-        system = System(self.mesh, equation)
-        forward = Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
+        forward, known = self._forward(point, earlier), earlier.posterior if earlier else None
         if lean and known and (points := known.point_sources):
             places = self._weights.network.distinct_places
             forward.tabulates = places < _SOLVES_A_POINT * len(points)
         return Trial(point, self._sketch(Misfit(forward, self._weights, self._working), known))
+
+    def _forward(self, point: Floats, earlier: Trial | None) -> Forward:
+        equation, sensors = self._setup.stated(point)
+        if self._rows is not None:
+            sensors = _some(sensors, self._rows)
+        like = None
+        if earlier and are_alike(point, earlier.point):
+            near = earlier.posterior.misfit.forward
+            is_same = len(near.sensors.positions) == len(sensors.positions)
+            like = near.timeline if is_same and near.system.mesh is self.mesh else None
+        step = self._resolution.dividing(equation.final_time)
+        system = System(self.mesh, equation)
+        return Forward(system, sensors, self._setup.scales, step, self._resolution.terms, like)
 
     def fresh(self, point: Floats, count: int) -> Trial:
         """With as many sources, found one after another, if it is made of such."""
@@ -181,10 +185,16 @@ class Trials:
         point, high = trial.point, self.unknowns.bounds(trial.point)[1]
         nudges = np.minimum(_NUDGE, self.unknowns.deviations)
         nudges = np.where(point + nudges > high, -nudges, nudges)
-        moved: list[Floats] = []
-        self.at_each(point + np.diag(nudges), trial, lambda each: moved.append(each.misses))
-        # Fitted from the same start as those, so that only the nudge parts them.
-        columns = (np.array(moved) - self.again(point, trial.posterior).misses).T / nudges
+        points = point + np.diag(nudges)
+        if linear := trial.posterior.linearised():
+            changes = in_parallel(lambda at: linear.change_under(self._forward(at, trial)), points)
+            differences = np.array([linear.misses_of(each) for each in changes])
+        else:
+            moved: list[Floats] = []
+            self.at_each(points, trial, lambda each: moved.append(each.misses))
+            # Fitted from the same start as those, so that only the nudge parts them.
+            differences = np.array(moved) - self.again(point, trial.posterior).misses
+        columns = differences.T / nudges
         self._logbook.slopes[self._kind(trial)] = _Slopes(point, self._weights, columns)
         return np.asarray(columns)
 

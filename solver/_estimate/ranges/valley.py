@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._estimate.ranges.chains import walked
 from solver._estimate.ranges.emulator import Emulator
 from solver._estimate.ranges.outcome import Outcome
 from solver._estimate.ranges.trials import Trial, Trials, Yardstick
 from solver._posterior import Posterior
+from solver._posterior.chains import walked
 
 _WALKERS, _FIRST_STEPS, _STEPS, _KEPT = 256, 40, 15, 8
 # The chains that look for doubtful places run this much hotter, to see beyond the interval's ends.
@@ -54,6 +54,8 @@ class Valley:
         self._earlier, self._deviation = centre, yardstick.deviation(base)
         self._frame = self._frame_of(slopes / self._deviation)
         self._tight = np.linalg.norm(self._frame, axis=0) < _TIGHT
+        # Takes a step to its part along the tight axes.
+        self._onto_tight = np.linalg.inv(self._frame)[self._tight].T @ self._frame[:, self._tight].T
         self._tight_slopes = slopes @ self._frame[:, self._tight] / self._deviation
         self._points, self._misses = [0 * centre.point], [base.misses / self._deviation]
         self.outcomes = [outcome(base.posterior)]
@@ -96,7 +98,7 @@ class Valley:
     def _emulate(self) -> None:
         changes = np.array(self._misses) - self._misses[0]
         self._gram, self._slant = changes @ changes.T, changes @ self._misses[0]
-        self._across = changes @ self._tight_slopes
+        self._across = changes @ self._tight_slopes @ self._frame[:, self._tight].T
         sizes = np.array([each.growth(self.outcomes[0]) for each in self.outcomes]) / _OF_THE_SIZE
         gram = self._gram + np.outer(sizes, sizes)
         self._emulator = Emulator(np.array(self._points), gram, self._frame)
@@ -157,7 +159,8 @@ class Valley:
         self.narrowing = np.sqrt(np.linalg.inv(precision).diagonal())
 
     def _walked(self, walkers: Floats, heat: float, steps: int) -> Floats:
-        return walked(walkers, lambda at: self._costs(self._bent(at), heat), steps, self._random)
+        path = walked(walkers, lambda at: self._costs(self._bent(at), heat), steps, self._random)
+        return np.asarray(path[-1])
 
     def _bent(self, walkers: Floats) -> Floats:
         """The points that they stand for, since straight steps could not follow a thin bend.
@@ -167,13 +170,11 @@ class Valley:
         """
         if self._tight.all() or not self._tight.any():
             return walkers
-        axes = self._frame[:, self._tight].T
-        along = walkers - walkers @ np.linalg.inv(self._frame)[self._tight].T @ axes
-        floor = along
+        floor = walkers - walkers @ self._onto_tight
         for _ in range(_NEWTON_STEPS):
-            floor = floor - self._emulator.weights(floor) @ self._across @ axes
+            floor = floor - self._emulator.weights(floor) @ self._across
             floor = floor.clip(self._low - 1, self._high + 1)
-        return np.asarray(walkers + floor @ np.linalg.inv(self._frame)[self._tight].T @ axes)
+        return np.asarray(walkers + floor @ self._onto_tight)
 
     def _costs(self, points: Floats, heat: float) -> Floats:
         fit = self._yardstick.cost(self._squares(points))

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, Sparse
+from solver._mesh import Mesh
 from solver._mesh.interpolation import sparse_rows
 from solver._priors.points.fitting import Points, fit_at, refined, with_columns
 from solver._priors.points.scan import Scan
@@ -41,16 +42,23 @@ def followed(anchors: Floats, target: Target, before: Points | None) -> tuple[Po
     return points, anchors
 
 
+def moments_about(anchors: Floats, points: Points) -> Floats:
+    """Of the one source whose channels are those of points that were followed from the anchors."""
+    edges, moments = _differences(anchors, points.target.mesh)
+    moves = np.einsum("ix,ixe->ie", points.positions - anchors, np.linalg.inv(edges))
+    return np.asarray(np.append(points.strengths, points.strengths[:, None] * moves) @ moments)
+
+
 def _along_slopes(anchors: Floats, target: Target) -> tuple[Points, float]:
     """The best within a cell of the anchors, and the χ² that going further would win."""
-    mesh, (count, dimension) = target.mesh, anchors.shape
-    edges, channels = _differences(anchors, target)
+    mesh, misfit, (count, dimension) = target.mesh, target.misfit, anchors.shape
+    edges, channels = misfit.kept("anchored", lambda: _about(anchors, target), anchors.tobytes())
     columns, slopes = channels[:, :count], channels[:, count:].reshape(-1, count, dimension)
     # The readings are linear in the strengths, and in their products with the moves.
-    gram = channels.T @ target.gram(channels)
+    gram, load = target.normal(target.responses.of_channels(channels))
     scales = np.sqrt(np.abs(gram.diagonal())) + 1e-150
     gram = gram / np.outer(scales, scales) + 1e-11 * np.eye(len(scales))
-    load = target.gathered @ channels / scales
+    load = load / scales
     amounts = np.linalg.solve(gram, load)
     strengths, moves = np.split(amounts / scales, [count])
     moves = moves.reshape(count, dimension) / np.where(strengths, strengths, 1)[:, None]
@@ -61,12 +69,20 @@ def _along_slopes(anchors: Floats, target: Target) -> tuple[Points, float]:
     points = with_columns(target, positions, mesh.locate(positions), columns)
     points = replace(points, slopes=np.einsum("nie,ixe->nix", slopes, np.linalg.inv(edges)))
     least = target.left(float(amounts @ load))
-    return points, target.misfit.count * (1 - least / points.square)
+    return points, misfit.count * (1 - least / points.square)
 
 
-def _differences(anchors: Floats, target: Target) -> tuple[Floats, Floats]:
-    """The edges of each one's cell; and the channels of each, then their change along each edge."""
-    mesh, forward, dimension = target.mesh, target.misfit.forward, anchors.shape[1]
+def _about(anchors: Floats, target: Target) -> tuple[Floats, Floats]:
+    """`_differences`, with a column of channels for each row of moments."""
+    forward, (edges, moments) = target.misfit.forward, _differences(anchors, target.mesh)
+    if forward.table is not None:
+        return edges, forward.respond_to_points(moments)
+    return edges, forward.respond(moments.T.toarray())
+
+
+def _differences(anchors: Floats, mesh: Mesh) -> tuple[Floats, Sparse]:
+    """The edges of each one's cell; and the moments of each, then their change along each edge."""
+    dimension = anchors.shape[1]
     own = mesh.locate(anchors)
     edges = mesh.points[own.nodes[:, 1:]] - mesh.points[own.nodes[:, :1]]
     ends = mesh.locate((anchors[:, None] + np.array([edges, -edges])).reshape(-1, dimension))
@@ -76,10 +92,7 @@ def _differences(anchors: Floats, target: Target) -> tuple[Floats, Floats]:
     spans = ends.inside.reshape(2, -1, 1).sum(axis=0).clip(1)
     nodes = np.vstack([np.tile(own.nodes, 2), np.hstack([ahead, behind])])
     weights = np.vstack([np.tile(own.weights / 2, 2), np.hstack([plus, -minus]) / spans])
-    moments = sparse_rows(weights, nodes, len(mesh.points))
-    if forward.table is not None:
-        return edges, forward.respond_to_points(moments)
-    return edges, forward.respond(moments.T.toarray())
+    return edges, sparse_rows(weights, nodes, len(mesh.points))
 
 
 def _along(edges: Floats, moves: Floats) -> Floats:

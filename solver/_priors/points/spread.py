@@ -11,6 +11,7 @@ import numpy as np
 from solver._contract.arrays import Floats, column_dots
 from solver._mesh import Area, Mesh
 from solver._mesh.interpolation import sparse_rows
+from solver._posterior.chains import walked
 from solver._posterior.marginal import Marginal, widening
 from solver._priors.points.evidence import Evidence
 from solver._priors.points.fitting import Points, fit_at
@@ -131,7 +132,7 @@ def _is_quadratic(points: Points, evidence: Evidence, axes: Floats, covariance: 
 
 
 def _walked(points: Points, evidence: Evidence, axes: Floats) -> Spread:
-    """By ter Braak's differential evolution, with the strengths and the noise integrated out."""
+    """By Markov chains, with the strengths and the noise integrated out."""
     random, count = np.random.default_rng(0), len(points)
 
     def scattered(number: int, width: Floats | float) -> Floats:
@@ -141,17 +142,9 @@ def _walked(points: Points, evidence: Evidence, axes: Floats) -> Spread:
     density = _Density(points, evidence, scattered(_SNAPSHOTS, 2.0))
     walkers = scattered(_WALKERS, np.geomspace(0.01, 1, _WALKERS)[:, None])
     walkers[np.isinf(density(walkers)[0])] = points.positions
-    costs, kept = density(walkers)[0], []
-    for step in range(_SETTLING + _KEPT * _THINNING):
-        one, other = random.integers(_WALKERS, size=(2, _WALKERS))
-        strides = np.exp(random.uniform(-2.5, 0.5, _WALKERS))[:, None, None]
-        trials = walkers + strides * (walkers[one] - walkers[other])
-        trial_costs = density(trials)[0]
-        taken = trial_costs < costs - 2 * np.log(random.random(_WALKERS))
-        walkers[taken], costs[taken] = trials[taken], trial_costs[taken]
-        if step >= _SETTLING and step % _THINNING == 0:
-            kept.append(walkers.copy())
-    positions = np.concatenate(kept)
+    steps = _SETTLING + (_KEPT - 1) * _THINNING + 1
+    path = walked(walkers, lambda at: density(at)[0], steps, random, shortest=-2.5)
+    positions = np.concatenate(path[_SETTLING::_THINNING])
     _, strengths, covariances = density(positions)
     return Spread(
         positions=positions,

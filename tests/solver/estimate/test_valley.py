@@ -37,6 +37,10 @@ class Formula:
 
     again = at
 
+    def at_each(self, points, earlier, take):
+        for point in points:
+            take(self.at(point, earlier))
+
     def known_slopes(self, trial):
         moved = [self.at(trial.point + step, None).misses for step in 1e-3 * np.eye(2)]
         return (np.array(moved) - trial.misses).T / 1e-3
