@@ -129,8 +129,7 @@ class Gauge:
         if step is not None and (final := forward.equation.final_time):
             step = final / max(1, round(final / (step * step_ratio)))
         terms = timeline.cut_at and 2 * timeline.cut_at
-        like = timeline if step_ratio < 1 else None
-        other = Forward(system, sensors, forward.scales, step, terms, like)
+        other = Forward(system, sensors, forward.scales, step, terms, timeline)
 
         boundary = np.zeros(len(system.mesh.points))
         if posterior.boundary_values.any():

@@ -12,7 +12,10 @@ from solver._forward.system import System
 class Evolution:
     """Loads and states are on the free nodes, as vectors or as matrices of columns."""
 
-    def __init__(self, system: System, expansion: Expansion) -> None:
+    def __init__(
+        self, system: System, expansion: Expansion, like: "Evolution | None" = None
+    ) -> None:
+        """`like` lends its factors, if it has made them, and they are of the same matrix."""
         self.expansion = expansion
         self._system = system
         self._recurrence = expansion.recurrence
@@ -20,6 +23,13 @@ class Evolution:
             min(term, int(np.flatnonzero(column)[0]))
             for term, column in enumerate(expansion.recurrence.T)
         ]
+        if (
+            like
+            and like._system.stiffness is system.stiffness
+            and like.expansion.shift == expansion.shift
+            and "_inverse" in vars(like)
+        ):
+            vars(self)["_inverse"] = like._inverse
         if expansion.terms > 1:
             self._mass = {False: system.time_mass, True: system.time_mass.T.tocsr()}
 

@@ -94,7 +94,8 @@ class Forward:
         if step and final and sensors.times is not None and sensors.times.max() > final:
             later = replace(self.equation, final_time=step * ceil(sensors.times.max() / step))
             system = System(system.mesh, later)
-        return Forward(system, sensors, self.scales, step, self.timeline.cut_at)
+        like = self.timeline if system is self.system else None
+        return Forward(system, sensors, self.scales, step, self.timeline.cut_at, like)
 
     def respond(self, moments: Floats) -> Floats:
         """The channels of a source."""

@@ -31,6 +31,14 @@ class Sensors:
 
 def distinct(points: Floats) -> tuple[Floats, Integers]:
     """`np.unique` by rows with its inverse, at a fraction of its cost."""
+    # A logger's readings mostly come one after another.
+    moves = np.zeros(len(points), dtype=bool)
+    moves[:1] = True
+    for axis in points.T:
+        moves[1:] |= axis[1:] != axis[:-1]
+    if not moves.all():
+        places, which = distinct(points[moves])
+        return places, which[np.cumsum(moves) - 1]
     order = np.lexsort(points.T)
     ordered = points[order]
     first = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))

@@ -49,7 +49,7 @@ class Stepping:
             states = self._blocks.states(rates)
         else:
             rates = np.where(rates == 0, 1e-100 / step, rates)
-            states = np.expm1(np.multiply.outer(self._before, -log1p(step * rates)))
+            states = _kept_less_one(np.multiply.outer(self._before, -log1p(step * rates)))
             states *= -1 / rates
         # A share of the next step.
         states += self._share * ((self._next - rates * states) * (step / (1 + step * rates)))
@@ -99,10 +99,17 @@ class _Blocks:
         return np.asarray(kept[at] * starts[self._columns] + gained[at])
 
 
+def _kept_less_one(exponents: Rates) -> Rates:
+    """expm1, which is dear for complex numbers, and −1 for about half of these."""
+    if not np.iscomplexobj(exponents):
+        return np.expm1(exponents)
+    return np.expm1(exponents, out=np.full_like(exponents, -1), where=exponents.real > -40)
+
+
 def _block_factors(counts: Floats, step: float, rates: Rates) -> tuple[Rates, Rates, Rates]:
     """What a block of steps keeps of y, gains from g = 1, and gains from g rising from 0 to 1."""
     span = counts * step
-    lost = -np.expm1(-counts * log1p(step * rates))
+    lost = -_kept_less_one(-counts * log1p(step * rates))
     # Where almost nothing decays the quotients cancel, and their series take over.
     slow = np.abs(span * rates) < 1e-5
     safe = np.where(slow, 1, rates)

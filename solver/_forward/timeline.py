@@ -28,6 +28,8 @@ _TRANSFORMS_A_SOLVE = 4
 _WATCHED_TIMES = 10
 # Bounds on the eigenvalues have this much to spare.
 _SLACK = 1.2
+# A fit that needs more terms than this beyond its model's deserves a shift of its own.
+_FURTHER_TERMS = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -95,8 +97,8 @@ def transient_timeline(
     """Backward Euler with `step`, which must divide the final time.
 
     Given `terms`, it is Laguerre's series of that length. So it is where no short fit is accurate.
-    `like` is of nearly the same equation, on this mesh or a coarser one. Its bounds on the
-    eigenvalues are taken over where they hold.
+    `like` is of nearly the same equation, on any mesh. Its shift and its bounds on the eigenvalues
+    are taken over where they serve.
     """
     final = system.equation.final_time
     assert final is not None
@@ -118,9 +120,12 @@ def transient_timeline(
 
     functions, evolution = beside(unit), None
     if like and (known := like.evolution.expansion).spectrum and _bounds(known.spectrum, system):
-        expansion = fit_expansion(functions, known.spectrum, known.shift, fewest=known.terms)
-        if expansion.error < min(10 * max(known.error, TOLERANCE), _ACCEPTABLE_ERROR):
-            evolution = Evolution(system, expansion)
+        # With no fewer terms, finite differences between the two stay smooth.
+        fewest = known.terms if len(times) == len(like.times) else 1
+        most = known.terms + _FURTHER_TERMS
+        expansion = fit_expansion(functions, known.spectrum, known.shift, most, fewest)
+        if expansion.error < min(2 * max(known.error, TOLERANCE), _ACCEPTABLE_ERROR):
+            evolution = Evolution(system, expansion, like.evolution)
     if not (evolution or terms or (like and like.cut_at)):
         few = len(wanted) <= 2 * _WATCHED_TIMES
         watched = functions if few else beside(Stepping(None, step, _spread(wanted)))
@@ -144,11 +149,12 @@ def transient_timeline(
 
 
 def _bounds(spectrum: Spectrum, system: System) -> bool:
-    """On a finer mesh only the equation's own parabola holds, which has no end."""
-    if bool(spectrum.drift) != bool(system.drift):
-        return False
-    whole = 0 < system.drift <= _SLACK * spectrum.drift
-    return whole or system.fastest_rate <= _SLACK * spectrum.fastest
+    """Whether a spectrum that has been checked on one mesh holds on this system's."""
+    finer = system.fastest_rate / spectrum.fastest
+    if not (spectrum.drift and system.drift):
+        return finer <= _SLACK and spectrum.drift == system.drift
+    # A finer mesh is upwinded less, and its eigenvalues near the equation's own parabola.
+    return finer >= 1 / _SLACK and (finer <= _SLACK or system.drift <= _SLACK * spectrum.drift)
 
 
 def _fitted(

@@ -146,7 +146,8 @@ class LeaksPosterior(Posterior):
             )
         else:
             places = np.vstack([each.layout.positions for each in self.explanations])
-            added = Courses(forward, self.leaks.layout.forward.knots).readings(
+            own = self.leaks.layout.forward
+            added = Courses(forward, own.knots, own.stepped.timeline).readings(
                 interpolation(forward.mesh, places).T.toarray(),
                 np.vstack([each.histories for each in self.explanations]),
             )

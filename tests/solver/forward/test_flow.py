@@ -15,10 +15,10 @@ INFLOW = [{"type": "neumann"}, {"type": "dirichlet", "on": "xmin"}]
 EDDY = ["sin(pi*x) * cos(pi*y)", "-cos(pi*x) * sin(pi*y)"]
 
 
-def setting(diffusivity, velocity, final_time, boundary):
+def setting(diffusivity, velocity, final_time, boundary, cells=16):
     equation = {"diffusivity": diffusivity, "velocity": velocity, "final_time": final_time}
     settings = Settings.model_validate({"equation": equation, "boundary": boundary})
-    return System(region_of(None, 2).mesh(1 / 16), general_equation(settings, 2, Findings()))
+    return System(region_of(None, 2).mesh(1 / cells), general_equation(settings, 2, Findings()))
 
 
 def distance_from_march(system, timeline, steps):
@@ -42,6 +42,29 @@ def test_the_expansion_equals_the_march(diffusivity, velocity, final_time, bound
     system = setting(diffusivity, velocity, final_time, boundary)
     timeline = transient_timeline(system, None, final_time / 300)
     assert timeline.cut_at is None and distance_from_march(system, timeline, 300) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("diffusivity", "cells", "lent"),
+    [(0.05, 16, True), (0.05, 32, True), (0.05, 8, False), (1e-3, 16, True), (1e-3, 32, False)],
+)
+def test_bounds_are_lent_only_to_a_mesh_on_which_they_hold(diffusivity, cells, lent):
+    first = transient_timeline(setting(diffusivity, [1, 0], 1, INFLOW), None, 1 / 100)
+    system = setting(diffusivity, [1, 0], 1, INFLOW, cells)
+    timeline = transient_timeline(system, None, 1 / 120, like=first)
+    assert (timeline.evolution.expansion.spectrum is first.evolution.expansion.spectrum) == lent
+    assert distance_from_march(system, timeline, 120) < 1e-5
+
+
+def test_other_times_share_the_factors_unless_they_need_another_shift():
+    system = setting(0.5, [1, 0], 1, INFLOW)
+    first = transient_timeline(system, np.array([0.1, 1]), 1e-4)
+    later, earlier = (
+        transient_timeline(system, np.array([0.5, time, 1]), 1e-4, like=first).evolution
+        for time in (0.3, 1e-3)
+    )
+    assert later.factor() is first.evolution.factor()
+    assert earlier.expansion.shift > 2 * later.expansion.shift
 
 
 def test_a_settled_flow_takes_one_solve():

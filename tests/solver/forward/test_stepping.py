@@ -3,7 +3,7 @@ import pytest
 
 from solver._contract.settings import TimeSamples
 from solver._fields.functions import profile
-from solver._forward.expansion import Spectrum, fit_expansion
+from solver._forward.expansion import Spectrum, fit_expansion, shortest_expansion
 from solver._forward.stepping import Stepping
 
 RATES = np.array([0, 1e-9, 1e-3, 2, 300, 1e7, 5 + 40j])
@@ -33,6 +33,36 @@ def test_blocks_of_steps_equal_single_steps(spec):
     expected = [marched[0], (marched[700] + marched[701]) / 2, marched[5000]]
     computed = Stepping(pulse, step, np.array([0, 700.5 * step, 1]))(RATES)
     assert np.all(abs(computed - expected) <= 3e-6 * abs(marched).max(axis=0))
+
+
+@pytest.mark.parametrize("spec", [None, "exp(-t)", TimeSamples(times=[0.2, 0.7], values=[2, -1])])
+def test_many_times_in_any_order_lie_between_their_steps(spec):
+    step, times = 1 / 400, np.append(np.random.default_rng(0).random(300), [0, 1, 1e-4, 0.5, 0.5])
+    marched = march(profile(spec or 1.0), step, 400)
+    expected = np.transpose([np.interp(times, step * np.arange(401), each) for each in marched.T])
+    computed = Stepping(spec and profile(spec), step, times)(RATES)
+    assert np.all(abs(computed - expected) <= 3e-6 * abs(marched).max(axis=0))
+
+
+@pytest.mark.parametrize("drift", [0, 1e-6, 3, 40, 400])
+def test_a_fit_holds_between_its_points_and_inside_its_outline(drift):
+    functions = Stepping(None, 1e-6, np.geomspace(0.02, 1, 12))
+    spectrum = Spectrum(slowest=-0.5, fastest=1e6, drift=drift)
+    expansion = shortest_expansion(functions, spectrum, 60)
+    real = np.geomspace(1e-3, 1e6, 500)
+    rates = real - 0.5 + 1j * np.sqrt(drift * real) * np.random.default_rng(0).random(500) ** 0.2
+    exact = functions(rates) * (rates + expansion.shift)
+    fitted = expansion.at(rates, expansion.coefficients) * (rates + expansion.shift)
+    assert abs(fitted - exact).max() < 2e-7 * abs(exact).max()
+    assert np.count_nonzero(expansion.recurrence, axis=0).max() <= 4 + expansion.terms // 8
+
+
+def test_a_source_that_has_just_stopped_gets_a_shift_of_its_own():
+    pulse = profile(TimeSamples(times=[0.99, 0.9901], values=[1, 0]))
+    functions = Stepping(pulse, 1e-6, np.ones(1))
+    spectrum = Spectrum(slowest=0, fastest=1e6, drift=0)
+    best = shortest_expansion(functions, spectrum, 8)
+    assert best.error <= 1e-7 and best.terms < fit_expansion(functions, spectrum, 8).terms / 2
 
 
 def test_a_billion_steps_reach_the_exact_solution():
