@@ -5,28 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._contract.arrays import Sparse
-from solver._forward.elements import Coefficient, Couplings, Elements, as_matrices, bilinear
+from solver._contract.arrays import Floats
+from solver._forward.elements import bilinear, eliminated
+from solver._forward.forms import Coefficient, Couplings, Forms
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Transport:
-    """What the flow adds to the stiffness matrix and, if it is upwinded, to the mass matrices.
+    """The entries that the flow adds to the stiffness and, if it is upwinded, to the masses.
 
     `upwind_mass` goes with the source, and `upwind_capacity` with u_t. `drift` is the largest
     vᵀa⁻¹v / m, which bounds how far the eigenvalues leave the real axis, and `crossing_rate` the
     most cells that the flow crosses in unit time.
     """
 
-    stiffness: Sparse
-    upwind_mass: Sparse | None
-    upwind_capacity: Sparse | None
+    stiffness: Floats
+    upwind_mass: Floats | None
+    upwind_capacity: Floats | None
     drift: float
     crossing_rate: float
 
 
 def transport(
-    elements: Elements,
+    forms: Forms,
     velocity: Sequence[Coefficient],
     diffusivity: Sequence[Coefficient],
     couplings: Couplings,
@@ -34,8 +35,7 @@ def transport(
     capacity: Coefficient,
 ) -> Transport:
     """Test functions become w + δ v·∇w in every term, so that the scheme stays consistent."""
-    elements = elements.fewest_for(*velocity, *diffusivity, *couplings.values(), decay, capacity)
-    slopes = elements.slopes(velocity)
+    slopes = forms.slopes(velocity)
     # |v| over the cell's length along the flow.
     rate = np.abs(slopes).sum(axis=0).T / 2
     moving = rate > 0
@@ -45,20 +45,16 @@ def transport(
     inverse_peclet = 2 * streamwise * safe_rate / speed_squared
     delay = moving * np.maximum(0, 1 - inverse_peclet) / (2 * safe_rate)
 
-    stiffness = elements.advection(slopes)
+    stiffness = forms.advection(slopes)
     upwind_mass = upwind_capacity = None
     if delay.any():
-        upwind_mass = elements.advection(slopes, delay).T.tocsr()
-        upwind_capacity = (
-            elements.advection(slopes, delay * capacity).T.tocsr()
-            if np.ndim(capacity)
-            else capacity * upwind_mass
-        )
-        stiffness = stiffness + elements.streamline(slopes, delay)
-        if np.ndim(decay):
-            stiffness = stiffness + elements.advection(slopes, delay * decay).T
-        elif decay:
-            stiffness = stiffness + decay * upwind_mass
+        upwind_mass = unit = forms.upwind_mass(slopes, delay)
+
+        def upwinded(weight: Coefficient) -> Floats:
+            return forms.upwind_mass(slopes, delay * weight) if np.ndim(weight) else weight * unit
+
+        upwind_capacity = upwinded(capacity)
+        stiffness += forms.streamline(slopes, delay) + upwinded(decay)
     return Transport(
         stiffness=stiffness,
         upwind_mass=upwind_mass,
@@ -71,8 +67,5 @@ def transport(
 def _drift(
     velocity: Sequence[Coefficient], diffusivity: Sequence[Coefficient], couplings: Couplings
 ) -> Coefficient:
-    if not couplings:
-        return sum(speed**2 / value for speed, value in zip(velocity, diffusivity, strict=True))
-    vectors = np.stack(np.broadcast_arrays(*velocity), axis=-1)
-    inverses = np.linalg.inv(as_matrices(diffusivity, couplings))
-    return np.asarray(np.einsum("...i,...ij,...j", vectors, inverses, vectors))
+    pivots, parts = eliminated(diffusivity, couplings, velocity)
+    return sum(part**2 / pivot for part, pivot in zip(parts, pivots, strict=True))

@@ -1,44 +1,24 @@
-"""Linear elements on a mesh, whose cells' matrices have closed forms."""
+"""Linear elements on a mesh: coefficients at their quadrature points, and the plain matrices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Sparse, column_dots
+from solver._contract.arrays import Floats, Sparse
 from solver._contract.errors import refuse
 from solver._cores import computed_once
 from solver._fields.functions import Field, combined
+from solver._forward.forms import Coefficient, Couplings, Forms, by_cell
 from solver._forward.probes import probe
-from solver._forward.sparsity import Entry, Sparsity
-from solver._forward.tiling import Tiling
 from solver._mesh import Mesh
 from solver._mesh.interpolation import quadrature_rule
 
-# A constant, or (cells, points): a value at each quadrature point, or one for all of a cell's.
-Coefficient = float | Floats
-# The entries of a symmetric tensor above its diagonal, by row and column.
-Couplings = Mapping[tuple[int, int], Coefficient]
-
 
 class Elements:
-    """Matrices have a row for each test function and a column for each trial function.
-
-    They come by diagonals where they can, since products with those are twice as fast. What does
-    not depend on the coefficients is kept with the mesh. A `tiling` repeats the mesh, its patch.
-    """
-
-    def __init__(self, mesh: Mesh, tiling: Tiling | None = None) -> None:
-        self.mesh, self._tiling = mesh, tiling
-        self._rule = quadrature_rule(mesh.dimension + 1)
-
-    def fewest_for(self, *coefficients: Coefficient) -> "Elements":
-        """With the same matrices for these: on a lattice, constants need a few cells only."""
-        mesh = self.mesh
-        if mesh.lattice is None or min(mesh.lattice) < 3 or any(map(np.ndim, coefficients)):
-            return self
-        tiling = mesh.kept(Tiling, lambda: Tiling(mesh))
-        return Elements(tiling.patch, tiling)
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self._rule = mesh, quadrature_rule(mesh.dimension + 1)
 
     @computed_once
     def places(self) -> Floats:
@@ -83,7 +63,7 @@ class Elements:
     def mean(self, coefficient: Coefficient) -> float:
         if np.ndim(coefficient) == 0:
             return float(coefficient)
-        return float(_by_cell(coefficient) @ self.mesh.volumes / self.mesh.volumes.sum())
+        return float(by_cell(coefficient) @ self.mesh.volumes / self.mesh.volumes.sum())
 
     @property
     def unit_mass(self) -> Sparse:
@@ -91,84 +71,16 @@ class Elements:
 
     def mass(self, weight: Coefficient = 1.0) -> Sparse:
         """∫ weight · u w"""
-        if (fewest := self.fewest_for(weight)) is not self:
-            return fewest.mass(weight)
-        mesh, rule, shares = self.mesh, self._rule, self._shares(weight)
-        sums = np.bincount(mesh.cells.T.ravel(), self._moments(shares).ravel(), len(mesh.points))
-        if len(shares) == 1:
-            alike = shares[0] * np.mean(rule[0] * rule[1])
-            return self._matrix(lambda *_: alike, symmetric=True, row_sums=sums)
-        return self._matrix(
-            lambda row, column: rule[row] * rule[column] @ shares, symmetric=True, row_sums=sums
-        )
+        forms = Forms(self.mesh, weight)
+        return forms.matrix(forms.mass(weight))
 
     def diffusion(self, diagonal: Sequence[Coefficient], couplings: Couplings) -> Sparse:
         """∫ Σ aᵢⱼ ∂ᵢu ∂ⱼw"""
-        if (fewest := self.fewest_for(*diagonal, *couplings.values())) is not self:
-            return fewest.diffusion(diagonal, couplings)
-        gradients, fluxes = self.mesh.gradients, self.fluxes(diagonal, couplings)
-        fluxes *= self.mesh.volumes
-        return self._matrix(
-            lambda row, column: column_dots(fluxes[row], gradients[column]), symmetric=True
-        )
-
-    def fluxes(self, diagonal: Sequence[Coefficient], couplings: Couplings) -> Floats:
-        """a∇ of each corner's shape function, with the cell's mean of a: (corners, d, cells)."""
-        gradients = self.mesh.gradients
-        fluxes = np.empty(gradients.shape)
-        for axis, value in enumerate(diagonal):
-            np.multiply(gradients[:, axis], _by_cell(value), out=fluxes[:, axis])
-        for (one, other), value in couplings.items():
-            means = _by_cell(value)
-            fluxes[:, one] += means * gradients[:, other]
-            fluxes[:, other] += means * gradients[:, one]
-        return fluxes
-
-    def slopes(self, velocity: Sequence[Coefficient]) -> Floats:
-        """v·∇ of each corner's shape function, as (corners, points or 1, cells)."""
-        gradients = self.mesh.gradients
-        if not any(map(np.ndim, velocity)):
-            return np.asarray(np.array(velocity) @ gradients)[:, None]
-        speeds = np.array(np.broadcast_arrays(*map(np.transpose, velocity)))
-        return np.asarray(np.einsum("apc,kac->kpc", speeds, gradients))
-
-    def advection(self, slopes: Floats, weight: Coefficient = 1.0) -> Sparse:
-        """∫ weight · (v·∇u) w"""
-        moments = self._moments(self._shares(weight, slopes) * slopes)
-        return self._matrix(lambda row, column: moments[column, row], symmetric=False)
-
-    def streamline(self, slopes: Floats, weight: Coefficient) -> Sparse:
-        """∫ weight · (v·∇u)(v·∇w)"""
-        weighted = self._shares(weight, slopes) * slopes
-        return self._matrix(
-            lambda row, column: column_dots(weighted[row], slopes[column]), symmetric=True
-        )
+        forms = Forms(self.mesh, *diagonal, *couplings.values())
+        return forms.matrix(forms.diffusion(diagonal, couplings))
 
     def _at_points(self, field: Field) -> Floats:
         return field(self.places).reshape(len(self._rule), -1).T
-
-    def _shares(self, weight: Coefficient, slopes: Floats | None = None) -> Floats:
-        """(points or 1, cells): ∫ weight in parts, one for each point if it or `slopes` vary."""
-        values = np.atleast_2d(np.transpose(weight))
-        points = max(len(values), 1 if slopes is None else slopes.shape[1])
-        return np.asarray(values * (self.mesh.volumes / points))
-
-    def _moments(self, shares: Floats) -> Floats:
-        """Against each corner's shape function, in place of the axis of points."""
-        corners, (*others, points, cells) = len(self._rule), shares.shape
-        if points == 1:
-            return np.broadcast_to(shares / corners, (*others, corners, cells))
-        return np.asarray(self._rule @ shares)
-
-    def _matrix(self, entry: Entry, *, symmetric: bool, row_sums: Floats | float = 0) -> Sparse:
-        mesh = self.mesh
-        sparsity = mesh.kept(Sparsity, lambda: Sparsity(mesh.cells, len(mesh.points)))
-        matrix = sparsity.matrix(entry, symmetric=symmetric, row_sums=row_sums)
-        return matrix if self._tiling is None else self._tiling.repeat(matrix)
-
-
-def _by_cell(coefficient: Coefficient) -> Coefficient:
-    return np.mean(coefficient, axis=1) if np.ndim(coefficient) else coefficient
 
 
 def bilinear(diagonal: Sequence[Coefficient], couplings: Couplings, one: Any, other: Any) -> Any:
@@ -179,12 +91,17 @@ def bilinear(diagonal: Sequence[Coefficient], couplings: Couplings, one: Any, ot
     )
 
 
-def as_matrices(diagonal: Sequence[Coefficient], couplings: Couplings) -> Floats:
-    """A tensor's entries in two more axes, at the end."""
-    shape = np.broadcast_shapes(*map(np.shape, [*diagonal, *couplings.values()]))
-    matrices = np.zeros((*shape, len(diagonal), len(diagonal)))
-    for axis, value in enumerate(diagonal):
-        matrices[..., axis, axis] = value
-    for (row, column), value in couplings.items():
-        matrices[..., row, column] = matrices[..., column, row] = value
-    return matrices
+def eliminated(
+    diagonal: Sequence[Coefficient], couplings: Couplings, vector: Sequence[Coefficient]
+) -> tuple[list[Coefficient], list[Coefficient]]:
+    """D and L⁻¹ `vector`, where a = L D Lᵀ, at all points at once. a is definite if D is."""
+    pivots, parts, rest = list(diagonal), list(vector), dict(couplings)
+    for row, column in combinations(range(len(pivots)), 2):
+        if (entry := rest.get((row, column))) is None:
+            continue
+        ratio = np.divide(entry, pivots[row])
+        pivots[column] = pivots[column] - ratio * entry
+        parts[column] = parts[column] - ratio * parts[row]
+        for later in range(column + 1, len(pivots)):
+            rest[column, later] = rest.get((column, later), 0) - ratio * rest.get((row, later), 0)
+    return pivots, parts

@@ -10,8 +10,9 @@ from solver._contract.errors import refuse
 from solver._cores import computed_once
 from solver._forward.advection import transport
 from solver._forward.boundary import apply_conditions
-from solver._forward.elements import Coefficient, Couplings, Elements, as_matrices
+from solver._forward.elements import Elements, eliminated
 from solver._forward.equation import Equation
+from solver._forward.forms import Coefficient, Couplings, Forms, fluxes_of
 from solver._forward.lattice import Separable, Transform, transform_for
 from solver._forward.linear import Inverse, invert
 from solver._forward.probes import conserving
@@ -62,20 +63,25 @@ class System:
         # Validation probes a coarse mesh only, and a formula can dip between its points.
         if np.min(decay) < 0:
             raise refuse(equation.decay.pointer, "must not be negative anywhere in the domain")
+        velocity = [elements.sample(component) for component in equation.velocity or ()]
 
         self.mass = elements.unit_mass
-        self.stiffness = elements.diffusion(diffusivity, couplings).tocsr() + self.boundary.exchange
+        self._forms = forms = Forms(
+            mesh, *diffusivity, *couplings.values(), *velocity, capacity, decay
+        )
+        self._stiffness = forms.diffusion(diffusivity, couplings)
         if np.any(decay):
-            self.stiffness += decay * self.mass if np.ndim(decay) == 0 else elements.mass(decay)
-        self._storage = capacity * self.mass if np.ndim(capacity) == 0 else elements.mass(capacity)
+            self._stiffness += forms.mass(decay)
+        self._storage = forms.mass(capacity)
         self.upwind_mass: Sparse | None = None
-        self._upwind_storage: Sparse | None = None
+        self._upwind_storage: Floats | None = None
         self.drift = self.crossing_rate = 0.0
-        if equation.velocity is not None:
-            velocity = [elements.sample(component) for component in equation.velocity]
-            flow = transport(elements, velocity, diffusivity, couplings, decay, capacity)
-            self.stiffness += flow.stiffness
-            self.upwind_mass, self._upwind_storage = flow.upwind_mass, flow.upwind_capacity
+        if velocity:
+            flow = transport(forms, velocity, diffusivity, couplings, decay, capacity)
+            self._stiffness += flow.stiffness
+            if flow.upwind_mass is not None:
+                self.upwind_mass = forms.matrix(flow.upwind_mass).tocsr()
+            self._upwind_storage = flow.upwind_capacity
             self.drift, self.crossing_rate = flow.drift, flow.crossing_rate
 
         self.known_load = self.boundary.load
@@ -93,7 +99,7 @@ class System:
     def fluxes(self) -> Floats:
         """(corners, d, cells): a∇ of each shape function, with the cell's mean of a."""
         diagonal = [high for high, _ in self._bounds]
-        return Elements(self.mesh).fluxes(diagonal, self._couplings(diagonal))
+        return fluxes_of(self.mesh, diagonal, self._couplings(diagonal))
 
     @property
     def lost_resistance(self) -> Floats:
@@ -105,15 +111,21 @@ class System:
         return lost
 
     @computed_once
+    def stiffness(self) -> Sparse:
+        matrix, exchange = self._forms.matrix(self._stiffness), self.boundary.exchange
+        return matrix.tocsr() + exchange if exchange.nnz else matrix
+
+    @computed_once
     def time_mass(self) -> Sparse:
         """The matrix of u', on the free nodes."""
         storage, upwind = self._storage, self._upwind_storage
-        return self._on_free(storage if upwind is None else storage + upwind)
+        return self._forms.matrix(storage if upwind is None else storage + upwind, self.free)
 
     @computed_once
     def fastest_rate(self) -> float:
         """An upper bound on the eigenvalues: Gershgorin's, and C ≥ its row sums / (d + 2)."""
-        ratios = abs(self.stiffness).sum(axis=1) / self._storage.sum(axis=1)
+        ones = np.ones(len(self.mesh.points))
+        ratios = abs(self.stiffness) @ ones / (self._forms.matrix(self._storage) @ ones)
         return float((self.mesh.dimension + 2) * ratios[self.free].max())
 
     def flushing_rate(self, horizon: float) -> float:
@@ -171,7 +183,9 @@ class System:
 
     @computed_once
     def _free_stiffness(self) -> Sparse:
-        return self._on_free(self.stiffness)
+        if self.boundary.exchange.nnz:
+            return self.stiffness[self.free][:, self.free]
+        return self._forms.matrix(self._stiffness, self.free)
 
     @computed_once
     def _mass_inverse(self) -> Inverse:
@@ -193,9 +207,6 @@ class System:
             for (row, column), value in self._correlations.items()
         }
 
-    def _on_free(self, matrix: Sparse) -> Sparse:
-        return matrix.tocsr()[self.free][:, self.free]
-
     def _slowest_rate(self, diffusivity: list[Coefficient], decay: Coefficient) -> float:
         """A lower bound on the eigenvalues: a domain fixed all round decays as fast as its box."""
         rate = float(np.min(decay))
@@ -212,7 +223,10 @@ def _correlations(elements: Elements, equation: Equation) -> Couplings:
         for (row, column), entry in equation.couplings.items()
         if entry.constant != 0
     }
-    if found and np.linalg.eigvalsh(as_matrices([1.0] * len(diagonal), found)).min() <= 0:
+    ones = [1.0] * len(diagonal)
+    with np.errstate(all="ignore"):
+        pivots = eliminated(ones, found, ones)[0] if found else []
+    if not all(np.all(pivot > 0) for pivot in pivots):
         pointer = next(iter(equation.couplings.values())).pointer
         raise refuse(pointer, "is too large: the tensor must be positive definite everywhere")
     return found

@@ -28,8 +28,6 @@ class Tiling:
 
     def repeat(self, matrix: Sparse) -> Sparse:
         """Give each node the column of the patch's node of its kind."""
-        # A right angle joins no nodes, and its diagonal would only slow each product.
-        matrix.eliminate_zeros()
         entries = matrix.tocoo()
         shifts = self._nodes[entries.col] - self._nodes[entries.row]
         offsets, diagonal = np.unique(shifts, return_inverse=True)

@@ -20,7 +20,7 @@ def row_keys(rows: Integers) -> Integers:
 
 def numbered(keys: Integers) -> tuple[Integers, Integers]:
     """The distinct ones of some non-negative `keys`, rising, and which of those each key is."""
-    keys, order = _sorted(keys)
+    keys, order = sorted_keys(keys)
     is_new = np.ones(len(keys), dtype=bool)
     np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
     numbers = np.empty(len(keys), dtype=np.intp)
@@ -28,7 +28,7 @@ def numbered(keys: Integers) -> tuple[Integers, Integers]:
     return keys.take(np.flatnonzero(is_new)), numbers
 
 
-def _sorted(keys: Integers) -> tuple[Integers, Integers]:
+def sorted_keys(keys: Integers) -> tuple[Integers, Integers]:
     """Non-negative `keys` in rising order, and where each came from. Equal ones keep theirs."""
     bits = len(keys).bit_length()
     if int(keys.max(initial=0)).bit_length() + bits > 63:
@@ -69,7 +69,7 @@ def neighbours_of(cells: Integers) -> Integers:
     """(cells, d + 1): the cell across each facet, or −1 at the boundary."""
     corners = cells.shape[1]
     keys = row_keys(facets_of(cells).reshape(-1, corners - 1))
-    keys, order = _sorted(keys)
+    keys, order = sorted_keys(keys)
     shared = np.flatnonzero(np.diff(keys) == 0)
     one, other = order[shared], order[shared + 1]
     neighbours = np.full(cells.size, -1, dtype=np.int32)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver._contract.arrays import Flags
+from solver._contract.arrays import Flags, Floats
 from solver._contract.errors import InputError
 from solver._contract.quantities import Measure, split_quantity
 from solver._contract.settings import Boundary, FormulaWithUnit, Property, Samples, SamplesWithUnit
@@ -51,21 +51,25 @@ def inlet(flux: Sequence[Field]) -> Selector:
     """The facets through which the flow enters."""
 
     def select(mesh: Mesh) -> Flags:
-        corners = mesh.points[mesh.facets]
-        centres = corners.mean(axis=1) + mesh.origin
+        centres, normals = mesh.kept(_outward, lambda: _outward(mesh))
         flow = np.column_stack([component(centres) for component in flux])
-        sides = corners[:, 1:] - corners[:, :1]
-        if mesh.dimension == 1:
-            normals, widths = np.ones_like(flow), np.full(len(flow), mesh.volumes.min())
-        else:
-            _, lengths, directions = np.linalg.svd(sides)
-            normals, widths = directions[:, -1], lengths[:, -1]
-        crossing = (flow * normals).sum(axis=1)
-        upstream = centres - normals * (np.sign(crossing) * _STEP * widths)[:, None]
-        crosses = np.abs(crossing) > _GRAZING * np.linalg.norm(flow, axis=1)
-        return np.asarray(crosses & ~mesh.locate(upstream).inside)
+        return np.asarray(np.vecdot(flow, normals) < -_GRAZING * np.linalg.norm(flow, axis=1))
 
     return select
+
+
+def _outward(mesh: Mesh) -> tuple[Floats, Floats]:
+    """The facets' centres and outward normals. Those of a slit, with cells each side, vanish."""
+    corners = mesh.points[mesh.facets]
+    centres = corners.mean(axis=1) + mesh.origin
+    if mesh.dimension == 1:
+        normals, widths = np.ones_like(centres), np.full(len(centres), mesh.volumes.min())
+    else:
+        _, lengths, directions = np.linalg.svd(corners[:, 1:] - corners[:, :1])
+        normals, widths = directions[:, -1], lengths[:, -1]
+    steps = normals * (_STEP * widths)[:, None]
+    behind, ahead = (mesh.locate(centres + way * steps).inside.astype(float) for way in (-1, 1))
+    return centres, normals * (behind - ahead)[:, None]
 
 
 def conditions(

@@ -7,8 +7,9 @@ from skfem.helpers import dot, grad
 
 from solver._fields.functions import field
 from solver._forward.boundary import apply_conditions
-from solver._forward.elements import Elements
+from solver._forward.elements import Elements, eliminated
 from solver._forward.equation import Condition
+from solver._forward.forms import Forms
 from solver._mesh.bisection import bisected
 from solver._mesh.box import BoxRegion
 from solver._mesh.subdivision import subdivided
@@ -69,11 +70,25 @@ def test_matrices_are_the_weak_forms(dimension, kind, weight_slope, flow_slope):
     # Only the first component varies.
     parts = [both(1.0 - 1.5 * axis, flow_slope * (axis == 0)) for axis in range(dimension)]
     velocity, v = [part[0] for part in parts], np.array([part[1] for part in parts])
-    fewest = elements.fewest_for(weight, *velocity)
-    slopes = fewest.slopes(velocity)
-    assert_same(fewest.advection(slopes, weight), form(lambda u, w: c * dot(v, grad(u)) * w))
-    expected = form(lambda u, w: c * dot(v, grad(u)) * dot(v, grad(w)))
-    assert_same(fewest.streamline(slopes, weight), expected)
+
+    def along(shape):
+        return dot(v, grad(shape))
+
+    forms = Forms(mesh, weight, *velocity)
+    slopes, some = forms.slopes(velocity), np.flatnonzero(np.arange(len(mesh.points)) % 3)
+    for entries, expected in [
+        (forms.advection(slopes, weight), form(lambda u, w: c * along(u) * w)),
+        (forms.upwind_mass(slopes, weight), form(lambda u, w: c * u * along(w))),
+        (
+            forms.streamline(slopes, weight),
+            form(lambda u, w: c * along(u) * along(w)),
+        ),
+    ]:
+        assert_same(forms.matrix(entries), expected)
+        for nodes in (some, some[1:]):
+            part = forms.matrix(entries, nodes)
+            assert part.has_canonical_format
+            assert_same(part, expected[nodes][:, nodes])
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -87,6 +102,18 @@ def test_a_robin_side_is_its_weak_form(dimension):
     exchange = skfem.BilinearForm(lambda u, w, at: at.x[0] ** 2 * u * w).assemble(basis)
     assert_same(terms.exchange, exchange)
     assert_same(terms.load, exchange @ (1 + cells.p[1]))
+
+
+def test_elimination_gives_the_determinant_and_the_inverse_form():
+    random = np.random.default_rng(0)
+    roots, vectors = random.normal(size=(5, 3, 3)), random.normal(size=(5, 3))
+    tensors = roots @ roots.mT + np.eye(3)
+    tensors[:, 1, 2] = tensors[:, 2, 1] = 0
+    couplings = {(0, column): tensors[:, 0, column] for column in (1, 2)}
+    pivots, parts = eliminated(tensors.diagonal(0, 1, 2).T, couplings, vectors.T)
+    np.testing.assert_allclose(np.prod(pivots, axis=0), np.linalg.det(tensors))
+    expected = np.vecdot(vectors, np.linalg.solve(tensors, vectors[..., None])[..., 0])
+    np.testing.assert_allclose(np.sum(np.square(parts) / pivots, axis=0), expected)
 
 
 def test_right_angles_leave_no_entries_to_fill_the_factors():
