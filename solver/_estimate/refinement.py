@@ -40,6 +40,8 @@ _MOSTLY_LEFT = 0.25
 _SLIGHT = 15.0
 # A field's trial takes a solve for each place and each term in time, and is cubic in its channels.
 _MOST_PLACES, _MOST_CHANNELS, _FEWEST_PLACES = 200, 300, 25
+# Of the ideal mesh size against the present one, in logarithms: at most four rounds in one.
+_STEEPEST = 0.75
 
 
 class Refinement:
@@ -71,6 +73,7 @@ class Refinement:
         self._lambda_unit = weights.lambda_unit(setup.scales, setup.equation)
         self._start = rule.start and float(np.clip(rule.start / self._lambda_unit, 1e-100, 1e100))
         self._warm_start: Any = None
+        self._asked: tuple[float, float] | None = None
         self.point, self.pending, self._may_share = setup.point, 0.0, True
         self.ideal_size, self.settled, self._done = np.inf, True, False
 
@@ -164,12 +167,27 @@ class Refinement:
         last |= self._is_spent() or posterior.ending.reason == "unfinished"
         resolution = replace(resolution, terms=forward.timeline.cut_at)
         if not last and (finer := planner.finer(resolution, forward.mesh.size, lambda_)):
+            if self.prior.nonnegative and finer.size < resolution.size:
+                finer = replace(
+                    planner.plan(lambda_, self._ahead(forward.mesh.size)), terms=finer.terms
+                )
             return posterior, finer
         with self._stopwatch.timing("assembly"):
             whole = self._setup.wants_bands or posterior.corrects
             posterior = posterior.given(Gauge(self._setup, posterior, whole).error)
             self._warm_start = posterior.warm_start
             return posterior, None if last else adapted(self._setup, planner, resolution, posterior)
+
+    def _ahead(self, size: float) -> float:
+        """The mesh size that would ask for itself, by the secant through this one and the last.
+
+        A source ≥ 0 sharpens on a finer mesh, and then asks for a finer one again.
+        """
+        ideal, earlier, self._asked = self.ideal_size, self._asked, (size, self.ideal_size)
+        if earlier is None or earlier[0] <= size:
+            return ideal
+        slope = np.clip(np.log(ideal / earlier[1]) / np.log(size / earlier[0]), 0, _STEEPEST)
+        return float(max(size * (ideal / size) ** (1 / (1 - slope)), self._planner.ideal_size(0)))
 
     def _better(self, posterior: Posterior) -> tuple[Floats, float] | None:
         if self._moves == _MOST_MOVES or posterior.misfit.empty:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from solver._posterior import NodalPosterior, NonnegativePosterior, Posterior
 from solver._priors.base import Prior
 from solver._rules import Rule, Search
 from solver._rules.self_consistent import equivalent_lambda
-from solver._solves.nonnegative import NonnegativePath
+from solver._solves.nonnegative.path import NonnegativePath
 from solver._solves.penalty import Penalty
 from solver._solves.selection import path_for
 
 # A factorisation for each active set costs far more a node.
-_MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
+MOST_NODES_IF_NONNEGATIVE = {1: 4_000, 2: 17_000, 3: 6_000}
 
 
 class Quadratic(Prior):
@@ -29,17 +30,16 @@ class Quadratic(Prior):
     def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
         penalty = misfit.kept("penalty", lambda: self.penalty(misfit.forward), self)
         search = replace(search, order=penalty.order)
-        path = path_for(misfit, penalty, careful=rule.needs_traces)
+        free = partial(path_for, misfit, penalty, careful=rule.needs_traces)
+        path = NonnegativePath(misfit, penalty, search.warm_start) if self.nonnegative else free()
         if not path.top:
             return self.zero(misfit, rule, search)
-        if self.nonnegative:
-            if search.start is None:
-                # Constrained solves are dear, so the search starts where the free one ends.
-                free = rule.choose(path, Search(order=search.order, steps=search.steps))
-                if free is None:
-                    return None
-                search = replace(search, start=free.lambda_)
-            path = NonnegativePath(penalty, path)
+        if self.nonnegative and search.start is None:
+            # Constrained solves are dear, so the search starts where the free one ends.
+            first = rule.choose(free(), Search(order=search.order, steps=search.steps))
+            if first is None:
+                return None
+            search = replace(search, start=first.lambda_)
         ending = rule.choose(path, search)
         if ending is None:
             return None
@@ -48,9 +48,15 @@ class Quadratic(Prior):
             misfit=misfit,
             ending=ending,
             mesh_lambda=ending.lambda_ if direct else equivalent_lambda(path, ending.lambda_),
+            warm_start=path.outline(ending.lambda_) if isinstance(path, NonnegativePath) else None,
             path=path,
             penalty=penalty,
         )
 
+    @property
+    def minds_weights(self) -> bool:
+        """The problem is convex, so any start leads to its minimum."""
+        return self.nonnegative
+
     def most_nodes(self, dimension: int) -> float:
-        return _MOST_NODES_IF_NONNEGATIVE[dimension] if self.nonnegative else np.inf
+        return MOST_NODES_IF_NONNEGATIVE[dimension] if self.nonnegative else np.inf

@@ -51,12 +51,12 @@ class MeanSquare(Penalty):
 
 
 class Restricted(Penalty):
-    """A penalty on the fields that vanish outside `free`."""
+    """A penalty on the fields that vanish outside `free`. `inverse` is on those nodes alone."""
 
     def __init__(self, penalty: Penalty, free: Flags) -> None:
         self.mass, self.order, self._whole = penalty.mass, penalty.order, penalty
         self._free, self.reach = np.flatnonzero(free), np.flatnonzero(penalty.mass @ free)
-        self._inverse = factorize(penalty.matrix[self._free][:, self._free])
+        self.inverse = factorize(penalty.matrix[self._free][:, self._free])
 
     @cached_property
     def matrix(self) -> Sparse:
@@ -70,5 +70,5 @@ class Restricted(Penalty):
 
     def solve(self, moments: Floats) -> Floats:
         solution = np.zeros(moments.shape)
-        solution[self._free] = self._inverse(moments[self._free])
+        solution[self._free] = self.inverse(moments[self._free])
         return solution

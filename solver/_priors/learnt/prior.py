@@ -9,13 +9,13 @@ from solver._forward.operator import Forward
 from solver._misfit.misfit import Misfit
 from solver._posterior import BasisPosterior, Posterior
 from solver._priors.base import Prior
+from solver._priors.learnt.constrained import constrained
 from solver._priors.learnt.learning import Learner, Trial
 from solver._priors.learnt.modes import Modes
 from solver._priors.learnt.posterior import LearntPosterior
-from solver._priors.sobolev import Sobolev
+from solver._priors.quadratic import MOST_NODES_IF_NONNEGATIVE
 from solver._rules import Ending, Rule, Search
 from solver._rules.self_consistent import equivalent_lambda
-from solver._solves.design import Design
 from solver._solves.selection import design_for
 
 # Dense algebra on modes costs far more a node.
@@ -25,9 +25,12 @@ _MOST_NODES = {1: 4_000, 2: 12_500, 3: 16_000}
 class Learnt(Prior):
     def posterior(self, misfit: Misfit, rule: Rule, search: Search) -> Posterior | None:
         forward = misfit.forward
-        design = design_for(misfit, lambda: Modes(forward.mesh, forward.scales.length), Modes)
+        modes = partial(
+            design_for, misfit, lambda: Modes(forward.mesh, forward.scales.length), Modes
+        )
         if self.nonnegative:
-            return self._constrained(design, misfit, rule, search)
+            return constrained(self.name, modes, misfit, rule, search)
+        design = modes()
         learner = Learner(design, misfit, lambda_=search.start if rule.holds_lambda else None)
         best = learner.learn(search.warm_start, lambda at: search.record(at.path.fit(at.lambda_)))
         ending: Ending | None
@@ -53,30 +56,12 @@ class Learnt(Prior):
             left_out=best.shape.variance_beyond(design.basis, best.path.count),
         )
 
+    @property
+    def minds_weights(self) -> bool:
+        return self.nonnegative
+
     def most_nodes(self, dimension: int) -> float:
-        return self._sobolev().most_nodes(dimension) if self.nonnegative else _MOST_NODES[dimension]
-
-    def _constrained(
-        self, design: Design[Modes], misfit: Misfit, rule: Rule, search: Search
-    ) -> Posterior | None:
-        """The constraint is on nodal values, so the prior is the likelier of two Sobolev ones."""
-        best = min(
-            (
-                Learner(design, misfit, smoothness=order).learn(None, lambda _: None)
-                for order in (1, 2)
-                if order >= misfit.forward.mesh.dimension / 2
-            ),
-            key=lambda at: at.cost,
-        )
-        if not rule.holds_lambda:
-            # The modes are orthonormal on their box, which is larger than the domain.
-            search = replace(search, start=best.lambda_ / float(design.basis.sides.prod()))
-        prior = self._sobolev(round(best.shape.smoothness), best.shape.length)
-        posterior = prior.posterior(misfit, rule, search)
-        return posterior and replace(posterior, shape=_reported(best, misfit.forward))
-
-    def _sobolev(self, order: int = 1, length: float = 1.0) -> Sobolev:
-        return Sobolev(name=self.name, nonnegative=True, order=order, length=length)
+        return (MOST_NODES_IF_NONNEGATIVE if self.nonnegative else _MOST_NODES)[dimension]
 
 
 def _reported(trial: Trial, forward: Forward) -> PriorShape:

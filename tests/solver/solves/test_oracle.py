@@ -198,5 +198,5 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
 def test_descent_reaches_the_constrained_minimum_if_active_sets_cycle(
     penalty, lambda_, monkeypatch
 ):
-    monkeypatch.setattr("solver._solves.nonnegative._BOLD_STEPS", 1)
+    monkeypatch.setattr("solver._solves.nonnegative.pivoting._PATIENCE", 0)
     test_nonnegative_is_the_constrained_minimum(penalty, lambda_, 900)
