@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from solver._contract.arrays import Floats
 from solver._contract.problem import Problem
@@ -16,7 +17,7 @@ from solver._likelihoods import Likelihood, likelihood_for
 from solver._mesh.grid import Grid
 from solver._posterior import Posterior
 from solver._priors import Contest, Prior, contest_for, fault_instead, prior_for
-from solver._rules import Rule, rule_for
+from solver._rules import Rule, Search, rule_for
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,6 +48,12 @@ class Inversion:
     fault: str
     ensemble: Ensemble | None
     points_at: tuple[Floats, ...]
+
+    @cached_property
+    def guided(self) -> Posterior | None:
+        """The `guide`'s fit to the posterior's own misfit, for checks that need a linear one."""
+        prior, rule = self.guide
+        return prior.posterior(self.posterior.misfit, rule, Search())
 
     @property
     def site(self) -> Site:

@@ -21,7 +21,6 @@ from solver._posterior.series import FittedSeries
 from solver._products.residuals.causes import causes
 from solver._products.residuals.smoothing import best_predicting
 from solver._products.residuals.suspects import find_suspects, standardize, standardize_own
-from solver._rules import Search
 
 _LOOSER, _STILL_OFF = 8.0, 4.0
 _FEWEST_PLACES, _MOST_PLACES = 10, 2000
@@ -74,11 +73,10 @@ def _suspects(inversion: Inversion, standardized: Floats) -> Flags:
             _standardized(posterior, offsets), lambda some: places[some] / length
         )
         faulty = confirmed(faulty, offsets)
-        if faulty.any() and not (posterior.is_linear or inversion.rule.may_oversmooth):
+        doubtful = faulty.any() and not (posterior.is_linear or inversion.rule.may_oversmooth)
+        if doubtful and (fit := inversion.guided):
             # Its own leverage does not hold for a whole series, and makes sound ones stand out.
-            prior, rule = inversion.guide
-            if fit := prior.posterior(posterior.misfit, rule, Search()):
-                faulty &= np.abs(_standardized(fit, offsets, faulty)) > _STILL_OFF
+            faulty &= np.abs(_standardized(fit, offsets, faulty)) > _STILL_OFF
         suspect |= faulty[which] & network.present
     return suspect
 

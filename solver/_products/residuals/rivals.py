@@ -55,6 +55,9 @@ class Trial:
 
         So the last word is with a prior that leaves the edge free, at its likeliest λ.
         """
+        if self._inversion.prior.nonnegative and self.posterior.misfit.forward.table is not None:
+            # With a table its modes cost no solves, and other checks may need it too.
+            return self._inversion.guided
         options = Regularization.model_validate({"rule": "fixed", "lambda": 1.0, "penalty": "h1"})
         settings = self._inversion.problem.settings.model_copy(update={"regularization": options})
         prior = prior_for(settings, self._inversion.grid)

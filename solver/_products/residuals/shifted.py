@@ -114,8 +114,7 @@ def _confirmed(inversion: Inversion, posterior: Posterior) -> tuple[Shifts, Flag
         return None
     if not posterior.is_linear:
         # Its shifts can be many times too large, so they only tell that a look is worth it.
-        prior, rule = inversion.guide
-        fit = prior.posterior(posterior.misfit, rule, Search())
+        (prior, rule), fit = inversion.guide, inversion.guided
         return _confirmed(replace(inversion, prior=prior, rule=rule), fit) if fit else None
     model = inversion.problem.settings.model is not None
 

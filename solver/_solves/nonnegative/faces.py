@@ -134,14 +134,14 @@ class InReadings(Whole):
 
     def __init__(self, misfit: Misfit, penalty: Penalty, compression: Compression) -> None:
         super().__init__(misfit, penalty)
-        self._compression, self._target = compression, compression.of_misfit(misfit)
+        self._compression, self.target = compression, compression.of_misfit(misfit)
         self._latest: _Kernel | None = None
 
     def minimum(
         self, lambda_: float, free: Flags, near: Floats, tolerance: float
     ) -> tuple[Floats, bool]:
         kernel, source = self._kernel(free), np.zeros(len(free))
-        weights = lapack.dpotrs(kernel.factor(lambda_), self._target, lower=True)[0]
+        weights = lapack.dpotrs(kernel.factor(lambda_), self.target, lower=True)[0]
         source[free] = kernel.fields @ weights
         return source, True
 

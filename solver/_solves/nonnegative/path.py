@@ -14,56 +14,47 @@ from solver._solves.path import Fit, residual_norm
 from solver._solves.penalty import Penalty
 from solver._solves.selection import compression_for
 
-# The method is Newton's: it converges from nearby, so λ is lowered by this factor at most.
-_LONGEST_STRIDE = 10.0
-_LOOSE = 2e-2
-# Dense factors cost less than sparse solves up to so many nodes in and next to the support: next to
-# a few solves, next to a whole run of Lanczos, and for each column that a face in readings has.
-_FEW_NODES, _MANY_NODES, _NODES_A_READING = 400, 1200, 1.5
+# Dense factors are the quicker up to so many nodes in and next to the support: against Lanczos,
+# and against a face in the readings' space, which costs more for each of those.
+_FEW_NODES, _FEW_WITH_A_TABLE, _NODES_A_READING = 1200, 400, 1.5
 _FEWEST_ADDED, _MOST_ROUNDS = 100, 40
 
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A minimum as a start for another mesh, or other weights, with its λ over the path's top."""
+    """A minimum as a start for another mesh, or other weights."""
 
     points: Floats
     source: Floats
-    depth: float
 
 
 class NonnegativePath:
     def __init__(self, misfit: Misfit, penalty: Penalty, outline: Outline | None = None) -> None:
-        self.misfit, self._outline, self._whole = misfit, outline, Whole(misfit, penalty)
-        self._free = KrylovPath(misfit, penalty, careful=False)
-        self.top = self._free.top
-        self._best, self._few = self._whole, _MANY_NODES
-        if (compression := compression_for(misfit)) is not None:
-            self._best = InReadings(misfit, penalty, compression)
-            self._few = _FEW_NODES + int(_NODES_A_READING * len(compression.of_misfit(misfit)))
+        self.misfit, self._outline = misfit, outline
+        self.top = KrylovPath(misfit, penalty, careful=False).top
+        if (compression := compression_for(misfit)) is None:
+            self._whole, self._few = Whole(misfit, penalty), _FEW_NODES
+        else:
+            self._whole = InReadings(misfit, penalty, compression)
+            self._few = _FEW_WITH_A_TABLE + int(_NODES_A_READING * len(self._whole.target))
         self._fits: dict[float, Fit] = {}
         self._precise: set[float] = set()
         self._freedoms: dict[float, float] = {}
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         if lambda_ not in self._fits:
-            source, at = self._nearest(lambda_)
-            while (at := at / _LONGEST_STRIDE) > lambda_ * 1.001:
-                # Lanczos takes few steps on the way down from the top.
-                source = self._minimise(at, source, _LOOSE, self._whole, _FEW_NODES).source
-            self._fits[lambda_] = self._minimise(lambda_, source, ROUGH, self._best, self._few)
+            self._fits[lambda_] = self._minimise(lambda_, self._nearest(lambda_), ROUGH)
         if precise and lambda_ not in self._precise:
             self._precise.add(lambda_)
-            rough = self._fits[lambda_].source
-            self._fits[lambda_] = self._minimise(lambda_, rough, PRECISE, self._best, self._few)
+            self._fits[lambda_] = self._minimise(lambda_, self._fits[lambda_].source, PRECISE)
         return self._fits[lambda_]
 
     def freedom(self, lambda_: float) -> float:
         """That of the unconstrained fit on the support, since small changes leave the support."""
         if lambda_ not in self._freedoms:
             free, freedom = self.fit(lambda_).source > 0, 0.0
-            if self._around(free).sum() > self._few:
-                freedom = self._best.freedom(lambda_, free)
+            if not self._is_narrow(free):
+                freedom = self._whole.freedom(lambda_, free)
             elif free.any():
                 freedom = InNodes(self._whole, np.flatnonzero(free)).freedom(lambda_, free[free])
             self._freedoms[lambda_] = float(np.clip(freedom, 0, self.misfit.spare))
@@ -77,41 +68,48 @@ class NonnegativePath:
 
     def outline(self, lambda_: float) -> Outline:
         mesh = self.misfit.forward.mesh
-        return Outline(mesh.points + mesh.origin, self.fit(lambda_).source, lambda_ / self.top)
+        return Outline(mesh.points + mesh.origin, self.fit(lambda_).source)
 
-    def _nearest(self, lambda_: float) -> tuple[Floats, float]:
-        """A source to start from, and its λ."""
+    def _nearest(self, lambda_: float) -> Floats:
         if self._fits:
             at = min(self._fits, key=lambda known: abs(np.log(known) - np.log(lambda_)))
-            return self._fits[at].source, at
-        if (outline := self._outline) is None:
-            return self._free.fit(self.top / 100).source.clip(0), self.top / 10
-        mesh = self.misfit.forward.mesh
+            return self._fits[at].source
+        outline, mesh = self._outline, self.misfit.forward.mesh
+        if outline is None:
+            return np.zeros(len(mesh.points))
         nearest = cKDTree(outline.points, balanced_tree=False).query(mesh.points + mesh.origin)[1]
-        return outline.source[nearest], outline.depth * self.top
+        return np.asarray(outline.source[nearest])
 
-    def _minimise(
-        self, lambda_: float, source: Floats, tolerance: float, whole: Whole, few: int
-    ) -> Fit:
-        """While the support is small, on a working set that grows by the steepest nodes."""
-        everywhere, free = Pivoting(whole, lambda_, tolerance), source > 0
-        working = self._around(free)
+    def _minimise(self, lambda_: float, source: Floats, tolerance: float) -> Fit:
+        if not self._is_narrow(source > 0):
+            point = Pivoting(self._whole, lambda_, tolerance, self._is_narrow).minimum(source)
+            if not self._is_narrow((source := point.source) > 0):
+                return self._fit(lambda_, point)
+        return self._fit(lambda_, self._by_working_set(lambda_, source, tolerance))
+
+    def _by_working_set(self, lambda_: float, source: Floats, tolerance: float) -> Point:
+        """The set grows by the steepest nodes outside it, for as long as the support is narrow."""
+        whole = self._whole
+        everywhere, working = Pivoting(whole, lambda_, tolerance), self._around(source > 0)
         for _ in range(_MOST_ROUNDS):
-            if self._around(free).sum() > few:
-                break
             nodes, exact = np.flatnonzero(working), True
             if len(nodes):
-                within = Pivoting(InNodes(whole, nodes), lambda_, PRECISE)
-                found, source = within.minimum(source[nodes], free[nodes]), np.zeros(len(source))
+                found = Pivoting(InNodes(whole, nodes), lambda_, PRECISE).minimum(source[nodes])
+                source = np.zeros(len(source))
                 source[nodes], exact = found.source, found.exact
             point, free = everywhere.at(source, exact), source > 0
             if not exact or everywhere.is_minimum(point, working):
-                return self._fit(lambda_, point)
+                return point
+            if not self._is_narrow(free):
+                break
             slopes = np.where(working, 0, point.slope / whole.shares)
             added = min(np.count_nonzero(slopes < 0), max(_FEWEST_ADDED, free.sum() // 2))
-            working = self._around(free) | (working if len(nodes) < few else False)
+            working = self._around(free) | (working if len(nodes) < self._few else False)
             working[np.argpartition(slopes, added - 1)[:added]] = True
-        return self._fit(lambda_, everywhere.minimum(source, free))
+        return everywhere.minimum(source)
+
+    def _is_narrow(self, support: Flags) -> bool:
+        return bool(self._around(support).sum() <= self._few)
 
     def _around(self, nodes: Flags) -> Flags:
         return np.asarray(self.misfit.forward.mass @ nodes > 0)

@@ -1,5 +1,6 @@
 """From face to face, until the minimum on one is that over all sources ≥ 0."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,13 +26,21 @@ class Point:
 
 
 class Pivoting:
-    def __init__(self, faces: Faces, lambda_: float, tolerance: float) -> None:
-        self._faces, self._lambda, self._tolerance = faces, lambda_, tolerance
+    """It gives up, as if out of steps, at a face's minimum whose positive nodes pass `until`."""
+
+    def __init__(
+        self,
+        faces: Faces,
+        lambda_: float,
+        tolerance: float,
+        until: Callable[[Flags], bool] = lambda support: False,
+    ) -> None:
+        self._faces, self._lambda, self._tolerance, self._until = faces, lambda_, tolerance, until
         self._steps = 0
 
-    def minimum(self, start: Floats, free: Flags) -> Point:
+    def minimum(self, start: Floats) -> Point:
         """Swap all offending nodes at once, which is Newton's method; if that strays, descend."""
-        best, fewest, patience = start, np.inf, _PATIENCE
+        free, best, fewest, patience = start > 0, start, np.inf, _PATIENCE
         while patience and self._steps < self._faces.most_steps // 2:
             source, exact = self._on(free, start)
             point = self.at(source, exact)
@@ -101,4 +110,5 @@ class Pivoting:
         self._steps += 1
         if not free.any():
             return np.zeros(len(free)), True
-        return self._faces.minimum(self._lambda, free, near, self._tolerance)
+        source, exact = self._faces.minimum(self._lambda, free, near, self._tolerance)
+        return source, exact and not self._until(source > 0)

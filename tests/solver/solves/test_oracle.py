@@ -130,6 +130,10 @@ def test_nonnegative_is_the_constrained_minimum(penalty, lambda_, count):
     result = run(oracle, sensors, measurements, options, step=0.01)
     assert result.converged and result.source.min() >= 0
     assert distance(result, expected) < 1e-4
+    seen, held = forward[:, expected > 0], matrix[expected > 0][:, expected > 0]
+    gram = seen.T @ seen / count
+    freedom = np.linalg.solve(gram + lambda_ * held, gram).trace()
+    assert result.effective_dof == pytest.approx(freedom, rel=1e-4 if count == 50 else 0.1)
 
 
 @pytest.mark.parametrize(("penalty", "power"), [("l2", 4 / 3), ("h1", 3 / 2)])
@@ -194,9 +198,15 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
     assert result.effective_dof == pytest.approx(freedom, rel=0.05)
 
 
+@pytest.mark.parametrize(("count", "few"), [(900, 1200), (900, 0), (50, 0), (50, 60)])
 @pytest.mark.parametrize(("penalty", "lambda_"), [("l2", 1e-9), ("h1", 1e-10)])
-def test_descent_reaches_the_constrained_minimum_if_active_sets_cycle(
-    penalty, lambda_, monkeypatch
+@pytest.mark.parametrize("patience", [0, 3])
+def test_swaps_and_descent_reach_the_constrained_minimum_on_faces_of_any_width(
+    patience, penalty, lambda_, count, few, monkeypatch
 ):
-    monkeypatch.setattr("solver._solves.nonnegative.pivoting._PATIENCE", 0)
-    test_nonnegative_is_the_constrained_minimum(penalty, lambda_, 900)
+    monkeypatch.setattr("solver._solves.nonnegative.pivoting._PATIENCE", patience)
+    for name, value in ("_FEW_NODES", few), ("_FEW_WITH_A_TABLE", few), ("_NODES_A_READING", 0):
+        monkeypatch.setattr(f"solver._solves.nonnegative.path.{name}", value)
+    monkeypatch.setattr("solver._solves.nonnegative.path._FEWEST_ADDED", 5)
+    monkeypatch.setattr("solver._solves.nonnegative.hessian._MOST_KEPT", 50)
+    test_nonnegative_is_the_constrained_minimum(penalty, lambda_, count)
