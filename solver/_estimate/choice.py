@@ -59,6 +59,9 @@ def chosen(
         hopeless = -_HOPELESS - of_points.pending / 2
         if odds < hopeless and _beyond_any_mesh(points, field):
             break
+        if math.isinf(hopeless):
+            # Another round follows, whatever the patches say.
+            continue
         # Patches are fitted on the points' own mesh, so its error does not favour them.
         if (against_patches := contest.log_odds_against_patches(points, field)) < hopeless:
             break

@@ -3,10 +3,13 @@
 A stationary field pays for its freedom everywhere, so a few points can beat it on one smooth patch.
 """
 
+from itertools import product, takewhile
+
 import numpy as np
 from scipy.optimize import least_squares
 
 from solver._contract.arrays import Floats
+from solver._cores import in_parallel
 from solver._priors.points.evidence import Evidence
 from solver._priors.points.fitting import Points
 from solver._priors.points.imitation import with_fewer
@@ -31,10 +34,11 @@ def cost_of_patches(points: Points, evidence: Evidence) -> float:
     targets = [whole, *[whole.without(points.target.aside)] * bool(points.target.aside)]
     correction = points.target.correction
     unknown = 0.0 if correction is None else float(correction @ correction)
-    for start in [points, *with_fewer(points)][::-1][:_MOST_PATCHES]:
-        if start.parameters + len(start) >= misfit.spare:
-            break
-        cost, square = min(_fitted(start, target, evidence) for target in targets)
+    starts = [points, *with_fewer(points)][::-1][:_MOST_PATCHES]
+    starts = list(takewhile(lambda each: each.parameters + len(each) < misfit.spare, starts))
+    fits = iter(in_parallel(lambda pair: _fitted(*pair, evidence), product(starts, targets)))
+    for start in starts:
+        cost, square = min(next(fits) for _ in targets)
         # Laplace's approximation flatters a flat valley, so widths must also earn their place,
         # by more than the mesh's error, which is not taken out of the patches' readings.
         gain = evidence.independent * np.log(points.square / (square + unknown))
