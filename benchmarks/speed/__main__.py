@@ -10,15 +10,17 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks._shared import hardware, publish, table
 from benchmarks.speed import hotspots, race, scaling
-from benchmarks.speed.case import Case
+from benchmarks.speed.case import Case, Kind
 from benchmarks.speed.data import make_case
 
-# Sensors, cells along a side, dimension, and whether g varies.
-CASES = {
-    "example": (250_000, 66, 2, False),
-    "large": (1_000_000, 256, 2, False),
-    "3d": (100_000, 32, 3, False),
-    "varying": (250_000, 66, 2, True),
+# Sensors, cells along a side, dimension, and the kind of problem.
+CASES: dict[str, tuple[int, int, int, Kind]] = {
+    "example": (250_000, 66, 2, "paper"),
+    "large": (1_000_000, 256, 2, "paper"),
+    "3d": (100_000, 32, 3, "paper"),
+    "varying": (250_000, 66, 2, "varying"),
+    "polygon": (250_000, 66, 2, "polygon"),
+    "flow": (250_000, 66, 2, "flow"),
 }
 MOST_SENSORS = 5_000_000
 PARTS = [*CASES, "profile", "scaling"]
@@ -29,10 +31,10 @@ def main() -> None:
     threadpool_limits(options.threads)
     machine = f"{hardware()} BLAS threads: {options.threads}."
 
-    def case(count: int, cells: int, dimension: int, varying: bool) -> Case:
+    def case(count: int, cells: int, dimension: int, kind: Kind) -> Case:
         if options.quick:
             count, cells = count // 25, cells // 6
-        return make_case(count, cells, dimension=dimension, varying=varying)
+        return make_case(count, cells, dimension, kind)
 
     peers = {
         "hIPPYlib": race.Contestant("hippylib", "hippylib", options.hippylib_python),
@@ -82,8 +84,11 @@ def _parse() -> argparse.Namespace:
 
 
 def _title(case: Case) -> str:
+    if case.kind == "polygon":
+        return f"{len(case.sensors):,} sensors in clusters, a polygon of {len(case.points):,} nodes"
     cells = f"{case.cells}{'²' if case.dimension == 2 else '³'} cells"
-    ending = f", T = {case.final_time}, varying g" if case.varying else ""
+    what = {"varying": "varying g", "flow": "varying a, flow"}.get(case.kind)
+    ending = f", T = {case.final_time}, {what}" if what else ""
     return f"{len(case.sensors):,} sensors, {cells}{ending}"
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks._shared import ROOT
 from benchmarks.speed.case import Case
+from benchmarks.speed.data import on_grid
 
 HEADER = ("Case", "Solver", "Time", "Ratio", "Peak memory", "Difference from Headwater")
 # The λ iterations stop within 0.1% of their limit, and the sources follow λ.
@@ -89,7 +90,7 @@ class Race:
                     f"{bound}{theirs.seconds:.3g} s",
                     f"{bound}{ratio:.{0 if ratio >= 10 else 1}f}×",
                     _memory(theirs),
-                    self._compare(ours, theirs),
+                    self._compare(case, ours, theirs),
                 )
 
     def _lap(self, contestant: Contestant, case: Path, limit: float) -> Outcome:
@@ -107,11 +108,13 @@ class Race:
         )
         return Outcome(**json.loads(written.read_text()))
 
-    def _compare(self, ours: Outcome, theirs: Outcome) -> str:
+    def _compare(self, case: Case, ours: Outcome, theirs: Outcome) -> str:
         """By the sources, or by the λ that a peer had reached when it was stopped."""
         if theirs.source:
-            difference = np.linalg.norm(np.subtract(theirs.source, ours.source))
-            difference /= np.linalg.norm(ours.source)
+            # Outside the domain, Headwater's grid has NaN and the interpolation gives 0.
+            source = np.nan_to_num(ours.source)
+            difference = np.linalg.norm(on_grid(case, np.array(theirs.source)) - source)
+            difference /= np.linalg.norm(source)
             text = f"{difference:.0e} in the source"
         elif (updates := min(len(ours.lambdas), len(theirs.lambdas)) - 1) > 0:
             difference = abs(theirs.lambdas[updates] / ours.lambdas[updates] - 1)

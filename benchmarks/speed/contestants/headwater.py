@@ -1,18 +1,24 @@
-"""Headwater through its public function. It gets the transient problem in every case."""
+"""Headwater through its public function. It gets the transient problem in every box."""
 
-from benchmarks.speed.case import FREQUENCY, MEAN, SWING, Answer, Case
+from typing import Any
+
+from benchmarks.speed.case import FLOW, FREQUENCY, MEAN, OUTLINE, SWING, Answer, Case
 from headwater import Result, reconstruct
 
 
 def run(case: Case) -> Result:
     profile = f"{MEAN} + {SWING} * sin({FREQUENCY / case.final_time} * t)" if case.varying else 1
-    return reconstruct(
-        case.sensors,
-        case.measurements,
-        equation={"final_time": case.final_time, "time_profile": profile},
-        discretization={"mesh_size": 1 / case.cells, "time_step": case.step},
-        grid={"shape": [case.cells + 1] * case.dimension},
-    )
+    equation = {"final_time": case.final_time, "time_profile": profile}
+    options: dict[str, Any] = {
+        "equation": equation | (FLOW if case.kind == "flow" else {}),
+        "discretization": {"mesh_size": 1 / case.cells, "time_step": case.step},
+        "grid": {"shape": [case.cells + 1] * case.dimension},
+    }
+    if case.kind == "polygon":
+        options["domain"] = {"type": "polygon", "outline": OUTLINE.tolist()}
+        options["equation"] = {"type": "steady"}
+        del options["discretization"]["time_step"]
+    return reconstruct(case.sensors, case.measurements, **options)
 
 
 def solve(case: Case, answer: Answer) -> None:

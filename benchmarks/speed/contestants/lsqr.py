@@ -18,7 +18,7 @@ class LeastSquares:
     """
 
     def __init__(self, case: Case) -> None:
-        self._problem = problem = Discrete(case, settled=not case.varying)
+        self._problem = problem = Discrete(case, settled=case.settles)
         basis = problem.basis
         values = np.stack([np.sqrt(basis.dx) * shape[0] for shape in basis.basis], axis=-1)
         nodes = np.broadcast_to(basis.element_dofs.T[:, None], values.shape)

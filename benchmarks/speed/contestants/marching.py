@@ -14,7 +14,7 @@ class Marching:
     """
 
     def __init__(self, case: Case) -> None:
-        self._problem = problem = Discrete(case, settled=False)
+        self._problem = problem = Discrete(case, settled=case.kind == "polygon")
         self._source = np.zeros(problem.mass.shape[0])
         self._misfit = problem.data.copy()
         self._descent = problem.adjoint(self._misfit)
