@@ -25,16 +25,16 @@ class BasisPosterior(PathPosterior):
     left_out: float = 0.0
 
     def pointwise_variance(self) -> Floats:
-        nodal = self.path.design.basis.variance(self._amplitudes.own_covariance())
+        nodal = self.path.design.basis.variance(self._amplitudes.spread())
         noise = self.misfit.to_user.source**2 * self._minimum / self.misfit.spare
         return np.asarray(noise * (nodal.clip(0) + self.left_out / self.ending.lambda_))
 
     def error_moments(self) -> Floats:
         noise = self._minimum / self.misfit.spare
-        return self._moments_of(noise * self._amplitudes.own_covariance())
+        return self._moments_of(noise * self._amplitudes.spread().matrix())
 
     def _moments_of(self, covariance: Floats) -> Floats:
-        """From the upper triangle of the amplitudes'; the first shapes, the smoothest, count most.
+        """From the amplitudes' covariance; the first shapes, the smoothest, count most.
 
         Diffusion damps a wave by its number squared, and the shapes come in the order of that.
         """
@@ -47,7 +47,12 @@ class BasisPosterior(PathPosterior):
     def response(self, residuals: Floats) -> Floats:
         """The nodal source that this λ and prior would find in place of `misfit.values`."""
         known, design = self._amplitudes, self.path.design
-        return design.basis.field(known.deviations * known.scaled_for(design.target_for(residuals)))
+        target = design.target_for(residuals[:, None])[:, 0]
+        return design.basis.field(known.deviations * known.scaled_for(target))
+
+    def unexplained(self, patterns: Floats) -> Floats:
+        targets = self.path.design.target_for(patterns)
+        return np.asarray(patterns.T @ patterns - self._amplitudes.explained(targets))
 
     @property
     def _amplitudes(self) -> Amplitudes:

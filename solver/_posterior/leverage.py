@@ -11,7 +11,6 @@ from solver._likelihoods import by_place
 from solver._misfit.misfit import Misfit
 from solver._misfit.whitening import Whitening
 from solver._posterior.base import Posterior
-from solver._posterior.basis import BasisPosterior
 from solver._posterior.nodal import NodalPosterior, NonnegativePosterior
 from solver._solves.block import least_objectives
 from solver._solves.penalty import Restricted
@@ -132,10 +131,6 @@ def unexplained(posterior: Posterior, patterns: Floats) -> Floats:
         return np.asarray(whole - reduced @ posterior.hat @ reduced.T)
     if (own := posterior.unexplained(patterns)) is not None:
         return own
-    if isinstance(posterior, BasisPosterior):
-        sources = np.column_stack([posterior.response(each) for each in patterns.T])
-        fitted = operator.weigh(operator.forward.respond(operator.mass @ sources))
-        return np.asarray(whole - patterns.T @ fitted)
     if not posterior.fit.acting_moments.any():
         return np.asarray(whole)
     if isinstance(posterior, NodalPosterior):

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import blas
 from scipy.special import logsumexp
 
 from solver._contract.arrays import Floats
+from solver._cores import in_parallel
 from solver._posterior.marginal import Marginal, widening
+from solver._solves.basis import Spread
 from solver._solves.condensed import Condensed
 
 # All components under this share of the weight together hold too little to move a 95% interval.
@@ -43,14 +44,17 @@ class Family:
         return gains @ (seen * self._parts), variances.clip(0)
 
     def moments(self, weights: Floats) -> tuple[Floats, Floats, Floats]:
-        """The means as rows, and d and F with the weighted sum of covariances diag(d) − FᵀF."""
+        """As rows, the means with weight; and d and F of the covariances' sum diag(d) − FᵀF."""
         gains = self.ratios[:, None] * self._left
         strengths = weights * self.noises * self.ratios
-        loads = self._vectors.T @ self._rows * self.variances
         explained = strengths @ gains
         used = explained * self._values > _UNSEEN * strengths.sum()
-        factor = np.sqrt(explained[used, None]) * loads[used]
-        return (gains * self._parts) @ loads, strengths.sum() * self.variances, factor
+        means = (gains[weights > 0] * self._parts) @ self._vectors.T
+        loads = (
+            np.vstack([means, (self._vectors[:, used] * np.sqrt(explained[used])).T]) @ self._rows
+        )
+        loads *= self.variances
+        return loads[: len(means)], strengths.sum() * self.variances, loads[len(means) :]
 
 
 class Mixture:
@@ -86,23 +90,23 @@ class Mixture:
         factors = np.sum(self.weights * self._noises * ratios, axis=1)
         return np.asarray(widening(self._problem.freedom) ** 2 * factors)
 
-    def square_error(self, estimate: Floats) -> Floats:
-        """The upper triangle of the mean of (a − estimate)(a − estimate)ᵀ over the amplitudes a."""
-        problem, count = self._problem, len(estimate)
+    def square_error(self, estimate: Floats) -> Spread:
+        """The mean of (a − estimate)(a − estimate)ᵀ over the amplitudes a."""
+        problem = self._problem
         mimicry, student = problem.mimicry, widening(problem.freedom) ** 2
-        matrix, diagonal, distances = np.zeros((count, count), order="F"), np.zeros(count), []
-        for family, weights in zip(self.families, self.weights, strict=True):
-            if not (used := weights > 0).any():
-                continue
-            means, variances, factor = family.moments(student * weights)
-            means[:, 0], factor[:, 0] = problem.level - means @ mimicry, -factor @ mimicry
-            distances.append(np.sqrt(weights[used, None]) * (means[used] - estimate))
-            diagonal += variances
-            if len(factor):
-                matrix = blas.dsyrk(-1.0, factor.T, 1.0, matrix, overwrite_c=True)
-        matrix = blas.dsyrk(1.0, np.vstack(distances).T, 1.0, matrix, overwrite_c=True)
-        matrix[np.diag_indices(count)] += diagonal
-        matrix[0] -= diagonal * mimicry
+
+        def moments(at: int) -> tuple[Floats, Floats, Floats]:
+            weights = self.weights[at]
+            means, variances, factor = self.families[at].moments(student * weights)
+            means[:, 0], factor[:, 0] = problem.level - means @ mimicry, -(factor @ mimicry)
+            return np.sqrt(weights[weights > 0, None]) * (means - estimate), variances, factor
+
+        likely = np.flatnonzero(self.weights.any(axis=1)).tolist()
+        distances, variances, factors = zip(*in_parallel(moments, likely), strict=True)
+        diagonal = np.sum(variances, axis=0)
+        # The level's own variance, and its covariance with the others, as a difference of squares.
         noise = student * float(np.sum(self.weights * self._noises))
-        matrix[0, 0] += diagonal @ mimicry**2 + noise * problem.level_variance
-        return np.asarray(matrix)
+        level = np.sqrt(diagonal @ mimicry**2 + noise * problem.level_variance)
+        shared = diagonal * mimicry / (level or 1)
+        with_level = np.append(level, -shared[1:])
+        return Spread(diagonal, [np.vstack([*distances, with_level])], [*factors, shared[None]])

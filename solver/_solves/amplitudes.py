@@ -6,14 +6,14 @@ determine.
 """
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, cho_solve, lapack
 
 from solver._contract.arrays import Floats, column_dots
+from solver._cores import computed_once
 from solver._misfit.misfit import Misfit
-from solver._solves.basis import Basis
+from solver._solves.basis import Basis, Spread
+from solver._solves.dense import Cholesky, row_products
 from solver._solves.design import Design
 
 
@@ -23,19 +23,22 @@ class Amplitudes(ABC):
     scaled: Floats
     minimum: float
 
-    def __init__(self, design: Design[Basis], deviations: Floats, system: Floats) -> None:
-        self._design, self.deviations = design, deviations
-        self._factor = _factor(system)
-        self.log_determinant = 2 * float(np.log(self._factor.diagonal()).sum())
+    def __init__(self, deviations: Floats, factor: Cholesky) -> None:
+        self.deviations, self._factor = deviations, factor
+        self.log_determinant = factor.log_determinant
 
-    @property
-    @abstractmethod
+    @computed_once
     def averaging_kernel(self) -> Floats:
         """The diagonal of Γ. It sums to the degrees of freedom."""
+        return self._kernel()
 
     @abstractmethod
     def scaled_for(self, target: Floats) -> Floats:
         """What `scaled` would be for other readings, in the space of the design's columns."""
+
+    @abstractmethod
+    def explained(self, targets: Floats) -> Floats:
+        """The products of columns of such readings with their fits."""
 
     @abstractmethod
     def average(self, columns: Floats) -> Floats:
@@ -46,77 +49,72 @@ class Amplitudes(ABC):
         """The posterior's over the noise's variance, of combinations of the unscaled amplitudes."""
 
     @abstractmethod
-    def own_covariance(self) -> Floats:
-        """The upper triangle of the same for those amplitudes themselves."""
+    def spread(self) -> Spread:
+        """The same of those amplitudes themselves."""
 
     @abstractmethod
     def hat(self) -> Floats:
         """The matrix that takes the reduced readings to their fit."""
 
-    def _solve(self, load: Floats) -> Floats:
-        return np.asarray(cho_solve((self._factor, True), load, check_finite=False))
-
-    @cached_property
-    def _inverse_factor(self) -> Floats:
-        return np.asarray(lapack.dtrtri(self._factor, lower=True)[0])
-
-    def _whiten(self, columns: Floats) -> Floats:
-        return np.asarray(blas.dtrmm(1.0, self._inverse_factor, columns, lower=True))
+    @abstractmethod
+    def _kernel(self) -> Floats: ...
 
 
 class _InShapes(Amplitudes):
     def __init__(self, design: Design[Basis], deviations: Floats, misfit: Misfit) -> None:
-        count = len(deviations)
-        super().__init__(design, deviations, design.gram(count) * np.outer(deviations, deviations))
-        load = deviations * (design.target(misfit) @ design.columns(count))
-        self.scaled = self._solve(load)
+        super().__init__(deviations, Cholesky(design.gram(len(deviations)), deviations))
+        self._columns = design.columns(len(deviations))
+        load = deviations * (design.target(misfit) @ self._columns)
+        self.scaled = self._factor.solve(load)
         self.minimum = max(misfit.square - float(load @ self.scaled), 0)
 
-    @cached_property
-    def averaging_kernel(self) -> Floats:
-        return np.asarray(1 - column_dots(self._inverse_factor, self._inverse_factor)).clip(0)
-
     def scaled_for(self, target: Floats) -> Floats:
-        return self._solve(self.deviations * (target @ self._design.columns(len(self.deviations))))
+        return self._factor.solve(self.deviations * (target @ self._columns))
+
+    def explained(self, targets: Floats) -> Floats:
+        loads = targets.T @ self._columns * self.deviations
+        return np.asarray(loads @ self._factor.solve(loads.T))
 
     def average(self, columns: Floats) -> Floats:
-        return columns - self._solve(columns)
+        return columns - self._factor.solve(columns)
 
-    def own_covariance(self) -> Floats:
-        return np.asarray(lapack.dlauum(self._inverse_factor * self.deviations, lower=True)[0].T)
+    def spread(self) -> Spread:
+        rows = [each * self.deviations[: each.shape[1]] for each in self._factor.inverse]
+        return Spread(np.zeros(len(self.deviations)), added=rows)
 
     def covariance(self, rows: Floats) -> Floats:
-        root = self._whiten((rows * self.deviations).T)
+        root = self._factor.whiten((rows * self.deviations).T)
         return root.T @ root
 
     def hat(self) -> Floats:
-        root = self._whiten((self._design.columns(len(self.deviations)) * self.deviations).T)
-        return root.T @ root
+        return row_products(self._factor.whiten((self._columns * self.deviations).T).T)
+
+    def _kernel(self) -> Floats:
+        return np.asarray(1 - self._factor.inverse_diagonal()).clip(0)
 
 
 class _InReadings(Amplitudes):
     def __init__(self, design: Design[Basis], deviations: Floats, misfit: Misfit) -> None:
-        self._rows = design.columns(len(deviations)) * deviations
-        super().__init__(design, deviations, self._rows @ self._rows.T)
-        target = design.target(misfit)
-        residual = self._solve(target)
+        self._span = design.span(len(deviations))
+        self._rows = self._span.rows * deviations
+        super().__init__(deviations, Cholesky(row_products(self._rows), np.ones(len(self._rows))))
+        target = self._span.of(design.target(misfit))
+        residual = self._factor.solve(target)
         self.scaled = residual @ self._rows
         self.minimum = max(misfit.square - float(target @ target), 0) + float(target @ residual)
 
-    @cached_property
-    def averaging_kernel(self) -> Floats:
-        return np.asarray(np.sum(self._root**2, axis=0))
-
     def scaled_for(self, target: Floats) -> Floats:
-        return self._solve(target) @ self._rows
+        return self._factor.solve(self._span.of(target)) @ self._rows
+
+    def explained(self, targets: Floats) -> Floats:
+        targets = self._span.of(targets)
+        return np.asarray(targets.T @ (targets - self._factor.solve(targets)))
 
     def average(self, columns: Floats) -> Floats:
-        return self._rows.T @ self._solve(self._rows @ columns)
+        return self._rows.T @ self._factor.solve(self._rows @ columns)
 
-    def own_covariance(self) -> Floats:
-        matrix = blas.dsyrk(-1.0, self._root * self.deviations, trans=True)
-        matrix[np.diag_indices(len(matrix))] += self.deviations**2
-        return np.asarray(matrix)
+    def spread(self) -> Spread:
+        return Spread(self.deviations**2, taken=[self._root * self.deviations])
 
     def covariance(self, rows: Floats) -> Floats:
         scaled = rows * self.deviations
@@ -124,22 +122,16 @@ class _InReadings(Amplitudes):
         return np.asarray(scaled @ scaled.T - seen @ seen.T)
 
     def hat(self) -> Floats:
-        return np.eye(len(self._factor)) - self._inverse_factor.T @ self._inverse_factor
+        whole, vectors = np.eye(len(self._rows)), self._span.vectors
+        within = whole - row_products(self._factor.whiten(whole).T)
+        return within if vectors is None else np.asarray(vectors @ within @ vectors.T)
 
-    @cached_property
+    def _kernel(self) -> Floats:
+        return column_dots(self._root, self._root)
+
+    @computed_once
     def _root(self) -> Floats:
-        return self._whiten(self._rows)
-
-
-def _factor(system: Floats) -> Floats:
-    """Of I + `system`. Where the noise is next to nothing, rounding may outweigh that I."""
-    diagonal = system.diagonal().copy()
-    for share in (0, 1e-14, 1e-11, 1e-8):
-        np.fill_diagonal(system, diagonal + 1 + share * abs(diagonal).max())
-        factor, failed = lapack.dpotrf(system.T, lower=True)
-        if not failed:
-            return np.asarray(factor)
-    raise np.linalg.LinAlgError("the posterior precision is not positive definite")
+        return self._factor.whiten(self._rows)
 
 
 def infer_amplitudes(design: Design[Basis], misfit: Misfit, log_ratios: Floats) -> Amplitudes:

@@ -1,10 +1,33 @@
 """Sources that are sums of known shapes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver._contract.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A covariance of amplitudes: a diagonal, plus RᵀR for each R of `added`, less that of `taken`.
+
+    Rows that are shorter than the diagonal end in zeros.
+    """
+
+    diagonal: Floats
+    added: Sequence[Floats] = ()
+    taken: Sequence[Floats] = ()
+
+    def signed(self) -> list[tuple[int, Floats]]:
+        return [(1, each) for each in self.added] + [(-1, each) for each in self.taken]
+
+    def matrix(self) -> Floats:
+        matrix = np.diag(self.diagonal)
+        for sign, rows in self.signed():
+            matrix[: rows.shape[1], : rows.shape[1]] += sign * (rows.T @ rows)
+        return matrix
 
 
 class Basis(ABC):
@@ -24,8 +47,7 @@ class Basis(ABC):
         """The first shapes' dot products with a nodal vector, or a row of them for each column."""
         return nodal.T @ self.at(slice(count))
 
-    def variance(self, covariance: Floats) -> Floats:
-        """Of `field` at each node, from the upper triangle of the amplitudes' covariance."""
-        values = self.at(slice(len(covariance)))
-        doubled = np.triu(covariance) + np.triu(covariance, 1)
-        return np.asarray(np.sum(values @ doubled * values, axis=1))
+    def variance(self, spread: Spread) -> Floats:
+        """Of `field` at each node."""
+        values = self.at(slice(len(spread.diagonal)))
+        return np.asarray(np.sum(values @ spread.matrix() * values, axis=1))

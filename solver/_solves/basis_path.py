@@ -19,13 +19,15 @@ class BasisPath:
         self.design, self.misfit, self.log_variances = design, misfit, log_variances
         self.count = len(log_variances)
         self.top = float(np.exp(log_variances) @ abs(design.squares(self.count))) + 1e-100
-        self._latest: tuple[float, Amplitudes] | None = None
+        self._known: dict[float, Amplitudes] = {}
 
     def amplitudes(self, lambda_: float) -> Amplitudes:
-        if self._latest is None or self._latest[0] != lambda_:
+        if (found := self._known.get(lambda_)) is None:
             ratios = self.log_variances - np.log(max(lambda_, 1e-14 * self.top))
-            self._latest = lambda_, infer_amplitudes(self.design, self.misfit, ratios)
-        return self._latest[1]
+            found = infer_amplitudes(self.design, self.misfit, ratios)
+            # The first is most often the answer, to which a look at others returns.
+            self._known = dict([*list(self._known.items())[:1], (lambda_, found)])
+        return found
 
     def fit(self, lambda_: float, *, precise: bool = False) -> Fit:
         known = self.amplitudes(lambda_)

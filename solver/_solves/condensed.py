@@ -42,7 +42,8 @@ class Condensed:
 def _in_readings(
     design: Design[Basis], target: Floats, deviations: Floats, most: int
 ) -> tuple[Floats, Floats]:
-    rows = design.columns(len(deviations))
+    span = design.span(len(deviations))
+    rows, target = span.rows, span.of(target)
     if len(rows) <= most:
         return rows, target
     scaled = rows * deviations

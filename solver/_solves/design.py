@@ -14,7 +14,9 @@ from solver._forward.operator import Forward
 from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 from solver._solves.basis import Basis
+from solver._solves.dense import extended_gram, row_products
 from solver._solves.reduction import Reduction
+from solver._solves.span import Span, narrowed
 
 # Shapes that are solved for at once: as many as substitution gains from, or as fill a cache.
 _WIDE, _SMALL_BLOCK = 32, 250_000
@@ -63,13 +65,26 @@ class Design(Generic[AnyBasis]):
         self.basis, self._images = images.basis, images
         self.height = len(self._reduced(np.zeros((len(operator.forward.background), 1))))
         self._columns, self._gram = np.zeros((self.height, 0)), np.zeros((0, 0))
+        self._squares = np.zeros(0)
+        self._narrowed = Span(self._columns), np.zeros((1, 1))
         self.most = min(self.basis.count, max(_STORED_SIZE // max(self.height, 1), 400))
-        if not self.is_wide(_LARGEST_SYSTEM):
+        if reduction is None or 2 * self.height >= _LARGEST_SYSTEM:
             self.most = min(self.most, _LARGEST_SYSTEM)
 
     def is_wide(self, count: int) -> bool:
         """Whether systems are far smaller in the readings' space than in that of `count` shapes."""
-        return self.reduction is not None and 2 * self.height < count
+        return self.reduction is not None and 2 * len(self.span(count).rows) < count
+
+    def span(self, count: int) -> Span:
+        """For a design in reduced coordinates. A place's readings in time are all but dependent."""
+        columns, (span, products) = self.columns(count), self._narrowed
+        if self.operator.forward.sampling.rank == 1 or count <= self.height:
+            return Span(columns)
+        if (known := span.rows.shape[1]) < count:
+            products = products + row_products(columns[:, known:])
+            span = narrowed(columns, products)
+            self._narrowed = span, products
+        return Span(span.rows[:, :count], span.vectors)
 
     def columns(self, count: int) -> Floats:
         if (known := self._columns.shape[1]) < count:
@@ -95,34 +110,28 @@ class Design(Generic[AnyBasis]):
         return self._columns[:, :count]
 
     def gram(self, count: int) -> Floats:
-        known = len(self._gram)
-        if known < count:
-            columns, gram = self.columns(count), np.empty((count, count))
-            gram[:known, :known] = self._gram
-            for start in range(known, count, 256):
-                end = min(start + 256, count)
-                block = columns[:, start:end]
-                weighted = self.operator.gram(block) if self.reduction is None else block
-                gram[:end, start:end] = columns[:, :end].T @ weighted
-                gram[start:end, :start] = gram[:start, start:end].T
-            self._gram = gram
+        if len(self._gram) < count:
+            weigh = self.operator.gram if self.reduction is None else None
+            self._gram = extended_gram(self._gram, self.columns(count), weigh)
         return self._gram[:count, :count]
 
     def squares(self, count: int) -> Floats:
         """The diagonal of the Gram matrix."""
-        if self.is_wide(count):
-            return column_dots(self.columns(count), self.columns(count))
-        return self.gram(count).diagonal()
+        if self.reduction is None:
+            return self.gram(count).diagonal()
+        if len(self._squares) < count:
+            self._squares = column_dots(self.columns(count), self.columns(count))
+        return self._squares[:count]
 
     def target(self, misfit: Misfit) -> Floats:
         """The readings in the space of the columns."""
         return misfit.gathered if self.reduction is None else self.reduction.of_misfit(misfit)
 
     def target_for(self, readings: Floats) -> Floats:
-        """`target` for other weighted readings, which are free of the nuisance patterns."""
+        """`target` for columns of other weighted readings, free of the nuisance patterns."""
         if self.reduction is None:
             return self.operator.gather(readings)
-        return np.asarray(self.reduction.of_readings(sparse.csr_array(readings[None]))[0])
+        return self.reduction.of_readings(sparse.csr_array(readings.T)).T
 
     def _reduced(self, channels: Floats) -> Floats:
         return channels if self.reduction is None else self.reduction.of_channels(channels)

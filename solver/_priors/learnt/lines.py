@@ -28,16 +28,16 @@ def cosines(angles: Floats, count: int) -> Floats:
 
 
 def along_axes(tables: list[Floats], blocks: Floats) -> Floats:
-    """Each table times one of the last axes of `blocks`."""
-    shape = blocks.shape[: -len(tables)] + tuple(map(len, tables))
-    behind = 1
-    for table in reversed(tables):
-        if behind == 1:
-            blocks = blocks.reshape(-1, table.shape[1]) @ table.T
+    """Each table times one of the last axes of `blocks`; the widest before the others swell it."""
+    first = blocks.ndim - len(tables)
+    for axis, table in sorted(enumerate(tables, first), key=lambda pair: -pair[1].shape[1]):
+        before, behind = blocks.shape[:axis], blocks.shape[axis + 1 :]
+        if behind:
+            blocks = table @ blocks.reshape(prod(before), table.shape[1], prod(behind))
         else:
-            blocks = table @ blocks.reshape(-1, table.shape[1], behind)
-        behind *= len(table)
-    return blocks.reshape(shape)
+            blocks = blocks.reshape(prod(before), table.shape[1]) @ table.T
+        blocks = blocks.reshape(*before, len(table), *behind)
+    return blocks
 
 
 class Lines:

@@ -1,15 +1,15 @@
 """Cosine modes of a box around the domain, and Matérn spectra on them."""
 
 from dataclasses import dataclass
-from itertools import product
-from math import gamma
+from math import ceil, gamma, prod
 
 import numpy as np
 
-from solver._contract.arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats, column_dots
+from solver._cores import even_parts, in_parallel
 from solver._mesh import Mesh
-from solver._priors.learnt.lines import Lines
-from solver._solves.basis import Basis
+from solver._priors.learnt.lines import Lines, along_axes, cosines
+from solver._solves.basis import Basis, Spread
 
 # Cosines are flat at the ends of their box. A margin leaves the source's slope free at the edge.
 _MARGIN = 0.15
@@ -17,7 +17,8 @@ _MARGIN = 0.15
 _WAVENUMBER_TIMES_SIZE = 2.2
 _MOST_MODES = 5000
 _MOST_ALONG_AN_AXIS = 600
-_BLOCK_HEIGHT = 64
+# Values on a grid: so many stay in a cache, and so many are worth a thread.
+_CACHED, _SHARED = 120_000, 2_000_000
 
 
 class Modes(Basis):
@@ -42,7 +43,7 @@ class Modes(Basis):
     def wavenumbers(self, count: int, stretch: float) -> Floats:
         """Of the first modes: true ones at a stretch of 0, and as if the box were a cube at 1."""
         steps = np.pi / self.sides * self._aspects**stretch
-        return np.asarray(np.linalg.norm(self._indices[:count] * steps, axis=1))
+        return np.asarray(np.sqrt(self._indices[:count] ** 2 @ steps**2))
 
     def domes(self, count: int) -> Flags:
         """Which of the first modes set the middle of one axis against both of its ends."""
@@ -53,31 +54,48 @@ class Modes(Basis):
         return self._lines.at(self._indices[shapes], nodes)
 
     def field(self, amplitudes: Floats) -> Floats:
-        indices = self._indices[: len(amplitudes)]
-        block = np.zeros(indices.max(axis=0) + 1)
-        block[tuple(indices.T)] = amplitudes
-        return self._lines.field(block)
+        return self._lines.field(self._blocks(amplitudes))
 
-    def variance(self, covariance: Floats) -> Floats:
-        """A product of cosines is a sum of cosines, so the variance is one field of finer modes."""
-        indices = self._indices[: len(covariance)]
-        sizes = 2 * indices.max(axis=0) + 1
-        steps = (indices * np.append(np.cumprod(sizes[:0:-1])[::-1], 1)).T
-        norms, sums = np.sqrt(2) ** (indices > 0).sum(axis=1), np.zeros(sizes.prod())
-        for start in range(0, len(indices), _BLOCK_HEIGHT):
-            end = start + _BLOCK_HEIGHT
-            block = np.triu(covariance[:end, start:end], -start) * norms[:end, None]
-            block[start:][np.diag_indices(block.shape[1])] /= 2
-            block *= 2 * norms[start:end]
-            pairs = [(each[:end, None], each[start:end]) for each in steps]
-            for parts in product(*[(one + other, abs(one - other)) for one, other in pairs]):
-                sums += np.bincount(np.ravel(sum(parts)), block.ravel(), len(sums))
-        norms = np.sqrt(2) ** (np.indices(tuple(sizes)) > 0).sum(axis=0)
-        return self._lines.field(sums.reshape(sizes) / norms / 2 ** len(sizes))
+    def variance(self, spread: Spread) -> Floats:
+        """A product of cosines is a sum of cosines, so the variance is one field of finer modes.
+
+        Its values on an even grid, with a point for each of those, give their amplitudes.
+        """
+        diagonal = self._blocks(spread.diagonal)
+        sizes = [2 * each - 1 for each in diagonal.shape]
+        tables = [cosines(np.pi * (np.arange(size) + 0.5) / size, size) for size in sizes]
+
+        def on_grid(blocks: Floats, power: int = 1) -> Floats:
+            counts = blocks.shape[-len(sizes) :]
+            factors = [table[:, :count] for table, count in zip(tables, counts, strict=True)]
+            return along_axes([each**power for each in factors], blocks)
+
+        def squares(signed: tuple[int, Floats]) -> Floats:
+            blocks, total = self._blocks(signed[1]), np.zeros(sizes)
+            for some in even_parts(len(blocks), ceil(len(blocks) * total.size / _CACHED)):
+                values = on_grid(blocks[some])
+                total += column_dots(values, values)
+            return signed[0] * total
+
+        pieces = [
+            (sign, rows[some])
+            for sign, rows in spread.signed()
+            for some in even_parts(len(rows), ceil(len(rows) * prod(sizes) / _SHARED))
+        ]
+        values = sum(in_parallel(squares, pieces), on_grid(diagonal, 2))
+        return self._lines.field(along_axes([each.T / len(each) for each in tables], values))
 
     def products(self, nodal: Floats, count: int) -> Floats:
         rows = self._lines.products(nodal.reshape(len(nodal), -1), self._indices[:count])
         return rows.reshape(*nodal.shape[1:], count)
+
+    def _blocks(self, amplitudes: Floats) -> Floats:
+        """Of the first modes, or of rows of them: with an axis for each number of half waves."""
+        indices = self._indices[: amplitudes.shape[-1]].T
+        shape = tuple(indices.max(axis=1) + 1)
+        blocks = np.zeros((*amplitudes.shape[:-1], prod(shape)))
+        blocks[..., np.ravel_multi_index(tuple(indices), shape)] = amplitudes
+        return blocks.reshape(*amplitudes.shape[:-1], *shape)
 
 
 @dataclass(frozen=True)

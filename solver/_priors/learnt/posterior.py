@@ -39,7 +39,7 @@ class LearntPosterior(BasisPosterior):
     def error_moments(self) -> Floats:
         if self._average is None:
             return super().error_moments()
-        return self._moments_of(self._average.mixture.square_error(self._own_amplitudes))
+        return self._moments_of(self._average.mixture.square_error(self._own_amplitudes).matrix())
 
     @property
     def _own_amplitudes(self) -> Floats:

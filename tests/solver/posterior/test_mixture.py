@@ -8,7 +8,7 @@ from scipy.stats import norm, t
 from solver._posterior.marginal import Marginal, widening
 from solver._posterior.mixture import Family, Mixture
 from solver._priors.learnt.modes import Modes
-from solver._solves.basis import Basis
+from solver._solves.basis import Basis, Spread
 from solver._solves.condensed import Condensed
 from solver._solves.selection import design_for
 from solver._validation import validate
@@ -65,9 +65,12 @@ def test_the_mixture_is_the_weighted_sum_of_dense_posteriors(count, kept):
 def test_the_variance_of_cosines_is_the_plain_quadratic_form(dimension):
     modes = design_of(5, dimension)[1].basis
     root = np.random.default_rng(0).standard_normal((min(modes.count, 150), 20))
-    expected = np.sum((modes.at(slice(len(root))) @ root) ** 2, axis=1)
+    values, diagonal = modes.at(slice(len(root))), 30 + root[:, 0]
+    expected = values**2 @ diagonal + np.sum((values @ root) ** 2, axis=1)
+    expected -= np.sum((values[:, :7] @ root[:7, :3]) ** 2, axis=1)
+    spread = Spread(diagonal, added=[root.T], taken=[root[:7, :3].T, root.T[:0]])
     for variance in (Modes.variance, Basis.variance):
-        assert variance(modes, np.triu(root @ root.T)) == pytest.approx(expected)
+        assert variance(modes, spread) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("freedom", [1, 4, 1e6])
