@@ -71,11 +71,11 @@ class Pivoting:
                 return replace(point, exact=False)
             free = (point.source > 0) | (point.slope < 0)
             trial = self._shrunk(free, point.source)
-            if not trial.is_below(point):
+            if trial.exact and not trial.is_below(point):
                 trial = self._walked(free, point)
-            if not trial.is_below(point):
+            if trial.exact and not trial.is_below(point):
                 # Only rounding is left of the slope.
-                return replace(point, exact=trial.exact)
+                break
             point = trial
         return point
 
