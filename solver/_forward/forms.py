@@ -81,7 +81,8 @@ class Forms:
 
     def _mass(self, weight: Coefficient) -> Floats:
         mesh, rule, shares = self._mesh, self._rule, self._shares(weight)
-        sums = np.bincount(mesh.cells.T.ravel(), self._moments(shares).ravel(), len(mesh.points))
+        moments = self._moments(shares).ravel()
+        sums = np.bincount(mesh.cells.T.ravel(), moments, len(mesh.points)).astype(float)
         if len(shares) == 1:
             alike = shares[0] * np.mean(rule[0] * rule[1])
             return self._sparsity.summed(lambda *_: alike, symmetric=True, row_sums=sums)

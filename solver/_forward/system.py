@@ -149,7 +149,7 @@ class System:
     @computed_once
     def transform(self) -> Transform | None:
         """K⁻¹ as a fast transform, if it is one."""
-        transform = transform_for(self.mesh, self.free, self._typical)
+        transform = None if self.drift else transform_for(self.mesh, self.free, self._typical)
         return transform if transform and transform.inverts(self._free_stiffness) else None
 
     def inverse(self, shift: float) -> Inverse:

@@ -40,7 +40,8 @@ class Ancestry:
         nodes, weights, inside = self.locate_root(points)
         if (nodes[:, 1:] < nodes[:, :-1]).any():
             order = np.argsort(nodes, axis=1)
-            nodes, weights = (np.take_along_axis(each, order, axis=1) for each in (nodes, weights))
+            nodes = np.take_along_axis(nodes, order, axis=1)
+            weights = np.take_along_axis(weights, order, axis=1)
         names, numbers = self._root_names
         cells = numbers.take(names.searchsorted(_names(nodes)), mode="clip")
         weights = np.array(weights, order="C")

@@ -94,7 +94,8 @@ class Mesh:
         if cells is None:
             spans = self.volumes * factorial(self.dimension)
         else:
-            spans = np.abs(determinants(edges_of(self.coordinates, cells)))
+            # These are mostly few, for which one call beats the closed form's many.
+            spans = np.abs(np.linalg.det(edges_of(self.coordinates, cells).T))
         return np.asarray(spans ** (1 / self.dimension))
 
     def kept(self, key: Hashable, make: Callable[[], Value]) -> Value:

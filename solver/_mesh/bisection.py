@@ -28,7 +28,7 @@ def bisected(mesh: Mesh, times: Integers) -> Mesh:
     leaves = np.flatnonzero(past.first < 0)
     cells = np.ascontiguousarray(past.corners.take(leaves, axis=0).T)
     corners, count = [past.corners], len(past.corners)
-    cuts = []
+    cuts: list[tuple[Integers, Integers, Integers]] = []
     active = np.flatnonzero(times > 0)
     while len(active):
         chosen = cells.take(active, axis=1)
@@ -54,8 +54,8 @@ def bisected(mesh: Mesh, times: Integers) -> Mesh:
 
     all_ends, first = np.zeros((2, count), dtype=np.int8), np.full(count, -1)
     all_ends[:, : len(past.first)], first[: len(past.first)] = past.ends, past.first
-    for parents, ends, children in cuts:
-        all_ends[:, parents], first[parents] = ends, children
+    for cut, ends, firsts in cuts:
+        all_ends[:, cut], first[cut] = ends, firsts
     ever = np.concatenate(corners, out=np.empty((count, len(cells)), dtype=past.corners.dtype))
     facets, parents = _cut_facets(mesh.facets.T, cutter)
     return Mesh(

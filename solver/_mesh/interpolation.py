@@ -19,8 +19,8 @@ def interpolation(mesh: Mesh, points: Floats) -> Sparse:
     corners = mesh.dimension + 1
     nodes = np.empty((len(points), corners), dtype=np.int32)
     weights = np.empty((len(points), corners))
-    for start in range(0, len(points), CHUNK):
-        part = slice(start, start + CHUNK)
+    for start in range(0, len(points), 2 * CHUNK):
+        part = slice(start, start + 2 * CHUNK)
         found = mesh.locate(points[part])
         # Corner by corner, which is several times faster than a transposing copy.
         for corner in range(corners):

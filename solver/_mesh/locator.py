@@ -1,7 +1,7 @@
 """Point location in any mesh of simplices.
 
-Most points are found by a short walk from a nearby cell. The walk cannot cross a hole and is
-slow where the cells are far smaller than usual, so a tree of boxes settles the rest.
+Most points are found by their bucket, or by a short walk from its cell. The walk cannot cross a
+hole and is slow where the cells are far smaller than usual, so a tree of boxes settles the rest.
 """
 
 from collections.abc import Callable
@@ -55,7 +55,7 @@ class Locator:
         """Each point's cell and its barycentric weights; −1 and zeros for a point outside."""
         cells = np.empty(len(points), dtype=np.intp)
         weights = np.empty((self._cells.shape[1], len(points)))
-        missed = [np.arange(0)]
+        missed: list[Integers] = [np.arange(0)]
         for start in range(0, len(points), CHUNK):
             part = slice(start, start + CHUNK)
             missed.append(start + self._guess(points[part], cells[part], weights[:, part]))
@@ -65,10 +65,10 @@ class Locator:
             cells[some], weights[:, some] = self._settle(points.take(some, axis=0), cells[some])
         return cells, weights.T
 
-    def weights_in(self, cells: Integers, places: Floats, out: Floats | None = None) -> Floats:
+    def weights_in(self, cells: Integers, places: Floats) -> Floats:
         """(d + 1, n): the barycentric weights of (d, n) places, from the origin, in given cells."""
         frames = self._frames.take(cells, axis=0).transpose(1, 2, 0)
-        weights = np.empty((len(frames), len(cells))) if out is None else out
+        weights = np.empty((len(frames), len(cells)))
         offsets = places - frames[0]
         for row, gradient in zip(weights[1:], frames[1:], strict=True):
             np.multiply(gradient[0], offsets[0], out=row)
@@ -78,14 +78,13 @@ class Locator:
         return weights
 
     def _guess(self, points: Floats, cells: Integers, weights: Floats) -> Integers:
-        """Fills in the cell of each point's bucket, and returns those for which it is wrong."""
+        """Fills in what the buckets tell, and returns the points that have yet to be found."""
         places = np.subtract(points.T, self._origin, order="C")
         far = np.flatnonzero(~((places >= self._low) & (places <= self._high)).all(axis=0))
         places[:, far] = self._low
-        cells[:] = self._buckets.cells_near(places)
-        self.weights_in(cells, places, weights)
-        cells[far], weights[:, far] = -1, 0
-        return np.flatnonzero(weights.min(axis=0) < 0)
+        guessed = self._buckets.look_up(places, cells, weights)
+        cells[far], weights[:, far], guessed[far] = -1, 0, False
+        return np.flatnonzero(guessed)
 
     def _settle(self, points: Floats, starts: Integers) -> tuple[Integers, Floats]:
         places = np.subtract(points.T, self._origin, order="C")
@@ -131,8 +130,7 @@ class Locator:
 
     @computed_once
     def _buckets(self) -> Buckets:
-        centres = self._coordinates.take(self._cells.T, axis=1).mean(axis=1)
-        return Buckets(self._coordinates, centres, self._steps)
+        return Buckets(self._coordinates, self._cells, self._steps)
 
     @computed_once
     def _frames(self) -> Floats:
