@@ -30,6 +30,9 @@ _LONGEST_STEP = 2.0
 _NUDGE = 1e-3
 # In twice the log-likelihood, where a difference of 1 is within chance.
 _NEGLIGIBLE = 0.02
+# A step that changes all variances by a factor e^δ promises about δ²/2 for each degree of freedom.
+# So with this promise δ is 0.2, and the share that is left out cannot fall by this factor.
+_NEAR, _PLAINLY = 0.02, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +54,12 @@ class Trial:
         return bool(np.abs(self.point[0] - np.log(STRENGTHS)).min() < 1e-6)
 
     @property
-    def wants_more_modes(self) -> bool:
+    def left_out(self) -> float:
+        """The degrees of freedom that further modes could hold, over those of these."""
         kernel = self.path.amplitudes(self.lambda_).averaging_kernel
         # It falls at least as the inverse square of the mode's number, which bounds the rest.
         beyond = len(kernel) * kernel[-len(kernel) // 8 :].mean()
-        return bool(beyond > _LEFT_OUT * kernel.sum())
+        return float(beyond / (kernel.sum() or 1))
 
 
 class Learner:
@@ -81,13 +85,15 @@ class Learner:
         """Start from an earlier point and count of modes, if any; add modes while they are seen."""
         count = min(_FIRST_MODES if earlier is None else earlier[1], self._design.most)
         best = self._survey(count) if earlier is None else self._evaluate(earlier[0], count)
+        # The climb from the survey settles on a peak, and is the cheapest.
+        hurried = earlier is not None
         while True:
-            best = self._climb(best, report)
-            if count == self._design.most or not best.wants_more_modes:
+            best, step = self._climb(best, report, hurried=hurried and count < self._design.most)
+            if count == self._design.most or best.left_out <= _LEFT_OUT:
                 return best
             count = round(count * _GROWTH)
             count = self._design.most if count > 0.8 * self._design.most else count
-            best = self._evaluate(best.point, count)
+            best, hurried = self._evaluate(best.point + step, count), True
 
     def _survey(self, count: int) -> Trial:
         """The likelihood can have several peaks, so the climb starts from the best of a grid."""
@@ -100,16 +106,24 @@ class Learner:
             (self._evaluate(np.array(each), count) for each in points), key=lambda at: at.cost
         )
 
-    def _climb(self, best: Trial, report: Callable[[Trial], None]) -> Trial:
-        """Newton steps in a trust region, by the average information matrix."""
+    def _climb(
+        self, best: Trial, report: Callable[[Trial], None], *, hurried: bool
+    ) -> tuple[Trial, Floats | float]:
+        """Newton steps in a trust region, by the average information matrix.
+
+        If `hurried`, it ends near a peak that plainly needs more modes, with the step that is left.
+        """
         radius, caution, self.settled = _LONGEST_STEP, 1.0, True
         for _ in range(_MOST_STEPS):
             report(best)
             slope, curvature = self._derivatives(best)
+            leaves = hurried and best.left_out > _PLAINLY * _LEFT_OUT
             while True:
                 step, promise = self._step(best.point, slope, caution * curvature, radius)
                 if promise < _NEGLIGIBLE:
-                    return best
+                    return best, 0.0
+                if leaves and promise < _NEAR * best.path.freedom(best.lambda_):
+                    return best, step
                 trial = self._evaluate(best.point + step, best.path.count)
                 if trial.cost < best.cost:
                     break
@@ -120,7 +134,7 @@ class Learner:
             best, radius = trial, min(_LONGEST_STEP, radius * (2 if kept > 0.5 else 0.7))
         self.settled = False
         report(best)
-        return best
+        return best, 0.0
 
     def _step(
         self, point: Floats, slope: Floats, curvature: Floats, radius: float
