@@ -6,11 +6,12 @@ as strong as the strongest, and a wrong reading is off by about as much as the r
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
 from solver._contract.arrays import Floats
+from solver._cores import computed_once
 from solver._misfit.misfit import Misfit
 from solver._priors.points.fitting import Points, refined
 
@@ -96,16 +97,16 @@ class Evidence:
         left = rest + np.append(np.cumsum(squares[worst][::-1])[::-1], 0)
         costs = [
             self.independent * math.log(square) + self._price_of_wrong(count, square)
-            for count, square in enumerate(left)
+            for count, square in enumerate(left.tolist())
         ]
         return tuple(sorted(worst[: np.argmin(costs)].tolist()))
 
     def _price_of_wrong(self, count: int, square: float) -> float:
         """For there being so many, for which ones they are, and for how far each is off."""
-        which = 2 * math.log(math.comb(self.misfit.count, count))
+        which = _price_of_choice(self.misfit.count, count)
         return which + count * (STRONG + math.log1p(self._largest**2 * self.independent / square))
 
-    @cached_property
+    @computed_once
     def _largest(self) -> float:
         return float(np.abs(self.misfit.values).max())
 
@@ -117,3 +118,8 @@ class Evidence:
             # An open site has no axes of its own.
             sides = np.full(mesh.dimension, self.misfit.forward.scales.length)
         return np.tile(sides / 12**0.5, len(points))
+
+
+@lru_cache(maxsize=1024)
+def _price_of_choice(readings: int, count: int) -> float:
+    return 2 * math.log(math.comb(readings, count))

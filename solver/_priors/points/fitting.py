@@ -1,11 +1,11 @@
 """Point sources: their readings, and their best places and strengths from a given start."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dgesv, dposv
 from scipy.optimize import nnls
 
 from solver._contract.arrays import Floats, Integers, Sparse
@@ -15,8 +15,7 @@ from solver._mesh.interpolation import sparse_rows
 from solver._priors.points.target import Target
 
 _MOST_STEPS = 40
-_MOST_DAMPINGS = 6
-_SHARES_OF_THE_WAY = (1 / 2, 1 / 8, 1 / 32, 0)
+_SHARES_OF_THE_WAY = (1, 1 / 2, 1 / 8, 1 / 32, 0)
 _SIGNS = np.array([[1.0], [-1.0]])
 # In χ², where a change of 1 is within chance.
 _NEGLIGIBLE = 0.03
@@ -71,10 +70,10 @@ class Points:
         if not len(self):
             return self.columns
         if self.slopes is not None:
-            by_place = (self.slopes * self.strengths[:, None]).reshape(len(self.slopes), -1)
-        else:
-            by_place = self.target.misfit.forward.respond_to_points(self._moments_by_place)
-        return np.hstack([self.columns, by_place])
+            by_place = self.slopes * self.strengths[:, None]
+            return np.hstack([self.columns, by_place.reshape(len(by_place), -1)])
+        forward = self.target.misfit.forward
+        return np.hstack([self.columns, forward.respond_to_points(self._moments_by_place)])
 
     @computed_once
     def changes(self) -> Floats:
@@ -124,10 +123,13 @@ class Points:
         """Nodes and weights for each coordinate. A quarter of a cell rounds off the kinks."""
         count, dimension = self.positions.shape
         reach, shape = self.cell_sizes[:, None, None, None] / 8, (count, dimension, 2, -1)
-        ends = self.positions[:, None, None] + reach * _both_ways(dimension)
-        nodes, weights, inside = self.target.mesh.locate(ends.reshape(-1, dimension))
+        ends = (self.positions[:, None, None] + reach * _both_ways(dimension)).reshape(
+            -1, dimension
+        )
+        found = self.target.walk(ends, self.location.nodes)
+        nodes, weights, inside = found or self.target.mesh.locate(ends)
         nodes, weights, spans = nodes.reshape(shape), weights.reshape(shape), 2 * reach
-        if not inside.all():
+        if found is None:
             inside = inside.reshape(shape)
             nodes = np.where(inside, nodes, self.location.nodes[:, None, None])
             weights = np.where(inside, weights, self.location.weights[:, None, None])
@@ -154,16 +156,19 @@ def refined(points: Points) -> Points:
     for _ in range(_MOST_STEPS if count else 0):
         scales = np.sqrt(np.abs(points.curvature.diagonal())) + 1e-150
         curvature, slope = points.curvature / (scales[:, None] * scales), points.slope / scales
-        dampings = [1e-10, damping]
-        while len(dampings) <= _MOST_DAMPINGS:
-            dampings.append(max(10 * dampings[-1], 1e-4))
-        steps = np.linalg.solve(curvature + np.multiply.outer(dampings, identity), slope)
-        if steps[0] @ slope < _NEGLIGIBLE * (unit := points.square / target.misfit.count):
+        unit, first = points.square / target.misfit.count, damping
+        if slope @ dgesv(curvature + 1e-10 * identity, slope)[2] < _NEGLIGIBLE * unit:
             break
-        moves = (steps[1:, count:] / scales[count:]).reshape(_MOST_DAMPINGS, count, -1)
-        moves /= np.maximum(1, np.hypot.reduce(np.abs(moves), axis=2, keepdims=True) / farthest)
-        first, trials = damping, zip(dampings[1:], _moved(points, moves), strict=True)
-        damping, trial = next((at for at in trials if at[1].square < points.square), (0, points))
+        for _ in range(6):
+            step = dgesv(curvature + damping * identity, slope)[2]
+            moves = (step / scales)[count:].reshape(count, -1)
+            if max(lengths := [math.hypot(*each) / farthest for each in moves.tolist()]) > 1:
+                moves /= np.maximum(1, lengths)[:, None]
+            if (trial := _moved(points, moves)).square < points.square:
+                break
+            damping = max(10 * damping, 1e-4)
+        else:
+            break
         gain, points = (points.square - trial.square) / unit, trial
         # In a long valley a damped step gains little too, so it must have met a bend or a kink.
         if gain < _NEGLIGIBLE and (damping > first or damping < 1e-6):
@@ -172,24 +177,18 @@ def refined(points: Points) -> Points:
     return points
 
 
-def _moved(points: Points, moves: Floats) -> Iterator[Points]:
-    """For each set of moves. A source that would leave the domain goes a part of the way."""
-    mesh, (count, dimension) = points.target.mesh, points.positions.shape
-    moves, starts = moves.reshape(-1, dimension), points.positions
-    ends = (starts + moves.reshape(-1, count, dimension)).reshape(-1, dimension)
-    nodes, weights, inside = mesh.locate(ends)
-    if not inside.all():
-        out = np.flatnonzero(~inside)
-        trials = starts[out % count] + np.multiply.outer(_SHARES_OF_THE_WAY, moves[out])
-        found = mesh.locate(trials := trials.reshape(-1, dimension))
-        allowed = found.inside.reshape(-1, len(out)).copy()
-        allowed[-1] = True
-        rows = allowed.argmax(axis=0) * len(out) + np.arange(len(out))
-        for whole, part in zip((ends, nodes, weights, inside), (trials, *found), strict=True):
-            whole[out] = part[rows]
-    for start in range(0, len(ends), count):
-        own = slice(start, start + count)
-        yield fit_at(points.target, ends[own], Location(nodes[own], weights[own], inside[own]))
+def _moved(points: Points, moves: Floats) -> Points:
+    """A source that would leave the domain goes a part of the way."""
+    target, ends = points.target, points.positions + moves
+    if location := target.walk(ends, points.location.nodes):
+        return fit_at(target, ends, location)
+    trials = points.positions + np.multiply.outer(_SHARES_OF_THE_WAY, moves)
+    found = target.mesh.locate(trials.reshape(-1, moves.shape[1]))
+    inside = found.inside.reshape(len(trials), -1).copy()
+    inside[-1] = True
+    rows = inside.argmax(axis=0) * len(points) + np.arange(len(points))
+    location = Location(*(part[rows] for part in found))
+    return fit_at(target, trials.reshape(-1, moves.shape[1])[rows], location)
 
 
 def _fitted(
@@ -206,15 +205,14 @@ def _fitted(
 
 
 def _strengths(gram: Floats, load: Floats, nonnegative: bool) -> Floats:
-    """By Cholesky's factor, unless a source is all but unseen, mimicked by others, or a sink."""
+    """By Cholesky's factor, unless a source is all but unseen, or mimicked by the others."""
     root, strengths, failed = dposv(gram, load)
     own, pivots = gram.diagonal().tolist(), root.diagonal().tolist()
-    if (
-        not failed
-        and min(own) > 1e-24 * max(own) + 1e-150
-        and all(pivot * pivot > 1e-8 * whole for pivot, whole in zip(pivots, own, strict=True))
-        and not (nonnegative and min(strengths.tolist()) < 0)
-    ):
+    apart = [pivot * pivot > 1e-8 * whole for pivot, whole in zip(pivots, own, strict=True)]
+    if not failed and min(own) > 1e-24 * max(own) + 1e-150 and all(apart):
+        if nonnegative and min(strengths.tolist()) < 0:
+            root = np.triu(root)
+            strengths = nnls(root / pivots, root @ strengths)[0] / pivots
         return np.asarray(strengths)
     # Sources near and far differ by many orders in what they do to the readings.
     scales = np.sqrt(gram.diagonal().clip(1e-24 * max(own))) + 1e-100

@@ -30,6 +30,7 @@ class Pursuit:
         self._target, self._report, self._scan = target, report, Scan(misfit)
         self._evidence = Evidence(misfit, misfit.spare)
         self._costs: dict[Points, float] = {}
+        self._tried: dict[tuple[tuple[int, ...], bytes], list[Points]] = {}
         self.found: list[Points] = []
 
     def run(self, earlier: Floats | None, most: int = MOST_POINTS) -> None:
@@ -94,6 +95,11 @@ class Pursuit:
         ]
 
     def _with_one_more(self, points: Points) -> list[Points]:
+        if (key := (points.target.aside, points.positions.tobytes())) not in self._tried:
+            self._tried[key] = self._from_peaks(points)
+        return self._tried[key]
+
+    def _from_peaks(self, points: Points) -> list[Points]:
         starts = [
             fit_at(points.target, np.vstack([points.positions, place]))
             for place in self._scan.peaks(points, _STARTS)

@@ -22,14 +22,15 @@ class Responses:
         self._operator, self._forward = operator, operator.forward
         readings, channels = len(operator.weights.values), len(operator.forward.background)
         self.in_readings = readings <= 2 * channels
-        self._half = readings if self.in_readings else channels
+        self.length = readings if self.in_readings else channels
         self._slots = np.full(len(operator.mesh.points), -1)
         self._rows: Floats = np.zeros((0, readings if self.in_readings else 2 * channels))
         self._used = 0
 
     def at(self, nodes: Integers, weights: Floats) -> Floats:
         """Of sources that are each a row of `weights` on a row of `nodes`."""
-        if (slots := self._slots.take(nodes)).min(initial=0) < 0:
+        slots = self._slots.take(nodes)
+        if self._used < len(self._slots) and slots.min(initial=0) < 0:
             self._fetch(np.unique(nodes))
             slots = self._slots.take(nodes)
         if slots.size * self._rows.shape[1] > _BLOCK:
@@ -44,11 +45,11 @@ class Responses:
 
     def plain(self, responses: Floats) -> Floats:
         """Their weighted readings, or their channels."""
-        return responses[..., : self._half]
+        return responses[..., : self.length]
 
     def dual(self, responses: Floats) -> Floats:
         """What `plain` is multiplied with in a product."""
-        return responses[..., -self._half :]
+        return responses[..., -self.length :]
 
     def gathered(self, duals: Floats) -> Floats:
         """As columns of gathered readings."""

@@ -63,7 +63,7 @@ class Scan:
         target, sensitivity = points.target, self._sensitivity
         responses, basis = target.responses, _orthonormal(points)
         kept = target.kept(basis)
-        residual = target.duals[0] - target.kept(points.strengths @ points.responses)
+        residual = target.dual - target.kept(points.strengths @ points.responses)
         residual -= responses.plain(basis) @ residual @ kept
         if self._probes is None:
             duals = [residual, kept, *[responses.dual(basis)] * bool(target.aside)]

@@ -170,7 +170,11 @@ class _Density:
         places = np.vstack([snapshots.reshape(-1, nodes.shape[1]), nodes + forward.mesh.origin])
         found = forward.mesh.locate(places)
         moments = sparse_rows(found.weights, found.nodes, len(forward.mesh.points))
-        span = np.hstack([points.tangents, forward.respond_to_points(moments)])
+        # They are asked for once, so without a table fewer solves do than one for each node.
+        if forward.table is None:
+            span = np.hstack([points.tangents, forward.respond(moments.T.toarray("C"))])
+        else:
+            span = np.hstack([points.tangents, forward.respond_to_points(moments)])
         weighted = target.gram(span)
         scales = np.sqrt(column_dots(span, weighted).clip(0)) + 1e-150
         values, vectors = np.linalg.eigh(span.T @ weighted / np.outer(scales, scales))
@@ -184,7 +188,7 @@ class _Density:
         """−2 log density, the best strengths and their covariance, for each set."""
         sets, count, dimension = positions.shape
         found = self._target.mesh.locate(positions.reshape(-1, dimension))
-        rows = sparse_rows(found.weights, found.nodes, len(self._table)) @ self._table
+        rows = found.weights[:, None] @ self._table.take(found.nodes, axis=0)
         rows = rows.reshape(sets, count, -1)
         gram, load = rows @ rows.transpose(0, 2, 1), rows @ self._readings
         own = gram.diagonal(axis1=1, axis2=2)

@@ -1,12 +1,15 @@
 """The readings that point sources are fitted to."""
 
+from functools import partial
+
 import numpy as np
 
-from solver._contract.arrays import Floats, Sparse, column_dots
+from solver._contract.arrays import Floats, Integers, Sparse, column_dots
 from solver._cores import computed_once
 from solver._mesh.interpolation import sparse_rows
 from solver._misfit.misfit import Misfit
 from solver._priors.points.responses import responses_in
+from solver._priors.points.walk import Walk
 
 
 class Target:
@@ -54,6 +57,10 @@ class Target:
             self.misfit, nonnegative=self.nonnegative, aside=self.aside, correction=correction
         )
 
+    @computed_once
+    def walk(self) -> Walk:
+        return self.misfit.kept("walk", partial(Walk, self.misfit.forward.system.support))
+
     @property
     def used(self) -> Floats:
         """1 for each reading, and 0 for those set aside."""
@@ -68,27 +75,27 @@ class Target:
         return whole - self._parts @ self._rows if self.aside else whole
 
     @computed_once
-    def duals(self) -> Floats:
-        """For products with responses: the readings that are kept, and then those set aside."""
+    def dual(self) -> Floats:
+        """The readings, for products with responses."""
         if not self.responses.in_readings:
-            return np.vstack([self.gathered, self._rows]) if self.aside else self.gathered[None]
-        if not self.aside:
-            return self._values[None]
-        rows = (self._chosen.T @ self._whitening.T).T
-        return np.vstack([self._values - self._parts @ rows, rows])
+            return self.gathered
+        return self._values - self._spread(self._parts) if self.aside else self._values
 
     def normal(self, responses: Floats) -> tuple[Floats, Floats]:
         """Their Gram matrix, and their products with the readings."""
         plain = self.responses.plain(responses)
-        gram, products = plain @ self.responses.dual(responses).T, plain @ self.duals.T
+        gram = plain @ self.responses.dual(responses).T
         if self.aside:
-            gram -= products[:, 1:] @ products[:, 1:].T
-        return gram, products[:, 0]
+            shares = self._shares(plain)
+            gram -= shares @ shares.T
+        return gram, plain @ self.dual
 
     def kept(self, responses: Floats) -> Floats:
         """Their duals, without what is set aside."""
-        aside, whole = self.duals[1:], self.responses.dual(responses)
-        return whole - self.responses.plain(responses) @ aside.T @ aside if self.aside else whole
+        whole = self.responses.dual(responses)
+        if not self.aside:
+            return whole
+        return whole - self._spread(self._shares(self.responses.plain(responses)))
 
     def gram(self, channels: Floats) -> Floats:
         whole = self.misfit.operator.gram(channels)
@@ -119,7 +126,7 @@ class Target:
 
         The `responses` are to the parameters of the `curvature`.
         """
-        slopes = self._whitening.T @ (self.duals[1:] @ self.responses.plain(responses).T)
+        slopes = self._whitening.T @ self._shares(self.responses.plain(responses)).T
         scales = np.sqrt(np.abs(curvature.diagonal())) + 1e-150
         matrix = curvature / np.outer(scales, scales) + 1e-12 * np.eye(len(scales))
         of_sources = column_dots((slopes / scales).T, np.linalg.solve(matrix, (slopes / scales).T))
@@ -147,6 +154,28 @@ class Target:
             gram -= shared @ shared.T
         values, vectors = np.linalg.eigh(gram)
         return chosen, (vectors / np.sqrt(values.clip(1e-12))).T
+
+    def _shares(self, plain: Floats) -> Floats:
+        """Of responses: their products with the mixed rows."""
+        entries, rows = self._duals
+        return np.asarray(plain[..., entries] @ rows.T)
+
+    def _spread(self, shares: Floats) -> Floats:
+        """The transpose of `_shares`."""
+        (entries, rows), duals = self._duals, np.zeros((*shares.shape[:-1], self.responses.length))
+        duals[..., entries] = shares @ rows
+        return duals
+
+    @computed_once
+    def _duals(self) -> tuple[Integers | slice, Floats]:
+        """The mixed rows as duals of responses: where they are not zero, and their values there."""
+        if not self.responses.in_readings:
+            return slice(None), self._rows
+        chosen = self._chosen
+        entries, columns = np.unique(chosen.indices, return_inverse=True)
+        rows = np.zeros((len(self.aside), len(entries)))
+        rows[np.arange(len(rows)).repeat(np.diff(chosen.indptr)), columns] = chosen.data
+        return entries, self._whitening @ rows
 
     @computed_once
     def _rows(self) -> Floats:
