@@ -22,7 +22,7 @@ TOLERANCE = 1e-7
 _ATTEMPTS = ((32, 64), (64, 144), (128, 320), (240, 720))
 # Outlines of the spectrum are rounded outwards to this many in an octave, and share polynomials.
 _RUNGS, _LOWEST_RUNG = 4, -48
-# Under a flow, longer fits are too large to remember, and too dear to make at several shifts.
+# Under a flow, longer fits are too large to remember many, and too dear to try at other shifts.
 _LONG = 128
 # Of the polynomials on their outline: the factor by which they may magnify rounding.
 _WORST_CONDITION = 300
@@ -95,7 +95,7 @@ def fit_expansion(
     for terms, count in _ATTEMPTS:
         if terms < fewest:
             continue
-        basis = (_remembered if terms <= _LONG or rung is None else _Basis)(rung, terms, count)
+        basis = (_remembered if terms <= _LONG or rung is None else _latest)(rung, terms, count)
         sums = 1 / (far + width * basis.points)
         components, error = _fit(functions(sums - shift) * sums, basis.orthonormal[:most], fewest)
         if error <= TOLERANCE or terms >= most:
@@ -179,7 +179,7 @@ class _Basis:
         self.orthonormal = self.mixing @ values
 
 
-_remembered = lru_cache(maxsize=48)(_Basis)
+_remembered, _latest = lru_cache(maxsize=48)(_Basis), lru_cache(maxsize=2)(_Basis)
 
 
 def _polynomials(points: Rates, terms: int, band: int) -> tuple[Floats, Floats]:
