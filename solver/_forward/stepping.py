@@ -30,7 +30,8 @@ class Stepping:
         position = np.where(np.abs(position - nearest) < 1e-9 * nearest, nearest, position)
         self._step, self._before = step, np.floor(position)
         self._share = (position - self._before)[:, None]
-        self._blocks, self._next = None, np.ones((len(times), 1))
+        self._blocks = None
+        self._next: Floats = np.ones((len(times), 1))
         if profile is not None:
             self._blocks = _Blocks(profile, step, self._before, np.ceil(position).max())
             self._next = profile(np.maximum(np.ceil(position), 1) * step)[:, None]
@@ -50,7 +51,7 @@ class Stepping:
         else:
             rates = np.where(rates == 0, 1e-100 / step, rates)
             states = _kept_less_one(np.multiply.outer(self._before, -log1p(step * rates)))
-            states *= -1 / rates
+            states = states * (-1 / rates)
         # A share of the next step.
         states += self._share * ((self._next - rates * states) * (step / (1 + step * rates)))
         return states
@@ -87,8 +88,7 @@ class _Blocks:
     def states(self, rates: Rates) -> Rates:
         factors = _block_factors(self._counts[:, None], self._step, rates)
         kept, gained, from_rise = (each[self._which] for each in factors)
-        gained *= self._levels
-        gained += self._rises * from_rise
+        gained = self._levels * gained + self._rises * from_rise
         for row in range(1, len(kept)):
             gained[row] += kept[row] * gained[row - 1]
             kept[row] *= kept[row - 1]

@@ -26,7 +26,7 @@ _ACCEPTABLE_ERROR = 1e-4
 _TRANSFORMS_A_SOLVE = 4
 # The answer to a step is smooth in the logarithm of time, so these few times choose the shift.
 _WATCHED_TIMES = 10
-# Bounds on the eigenvalues have this much to spare.
+# Under a flow, bounds on the eigenvalues have this much to spare.
 _SLACK = 1.2
 # A fit that needs more terms than this beyond its model's deserves a shift of its own.
 _FURTHER_TERMS = 4
@@ -119,7 +119,7 @@ def transient_timeline(
         return lambda rates: np.vstack([shaped(rates) / strength, steps(rates)])
 
     functions, evolution = beside(unit), None
-    if like and (known := like.evolution.expansion).spectrum and _bounds(known.spectrum, system):
+    if like and (known := like.evolution.expansion).spectrum and _holds(known, system):
         # With no fewer terms, finite differences between the two stay smooth.
         fewest = known.terms if len(times) == len(like.times) else 1
         most = known.terms + _FURTHER_TERMS
@@ -148,13 +148,24 @@ def transient_timeline(
     )
 
 
-def _bounds(spectrum: Spectrum, system: System) -> bool:
-    """Whether a spectrum that has been checked on one mesh holds on this system's."""
+def _holds(expansion: Expansion, system: System) -> bool:
+    """Whether an expansion that has been checked on one mesh holds on this system's."""
+    spectrum, shift = expansion.spectrum, expansion.shift
+    if spectrum is None or bool(spectrum.drift) != bool(system.drift):
+        return False
+    if not system.drift:
+        near, far = 1 / (spectrum.slowest + shift), 1 / (spectrum.fastest + shift)
+        # So far beyond its interval, Chebyshev's polynomial is still under 4, and what had died
+        # away at the slowest rate still has.
+        spare = (near - far) / max(expansion.terms**2, 100)
+        slow = (system.slowest_rate + shift) * (near + spare) >= 1
+        return slow and (system.fastest_rate + shift) * (far - spare) <= 1
     finer = system.fastest_rate / spectrum.fastest
-    if not (spectrum.drift and system.drift):
-        return finer <= _SLACK and spectrum.drift == system.drift
-    # A finer mesh is upwinded less, and its eigenvalues near the equation's own parabola.
-    return finer >= 1 / _SLACK and (finer <= _SLACK or system.drift <= _SLACK * spectrum.drift)
+    if finer <= _SLACK:
+        return finer >= 1 / _SLACK
+    # A finer mesh is upwinded less, and its eigenvalues near the equation's own parabola. But it
+    # can find a barrier that keeps the flow from flushing.
+    return system.drift <= _SLACK * spectrum.drift and spectrum.slowest <= system.slowest_rate
 
 
 def _fitted(

@@ -56,6 +56,15 @@ def test_bounds_are_lent_only_to_a_mesh_on_which_they_hold(diffusivity, cells, l
     assert distance_from_march(system, timeline, 120) < 1e-5
 
 
+@pytest.mark.parametrize(("diffusivity", "lent"), [(0.9999, True), (1.02, True), (0.9, False)])
+def test_an_interval_is_not_lent_to_an_equation_that_decays_more_slowly(diffusivity, lent):
+    first = transient_timeline(setting(1, None, 0.3, []), None, 0.003)
+    system = setting(diffusivity, None, 0.3, [])
+    timeline = transient_timeline(system, None, 0.003, like=first)
+    assert (timeline.evolution.expansion.spectrum is first.evolution.expansion.spectrum) == lent
+    assert distance_from_march(system, timeline, 100) < 1e-6
+
+
 def test_other_times_share_the_factors_unless_they_need_another_shift():
     system = setting(0.5, [1, 0], 1, INFLOW)
     first = transient_timeline(system, np.array([0.1, 1]), 1e-4)
