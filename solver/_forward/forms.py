@@ -38,8 +38,8 @@ class Forms:
         """
         if self._tiling is None:
             return self._sparsity.matrix(entries, nodes)
-        whole = self._tiling.repeat(self._sparsity.matrix(entries))
-        return whole if nodes is None else whole.tocsr()[nodes][:, nodes]
+        patch, tiling = self._sparsity.matrix(entries).toarray(), self._tiling
+        return tiling.repeat(patch) if nodes is None else tiling.repeat_among(patch, nodes)
 
     def mass(self, weight: Coefficient = 1.0) -> Floats:
         """∫ weight · u w"""

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from solver._contract.arrays import Integers, Sparse
+from solver._contract.arrays import Floats, Integers, Sparse
 from solver._mesh import Mesh
 
 
@@ -26,13 +26,30 @@ class Tiling:
         cells = np.searchsorted(self._nodes, near[np.isin(near, self._nodes).all(axis=1)])
         self.patch = replace(mesh, points=mesh.points[self._nodes], cells=cells, lattice=None)
 
-    def repeat(self, matrix: Sparse) -> Sparse:
+    def repeat(self, matrix: Floats) -> Sparse:
         """Give each node the column of the patch's node of its kind."""
-        entries = matrix.tocoo()
-        shifts = self._nodes[entries.col] - self._nodes[entries.row]
-        offsets, diagonal = np.unique(shifts, return_inverse=True)
         # The diagonal format holds each entry in its column.
-        stencils = np.zeros((len(offsets), len(self._nodes)))
-        stencils[diagonal, entries.col] = entries.data
+        stencils, shifts = self._stencils(matrix.T)
         size = len(self._kinds)
-        return sparse.dia_array((stencils.take(self._kinds, axis=1), offsets), shape=(size, size))
+        diagonals = stencils[:, ::-1].T.take(self._kinds, axis=1)
+        return sparse.dia_array((diagonals, -shifts[::-1]), shape=(size, size))
+
+    def repeat_among(self, matrix: Floats, nodes: Integers) -> Sparse:
+        """The rows and columns of that matrix at some rising `nodes`."""
+        stencils, shifts = self._stencils(matrix)
+        numbers = np.full(len(self._kinds), -1, dtype=np.int32)
+        numbers[nodes] = np.arange(len(nodes))
+        values = stencils.take(self._kinds[nodes], axis=0).ravel()
+        columns = numbers.take(np.add.outer(shifts, nodes).T, mode="clip").ravel()
+        kept = np.flatnonzero((columns >= 0) & (values != 0))
+        starts = np.bincount(kept // max(len(shifts), 1) + 1, minlength=len(nodes) + 1).cumsum()
+        parts = values.take(kept), columns.take(kept), starts.astype(np.int32)
+        return sparse.csr_array(parts, shape=(len(nodes), len(nodes)))
+
+    def _stencils(self, matrix: Floats) -> tuple[Floats, Integers]:
+        """Each row's entries by how far their node is from the row's own, and those distances."""
+        rows, columns = np.nonzero(matrix)
+        shifts, which = np.unique(self._nodes[columns] - self._nodes[rows], return_inverse=True)
+        stencils = np.zeros((len(matrix), len(shifts)))
+        stencils[rows, which] = matrix[rows, columns]
+        return stencils, shifts

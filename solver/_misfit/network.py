@@ -41,7 +41,7 @@ class Network:
 
     @cached_property
     def _sampled_places(self) -> Floats:
-        positions = self.sensors.positions[self.sample(_SAMPLE)]
+        positions = self.sensors.positions.take(self.sample(_SAMPLE), axis=0)
         # Scattered sensors differ in their first coordinate already, which sorts far faster.
         return positions if np.diff(np.sort(positions[:, 0])).all() else distinct(positions)[0]
 

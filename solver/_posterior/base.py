@@ -348,7 +348,19 @@ class Posterior(ABC):
     @cached_property
     def residuals(self) -> Floats:
         """Weighted, for each reading."""
-        return self.misfit.values - self.misfit.operator.weigh(self.channels)
+        misfit = self.misfit
+        if self._plain_readings is None:
+            return misfit.values - misfit.operator.weigh(self.channels)
+        weighted = misfit.weights.values * self._plain_readings
+        return np.subtract(misfit.values, weighted, out=weighted)
+
+    @cached_property
+    def _plain_readings(self) -> Floats | None:
+        """Where nothing adds to the source's own, one pass gives the residuals and the fit."""
+        forward, weights = self.misfit.forward, self.misfit.weights
+        if self.misfit.operator.nuisance.count or weights.whitening or forward.background.any():
+            return None
+        return np.asarray(forward.sampling.matrix @ self.channels)
 
     @cached_property
     def residual(self) -> float:
@@ -386,6 +398,8 @@ class Posterior(ABC):
     @property
     def fitted(self) -> Floats:
         unit = self.misfit.to_user.reading
+        if self._plain_readings is not None:
+            return unit * self._plain_readings
         return self.misfit.operator.readings(unit * self.channels, unit * self.amounts)
 
     @property
