@@ -219,7 +219,8 @@ class Forward:
     def _pull(self, channels: Floats) -> Floats:
         stack = channels.reshape(self.sampling.rank, -1, *channels.shape[1:])
         if self.sampling.places is not None:
-            stack = np.stack([self.sampling.places.T @ part for part in stack])
+            spreading = self.sampling.places.T
+            stack = np.stack([spreading @ part for part in stack])
         terms = combine(self.timeline.source.shapes.T, stack.take(self.system.free, axis=1))
         return self._gain * self.system.load_transposed(self._evolution.reverse(terms))
 

@@ -4,7 +4,7 @@ from math import atanh, log
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Integers, column_dots, root
+from solver._contract.arrays import Floats, Integers, column_dots
 from solver._misfit.misfit import Misfit
 from solver._solves.band import narrow_order
 from solver._solves.krylov import probes_for
@@ -50,10 +50,10 @@ class FactoredPreconditioner:
     def __init__(self, misfit: Misfit, order: Integers, price: float) -> None:
         self._operator, self._order, self._price = misfit.operator, order, price
         self._forward = forward = misfit.forward
-        # The pulled readings already lean towards the first modes, so one more step tells enough.
+        # The pulled readings already lean towards the first modes, so their quotient tells enough.
         moments = forward.mass @ misfit.pulled
-        image = self._operator.normal(moments)
-        self.top = root(image @ (forward.mass @ image) / (misfit.pulled @ moments or 1))
+        channels = forward.respond(moments)
+        self.top = float(channels @ self._operator.gram(channels) / (misfit.pulled @ moments or 1))
         self._decays: dict[float, Decay] = {}
         self._freedoms: dict[float, float | None] = {}
         self._likeness: Likeness | None = None
@@ -95,7 +95,7 @@ class FactoredPreconditioner:
             self._factor(lambda_)
         likeness, first, at = self._likeness, self._factors, self._at
         assert likeness is not None and first is not None
-        count = probes_for(self._operator)
+        count = max(1, probes_for(self._operator) // 2)
         probes = random_channels(self._operator, count)
         sampled, determinant = likeness.explained(first, probes), first.log_determinant
         del first
@@ -112,22 +112,21 @@ class FactoredPreconditioner:
 
     def _explained(self, residuals: Floats, lambda_: float) -> float | None:
         """Σ bᵀ(H + λ)⁻¹b over the columns, by conjugate gradients, which approach it from below."""
-        forward, total = self._forward, 0.0
+        forward, total, scale = self._forward, 0.0, 0.0
         earlier: list[tuple[Floats, Floats, Floats]] = []
         for _ in range(_MOST_PROBE_STEPS):
             directions = self._apply(residuals)
+            # What the next step will win, if the preconditioner errs as it did in the last.
+            promised = abs(float(column_dots(forward.mass @ residuals, directions).sum()))
+            if earlier and scale * promised <= _SETTLED * total:
+                return total + scale * promised
             for old, images, energies in earlier:
                 directions -= column_dots(forward.mass @ images, directions) / energies * old
             moments = forward.mass @ directions
-            channels = forward.respond(moments)
-            gathered = self._operator.gram(channels)
-            energies = column_dots(channels, gathered) + lambda_ * column_dots(directions, moments)
-            energies += 1e-300
-            slopes = column_dots(moments, residuals)
-            total += (gain := float(np.sum(slopes**2 / energies)))
-            if gain <= _SETTLED * total:
-                return total
-            images = forward.pull(gathered) + lambda_ * directions
+            images = self._operator.normal(moments) + lambda_ * directions
+            slopes, energies = column_dots(moments, residuals), column_dots(moments, images) + 1e-300
+            gain = float(np.sum(slopes**2 / energies))
+            total, scale = total + gain, gain / (promised or 1)
             residuals = residuals - slopes / energies * images
             earlier.append((directions, images, energies))
         return None

@@ -22,6 +22,8 @@ _ROOM = 64
 _PATIENCE = 16
 # Of the right-hand side: a smaller residual is lost in rounding.
 _ROUNDING = 1e-14
+# The norm with lumped masses, which is cheaper, is at most √(d + 2) times the true one.
+_LUMPED = 5**0.5
 
 
 class Preconditioner(Protocol):
@@ -102,15 +104,16 @@ class PreconditionedPath:
         return freedom
 
     def _iterate(self, lambda_: float, tolerance: float) -> Fit | None:
-        pulled, sizes = self.misfit.pulled, []
+        pulled, shares, sizes = self.misfit.pulled, self.misfit.forward.shares, []
         while True:
             used = slice(self._steps)
             matrix, load = self._matrix[used, used], self._load[used]
             coordinates = np.linalg.solve(matrix + lambda_ * np.eye(self._steps), load)
             source, norm = coordinates @ self._basis[used], root(coordinates @ coordinates)
             residual = pulled - coordinates @ self._images[used] - lambda_ * source
-            sizes.append(size := self._norm(residual))
-            if size <= max(tolerance * lambda_ * norm, self._floor):
+            sizes.append(size := root(residual**2 @ shares))
+            enough = max(tolerance * lambda_ * norm, self._floor)
+            if size <= _LUMPED * enough and self._norm(residual) <= enough:
                 explained = float(load @ coordinates) + lambda_ * norm**2
                 return Fit(
                     lambda_=lambda_,
@@ -124,7 +127,7 @@ class PreconditionedPath:
             if self._steps == _ROOM:
                 self._steps = 0
                 self._extend(source)
-            excess = size / (tolerance * lambda_ * (norm or size / (self.top + lambda_)))
+            excess = size / enough if norm else (1 + self.top / lambda_) / tolerance
             self._extend(self._preconditioner.solve(residual, lambda_, excess))
 
     def _norm(self, field: Floats) -> float:

@@ -21,7 +21,8 @@ class WavePreconditioner:
         self.freedom, self.log_determinant = trace.freedom, trace.log_determinant
 
     def holds(self, lambda_: float) -> bool:
-        return _READINGS_A_FREEDOM * self.freedom(lambda_) < self._readings
+        most = self._readings / _READINGS_A_FREEDOM
+        return self._values.size <= most or self.freedom(lambda_) < most
 
     def solve(self, field: Floats, lambda_: float, excess: float) -> Floats:
         solution = np.zeros(len(field))

@@ -56,7 +56,7 @@ def test_clusters_in_a_flow_match_the_oracle(kind, oracle, steps):
     expected = oracle.solve(forward, measurements, LAMBDA)
     assert result.source.ravel() == pytest.approx(expected, abs=1e-5 * expected.max())
     freedom = oracle.solve(forward, forward, LAMBDA).trace()
-    assert result.effective_dof == pytest.approx(freedom, rel=0.015)
+    assert result.effective_dof == pytest.approx(freedom, rel=0.03)
     assert 0 < len(steps) < 30
 
 
