@@ -124,7 +124,10 @@ class FactoredPreconditioner:
                 directions -= column_dots(forward.mass @ images, directions) / energies * old
             moments = forward.mass @ directions
             images = self._operator.normal(moments) + lambda_ * directions
-            slopes, energies = column_dots(moments, residuals), column_dots(moments, images) + 1e-300
+            slopes, energies = (
+                column_dots(moments, residuals),
+                column_dots(moments, images) + 1e-300,
+            )
             gain = float(np.sum(slopes**2 / energies))
             total, scale = total + gain, gain / (promised or 1)
             residuals = residuals - slopes / energies * images
