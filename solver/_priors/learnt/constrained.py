@@ -55,10 +55,9 @@ def constrained(
     lesson = start.lesson if start and start.lesson.working is misfit.working else None
     if lesson is None or not lesson.settled:
         lesson = _learnt(design(), misfit, lesson)
-    if start and start.lesson.order != lesson.order:
-        start = None
     if not rule.holds_lambda:
-        search = replace(search, start=lesson.lambda_ * (start.ratio if start else 1))
+        ratio = start.ratio if start and start.lesson.order == lesson.order else 1.0
+        search = replace(search, start=lesson.lambda_ * ratio)
     prior = Sobolev(name=name, nonnegative=True, order=lesson.order, length=lesson.length)
     posterior = prior.posterior(misfit, rule, replace(search, warm_start=start and start.outline))
     if posterior is None:

@@ -31,7 +31,8 @@ class Outline:
 class NonnegativePath:
     def __init__(self, misfit: Misfit, penalty: Penalty, outline: Outline | None = None) -> None:
         self.misfit, self._outline = misfit, outline
-        self.top = KrylovPath(misfit, penalty, careful=False).top
+        self._free = KrylovPath(misfit, penalty, careful=False)
+        self.top = self._free.top
         if (compression := compression_for(misfit)) is None:
             self._whole, self._few = Whole(misfit, penalty), _FEW_NODES
         else:
@@ -100,10 +101,14 @@ class NonnegativePath:
             point, free = everywhere.at(source, exact), source > 0
             if not exact or everywhere.is_minimum(point, working):
                 return point
-            if not self._is_narrow(free):
-                break
             slopes = np.where(working, 0, point.slope / whole.shares)
-            added = min(np.count_nonzero(slopes < 0), max(_FEWEST_ADDED, free.sum() // 2))
+            wanting, size = np.count_nonzero(slopes < 0), np.count_nonzero(free)
+            if not self._is_narrow(free):
+                if wanting > size and not self._fits:
+                    # Swaps widen a support slowly, but soon narrow that of a smooth fit.
+                    source = self._free.fit(self.top / 100).source.clip(0)
+                break
+            added = min(wanting, max(_FEWEST_ADDED, size // 2))
             working = self._around(free) | (working if len(nodes) < self._few else False)
             working[np.argpartition(slopes, added - 1)[:added]] = True
         return everywhere.minimum(source)
