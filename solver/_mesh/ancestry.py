@@ -19,7 +19,7 @@ class Ancestry:
     """Every cell that there has been, beginning with the `roots`, which `locate_root` finds.
 
     A cell was cut between the two of its `corners` in its column of `ends`. Its `first` child keeps
-    the former, and the next cell the latter; −1 marks one that is uncut, and so the mesh's own.
+    the former, and the next cell the latter; −1 marks one that is uncut.
     """
 
     locate_root: Locate
@@ -35,6 +35,11 @@ class Ancestry:
         count = len(mesh.cells)
         ends, first = np.zeros((2, count), dtype=np.int8), np.full(count, -1)
         return cls(mesh.locate, count, np.sort(mesh.cells, axis=1), ends, first)
+
+    @property
+    def leaves(self) -> Integers:
+        """The mesh's own cells, in its order."""
+        return np.flatnonzero(self.first < 0)
 
     def __call__(self, points: Floats) -> Location:
         nodes, weights, inside = self.locate_root(points)

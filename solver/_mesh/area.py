@@ -89,9 +89,9 @@ class Area:
 
     def contains(self, points: Floats) -> Flags:
         """Inside or on the edge."""
-        slack = _SAME * float(np.ptp(self.bounds[:2], axis=1).max())
-        low, high = self.bounds.T
-        inside = np.all((points >= low - slack) & (points <= high + slack), axis=1)
+        inside = np.ones(len(points), dtype=bool)
+        for along, (low, high) in zip(points.T, self._reach, strict=True):
+            inside &= (along >= low) & (along <= high)
         if self.plan is not None:
             import shapely
 
@@ -158,6 +158,11 @@ class Area:
             depths = np.concatenate([to_the_left, heights[cells[met]]], axis=2)
             np.add.at(shares, met, clipped_shares(depths))
         return shares
+
+    @cached_property
+    def _reach(self) -> list[list[float]]:
+        slack = _SAME * float(np.ptp(self.bounds[:2], axis=1).max())
+        return [[low - slack, high + slack] for low, high in self.bounds.tolist()]
 
     @cached_property
     def _triangles(self) -> Any:

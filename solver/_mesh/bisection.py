@@ -25,7 +25,7 @@ _CHUNK = 4096
 def bisected(mesh: Mesh, times: Integers) -> Mesh:
     """Each cell cut in two at least so many `times`. As many cuts as axes halve its size."""
     past, cutter = Ancestry.of(mesh), _Cutter(mesh)
-    leaves = np.flatnonzero(past.first < 0)
+    leaves = past.leaves
     cells = np.ascontiguousarray(past.corners.take(leaves, axis=0).T)
     corners, count = [past.corners], len(past.corners)
     cuts: list[tuple[Integers, Integers, Integers]] = []

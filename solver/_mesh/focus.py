@@ -8,6 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from solver._contract.arrays import Flags, Floats
+from solver._mesh.ancestry import Ancestry
 from solver._mesh.area import Area
 from solver._mesh.base import Locate, Location, Mesh, Region
 from solver._mesh.bisection import bisected
@@ -90,16 +91,21 @@ class Focused:
         # A user's own mesh may be finer than was asked for.
         size = max(mesh.size / 2**halvings, min(size / 2, mesh.size))
         dimension, growth = mesh.dimension, _GROWTH[mesh.dimension]
+        fresh = np.arange(len(mesh.cells))
         while halvings:
-            sizes, centres = mesh.sizes(), mesh.centres
-            centres = centres + mesh.origin
+            sizes = mesh.sizes()
+            # Distances are dear, and no cell is wanted smaller than `size`.
+            fresh = fresh[sizes[fresh] > size]
+            sizes, centres = sizes[fresh], mesh.centres[fresh] + mesh.origin
             distances = self._local.distance(self.frame.local(centres) if self.frame else centres)
             wanted = size + growth * (distances - sizes / 2).clip(0)
+            cuts = np.zeros(len(mesh.cells), dtype=int)
             # Rounded, so that cells are cut alike in any units.
-            cuts = np.ceil((dimension * np.log2(sizes / wanted)).round(3)).clip(0, dimension)
+            cuts[fresh] = np.ceil((dimension * np.log2(sizes / wanted)).round(3)).clip(0, dimension)
             if not cuts.any():
                 break
-            mesh = bisected(mesh, cuts.astype(int))
+            earlier, mesh = len(Ancestry.of(mesh).first), bisected(mesh, cuts)
+            fresh = np.flatnonzero(Ancestry.of(mesh).leaves >= earlier)
         return replace(mesh, size=size)
 
     def _widened(self, margins: Floats) -> Floats:

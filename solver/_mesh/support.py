@@ -1,7 +1,7 @@
 """The part of a mesh where a source may lie, as a mesh of its own."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -69,6 +69,6 @@ def _renumbered(numbers: Integers, locate: Locate, points: Floats) -> Location:
 def _within(area: Area, numbers: Integers, locate: Locate, points: Floats) -> Location:
     """Only in whole cells, since a point source takes its steps by its cell's size."""
     nodes, weights, inside = locate(points)
-    nodes = numbers[nodes]
-    inside = inside & (nodes >= 0).all(axis=1) & area.contains(points)
+    nodes = numbers.take(nodes)
+    inside = inside & reduce(np.logical_and, (nodes >= 0).T) & area.contains(points)
     return Location(nodes * inside[:, None], weights * inside[:, None], inside)
