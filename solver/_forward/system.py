@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from solver._contract.arrays import Floats, Sparse
 from solver._contract.errors import refuse
@@ -150,7 +151,15 @@ class System:
     def transform(self) -> Transform | None:
         """K⁻¹ as a fast transform, if it is one."""
         transform = None if self.drift else transform_for(self.mesh, self.free, self._typical)
-        return transform if transform and transform.inverts(self._free_stiffness) else None
+
+        # Where it is one, nothing else needs the matrix on the free nodes.
+        def product(values: Floats) -> Floats:
+            nodal = np.zeros(len(self.mesh.points))
+            nodal[self.free] = values
+            return np.asarray(self.stiffness @ nodal)[self.free]
+
+        on_free = LinearOperator((len(self.free),) * 2, product, dtype=float)
+        return transform if transform and transform.inverts(on_free) else None
 
     def inverse(self, shift: float) -> Inverse:
         """(K + shift · C)⁻¹ on the free nodes."""

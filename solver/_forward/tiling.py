@@ -17,11 +17,13 @@ class Tiling:
 
     def __init__(self, mesh: Mesh) -> None:
         assert mesh.lattice is not None
-        shape, patch = mesh.lattice[::-1], (3,) * mesh.dimension
-        indices = np.indices(shape).reshape(len(shape), -1)
-        self._nodes: Integers = np.flatnonzero((indices < 3).all(axis=0))
-        kinds = (indices > 0).astype(int) + (indices == np.array(shape)[:, None] - 1)
-        self._kinds = np.ravel_multi_index(tuple(kinds), patch)
+        self._nodes: Integers = np.zeros(1, dtype=np.intp)
+        self._kinds: Integers = np.zeros(1, dtype=np.intp)
+        for count in mesh.lattice:
+            kinds = np.repeat([0, 1, 2], [1, count - 2, 1])
+            patch, whole = len(self._nodes), len(self._kinds)
+            self._nodes = np.add.outer(whole * np.arange(3), self._nodes).ravel()
+            self._kinds = np.add.outer(patch * kinds, self._kinds).ravel()
         near = mesh.cells[mesh.cells[:, -1] <= self._nodes[-1]]
         cells = np.searchsorted(self._nodes, near[np.isin(near, self._nodes).all(axis=1)])
         self.patch = replace(mesh, points=mesh.points[self._nodes], cells=cells, lattice=None)
