@@ -113,22 +113,32 @@ class Valley:
         walkers: Floats = self._high - np.abs((steps - self._low) % (2 * width) - width)
         walkers = self._walked(walkers, _HEAT, _FIRST_STEPS)
         # A field's evidence is a guess in any case, and its trials are dear.
-        most = _TRIALS + _TRIALS_AN_AXIS * len(width)
+        most, surprise = _TRIALS + _TRIALS_AN_AXIS * len(width), 1.0
         for _ in range(most // (1 + self._earlier.posterior.extrapolates)):
-            if (point := self._doubtful(self._bent(walkers))) is None:
+            if (point := self._doubtful(self._bent(walkers), surprise)) is None:
                 break
             self._try(point.clip(self._low, self._high))
+            surprise = self._surprise()
             self._emulate()
             walkers = self._walked(walkers, _HEAT, _STEPS)
         return walkers
 
-    def _doubtful(self, points: Floats) -> Floats | None:
+    def _surprise(self) -> float:
+        """How many times its variance the emulator was off at the latest trial, which it lacks.
+
+        One kernel serves the whole valley, so it is too sure of the end that bends most.
+        """
+        point = self._points[-1][None]
+        error = self._emulator.weights(point)[0] @ self._misses[:-1] - self._misses[-1]
+        return max(float(error @ error / max(self._emulator.variances(point)[0], _SURE)), 1.0)
+
+    def _doubtful(self, points: Floats, surprise: float) -> Floats | None:
         """Where the emulator is unsure, or else an end of the valley that no trial has confirmed.
 
         One steep wall far away can make it sure of a wall nearby.
         """
         variances = self._emulator.variances(points)
-        if np.quantile(variances, 0.9) > _SURE:
+        if surprise * np.quantile(variances, 0.9) > _SURE:
             return np.asarray(points[np.argsort(variances)[-_WALKERS // 32]])
         whitening = np.linalg.inv(self._frame)[~self._tight]
         along, tried = whitening @ points.T, whitening @ np.array(self._points).T
