@@ -136,9 +136,10 @@ class Coursed(Forward):
         return other
 
     def of_knots(self, stepped: Floats) -> Floats:
-        """From a source's channels under `stepped`, a column of own ones for each knot's course."""
-        parts = self._kernel @ stepped.reshape(self._kernel.shape[2], -1)
-        return np.asarray(parts.transpose(0, 2, 1).reshape(-1, len(self.knots)))
+        """From sources' channels under `stepped`, a column of own ones for each and each knot."""
+        shapes, _, steps = self._kernel.shape
+        parts = stepped.reshape(steps, -1).T @ self._kernel.mT
+        return np.asarray(parts.reshape(shapes * len(stepped) // steps, -1))
 
     def under(self, course: Floats, stepped: Floats) -> Floats:
         """The own channels of sources that follow `course`, from theirs under `stepped`."""

@@ -19,7 +19,9 @@ class PlaceGram:
     def __matmul__(self, channels: Floats) -> Floats:
         places, rank, _ = self.blocks.shape
         parts = np.ascontiguousarray(channels).reshape(rank, places, -1).swapaxes(0, 1)
-        return np.asarray((self.blocks @ parts).swapaxes(0, 1).reshape(channels.shape))
+        image = np.empty((rank, places, parts.shape[2]))
+        np.matmul(self.blocks, parts, out=image.swapaxes(0, 1))
+        return image.reshape(channels.shape)
 
 
 def place_gram(rows: Sparse, weights: Floats, places: int, rank: int) -> PlaceGram | None:

@@ -25,10 +25,14 @@ def sharpened(rates: Floats, information: Floats) -> Floats:
     shape, even = rates / peak, 1 / len(rates)
     # Where nothing is seen, the size stays about that of the given history.
     held = information * peak**2 + even * np.eye(len(rates))
-    load, differences = held @ shape, np.diff(np.eye(len(rates)), axis=0)
+    load, steps = held @ shape, np.zeros(len(rates) + 1)
     for _ in range(_MOST_ROUNDS):
-        penalty = differences.T / (even**2 + (differences @ shape) ** 2) @ differences
-        before, shape = shape, least(held + penalty, load, shape > 0)
+        matrix, steps[1:-1] = held.copy(), 1 / (even**2 + (shape[1:] - shape[:-1]) ** 2)
+        entries, stride = matrix.reshape(-1), len(rates) + 1
+        entries[::stride] += steps[1:] + steps[:-1]
+        entries[1::stride] -= steps[1:-1]
+        entries[len(rates) :: stride] -= steps[1:-1]
+        before, shape = shape, least(matrix, load, shape > 0)
         if np.abs(shape - before).max() < _SETTLED:
             break
     return np.asarray(peak * shape)

@@ -46,7 +46,7 @@ class Layout:
         else:
             units, slopes = self._expansion
             units = units + np.vecdot(slopes, self.positions - self.anchors)
-        return np.hstack([self.forward.of_knots(column) for column in (units * self.signs).T])
+        return self.forward.of_knots(units * self.signs)
 
     @cached_property
     def gathered(self) -> Floats:
@@ -54,9 +54,14 @@ class Layout:
 
     @cached_property
     def normal(self) -> Normal:
-        target, gram = self.target, self.columns.T @ self.gathered
-        load, knots = target.gathered @ self.columns, len(self.forward.knots)
-        return Normal((gram + gram.T) / 2, load, target.square, target.misfit.spare, knots)
+        target, knots, columns = self.target, len(self.forward.knots), self.columns
+        gram = np.empty((columns.shape[1],) * 2)
+        for start in range(0, len(gram), knots):
+            own = slice(start, start + knots)
+            gram[own, start:] = rows = columns[:, own].T @ self.gathered[:, start:]
+            gram[start:, own] = rows.T
+            gram[own, own] = (rows[:, :knots] + rows[:, :knots].T) / 2
+        return Normal(gram, target.gathered @ columns, target.square, target.misfit.spare, knots)
 
     @cached_property
     def cell_sizes(self) -> Floats:

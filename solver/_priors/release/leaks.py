@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from solver._contract.arrays import Flags, Floats
 from solver._forward.courses import mean_weights
@@ -65,24 +64,32 @@ class Leaks:
     @cached_property
     def free(self) -> tuple[Floats, Floats, Floats]:
         """The parameters' channels, the same gathered, and the curvature with their priors."""
-        layout, rates = self.layout, self.rates
-        above = rates.above
-        columns = np.hstack([layout.columns[:, above], self.tangents])
-        of_moves = layout.target.gram(self.tangents)
-        gathered, count = np.hstack([layout.gathered[:, above], of_moves]), np.count_nonzero(above)
+        layout, above = self.layout, self.rates.above
+        columns = np.hstack([layout.columns.compress(above, axis=1), self.tangents])
+        gathered = np.hstack([layout.gathered.compress(above, axis=1), self._of_moves])
+        rates, shared, places = self._blocks
+        return columns, gathered, np.block([[rates, shared], [shared.T, places]])
+
+    @cached_property
+    def _of_moves(self) -> Floats:
+        return self.layout.target.gram(self.tangents)
+
+    @cached_property
+    def _blocks(self) -> tuple[Floats, Floats, Floats]:
+        """Of that curvature: in the rates, in the rates and the places, and in the places."""
+        layout, rates, above = self.layout, self.rates, self.rates.above.nonzero()[0]
         anywhere = np.diag(rates.minimum / rates.normal.count / layout.spans**2)
-        # The rates' own block is known, and is nearly all of the product.
-        matrix = block_diag((layout.normal.gram + rates.precision)[above][:, above], anywhere)
-        matrix[:, count:] += columns.T @ of_moves
-        matrix[count:, :count] = matrix[:count, count:].T
-        return columns, gathered, matrix
+        return (
+            (layout.normal.gram + rates.precision).take(above, 0).take(above, 1),
+            (self._of_moves.T @ layout.columns).T[above],
+            self.tangents.T @ self._of_moves + anywhere,
+        )
 
     @cached_property
     def curvature(self) -> Floats:
         """In the coordinates, with the rates fitted anew."""
-        matrix, cut = self.free[2], -self.layout.positions.size
-        shared = matrix[:cut, cut:]
-        return np.asarray(matrix[cut:, cut:] - shared.T @ beside(matrix[:cut, :cut], shared))
+        rates, shared, places = self._blocks
+        return np.asarray(places - shared.T @ beside(rates, shared))
 
     @cached_property
     def freedom(self) -> float:

@@ -11,11 +11,11 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve, solve_triangular
-from scipy.linalg.lapack import dposv
+from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.optimize import nnls
 
-from solver._contract.arrays import Flags, Floats
+from solver._contract.arrays import Flags, Floats, Integers
 
 # Whether it is smooth, and its length over the record's. Rough ones can step, the short ones die
 # away where no reading holds them up, and the longest is a constant.
@@ -26,7 +26,10 @@ KINDS = (
 # The logarithms of a prior's effect on the readings, over the noise's variance: from unseen to
 # where double precision ends.
 LEVELS = np.arange(-2.0, 24.0)
-_NUGGET, _MOST_EXCHANGES = 1e-7, 10
+_NUGGET = 1e-7
+# In knots: the end of an episode that was guessed wrong is seldom further off.
+_REACH = 2
+_BESIDE = np.ones(2 * _REACH + 1, dtype=bool)
 
 
 class Habit(NamedTuple):
@@ -51,8 +54,8 @@ class Normal:
 
     def effect(self, source: int, kind: int) -> float:
         """The mean square of a source's readings, under that kind of prior at a variance of 1."""
-        root, own = family(self.knots)[0][kind], self.part(source)
-        return max(float(np.sum(root * (self.gram[own, own] @ root))), 1e-100)
+        own = self.part(source)
+        return max(float(np.vdot(_of_kinds(self.knots)[kind], self.gram[own, own])), 1e-100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +96,14 @@ def correlations(knots: int, smooth: bool, length: float) -> Floats:
 
 
 @cache
+def _of_kinds(knots: int) -> Floats:
+    return np.array([correlations(knots, *kind) for kind in KINDS])
+
+
+@cache
 def family(knots: int) -> tuple[Floats, Floats]:
     """For each of `KINDS`, a root of its correlations, and their inverse."""
-    roots = np.linalg.cholesky([correlations(knots, *kind) for kind in KINDS])
+    roots = np.linalg.cholesky(_of_kinds(knots))
     inverses = np.linalg.inv(roots)
     return roots, inverses.mT @ inverses
 
@@ -103,22 +111,38 @@ def family(knots: int) -> tuple[Floats, Floats]:
 def least(matrix: Floats, load: Floats, guess: Flags | None = None) -> Floats:
     """The h ≥ 0 with the least h·matrix·h − 2 load·h. `guess` is where it may be above zero.
 
-    From a good guess, exchanging all that are wrong ends at once. It can also go round in circles,
-    and then Lawson and Hanson's method takes over.
+    The guess is taken on trust, but for the rates that have proved it wrong and those beside them.
+    Those few are left to Lawson and Hanson's method. They only get more, so this ends.
     """
     above = np.ones(len(load), dtype=bool) if guess is None else guess
-    for _ in range(1 if guess is None else _MOST_EXCHANGES):
-        values, free = np.zeros(len(load)), np.flatnonzero(above)
-        if len(free):
-            _, values[free], failed = dposv(matrix.take(free, 0).take(free, 1), load[free], lower=1)
-            if failed:
-                break
-        if not (wrong := np.where(above, values < 0, load > matrix @ values)).any():
+    doubted = np.zeros(len(load), dtype=bool)
+    while True:
+        values = _least_among(matrix, load, (above & ~doubted).nonzero()[0], doubted.nonzero()[0])
+        wrong = np.where(above, values < 0, load > matrix @ values) & ~doubted
+        if not wrong.any():
             return values
-        above = above ^ wrong
-    root = root_of(matrix)
-    target, scales = solve_triangular(root, load, lower=True), np.sqrt(matrix.diagonal())
-    return np.asarray(nnls(root.T / scales, target, maxiter=30 * len(load))[0] / scales)
+        doubted |= np.convolve(wrong, _BESIDE)[_REACH : _REACH + len(load)]
+
+
+def _least_among(matrix: Floats, load: Floats, free: Integers, bounded: Integers) -> Floats:
+    """With the `free` of any sign, and all but these and the `bounded` at zero."""
+    values, order, cut = np.zeros(len(load)), np.concatenate([free, bounded]), len(free)
+    if not len(order):
+        return values
+    # By columns, as LAPACK wants it.
+    own = matrix.take(order, 0).take(order, 1).T
+    root, failed = dpotrf(own, lower=1, clean=len(bounded) > 0)
+    root = root_of(own) if failed else root
+    parts = dtrtrs(root, load[order], lower=1)[0]
+    if len(bounded):
+        # The factor's last block is that of the misfit with the free ones at their best.
+        last, scales = root[cut:, cut:].T, np.sqrt(own.diagonal()[cut:])
+        rates = nnls(last / scales, parts[cut:], maxiter=30 * len(load))[0] / scales
+        parts[cut:] = last @ rates
+    values[order] = dtrtrs(root, parts, lower=1, trans=1)[0]
+    if len(bounded):
+        values[bounded] = rates
+    return values
 
 
 def least_within(matrix: Floats, load: Floats, allowed: Flags) -> Floats:
@@ -246,5 +270,7 @@ def beside(matrix: Floats, shared: Floats) -> Floats:
 
 def _precision(normal: Normal, habits: Sequence[Habit]) -> Floats:
     inverses = family(normal.knots)[1]
-    blocks = [inverses[each.kind] / each.variance for each in habits]
-    return np.asarray(blocks[0] if len(blocks) == 1 else block_diag(*blocks))
+    precision = np.zeros(normal.gram.shape)
+    for part, each in zip(map(normal.part, range(len(habits))), habits, strict=True):
+        precision[part, part] = inverses[each.kind] / each.variance
+    return precision
