@@ -48,7 +48,7 @@ class Evolution:
         for term, start in enumerate(self._starts):
             image = self._inverse(self._mass[transposed] @ stack[term], transposed)
             image -= combine(self._recurrence[start : term + 1, term], stack[start : term + 1])
-            stack[term + 1] = image / self._recurrence[term + 1, term]
+            np.multiply(image, 1 / self._recurrence[term + 1, term], out=stack[term + 1])
         return stack
 
     def reverse(self, stack: Floats) -> Floats:

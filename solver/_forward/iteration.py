@@ -1,15 +1,20 @@
 """Solves that need no factors. Each gives None once it is clear that factors would be cheaper."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, bicgstab
 
 from solver._contract.arrays import Floats, Sparse, column_dots
+from solver._cores import in_parallel
 from solver._forward.lattice import Transform
 from solver._forward.substitution import Substitution
 
 _TOLERANCE = 1e-11
 _MOST_ITERATIONS = 60
+# Such solutions are only compared with a fit, which the expansion in time leaves far less exact.
+_FOR_FEW_LOADS = 1e-9
 
 
 def conjugate_gradients(
@@ -45,28 +50,30 @@ class Relaxation:
 
     def __call__(self, load: Floats, transposed: bool) -> Floats | None:
         columns = load.reshape(len(load), -1)
-        solution = np.zeros(columns.shape)
-        for index in np.flatnonzero(columns.any(axis=0)):
-            found = self._solve(columns[:, index], transposed, columns.shape[1] - int(index))
+        loaded, solution = np.flatnonzero(columns.any(axis=0)), np.zeros(columns.shape)
+        most = max(int(self._left / max(len(loaded), 1)), 1)
+        solved = in_parallel(lambda at: self._solve(columns[:, at], transposed, most), loaded)
+        for index, (found, iterations) in zip(loaded, solved, strict=True):
             if found is None:
                 return None
-            solution[:, index] = found
+            solution[:, index], self._left = found, self._left - iterations
         return solution.reshape(load.shape)
 
-    def _solve(self, load: Floats, transposed: bool, loads_left: int) -> Floats | None:
-        def sweep(residual: Floats) -> Floats:
-            # Two of these make an iteration.
-            self._left -= 0.5
-            return self._sweeps(residual, transposed)
-
+    def _solve(self, load: Floats, transposed: bool, most: int) -> tuple[Floats | None, int]:
         matrix, size = self._matrix.T if transposed else self._matrix, np.abs(load).max()
-        sweeps = LinearOperator(matrix.shape, sweep, dtype=float)
+        sweep = partial(self._sweeps, transposed=transposed)
+        steps: list[Floats] = []
         # SciPy's test for a breakdown is not relative, and sweeps can grow where flow dominates.
-        load, most = load / size, max(int(self._left / loads_left), 1)
+        load = load / size
         with np.errstate(all="ignore"):
-            solution, _ = bicgstab(matrix, load, rtol=_TOLERANCE, M=sweeps, maxiter=most)
-            # The residual that it updates can part from the true one.
-            is_met = np.linalg.norm(matrix @ solution - load) < 100 * _TOLERANCE * np.linalg.norm(
-                load
+            solution, _ = bicgstab(
+                matrix,
+                load,
+                rtol=_FOR_FEW_LOADS,
+                M=LinearOperator(matrix.shape, sweep, dtype=float),
+                maxiter=most,
+                callback=steps.append,
             )
-        return np.asarray(size * solution) if is_met else None
+            # The residual that it updates can part from the true one.
+            left = np.linalg.norm(matrix @ solution - load) / np.linalg.norm(load)
+        return size * solution if left < 10 * _FOR_FEW_LOADS else None, len(steps)
