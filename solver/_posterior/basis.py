@@ -63,6 +63,7 @@ class BasisPosterior(PathPosterior):
         return self._amplitudes.minimum
 
     def _covariance(self, functionals: Floats) -> Floats:
-        basis, moments = self.path.design.basis, self.misfit.forward.mass @ functionals
-        rows = basis.products(moments, self.path.count)
+        rows = self.path.design.basis.products(
+            functionals, self.path.count, self.misfit.forward.mass
+        )
         return self._minimum / self.misfit.spare * self._amplitudes.covariance(rows)

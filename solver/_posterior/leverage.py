@@ -4,9 +4,9 @@ from weakref import ref
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import orth
+from scipy.linalg import lapack, orth
 
-from solver._contract.arrays import Flags, Floats, Sparse
+from solver._contract.arrays import Flags, Floats, Sparse, column_dots
 from solver._likelihoods import by_place
 from solver._misfit.misfit import Misfit
 from solver._misfit.whitening import Whitening
@@ -19,9 +19,13 @@ from solver._solves.selection import reduction_for
 _LEVERAGE_READINGS = 10_000
 # A direction of which the fit takes up less is as good as fixed.
 _LEAST_TAKEN = 0.02
+# Thousands of directions with less add up to a small part of that.
+_NOT_TAKEN = 1e-7
 # The readings times the square of the number of directions, which is what using them costs.
 _MOST_WORK = 1e9
 _MOST_SOLVED = 100
+# A sparse product is about so many times slower for each entry.
+_SPARSE = 20
 
 
 def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Floats | float:
@@ -41,20 +45,24 @@ def leverage(posterior: Posterior, rows: Sparse | None, present: Flags) -> Float
         # The source can take up only a share of what the nuisance patterns leave.
         own = nuisance.leverage(rows)
         return own + (1 - own) * min(posterior.freedom / count, 0.9)
-    reduced = reduction.of_readings(rows)
-    return np.asarray(np.sum(reduced @ posterior.hat * reduced, axis=1) + nuisance.leverage(rows))
+    return _forms(reduction.of_readings(rows), posterior.hat) + nuisance.leverage(rows)
 
 
 def taken_of(posterior: Posterior, rows: Sparse) -> Floats:
     """The share that the source and the nuisance take up of each row of weighted readings."""
     misfit, own = posterior.misfit, posterior.misfit.operator.nuisance.leverage(rows)
     if posterior.hat is not None and (reduction := reduction_for(misfit)) is not None:
-        reduced = reduction.of_readings(rows)
-        return np.asarray(own + np.sum(reduced @ posterior.hat * reduced, axis=1))
+        return own + _forms(reduction.of_readings(rows), posterior.hat)
     if posterior.extrapolates and misfit.weights.whitening is None:
         return np.asarray(own + (1 - own) * min(posterior.freedom / rows.shape[0], 0.9))
     patterns, taken = taken_up(posterior)
     return np.asarray(own + (rows @ patterns) ** 2 @ taken)
+
+
+def _forms(rows: Floats, hat: Floats) -> Floats:
+    """The diagonal of `rows` `hat` `rows`ᵀ. A reading often has coordinates at one place only."""
+    few = _SPARSE * np.count_nonzero(rows) < rows.size
+    return column_dots(((sparse.csr_array(rows) if few else rows) @ hat).T, rows.T)
 
 
 def _beside_sharing(posterior: Posterior, whitening: Whitening, rows: Sparse) -> Floats:
@@ -100,10 +108,23 @@ def _within(posterior: Posterior, columns: Floats) -> tuple[Floats, Floats]:
 
 
 def _main(hat: Floats, misfit: Misfit) -> tuple[Floats, Floats]:
-    taken, vectors = np.linalg.eigh(hat)
+    taken, vectors = _spectrum(hat)
     most = max(int((_MOST_WORK / len(misfit.values)) ** 0.5), 1)
     kept = np.flatnonzero(taken > _LEAST_TAKEN)[-most:]
     return taken[kept].clip(0, 1), vectors[:, kept]
+
+
+def _spectrum(hat: Floats) -> tuple[Floats, Floats]:
+    """Without the directions that count for nothing, which are often most of them."""
+    factor, order, rank, _ = lapack.dpstrf(hat, tol=_NOT_TAKEN, lower=True)
+    root = np.tril(factor[:, :rank])[np.argsort(order)]
+    # Rounding that leaves the matrix indefinite would be blown up by the last pivots.
+    left = hat.diagonal() - np.sum(root**2, axis=1)
+    if not 0 < rank < 0.8 * len(hat) or left.min() < -_NOT_TAKEN:
+        taken, vectors = np.linalg.eigh(hat)
+        return taken, vectors
+    taken, vectors = np.linalg.eigh(root.T @ root)
+    return taken, root @ (vectors / np.sqrt(taken.clip(_NOT_TAKEN)))
 
 
 def _spanning(columns: Floats) -> Floats:

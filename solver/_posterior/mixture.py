@@ -10,6 +10,7 @@ from solver._cores import in_parallel
 from solver._posterior.marginal import Marginal, widening
 from solver._solves.basis import Spread
 from solver._solves.condensed import Condensed
+from solver._solves.dense import row_products
 
 # All components under this share of the weight together hold too little to move a 95% interval.
 _NEGLIGIBLE = 1e-5
@@ -27,8 +28,7 @@ class Family:
     def __init__(self, problem: Condensed, variances: Floats, ratios: Floats) -> None:
         self.variances, self.ratios = np.append(0, variances[1:]), ratios
         self._rows = problem.rows
-        scaled = problem.rows * np.sqrt(self.variances)
-        values, self._vectors = np.linalg.eigh(scaled @ scaled.T)
+        values, self._vectors = np.linalg.eigh(row_products(problem.rows * np.sqrt(self.variances)))
         self._values, self._parts = values.clip(0), problem.target @ self._vectors
         self._left = 1 / (1 + np.outer(ratios, self._values))
         self.noises = (problem.rest + self._left @ self._parts**2) / problem.freedom

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver._contract.arrays import Floats
+from solver._contract.arrays import Floats, Sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +43,13 @@ class Basis(ABC):
         """The nodal sum of the first shapes."""
         return self.at(slice(len(amplitudes))) @ amplitudes
 
-    def products(self, nodal: Floats, count: int) -> Floats:
-        """The first shapes' dot products with a nodal vector, or a row of them for each column."""
-        return nodal.T @ self.at(slice(count))
+    def products(self, nodal: Floats, count: int, mass: Sparse | None = None) -> Floats:
+        """The first shapes' dot products with a nodal vector, or a row of them for each column.
+
+        A given `mass` matrix multiplies that first.
+        """
+        values = self.at(slice(count))
+        return nodal.T @ (values if mass is None else mass @ values)
 
     def variance(self, spread: Spread) -> Floats:
         """Of `field` at each node."""

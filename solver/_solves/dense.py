@@ -4,6 +4,7 @@ The strips also leave out the upper triangle, and with it half of the memory.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from math import ceil
 
@@ -30,6 +31,12 @@ def _each(function: Callable[[slice], None], parts: list[slice], work: int) -> N
     else:
         for part in parts:
             function(part)
+
+
+def _substituted(lower: Floats, load: Floats, *, transposed: bool = False) -> Floats:
+    if load.ndim == 1:
+        return np.asarray(blas.dtrsv(lower.T, load, trans=not transposed))
+    return np.asarray(blas.dtrsm(1.0, lower.T, load, trans_a=not transposed))
 
 
 def row_products(rows: Floats) -> Floats:
@@ -72,7 +79,8 @@ class Cholesky:
         largest = abs(matrix.diagonal() * scales**2).max(initial=0)
         # Where the noise is next to nothing, rounding may outweigh that I.
         for share in (0, 1e-14, 1e-11, 1e-8):
-            if self._factor(matrix, scales, 1 + share * largest):
+            with suppress(np.linalg.LinAlgError):
+                self._factor(matrix, scales, 1 + share * largest)
                 break
         else:
             raise np.linalg.LinAlgError("the posterior precision is not positive definite")
@@ -82,15 +90,16 @@ class Cholesky:
 
     def solve(self, load: Floats) -> Floats:
         """For a vector, or for a few columns."""
-        values = np.array(load.reshape(self._size, -1))
-        steps = list(zip(self._strips, self._rows, self._corners, strict=True))
+        values, steps = (
+            np.array(load),
+            list(zip(self._strips, self._rows, self._corners, strict=True)),
+        )
         for strip, rows, corner in steps:
-            left = values[strip] - rows @ values[: strip.start]
-            values[strip] = blas.dtrsm(1.0, corner, left, lower=True)
+            values[strip] = _substituted(corner, values[strip] - rows @ values[: strip.start])
         for strip, rows, corner in reversed(steps):
-            values[strip] = blas.dtrsm(1.0, corner, values[strip], lower=True, trans_a=True)
+            values[strip] = _substituted(corner, values[strip], transposed=True)
             values[: strip.start] -= rows.T @ values[strip]
-        return values.reshape(load.shape)
+        return values
 
     def whiten(self, columns: Floats) -> Floats:
         """L⁻¹ `columns`."""
@@ -118,7 +127,7 @@ class Cholesky:
     def inverse(self) -> list[Floats]:
         """L⁻¹ in strips of rows, each of which ends at the diagonal."""
         strips = self._strips
-        corners = [lapack.dtrtri(each, lower=True)[0] for each in self._corners]
+        corners = [lapack.dtrtri(each.T)[0].T for each in self._corners]
         below = [
             np.vstack([rows[:, strip] for rows in self._rows[at + 1 :]])
             for at, strip in enumerate(strips[:-1])
@@ -137,7 +146,7 @@ class Cholesky:
 
         return in_parallel(invert, reversed(range(len(strips))))[::-1]
 
-    def _factor(self, matrix: Floats, scales: Floats, shift: float) -> bool:
+    def _factor(self, matrix: Floats, scales: Floats, shift: float) -> None:
         """Into the triangles on the diagonal, and the rows to their left."""
         self._rows = [np.empty((each.stop - each.start, each.start)) for each in self._strips]
         self._corners: list[Floats] = []
@@ -153,20 +162,16 @@ class Cholesky:
         def corner(at: int) -> None:
             block = reduced(at, at)
             block.flat[:: len(block) + 1] += shift
-            factor, failed = lapack.dpotrf(block.T, lower=True, overwrite_a=True)
-            if not failed:
-                self._corners.append(factor)
+            # NumPy's leaves the interpreter to other threads.
+            self._corners.append(np.linalg.cholesky(block.T))
 
         def fill(left: int, at: int) -> None:
-            block = reduced(at, left).T
-            block = blas.dtrsm(1.0, self._corners[left], block, lower=True, overwrite_b=True)
-            self._rows[at][:, self._strips[left]] = block.T
+            self._rows[at][:, self._strips[left]] = _substituted(
+                self._corners[left], reduced(at, left).T
+            ).T
             if at == left + 1:
                 corner(at)
 
         corner(0)
-        for left in range(len(self._strips)):
-            if len(self._corners) == left:
-                return False
+        for left in range(len(self._strips) - 1):
             in_parallel(partial(fill, left), range(left + 1, len(self._strips)))
-        return True

@@ -23,7 +23,8 @@ _WIDE, _SMALL_BLOCK = 32, 250_000
 # Factoring a larger dense matrix at every step of a search would take too long.
 _LARGEST_SYSTEM = 2400
 _STORED_SIZE = 100_000_000
-# A pass over the table costs little more for this many times the shapes.
+# A pass over the table costs little more for this many times the shapes, while the nodes outnumber
+# them as many times.
 _AHEAD = 4
 
 AnyBasis = TypeVar("AnyBasis", bound=Basis, covariant=True)
@@ -38,9 +39,10 @@ class Images(Generic[AnyBasis]):
     def tabulated(self, forward: Forward, count: int) -> Floats:
         """The channels of at least `count` shapes."""
         if (channels := self._channels).shape[1] < count:
-            table = forward.field_table
+            table = forward.table
             assert table is not None
-            channels = self.basis.products(table, min(_AHEAD * count, self.basis.count))
+            count = max(count, min(_AHEAD * count, len(table) // _AHEAD, self.basis.count))
+            channels = self.basis.products(table, count, forward.mass)
             self._channels = channels
         return channels
 

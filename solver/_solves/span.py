@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from solver._contract.arrays import Floats
+from solver._cores import even_parts, in_parallel
 
 # Of the sum of all squares: a direction with less is lost to rounding in any Gram matrix.
 _ROUNDING = 1e-15
@@ -34,7 +35,11 @@ def narrowed(design: Floats, products: Floats) -> Span:
     mixes[order[rank:] - 1] = others
     # With pivots, the mixes are well conditioned.
     upper = np.linalg.cholesky(np.eye(rank) + others.T @ others).T
-    rows = blas.dtrmm(
-        1.0, upper, design[order[:rank] - 1].T, side=1, trans_a=True, overwrite_b=True
-    )
-    return Span(rows.T, blas.dtrsm(1.0, upper, mixes, side=1))
+    rows = np.empty((rank, design.shape[1]))
+    kept = design[order[:rank] - 1]
+
+    def fill(some: slice) -> None:
+        np.matmul(upper[some, some.start :], kept[some.start :], out=rows[some])
+
+    in_parallel(fill, even_parts(rank, 4))
+    return Span(rows, blas.dtrsm(1.0, upper, mixes, side=1))

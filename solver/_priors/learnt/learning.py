@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
 from solver._contract.arrays import Floats
+from solver._cores import in_parallel
 from solver._misfit.misfit import Misfit
 from solver._priors.learnt.modes import Modes, Shape
 from solver._solves.basis_path import BasisPath
@@ -102,9 +104,10 @@ class Learner:
         points = product(
             np.log(strengths), orders, np.log([0.05, 0.2, 1.0]), [1.0], [_STRETCH_SPAN / 2]
         )
-        return min(
-            (self._evaluate(np.array(each), count) for each in points), key=lambda at: at.cost
-        )
+        first, *others = map(np.array, points)
+        # The first makes the design that all share.
+        evaluate = partial(self._evaluate, count=count)
+        return min([evaluate(first), *in_parallel(evaluate, others)], key=lambda at: at.cost)
 
     def _climb(
         self, best: Trial, report: Callable[[Trial], None], *, hurried: bool

@@ -4,12 +4,12 @@ Nearly all nodes of lattices, bisected lattices and polygons share their coordin
 others. A factor along one axis then comes out of the sum over each line, or plane, of nodes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import ceil, prod
 
 import numpy as np
 
-from solver._contract.arrays import Floats, Integers
+from solver._contract.arrays import Floats, Integers, Sparse
 from solver._cores import computed_once, even_parts, in_parallel
 
 # Coordinates that agree to so many digits differ by rounding alone.
@@ -17,10 +17,10 @@ _DIGITS = 11
 # A matrix product on the whole grid of coordinates beats gathering by about this factor.
 _SPARSEST_GRID = 20
 # The columns of one pass, and the numbers that it holds at once.
-_COLUMNS, _HELD = 64, 1_000_000
+_COLUMNS, _HELD = 32, 250_000
 
 
-def cosines(angles: Floats, count: int) -> Floats:
+def _cosines(angles: Floats, count: int) -> Floats:
     """With a mean square of 1 over a half turn, and a column for each number of half waves."""
     table = np.sqrt(2) * np.cos(np.outer(angles, np.arange(count)))
     table[:, 0] = 1
@@ -28,15 +28,10 @@ def cosines(angles: Floats, count: int) -> Floats:
 
 
 def along_axes(tables: list[Floats], blocks: Floats) -> Floats:
-    """Each table times one of the last axes of `blocks`; the widest before the others swell it."""
-    first = blocks.ndim - len(tables)
-    for axis, table in sorted(enumerate(tables, first), key=lambda pair: -pair[1].shape[1]):
-        before, behind = blocks.shape[:axis], blocks.shape[axis + 1 :]
-        if behind:
-            blocks = table @ blocks.reshape(prod(before), table.shape[1], prod(behind))
-        else:
-            blocks = blocks.reshape(prod(before), table.shape[1]) @ table.T
-        blocks = blocks.reshape(*before, len(table), *behind)
+    """Each table times one of the first axes of `blocks`, whose further axes then come first."""
+    for table in tables:
+        product = blocks.reshape(len(blocks), -1).T @ table.T
+        blocks = product.reshape(*blocks.shape[1:], len(table))
     return blocks
 
 
@@ -72,8 +67,24 @@ class Lines:
             values = np.einsum("nij,ni->nj", stacked, table[which])
         return np.asarray(values[:, 0])
 
-    def products(self, columns: Floats, indices: Integers) -> Floats:
-        """`columns`ᵀ times `at` all nodes."""
+    def grid_for_squares(
+        self, counts: tuple[int, ...]
+    ) -> tuple[list[Floats], Callable[[Floats], Floats]]:
+        """The cosines along each axis of a grid, and what takes a field's square to the nodes.
+
+        A product of cosines is a sum of cosines, so the square is a field of finer ones. An even
+        grid with a point for each of those gives their amplitudes. The nodes' own may be smaller.
+        """
+        sizes = [2 * count - 1 for count in counts]
+        if prod(map(len, self._angles)) <= prod(sizes):
+            own = [self._table(axis, count) for axis, count in enumerate(counts)]
+            return own, lambda values: values[tuple(self._which)]
+        tables = [_cosines(np.pi * (np.arange(size) + 0.5) / size, size) for size in sizes]
+        inverses = [each.T / len(each) for each in tables]
+        return tables, lambda values: self.field(along_axes(inverses, values))
+
+    def products(self, columns: Floats, indices: Integers, mass: Sparse | None = None) -> Floats:
+        """(`mass` @ `columns`)ᵀ times `at` all nodes."""
         counts = indices.max(axis=0) + 1
         axis = int(np.argmin(self._nodes / counts + list(map(len, self._angles))))
         across = np.delete(counts, axis)
@@ -84,10 +95,11 @@ class Lines:
         order, lines, lengths = self._by_length[axis]
         factors = self.at(others, slice(None))[order]
         along, ends = self._table(axis, counts[axis])[lines], np.append(0, np.cumsum(lengths))
+        mixing = None if mass is None else mass.tocsr()[order]
         result = np.empty((columns.shape[1], len(indices)))
 
         def fill(some: slice) -> None:
-            part = columns[order, some]
+            part = columns[order, some] if mixing is None else mixing @ columns[:, some]
             block = np.zeros((counts[axis], len(first) * part.shape[1]))
             for slab in even_parts(len(lines), ceil(len(lines) * block.shape[1] / _HELD)):
                 sums = np.empty((len(lengths[slab]), len(first), part.shape[1]))
@@ -118,7 +130,7 @@ class Lines:
 
     def _table(self, axis: int, count: int) -> Floats:
         if (table := self._tables[axis]).shape[1] < count:
-            table = self._tables[axis] = cosines(self._angles[axis], count + 8)
+            table = self._tables[axis] = _cosines(self._angles[axis], count + 8)
         return table[:, :count]
 
 

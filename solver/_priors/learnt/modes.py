@@ -5,10 +5,10 @@ from math import ceil, gamma, prod
 
 import numpy as np
 
-from solver._contract.arrays import Flags, Floats, column_dots
+from solver._contract.arrays import Flags, Floats, Sparse, column_dots
 from solver._cores import even_parts, in_parallel
 from solver._mesh import Mesh
-from solver._priors.learnt.lines import Lines, along_axes, cosines
+from solver._priors.learnt.lines import Lines, along_axes
 from solver._solves.basis import Basis, Spread
 
 # Cosines are flat at the ends of their box. A margin leaves the source's slope free at the edge.
@@ -57,45 +57,39 @@ class Modes(Basis):
         return self._lines.field(self._blocks(amplitudes))
 
     def variance(self, spread: Spread) -> Floats:
-        """A product of cosines is a sum of cosines, so the variance is one field of finer modes.
-
-        Its values on an even grid, with a point for each of those, give their amplitudes.
-        """
         diagonal = self._blocks(spread.diagonal)
-        sizes = [2 * each - 1 for each in diagonal.shape]
-        tables = [cosines(np.pi * (np.arange(size) + 0.5) / size, size) for size in sizes]
+        tables, to_nodes = self._lines.grid_for_squares(diagonal.shape)
+        sizes = [len(each) for each in tables]
 
         def on_grid(blocks: Floats, power: int = 1) -> Floats:
-            counts = blocks.shape[-len(sizes) :]
-            factors = [table[:, :count] for table, count in zip(tables, counts, strict=True)]
-            return along_axes([each**power for each in factors], blocks)
+            pairs = zip(tables, blocks.shape, strict=False)
+            return along_axes([table[:, :count] ** power for table, count in pairs], blocks)
 
         def squares(signed: tuple[int, Floats]) -> Floats:
-            blocks, total = self._blocks(signed[1]), np.zeros(sizes)
-            for some in even_parts(len(blocks), ceil(len(blocks) * total.size / _CACHED)):
-                values = on_grid(blocks[some])
+            (sign, rows), total = signed, np.zeros(sizes)
+            blocks = self._blocks(rows.T)
+            for some in even_parts(len(rows), ceil(len(rows) * total.size / _CACHED)):
+                values = on_grid(blocks[..., some])
                 total += column_dots(values, values)
-            return signed[0] * total
+            return sign * total
 
         pieces = [
             (sign, rows[some])
             for sign, rows in spread.signed()
             for some in even_parts(len(rows), ceil(len(rows) * prod(sizes) / _SHARED))
         ]
-        values = sum(in_parallel(squares, pieces), on_grid(diagonal, 2))
-        return self._lines.field(along_axes([each.T / len(each) for each in tables], values))
+        return to_nodes(sum(in_parallel(squares, pieces), on_grid(diagonal, 2)))
 
-    def products(self, nodal: Floats, count: int) -> Floats:
-        rows = self._lines.products(nodal.reshape(len(nodal), -1), self._indices[:count])
+    def products(self, nodal: Floats, count: int, mass: Sparse | None = None) -> Floats:
+        rows = self._lines.products(nodal.reshape(len(nodal), -1), self._indices[:count], mass)
         return rows.reshape(*nodal.shape[1:], count)
 
     def _blocks(self, amplitudes: Floats) -> Floats:
-        """Of the first modes, or of rows of them: with an axis for each number of half waves."""
-        indices = self._indices[: amplitudes.shape[-1]].T
-        shape = tuple(indices.max(axis=1) + 1)
-        blocks = np.zeros((*amplitudes.shape[:-1], prod(shape)))
-        blocks[..., np.ravel_multi_index(tuple(indices), shape)] = amplitudes
-        return blocks.reshape(*amplitudes.shape[:-1], *shape)
+        """Of the first modes, or of columns of them: an axis for each number of half waves."""
+        indices = self._indices[: len(amplitudes)].T
+        blocks = np.zeros((*indices.max(axis=1) + 1, *amplitudes.shape[1:]))
+        blocks[tuple(indices)] = amplitudes
+        return blocks
 
 
 @dataclass(frozen=True)

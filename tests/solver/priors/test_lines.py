@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from solver._priors.learnt import lines
 from solver._priors.learnt.lines import Lines
@@ -26,3 +27,6 @@ def test_sums_by_lines_are_those_over_the_nodes(dimension, scattered, monkeypatc
     for width in (1, 70):
         columns = random.standard_normal((400, width))
         assert np.allclose(found.products(columns, every[some]), columns.T @ values[:, some])
+    mass = sparse.random_array((400, 400), density=0.02, rng=random)
+    expected = (mass @ columns).T @ values[:, some]
+    assert np.allclose(found.products(columns, every[some], mass), expected)
