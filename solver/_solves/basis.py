@@ -34,6 +34,8 @@ class Basis(ABC):
     """`count` shapes on the nodes of one mesh."""
 
     count: int
+    # Whether `products` costs far less than a product with the shapes' values.
+    separable = False
 
     @abstractmethod
     def at(self, shapes: slice, nodes: slice = slice(None)) -> Floats:

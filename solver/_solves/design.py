@@ -19,6 +19,7 @@ from solver._solves.reduction import Reduction
 from solver._solves.span import Span, narrowed
 
 # Shapes that are solved for at once: as many as substitution gains from, or as fill a cache.
+# A product with the table gains from more.
 _WIDE, _SMALL_BLOCK = 32, 250_000
 # Factoring a larger dense matrix at every step of a search would take too long.
 _LARGEST_SYSTEM = 2400
@@ -34,7 +35,8 @@ class Images(Generic[AnyBasis]):
     """A basis, and what a forward operator's table makes of it. They outlast any weights."""
 
     def __init__(self, basis: AnyBasis, key: Hashable) -> None:
-        self.basis, self.key, self._channels = basis, key, np.zeros((0, 0))
+        self.basis, self.key = basis, key
+        self._channels: Floats = np.zeros((0, 0))
 
     def tabulated(self, forward: Forward, count: int) -> Floats:
         """The channels of at least `count` shapes."""
@@ -66,8 +68,9 @@ class Design(Generic[AnyBasis]):
         self.operator, self.reduction = operator, reduction
         self.basis, self._images = images.basis, images
         self.height = len(self._reduced(np.zeros((len(operator.forward.background), 1))))
-        self._columns, self._gram = np.zeros((self.height, 0)), np.zeros((0, 0))
-        self._squares = np.zeros(0)
+        self._columns = np.zeros((self.height, 0))
+        self._gram: Floats = np.zeros((0, 0))
+        self._squares: Floats = np.zeros(0)
         self._narrowed = Span(self._columns), np.zeros((1, 1))
         self.most = min(self.basis.count, max(_STORED_SIZE // max(self.height, 1), 400))
         if reduction is None or 2 * self.height >= _LARGEST_SYSTEM:
@@ -92,18 +95,19 @@ class Design(Generic[AnyBasis]):
         if (known := self._columns.shape[1]) < count:
             forward, columns = self.operator.forward, np.empty((self.height, count))
             columns[:, :known] = self._columns
-            tabulated = None if forward.table is None else self._images.tabulated(forward, count)
-            held = len(forward.mesh.points) if tabulated is None else len(tabulated)
+            has_table = forward.table is not None
+            at_once = has_table and self.basis.separable
+            tabulated = self._images.tabulated(forward, count) if at_once else None
 
             def fill(some: slice) -> None:
                 shapes = slice(known + some.start, known + some.stop)
                 if tabulated is None:
-                    channels = forward.solved(forward.mass @ self.basis.at(shapes))
+                    channels = forward.respond(forward.mass @ self.basis.at(shapes))
                 else:
                     channels = tabulated[:, shapes]
                 columns[:, shapes] = self._reduced(channels)
 
-            width = max(_WIDE, _SMALL_BLOCK // held)
+            width = max(_WIDE * (4 if has_table else 1), _SMALL_BLOCK // len(forward.mesh.points))
             first, *others = even_parts(count - known, ceil((count - known) / width))
             # What the solves set up on their first use is then there for all threads.
             fill(first)

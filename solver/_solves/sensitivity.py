@@ -1,12 +1,16 @@
 """What a point source at each node would do to the readings: the diagonal of the Hessian."""
 
+from functools import partial
+from math import ceil
+
 import numpy as np
 
 from solver._contract.arrays import Floats, column_dots
+from solver._cores import in_parallel
 from solver._misfit.operator import WeightedForward
 from solver._solves.trace import random_channels
 
-_BLOCK_SIZE = 500_000
+_BLOCK_SIZE = 100_000
 # They give each norm to 1/√(2 · 16), or 18%, where what matters is its order of magnitude.
 _PROBES = 16
 # The share of the nodes at which a lower bound may fall short of what is enough.
@@ -19,10 +23,9 @@ def sensitivity(operator: WeightedForward, enough: float = np.inf) -> Floats:
     It may be a lower bound, if that is above `enough` all but everywhere.
     """
     forward = operator.forward
-    if forward.table is not None:
-        width = max(1, _BLOCK_SIZE // len(forward.background))
-        blocks = (forward.table[at : at + width].T for at in range(0, len(forward.table), width))
-        squares = np.concatenate([column_dots(each, operator.gram(each)) for each in blocks])
+    if (table := forward.table) is not None:
+        blocks = np.array_split(table, ceil(table.size / _BLOCK_SIZE))
+        squares = np.concatenate(in_parallel(partial(_of_rows, operator), blocks))
     else:
         squares = _on_the_mean(operator)
         fixed, nodes = forward.system.boundary.fixed, forward.system.support.nodes
@@ -30,6 +33,14 @@ def sensitivity(operator: WeightedForward, enough: float = np.inf) -> Floats:
             pulled = forward.pull(random_channels(operator, _PROBES))
             squares = np.maximum(squares, np.sum(pulled**2, axis=1))
     return np.sqrt(np.where(squares > _rounding(operator), squares, 0))
+
+
+def _of_rows(operator: WeightedForward, rows: Floats) -> Floats:
+    channels = np.ascontiguousarray(rows.T)
+    if len(operator.weights.values) > 2 * len(channels):
+        return column_dots(channels, operator.gram(channels))
+    readings = operator.weigh(channels)
+    return column_dots(readings, readings)
 
 
 def _on_the_mean(operator: WeightedForward) -> Floats:

@@ -4,7 +4,7 @@ Nearly all nodes of lattices, bisected lattices and polygons share their coordin
 others. A factor along one axis then comes out of the sum over each line, or plane, of nodes.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from math import ceil, prod
 
 import numpy as np
@@ -14,6 +14,8 @@ from solver._cores import computed_once, even_parts, in_parallel
 
 # Coordinates that agree to so many digits differ by rounding alone.
 _DIGITS = 11
+# Shorter lines, on average, save less than handling them costs.
+_SHORTEST_LINE = 4
 # A matrix product on the whole grid of coordinates beats gathering by about this factor.
 _SPARSEST_GRID = 20
 # The columns of one pass, and the numbers that it holds at once.
@@ -27,7 +29,7 @@ def _cosines(angles: Floats, count: int) -> Floats:
     return np.asarray(table)
 
 
-def along_axes(tables: list[Floats], blocks: Floats) -> Floats:
+def along_axes(tables: Sequence[Floats], blocks: Floats) -> Floats:
     """Each table times one of the first axes of `blocks`, whose further axes then come first."""
     for table in tables:
         product = blocks.reshape(len(blocks), -1).T @ table.T
@@ -45,7 +47,9 @@ class Lines:
             _, first, which = np.unique(each.round(_DIGITS), True, True)
             self._angles.append(each[first])
             self._which.append(which)
-        self._nodes, self._tables = len(angles), [np.zeros((0, 0))] * angles.shape[1]
+        self._nodes = len(angles)
+        self.are_shared = _SHORTEST_LINE * min(map(len, self._angles)) <= self._nodes
+        self._tables: list[Floats] = [np.zeros((0, 0))] * angles.shape[1]
 
     def at(self, indices: Integers, nodes: slice) -> Floats:
         """A column for each row of half waves."""
@@ -121,7 +125,7 @@ class Lines:
     @computed_once
     def _by_length(self) -> list[tuple[Integers, Integers, Integers]]:
         """For each axis, the nodes line by line, those lines, and their rising numbers of nodes."""
-        found = []
+        found: list[tuple[Integers, Integers, Integers]] = []
         for which in self._which:
             lengths = np.bincount(which)
             lines = np.argsort(lengths, kind="stable")

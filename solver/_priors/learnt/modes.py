@@ -28,6 +28,7 @@ class Modes(Basis):
         low, sides = mesh.aligned.min(axis=0), np.ptp(mesh.aligned, axis=0)
         self.sides = (1 + 2 * _MARGIN) * sides / length
         self._lines = Lines(np.pi * ((mesh.aligned - low) / sides + _MARGIN) / (1 + 2 * _MARGIN))
+        self.separable = self._lines.are_shared
         self._aspects = self.sides / self.sides.prod() ** (1 / len(sides))
         resolved = _WAVENUMBER_TIMES_SIZE * length / mesh.size
         counts = np.clip(resolved * self.sides / np.pi + 1, 2, _MOST_ALONG_AN_AXIS)

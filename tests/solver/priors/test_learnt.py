@@ -10,8 +10,11 @@ from scipy.interpolate import RegularGridInterpolator
 from headwater import reconstruct
 from solver._contract.settings import Regularization
 from solver._posterior import BasisPosterior
+from solver._priors.learnt.modes import Modes
 from solver._priors.learnt.prior import Learnt
 from solver._rules import Search, rule_for
+from solver._solves.basis_path import BasisPath
+from solver._solves.selection import design_for
 from solver._validation import validate
 from tests.support.inner import first_misfit
 from tests.support.series import Series, on_grid, paper_source, relative_error, sample
@@ -115,3 +118,25 @@ def test_a_long_narrow_valley():
     assert errors[1] < 1.4 * errors[0]
     total = 40 * 0.06 * np.sqrt(np.pi) * 2 / np.pi
     assert abs(learnt.source_total - total) < 3 * learnt.source_total_std
+
+
+def test_time_series_have_the_same_posterior_in_the_span_of_their_design():
+    random, series, times = np.random.default_rng(0), Series(paper_source), np.geomspace(3e-3, 1, 9)
+    sensors = random.random((8, 2))
+    states = np.concatenate([series.state(sensors, each) for each in times])
+    request = {"sensors": np.tile(sensors, (9, 1)), "times": times.repeat(8)}
+    request["measurements"] = states + random.normal(0, 1e-4, 72)
+    misfit = first_misfit(validate(request | {"discretization": {"mesh_size": 1 / 16}}))
+    design = design_for(misfit, lambda: Modes(misfit.forward.mesh, 1.0), Modes)
+    other = random.standard_normal((72, 2))
+    for count in (design.height + 1, 150):
+        path = BasisPath(design, misfit, -2 * np.log1p(np.arange(count)))
+        lambda_, modes = 1e-6 * path.top, design.basis.at(slice(count))
+        rows = misfit.operator.weigh(misfit.forward.solved(misfit.forward.mass @ modes))
+        rows *= np.exp(path.log_variances / 2) / lambda_**0.5
+        covariance, known = rows @ rows.T + np.eye(72), path.amplitudes(lambda_)
+        assert known.log_determinant == pytest.approx(np.linalg.slogdet(covariance)[1])
+        assert np.allclose(known.scaled, np.linalg.solve(covariance, misfit.values) @ rows)
+        explained = other.T @ (other - np.linalg.solve(covariance, other))
+        assert np.allclose(known.explained(design.target_for(other)), explained, atol=1e-4)
+    assert design.is_wide(count) and len(design.span(count).rows) < design.height
