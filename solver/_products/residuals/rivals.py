@@ -19,6 +19,7 @@ from solver._posterior.on_path import PathPosterior
 from solver._priors import prior_for
 from solver._products.residuals.smoothing import MOST_FREEDOM
 from solver._rules import LOWEST, Search, rule_for
+from solver._solves.selection import compression_for
 
 # For each rival, so that clean readings are doubted once in a hundred at most.
 _FALSE_ALARM = 5e-3
@@ -55,13 +56,15 @@ class Trial:
 
         So the last word is with a prior that leaves the edge free, at its likeliest λ.
         """
-        if self._inversion.prior.nonnegative and self.posterior.misfit.forward.table is not None:
+        misfit = self.posterior.misfit
+        iterates = self._inversion.prior.nonnegative or compression_for(misfit) is None
+        if iterates and misfit.forward.table is not None:
             # With a table its modes cost no solves, and other checks may need it too.
             return self._inversion.guided
         options = Regularization.model_validate({"rule": "fixed", "lambda": 1.0, "penalty": "h1"})
         settings = self._inversion.problem.settings.model_copy(update={"regularization": options})
         prior = prior_for(settings, self._inversion.grid)
-        first = prior.posterior(self.posterior.misfit, rule_for(options), Search(start=1.0))
+        first = prior.posterior(misfit, rule_for(options), Search(start=1.0))
         if not isinstance(first, PathPosterior):
             return None
         best = first.at(first.path.top)
