@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from scipy.spatial import cKDTree
+
 from solver._estimate.error_shares import error_shares
 from solver._estimate.grading import error_left, graded
 from solver._estimate.resolution import Planner, Resolution
@@ -50,3 +52,24 @@ def adapted(
             step = current.step and even.step and min(current.step, even.step)
             return replace(current, size=even.size, step=step)
     return replace(current, graded=finer_mesh) if left < _FEEBLE else None
+
+
+def graded_ahead(
+    setup: Setup, planner: Planner, finer: Resolution, posterior: Posterior
+) -> Resolution:
+    """`finer`, graded at once if the error that was measured on a coarser mesh would outlast it."""
+    error, coarse = posterior.mesh_error, posterior.misfit.forward.system.mesh
+    if error is None or error.in_time > error.size / 2:
+        return finer
+    mesh = finer.graded or setup.mesh(finer.size)
+    homes = cKDTree(coarse.centres + coarse.origin).query(mesh.centres + mesh.origin)[1]
+    ratios = mesh.sizes() / coarse.sizes()[homes]
+    errors = error.size * error_shares(posterior)[homes] * ratios ** (2 + mesh.dimension)
+    if (size := float(errors.sum())) <= error.tolerance:
+        return finer
+    wanted, most = (
+        max(_AIM * error.tolerance / size, _BOLDEST),
+        planner.most_graded_nodes(finer.size),
+    )
+    mesh = graded(setup, mesh, errors / size, wanted, most)
+    return replace(finer, graded=mesh) if mesh.graded else finer

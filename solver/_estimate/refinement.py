@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver._contract.arrays import Floats
-from solver._estimate.adaptation import adapted
+from solver._estimate.adaptation import adapted, graded_ahead
 from solver._estimate.grading import around_clusters
 from solver._estimate.history import History
 from solver._estimate.mesh_error import Gauge
@@ -168,9 +168,7 @@ class Refinement:
         resolution = replace(resolution, terms=forward.timeline.cut_at)
         if not last and (finer := planner.finer(resolution, forward.mesh.size, lambda_)):
             if self.prior.nonnegative and finer.size < resolution.size:
-                finer = replace(
-                    planner.plan(lambda_, self._ahead(forward.mesh.size)), terms=finer.terms
-                )
+                finer = replace(self._ahead(posterior), terms=finer.terms)
             return posterior, finer
         with self._stopwatch.timing("assembly"):
             whole = self._setup.wants_bands or posterior.corrects
@@ -178,16 +176,25 @@ class Refinement:
             self._warm_start = posterior.warm_start
             return posterior, None if last else adapted(self._setup, planner, resolution, posterior)
 
-    def _ahead(self, size: float) -> float:
-        """The mesh size that would ask for itself, by the secant through this one and the last.
+    def _ahead(self, posterior: Posterior) -> Resolution:
+        """The mesh that would ask for itself, by the secant through this one's size and the last.
 
         A source ≥ 0 sharpens on a finer mesh, and then asks for a finer one again.
         """
-        ideal, earlier, self._asked = self.ideal_size, self._asked, (size, self.ideal_size)
+        setup, planner, forward = self._setup, self._planner, posterior.misfit.forward
+        size, ideal = forward.mesh.size, self.ideal_size
+        earlier, self._asked = self._asked, (size, ideal)
         if earlier is None or earlier[0] <= size:
-            return ideal
+            return planner.plan(posterior.mesh_lambda)
         slope = np.clip(np.log(ideal / earlier[1]) / np.log(size / earlier[0]), 0, _STEEPEST)
-        return float(max(size * (ideal / size) ** (1 / (1 - slope)), self._planner.ideal_size(0)))
+        needed = max(size * (ideal / size) ** (1 / (1 - slope)), planner.ideal_size(0))
+        finer = self._around_clusters(planner.plan(posterior.mesh_lambda, needed))
+        if forward.system.transform is not None:
+            # Grading would cost the fast transforms, which only a measured error is worth.
+            return finer
+        with self._stopwatch.timing("assembly"):
+            measured = posterior.given(Gauge(setup, posterior, whole=False).error)
+            return graded_ahead(setup, planner, finer, measured)
 
     def _better(self, posterior: Posterior) -> tuple[Floats, float] | None:
         if self._moves == _MOST_MOVES or posterior.misfit.empty:

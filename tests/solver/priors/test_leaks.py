@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy.special import k0
 
 from headwater import reconstruct
 from tests.support.series import paper_source, relative_error, sample
@@ -20,6 +21,35 @@ def test_nonnegative_sharpens_narrow_spots(rule):
     bound = reconstruct(*readings, regularization={"rule": rule, "nonnegative": True})
     assert bound.converged and bound.source.min() >= 0 > free.source.min()
     assert relative_error(bound, spots) <= 0.85 * relative_error(free, spots)
+
+
+@pytest.mark.slow
+def test_a_nonnegative_leak_in_a_flow_takes_few_meshes():
+    random = np.random.default_rng(0)
+    sensors = random.uniform([60, 40], [200, 110], (150, 2))
+    x, y = (sensors - [52, 76]).T
+    state = np.exp(x / 8) * k0(np.hypot(x, y) / 8) / (2 * np.pi)
+    result = reconstruct(
+        sensors,
+        state + 0.003 * state.max() * random.standard_normal(len(state)),
+        domain={"type": "box", "bounds": [[0, 260], [0, 150]]},
+        equation={"type": "steady", "velocity": [0.25, 0]},
+        regularization={"rule": "evidence", "nonnegative": True},
+    )
+    assert result.converged and result.source_total == pytest.approx(1, rel=0.15)
+    assert 1 < len({step.mesh_size for step in result.history}) <= 3
+
+
+def test_a_nonnegative_minimum_does_not_depend_on_the_meshes_before():
+    readings, options = sample(spots, 200, 1e-5), {"penalty": "h1", "nonnegative": True}
+    warm = reconstruct(*readings, regularization=options | {"rule": "evidence"})
+    cold = reconstruct(
+        *readings,
+        regularization=options | {"rule": "fixed", "lambda": warm.lambda_},
+        discretization={"mesh_size": warm.history[-1].mesh_size},
+    )
+    assert warm.history[0].mesh_size > warm.history[-1].mesh_size
+    assert cold.source == pytest.approx(warm.source, abs=1e-4 * warm.source.max())
 
 
 def test_nonnegative_says_when_the_readings_ask_for_a_sink():
