@@ -16,7 +16,11 @@ from solver._solves.selection import compression_for
 
 # Dense factors are the quicker up to so many nodes in and next to the support: against Lanczos,
 # and against a face in the readings' space, which costs more for each of those.
-_FEW_NODES, _FEW_WITH_A_TABLE, _NODES_A_READING = 1200, 400, 1.5
+_FEW_NODES, _FEW_WITH_A_TABLE, _NODES_A_READING = 900, 400, 1.5
+# Above this share of the top, a fit has only a few broad shapes.
+_SMOOTH = 0.01
+# A support that has grown from nothing to so many nodes, and could still double, will be wide.
+_SPREADING = 200
 _FEWEST_ADDED, _MOST_ROUNDS = 100, 40
 
 
@@ -38,6 +42,7 @@ class NonnegativePath:
         else:
             self._whole = InReadings(misfit, penalty, compression)
             self._few = _FEW_WITH_A_TABLE + int(_NODES_A_READING * len(self._whole.target))
+        self._is_cold = True
         self._fits: dict[float, Fit] = {}
         self._precise: set[float] = set()
         self._freedoms: dict[float, float] = {}
@@ -77,16 +82,25 @@ class NonnegativePath:
             return self._fits[at].source
         outline, mesh = self._outline, self.misfit.forward.mesh
         if outline is None:
-            return np.zeros(len(mesh.points))
+            is_smooth = lambda_ >= _SMOOTH * self.top
+            return self._smooth(lambda_) if is_smooth else np.zeros(len(mesh.points))
         nearest = cKDTree(outline.points, balanced_tree=False).query(mesh.points + mesh.origin)[1]
         return np.asarray(outline.source[nearest])
 
+    def _smooth(self, lambda_: float) -> Floats:
+        """A start for a wide support. Swaps widen one slowly, but soon narrow a free fit's."""
+        return self._free.fit(max(lambda_, _SMOOTH * self.top)).source.clip(0)
+
     def _minimise(self, lambda_: float, source: Floats, tolerance: float) -> Fit:
+        self._is_cold = not source.any()
+        return self._fit(lambda_, self._minimum(lambda_, source, tolerance))
+
+    def _minimum(self, lambda_: float, source: Floats, tolerance: float) -> Point:
         if not self._is_narrow(source > 0):
             point = Pivoting(self._whole, lambda_, tolerance, self._is_narrow).minimum(source)
             if not self._is_narrow((source := point.source) > 0):
-                return self._fit(lambda_, point)
-        return self._fit(lambda_, self._by_working_set(lambda_, source, tolerance))
+                return point
+        return self._by_working_set(lambda_, source, tolerance)
 
     def _by_working_set(self, lambda_: float, source: Floats, tolerance: float) -> Point:
         """The set grows by the steepest nodes outside it, for as long as the support is narrow."""
@@ -102,11 +116,11 @@ class NonnegativePath:
             if not exact or everywhere.is_minimum(point, working):
                 return point
             slopes = np.where(working, 0, point.slope / whole.shares)
-            wanting, size = np.count_nonzero(slopes < 0), np.count_nonzero(free)
+            wanting, size = int(np.sum(slopes < 0)), int(free.sum())
+            if self._is_cold and wanting > size > _SPREADING:
+                self._is_cold = False
+                return self._minimum(lambda_, self._smooth(lambda_), tolerance)
             if not self._is_narrow(free):
-                if wanting > size and not self._fits:
-                    # Swaps widen a support slowly, but soon narrow that of a smooth fit.
-                    source = self._free.fit(self.top / 100).source.clip(0)
                 break
             added = min(wanting, max(_FEWEST_ADDED, size // 2))
             working = self._around(free) | (working if len(nodes) < self._few else False)

@@ -198,7 +198,7 @@ def test_a_box_full_of_sensors(dimension, final_time, lambda_, monkeypatch):
     assert result.effective_dof == pytest.approx(freedom, rel=0.05)
 
 
-@pytest.mark.parametrize(("count", "few"), [(900, 1200), (900, 0), (50, 0), (50, 60)])
+@pytest.mark.parametrize(("count", "few"), [(900, 900), (900, 0), (50, 0), (50, 60)])
 @pytest.mark.parametrize(("penalty", "lambda_"), [("l2", 1e-9), ("h1", 1e-10)])
 @pytest.mark.parametrize("patience", [0, 3])
 def test_swaps_and_descent_reach_the_constrained_minimum_on_faces_of_any_width(
