@@ -54,6 +54,8 @@ def test_the_posterior_is_that_of_the_dense_gaussian_model(count):
     assert np.allclose(posterior.fit.source, gain @ misfit.values, atol=1e-7)
     other = np.random.default_rng(1).normal(0, misfit.values.std(), count)
     assert np.allclose(posterior.response(other), gain @ other, atol=1e-6)
+    left = other @ np.linalg.solve(covariance, other)
+    assert posterior.unexplained(other[:, None])[0, 0] == pytest.approx(left)
     rows = path.design.reduction.of_readings(sparse.eye_array(count, format="csr"))
     assert np.allclose(rows @ posterior.hat @ rows.T, forward @ gain, atol=1e-7)
     unit = misfit.to_user.source**2 * minimum / count
