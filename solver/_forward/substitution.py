@@ -13,6 +13,9 @@ from scipy import sparse
 from solver._contract.arrays import Floats, Integers, Sparse
 from solver._cores import computed_once
 
+# For each entry, the product with several columns starts at what three single ones cost.
+_FEWEST_TOGETHER = 4
+
 
 @dataclass(frozen=True, eq=False)
 class _Sweep:
@@ -69,6 +72,8 @@ class Substitution:
             del self._lower, self._upper
 
     def __call__(self, load: Floats, transposed: bool = False) -> Floats:
+        if load.ndim == 2 and 1 < load.shape[1] < _FEWEST_TOGETHER:
+            return np.column_stack([self(column, transposed) for column in load.T])
         down, up, order = self._transposed if transposed else self._plain
         work = np.zeros((3, len(load), load.size // len(load)))
         work[0] = load.reshape(work.shape[1:])

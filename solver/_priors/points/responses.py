@@ -14,7 +14,7 @@ from solver._misfit.misfit import Misfit
 from solver._misfit.operator import WeightedForward
 
 # In numbers: all that are kept, and a block that stays in the processor's cache.
-_MOST_KEPT, _BLOCK = 16_000_000, 130_000
+_MOST_KEPT, _BLOCK = 8_000_000, 130_000
 
 
 class Responses:
@@ -74,13 +74,12 @@ class Responses:
         return squares.clip(0)
 
     def _fetch(self, nodes: Integers) -> None:
-        width = self._rows.shape[1]
-        if self._used * width > _MOST_KEPT:
-            self._slots[:], self._used = -1, 0
-        new = nodes[self._slots[nodes] < 0]
+        width, new = self._rows.shape[1], nodes[self._slots[nodes] < 0]
+        if self._used + len(new) > (most := min(_MOST_KEPT // width, len(self._slots))):
+            self._slots[:], self._used, new = -1, 0, nodes
         if (end := self._used + len(new)) > len(self._rows):
             known = self._rows[: self._used]
-            self._rows = np.empty((min(2 * end, len(self._slots)), width))
+            self._rows = np.empty((max(end, min(2 * end, most)), width))
             self._rows[: self._used] = known
         units = sparse_rows(np.ones((len(new), 1)), new, len(self._slots))
         self._rows[self._used : end] = self.of_channels(self._forward.respond_to_points(units))
