@@ -11,13 +11,15 @@ from solver._solves.krylov import probes_for
 from solver._solves.likeness import Decay, Factors, Likeness, decay_near
 from solver._solves.trace import random_channels
 
-_BAND_SIZE = 40_000_000
+_BAND_SIZE = 30_000_000
 # A sparse solve takes as long for each node as factoring a band of this width does, by dimension.
-_WIDTH_OF_A_SOLVE = {2: 45, 3: 90}
+_WIDTH_OF_A_SOLVE = {2: 45, 3: 70}
 # In sparse solves.
 _ASSEMBLY = 10
-# In steps. Lanczos takes a hundred or two, so dearer factors would hardly repay themselves.
-_DEAREST = 50
+# Lanczos' steps for a fit and a trace, where λ is as large as the first eigenvalue.
+_LANCZOS = 6
+# About what a search for λ and a trace take.
+_FACTORINGS = 4
 # The condition number that lumping the mass leaves, and the most that a likeness may add to it.
 _LUMPING, _WIDEST_SPREAD = 1.15, 10.0
 # The two λ of a difference quotient: far enough apart for rounding, and near enough for curvature.
@@ -26,26 +28,23 @@ _MOST_PROBE_STEPS, _SETTLED = 12, 0.01
 
 
 def factored_for(misfit: Misfit) -> "FactoredPreconditioner | None":
-    """None where Lanczos is quicker."""
+    """None on a line, and where the band would take too much memory."""
     forward, system = misfit.forward, misfit.forward.system
     # On a line the eigenvalues fall so fast that Lanczos needs few steps.
     if system.mesh.dimension == 1:
         return None
     free = system.free
     order, width = narrow_order(system.mass.tocsr()[free][:, free], system.mesh.points[free])
-    solves = 2 * forward.timeline.evolution.expansion.terms + 2
+    solves = 2 * forward.timeline.evolution.expansion.terms + 1
     breadth = 2 * width / _WIDTH_OF_A_SOLVE[system.mesh.dimension]
     price = _ASSEMBLY + breadth * (breadth + misfit.operator.nuisance.count / 2)
-    if price > _DEAREST * solves or 2 * width * len(free) > _BAND_SIZE:
+    if 2 * width * len(free) > _BAND_SIZE:
         return None
     return FactoredPreconditioner(misfit, order, price / solves)
 
 
 class FactoredPreconditioner:
-    """Factors at one λ serve those near it. New ones must save their `price` in steps.
-
-    Until the first are worth it, the residual is left as it is, and the steps are Lanczos' own.
-    """
+    """Factors at one λ serve those near it. New ones must save their `price` in steps."""
 
     def __init__(self, misfit: Misfit, order: Integers, price: float) -> None:
         self._operator, self._order, self._price = misfit.operator, order, price
@@ -58,23 +57,19 @@ class FactoredPreconditioner:
         self._freedoms: dict[float, float | None] = {}
         self._likeness: Likeness | None = None
         self._factors: Factors | None = None
-        self._at, self._wasted = np.inf, 0
+        self._at = np.inf
 
     def holds(self, lambda_: float) -> bool:
-        return self._decay(lambda_).spread < _WIDEST_SPREAD
+        """Where it is quicker than Lanczos' method."""
+        dimension = self._forward.mesh.dimension
+        # Eigenvalues that fall as k^(−4/d) let Lanczos beat Chebyshev's bound, whose power is ½.
+        steps = _LANCZOS * (1 + self.top / lambda_) ** (dimension / (2 * dimension + 4))
+        return steps > _FACTORINGS * self._price and self._decay(lambda_).spread < _WIDEST_SPREAD
 
     def solve(self, field: Floats, lambda_: float, excess: float) -> Floats:
-        least = _LUMPING * self._decay(lambda_).spread
-        if self._factors is None:
-            condition, dimension = 1 + self.top / lambda_, self._forward.mesh.dimension
-            # Eigenvalues that fall as k^(−4/d) let Lanczos beat Chebyshev's bound.
-            steps = min(
-                _steps(condition, excess), 4 * condition ** (dimension / (2 * dimension + 4))
-            )
-        else:
-            steps = _steps(least * _apart(lambda_, self._at), excess)
-        self._wasted += _apart(lambda_, self._at) > 2
-        if max(steps - _steps(least, excess) - 1, self._wasted / 2 - 2) > self._price:
+        least, apart = _LUMPING * self._decay(lambda_).spread, _apart(lambda_, self._at)
+        saved = _steps(least * apart, excess) - _steps(least, excess) if self._factors else np.inf
+        if saved > 1 + self._price:
             self._factor(lambda_)
         return self._apply(field)
 
@@ -147,12 +142,11 @@ class FactoredPreconditioner:
             if likeness is None or likeness.decay != decay:
                 likeness = Likeness(self._operator, self._order, decay)
         # Two bands at once would double the memory.
-        self._likeness, self._factors, self._at, self._wasted = likeness, None, np.inf, 0
+        self._likeness, self._factors, self._at = likeness, None, np.inf
         self._factors, self._at = likeness.factors(lambda_), lambda_
 
     def _apply(self, fields: Floats) -> Floats:
-        if self._likeness is None or self._factors is None:
-            return fields
+        assert self._likeness is not None and self._factors is not None
         return self._likeness.solve(self._factors, fields)
 
 
@@ -162,4 +156,4 @@ def _apart(first: float, second: float) -> float:
 
 def _steps(condition: float, excess: float) -> float:
     """Chebyshev's bound on the steps that make a residual smaller by the factor `excess`."""
-    return log(2 * excess) / (2 * atanh(min(condition**-0.5, 1 - 1e-9)))
+    return log(2 * excess) / (2 * atanh(condition**-0.5))
