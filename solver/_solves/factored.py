@@ -22,6 +22,8 @@ _LANCZOS = 6
 _FACTORINGS = 4
 # The condition number that lumping the mass leaves, and the most that a likeness may add to it.
 _LUMPING, _WIDEST_SPREAD = 1.15, 10.0
+# With a smaller spread, a probe scatters about a quarter as much as it does alone.
+_CLOSE = 2.0
 # The two λ of a difference quotient: far enough apart for rounding, and near enough for curvature.
 _NEAREST, _FARTHEST = 1.1, 1.7
 _MOST_PROBE_STEPS, _SETTLED = 12, 0.01
@@ -90,7 +92,8 @@ class FactoredPreconditioner:
             self._factor(lambda_)
         likeness, first, at = self._likeness, self._factors, self._at
         assert likeness is not None and first is not None
-        count = max(1, probes_for(self._operator) // 2)
+        # The closer the likeness, the less scatter is left.
+        count = max(1, probes_for(self._operator) // (2 if likeness.decay.spread < _CLOSE else 1))
         probes = random_channels(self._operator, count)
         sampled, determinant = likeness.explained(first, probes), first.log_determinant
         del first
@@ -119,10 +122,8 @@ class FactoredPreconditioner:
                 directions -= column_dots(forward.mass @ images, directions) / energies * old
             moments = forward.mass @ directions
             images = self._operator.normal(moments) + lambda_ * directions
-            slopes, energies = (
-                column_dots(moments, residuals),
-                column_dots(moments, images) + 1e-300,
-            )
+            slopes = column_dots(moments, residuals)
+            energies = column_dots(moments, images) + 1e-300
             gain = float(np.sum(slopes**2 / energies))
             total, scale = total + gain, gain / (promised or 1)
             residuals = residuals - slopes / energies * images
