@@ -132,7 +132,7 @@ class computed_once(Generic[Value]):
     """`cached_property`, which before Python 3.12 makes all objects of a class wait for one."""
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
-        self._compute, self.__doc__ = compute, compute.__doc__
+        self.func, self.__doc__ = compute, compute.__doc__
 
     @overload
     def __get__(self, owner: None, kind: type | None = None) -> "computed_once[Value]": ...
@@ -143,4 +143,4 @@ class computed_once(Generic[Value]):
     def __get__(self, owner: object, kind: type | None = None) -> Any:
         if owner is None:
             return self
-        return vars(owner).setdefault(self._compute.__name__, self._compute(owner))
+        return vars(owner).setdefault(self.func.__name__, self.func(owner))
