@@ -57,9 +57,9 @@ def table(first: int, folder: Path | None, leaks: int = 100) -> str:
 def trial(make: partial[Leak]) -> dict[str, float]:
     leak = make()
     with threadpool_limits(1):
-        began = time.perf_counter()
+        began = time.process_time()
         result = reconstruct(**leak.request)
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
     (low, high), estimates = result.source_total_interval, result.estimates
     found = {
         "one": len(result.point_sources or ()) == 1,
@@ -81,7 +81,7 @@ def trial(make: partial[Leak]) -> dict[str, float]:
         found["place"] = np.linalg.norm(miss)
         square = miss @ np.linalg.solve(source.position_covariance, miss)
         found["place held"] = square < chdtri(2, 0.05)
-    # The whole table takes a quarter of an hour.
+    # The whole table takes minutes.
     figures = ", ".join(f"{name} {value:.3g}" for name, value in found.items())
     print(make.func.__name__, make.args[-1], figures, file=sys.stderr, flush=True)
     return found
