@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import cached_property
 from typing import Any, Generic, TypeVar, overload
 
 from threadpoolctl import ThreadpoolController
@@ -24,34 +24,48 @@ class _Blas:
     """Its number of threads belongs to the process, in which several jobs can run at once."""
 
     def __init__(self) -> None:
-        self._libraries = ThreadpoolController().select(user_api="blas")
-        self._lock, self._jobs, self._threads = threading.Lock(), 0, 1
+        self._lock, self._jobs, self._cores = threading.Lock(), 0, 1
 
     @contextmanager
     def on_one_thread(self) -> Iterator[int]:
-        """Gives the number that it had."""
+        """Gives the number of cores that this frees."""
         with self._lock:
             if not self._jobs:
-                counts = [each.num_threads for each in self._libraries.lib_controllers]
-                self._threads = min(counts, default=1)
+                had = self._threads()
                 self._limit = self._libraries.limit(limits=1)
+                self._let_go()
+                # Another of the user's threads may hold the setting, and then BLAS keeps its cores.
+                self._cores = had if self._threads() == 1 else 1
             self._jobs += 1
         try:
-            yield self._threads
+            yield self._cores
         finally:
             with self._lock:
                 self._jobs -= 1
                 if not self._jobs:
                     self._limit.restore_original_limits()
+                    self._let_go()
+
+    @cached_property
+    def _libraries(self) -> Any:
+        return ThreadpoolController().select(user_api="blas")
+
+    def _threads(self) -> int:
+        return min((int(each.num_threads) for each in self._libraries.lib_controllers), default=1)
+
+    def _let_go(self) -> None:
+        """threadpoolctl heeds only the thread that set a limit, until a `with` of it ends."""
+        with self._libraries.limit():
+            pass
 
 
-_blas = cache(_Blas)
+_blas = _Blas()
 
 
 @contextmanager
 def sharing_cores() -> Iterator[None]:
     """Outside of this, `in_parallel` keeps to the calling thread."""
-    with _blas().on_one_thread() as cores:
+    with _blas.on_one_thread() as cores:
         token = _spare.set(threading.Semaphore(cores - 1))
         try:
             yield

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -72,3 +75,29 @@ def test_the_answer_is_the_same_on_one_core_and_on_two():
         with threadpool_limits(cores):
             sources.append(reconstruct(places, readings, equation=equation).source)
     np.testing.assert_array_equal(*sources)
+
+
+def test_jobs_in_threads_of_their_own_leave_blas_as_they_found_it():
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+import scipy.linalg
+from threadpoolctl import threadpool_info
+from solver._cores import sharing_cores
+
+def threads():
+    return {each["num_threads"] for each in threadpool_info()}
+
+before, one, other = threads(), ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+with sharing_cores():
+    pass
+first, second = sharing_cores(), sharing_cores()
+one.submit(first.__enter__).result()
+assert threads() == {1}
+other.submit(second.__enter__).result()
+one.submit(first.__exit__, None, None, None).result()
+assert threads() == {1}
+other.submit(second.__exit__, None, None, None).result()
+assert threads() == before
+"""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
