@@ -11,12 +11,15 @@ from benchmarks._shared import cores, table
 from benchmarks._trees import solving_process
 from benchmarks.sites.lap import Lap, Request, profiled, timed
 from benchmarks.sites.small import SMALL
+from benchmarks.speed.contestants.headwater import request_for
+from benchmarks.speed.data import make_case
 from tests.support.ranged import published_plume
 
 Jobs = Mapping[str, Callable[[np.random.Generator], Request]]
 
 # The same plume, with its properties known.
 _YARDSTICK = "plume_evidence"
+_TURNS = 41
 
 
 def site_jobs(script: Path, commit: str) -> str:
@@ -45,7 +48,19 @@ def small_jobs(commit: str) -> str:
         (name, *_compared(theirs.processor, ours.processor), shares[name])
         for name, (theirs, ours) in _laps(SMALL, commit, 1).items()
     ]
-    return table(_header(commit), rows)
+    return table(_header(commit), [*rows, _example(commit)])
+
+
+def _example(commit: str) -> tuple[str, ...]:
+    """It is so quick that one run says little."""
+    request = request_for(make_case(250_000, 66))
+    with solving_process(commit) as there, solving_process() as here:
+        laps = [
+            [each.submit(timed, request).result().processor for each in (there, here)]
+            for _ in range(_TURNS)
+        ]
+        share = here.submit(profiled, request).result()
+    return f"Example 4.4, the median of {_TURNS}", *_compared(*np.median(laps, axis=0)), share
 
 
 def _laps(jobs: Jobs, commit: str, count: int) -> dict[str, list[Lap]]:
@@ -72,4 +87,4 @@ def _header(commit: str) -> tuple[str, ...]:
 
 
 def _compared(theirs: float, ours: float) -> tuple[str, str, str]:
-    return f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.1f}×"
+    return f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.3g}×"

@@ -208,11 +208,6 @@ class Forward:
         in_parallel(fill, self._blocks(places.shape[0]))
         return table.reshape(len(table), -1)
 
-    @property
-    def field_table(self) -> Floats | None:
-        """The same for a field's nodal values in the place of its moments. It is not kept."""
-        return None if self.table is None else np.asarray(self.mass @ self.table)
-
     def _respond(self, moments: Floats) -> Floats:
         return self._channels(self._states(self._gain * self.system.load(moments), None))
 

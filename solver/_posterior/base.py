@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
+from solver._posterior.answers import Linearised, MeshError, Place
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._posterior.releases import Course, Releases
@@ -25,43 +26,6 @@ from solver._solves.path import Fit, noise_estimate
 NOISE_FREE = 5e-4
 # A few for each of the numbers that a field's prior learns.
 _TRUSTED_MODES = 10
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class MeshError:
-    """The exact readings of the source less the computed ones, as measured.
-
-    `size` is their weighted root mean square, `in_time` that of the time step's part if `size` is
-    over the `tolerance`. `readings` has a column for each of `Posterior.sources_on`, if asked for,
-    and `worst` the largest that counts in each row. The share `finer` was seen on a finer mesh, and
-    the rest is extrapolated.
-    """
-
-    size: float
-    in_time: float
-    tolerance: float
-    readings: Floats | None
-    worst: Floats | None
-    finer: float
-
-
-@dataclass(frozen=True, eq=False)
-class Place:
-    """A point source's strength, its position's covariance, and positions that fit as well."""
-
-    strength: Marginal
-    covariance: Floats
-    rivals: Floats
-
-
-class Linearised(Protocol):
-    """How a fit follows a small change of the equation. All is in the user's units."""
-
-    def change_under(self, forward: Forward) -> Floats:
-        """Of the readings under another equation on the same mesh, with the fitted values held."""
-
-    def misses_of(self, change: Floats) -> Floats:
-        """The change of the `misses`, once the fit has followed that of the readings."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,7 +12,7 @@ from solver._contract.result import Notice, PointSource
 from solver._contract.wording import about, place
 from solver._estimate.inversion import Inversion
 from solver._estimate.ranges.ensemble import Ensemble
-from solver._posterior.base import Place
+from solver._posterior.answers import Place
 
 _SAMPLE = 2000
 _MEND = (

@@ -7,6 +7,10 @@ from headwater import Result, reconstruct
 
 
 def run(case: Case) -> Result:
+    return reconstruct(**request_for(case))
+
+
+def request_for(case: Case) -> dict[str, Any]:
     profile = f"{MEAN} + {SWING} * sin({FREQUENCY / case.final_time} * t)" if case.varying else 1
     equation = {"final_time": case.final_time, "time_profile": profile}
     options: dict[str, Any] = {
@@ -18,7 +22,7 @@ def run(case: Case) -> Result:
         options["domain"] = {"type": "polygon", "outline": OUTLINE.tolist()}
         options["equation"] = {"type": "steady"}
         del options["discretization"]["time_step"]
-    return reconstruct(case.sensors, case.measurements, **options)
+    return {"sensors": case.sensors, "measurements": case.measurements, **options}
 
 
 def solve(case: Case, answer: Answer) -> None:

@@ -15,7 +15,7 @@ from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
 from solver._posterior import MeshError, Posterior
-from solver._posterior.base import Linearised, Place
+from solver._posterior.answers import Linearised, Place
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._priors.points.depiction import depiction, price, spots_on

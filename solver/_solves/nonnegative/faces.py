@@ -158,9 +158,9 @@ class InReadings(Whole):
         return self._latest
 
     def _table(self) -> Floats:
-        table = self.misfit.forward.field_table
-        assert table is not None
-        return np.ascontiguousarray(self._compression.of_channels(table.T).T)
+        forward = self.misfit.forward
+        assert forward.table is not None
+        return np.asarray(forward.mass @ self._compression.of_channels(forward.table.T).T)
 
 
 def _cholesky(matrix: Floats, free: Flags | None = None, shift: float = 0.0) -> Floats:
