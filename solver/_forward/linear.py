@@ -16,6 +16,8 @@ from solver._mesh import Mesh
 # In 3D the factors of a larger matrix cost more than iterating does.
 _LARGEST_FACTORED_IN_3D = 6000
 _SMALL, _ENTRIES_IN_A_PLANE = 30_000, 8
+# Substitution holds the factors about three times over while it lays them out.
+_MOST_COPIED = 12_000_000
 _FEWEST_ITERATIONS = 40
 # What factors cost in iterations: as nodes^(3/2) against nodes in a plane, and nodes² in a solid.
 _PRICE = {2: (0.4, 0.5), 3: (0.03, 1.0)}
@@ -64,7 +66,7 @@ def factorize(matrix: Sparse, *, symmetric: bool = True) -> Inverse:
             "The equation has no unique state on this mesh. Give every separate piece of the "
             "domain a fixed (dirichlet) or robin side, or add a decay."
         ) from error
-    if can_substitute():
+    if can_substitute() and factors.nnz <= _MOST_COPIED:
         return Substitution(factors.L, factors.U, factors.perm_r, factors.perm_c, symmetric)
     return lambda load, transposed=False: factors.solve(
         load, trans="T" if transposed and not symmetric else "N"
