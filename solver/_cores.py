@@ -148,6 +148,9 @@ class computed_once(Generic[Value]):
     def __init__(self, compute: Callable[[Any], Value]) -> None:
         self.func, self.__doc__ = compute, compute.__doc__
 
+    def __set_name__(self, kind: type, name: str) -> None:
+        self._name = name
+
     @overload
     def __get__(self, owner: None, kind: type | None = None) -> "computed_once[Value]": ...
 
@@ -157,4 +160,4 @@ class computed_once(Generic[Value]):
     def __get__(self, owner: object, kind: type | None = None) -> Any:
         if owner is None:
             return self
-        return vars(owner).setdefault(self.func.__name__, self.func(owner))
+        return vars(owner).setdefault(self._name, self.func(owner))
