@@ -1,10 +1,8 @@
 """What a posterior is told of its mesh, and what it tells of its points."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from solver._contract.arrays import Floats
-from solver._forward.operator import Forward
 from solver._posterior.marginal import Marginal
 
 
@@ -33,13 +31,3 @@ class Place:
     strength: Marginal
     covariance: Floats
     rivals: Floats
-
-
-class Linearised(Protocol):
-    """How a fit follows a small change of the equation. All is in the user's units."""
-
-    def change_under(self, forward: Forward) -> Floats:
-        """Of the readings under another equation on the same mesh, with the fitted values held."""
-
-    def misses_of(self, change: Floats) -> Floats:
-        """The change of the `misses`, once the fit has followed that of the readings."""

@@ -15,7 +15,7 @@ from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
 from solver._misfit.neighbours import neighbours_in
-from solver._posterior.answers import Linearised, MeshError, Place
+from solver._posterior.answers import MeshError, Place
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._posterior.releases import Course, Releases
@@ -248,10 +248,6 @@ class Posterior(ABC):
     def checks_left(self) -> float:
         """The readings that the fit has not used up. A field's prior keeps its own check."""
         return self.misfit.spare - (0 if self.extrapolates else self.freedom)
-
-    def linearised(self) -> Linearised | None:
-        """Of a sketch whose `misses` are its plain residuals, and which no bound holds back."""
-        return None
 
     def simpler(self) -> "Posterior | None":
         """The best fit with one source fewer, if it has several."""

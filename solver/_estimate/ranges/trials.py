@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver._contract.arrays import Floats, Integers
-from solver._cores import computed_once, in_order, in_parallel
+from solver._cores import computed_once, in_order
 from solver._estimate.history import History
 from solver._estimate.resolution import Resolution
 from solver._estimate.setup import Setup
@@ -185,16 +185,10 @@ class Trials:
         point, high = trial.point, self.unknowns.bounds(trial.point)[1]
         nudges = np.minimum(_NUDGE, self.unknowns.deviations)
         nudges = np.where(point + nudges > high, -nudges, nudges)
-        points = point + np.diag(nudges)
-        if linear := trial.posterior.linearised():
-            changes = in_parallel(lambda at: linear.change_under(self._forward(at, trial)), points)
-            differences = np.array([linear.misses_of(each) for each in changes])
-        else:
-            moved: list[Floats] = []
-            self.at_each(points, trial, lambda each: moved.append(each.misses))
-            # Fitted from the same start as those, so that only the nudge parts them.
-            differences = np.array(moved) - self.again(point, trial.posterior).misses
-        columns = differences.T / nudges
+        moved: list[Floats] = []
+        self.at_each(point + np.diag(nudges), trial, lambda each: moved.append(each.misses))
+        # Fitted from the same start as those, so that only the nudge parts them.
+        columns = (np.array(moved) - self.again(point, trial.posterior).misses).T / nudges
         self._logbook.slopes[self._kind(trial)] = _Slopes(point, self._weights, columns)
         return np.asarray(columns)
 

@@ -15,7 +15,7 @@ from solver._mesh.grid import Grid
 from solver._mesh.interpolation import interpolation
 from solver._misfit.misfit import Misfit
 from solver._posterior import MeshError, Posterior
-from solver._posterior.answers import Linearised, Place
+from solver._posterior.answers import Place
 from solver._posterior.marginal import Marginal
 from solver._posterior.parts import WHOLE, Part
 from solver._priors.points.depiction import depiction, price, spots_on
@@ -23,7 +23,6 @@ from solver._priors.points.evidence import STRONG, Evidence
 from solver._priors.points.fitting import Points, fit_at, refined
 from solver._priors.points.hidden import Hidden
 from solver._priors.points.imitation import imitated_fault, with_fewer
-from solver._priors.points.linearised import LinearisedPoints
 from solver._priors.points.pursuit import MOST_POINTS, matching
 from solver._priors.points.sketch import with_one_more
 from solver._priors.points.spread import Spread, spread_of
@@ -104,10 +103,6 @@ class PointsPosterior(Posterior):
     @property
     def checks(self) -> float:
         return self.evidence.freedom(self.points)
-
-    def linearised(self) -> Linearised | None:
-        own = None if self.anchors is None else LinearisedPoints(self.points, self.anchors)
-        return own if own and own.holds else None
 
     def simpler(self) -> Posterior | None:
         fewer = next(with_fewer(self.points), None)
