@@ -42,13 +42,6 @@ def followed(anchors: Floats, target: Target, before: Points | None) -> tuple[Po
     return points, anchors
 
 
-def moments_about(anchors: Floats, points: Points) -> Floats:
-    """Of the one source whose channels are those of points that were followed from the anchors."""
-    edges, moments = _differences(anchors, points.target.mesh)
-    moves = np.einsum("ix,ixe->ie", points.positions - anchors, np.linalg.inv(edges))
-    return np.asarray(np.append(points.strengths, points.strengths[:, None] * moves) @ moments)
-
-
 def _along_slopes(anchors: Floats, target: Target) -> tuple[Points, float]:
     """The best within a cell of the anchors, and the χ² that going further would win."""
     mesh, misfit, (count, dimension) = target.mesh, target.misfit, anchors.shape
